@@ -1,0 +1,42 @@
+"""Checks of plain arguments that many entry points share."""
+
+import importlib
+from collections.abc import Collection
+from numbers import Integral
+from types import ModuleType
+from typing import Any
+
+from .errors import InputError, InputTypeError, MissingDependencyError
+
+
+def integer(value: Any, name: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputTypeError(f"{name} must be an integer, not {value!r}.")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, not {value}.")
+    return int(value)
+
+
+def choice(value: Any, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+    return value
+
+
+def as_list(value: Any, what: str) -> list[Any]:
+    """The items of a list, tuple, array or other iterable that is not text."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, str | bytes | dict) or not hasattr(value, "__iter__"):
+        raise InputTypeError(f"{what} must be a list, not {type(value).__name__}.")
+    return list(value)
+
+
+def optional_module(name: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        package = name.partition(".")[0]
+        raise MissingDependencyError(
+            f"This needs {package}. Install it, or symalg with the extra [{extra}]."
+        ) from error

@@ -1,0 +1,127 @@
+"""Certified enclosures of SymPy constants and polynomial roots, by Arb's ball arithmetic."""
+
+import math
+from functools import lru_cache, reduce
+from operator import add, mul
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq, fmpz_poly
+
+_FUNCTIONS = {
+    getattr(sp, name): name
+    for name in ("cos", "sin", "tan", "exp", "log", "cosh", "sinh", "tanh", "atan", "acos", "asin")
+}
+
+
+class NoEnclosure(Exception):
+    """The expression holds something that ball arithmetic cannot evaluate."""
+
+
+@lru_cache(maxsize=512)
+def roots(coefficients: tuple[int, ...], bits: int) -> tuple[acb, ...]:
+    """Disjoint balls around the roots. Real roots come first, ascending, with imaginary part 0."""
+    polynomial = fmpz_poly(list(coefficients))
+    with ctx.workprec(bits):
+        if (n := polynomial.is_cyclotomic()) > 2:
+            return tuple(root_of_unity(k, n) for k in range(n) if math.gcd(k, n) == 1)
+        return tuple(root for root, _ in polynomial.complex_roots())
+
+
+def root_of_unity(k: int, n: int) -> acb:
+    sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2 * k, n))
+    return acb(cosine, sine)
+
+
+def refine_root(coefficients: tuple[int, ...], isolating: acb, bits: int) -> acb:
+    """The one root inside the `isolating` ball, to at least `bits` bits."""
+    while True:
+        inside = [root for root in roots(coefficients, bits) if root.overlaps(isolating)]
+        if len(inside) == 1:
+            return inside[0]
+        bits *= 2
+
+
+def root_coefficients(root: sp.CRootOf) -> tuple[int, ...]:
+    return tuple(int(c) for c in reversed(root.poly.all_coeffs()))
+
+
+@lru_cache(maxsize=512)
+def _isolate(root: sp.CRootOf) -> acb:
+    coefficients = root_coefficients(root)
+    if root.is_real:
+        return roots(coefficients, 64)[root.index]
+    # SymPy numbers complex roots by its own rectangles, so ask it for one that holds a single root.
+    width = sp.Rational(1, 2)
+    while True:
+        parts = root.eval_rational(width, width).as_real_imag()
+        bits = 64 + 2 * width.q.bit_length()
+        with ctx.workprec(bits):
+            box = acb(*(arb(fmpq(p.p, p.q)) + arb(0, fmpq(1, width.q)) for p in parts))
+        inside = [ball for ball in roots(coefficients, bits) if ball.overlaps(box)]
+        if len(inside) == 1:
+            return inside[0]
+        width /= 4
+
+
+def enclose(expr: sp.Expr, bits: int) -> acb:
+    """A ball that certainly contains the constant `expr`."""
+    with ctx.workprec(bits):
+        return _enclose(expr, bits)
+
+
+@lru_cache(maxsize=4096)
+def _enclose(expr: sp.Expr, bits: int) -> acb:
+    if expr.is_Rational or expr.is_Float:
+        value = sp.Rational(expr)
+        return acb(fmpq(value.p, value.q))
+    if expr is sp.I:
+        return acb(0, 1)
+    if expr is sp.pi:
+        return acb.pi()
+    if expr is sp.E:
+        return acb(1).exp()
+    if expr in (sp.GoldenRatio, sp.TribonacciConstant):
+        return _enclose(expr.expand(func=True), bits)
+    if isinstance(expr, sp.CRootOf):
+        return refine_root(root_coefficients(expr), _isolate(expr), bits)
+    parts = [_enclose(argument, bits) for argument in expr.args]
+    if expr.is_Add:
+        return reduce(add, parts)
+    if expr.is_Mul:
+        return reduce(mul, parts)
+    if expr.is_Pow:
+        if expr.exp.is_Rational:
+            return parts[0].root(expr.exp.q) ** expr.exp.p
+        return parts[0] ** parts[1]
+    if expr.func in _FUNCTIONS:
+        return getattr(parts[0], _FUNCTIONS[expr.func])()
+    if isinstance(expr, sp.conjugate):
+        return parts[0].conjugate()
+    if isinstance(expr, sp.re | sp.im):
+        return acb(parts[0].real if isinstance(expr, sp.re) else parts[0].imag)
+    if isinstance(expr, sp.Abs):
+        return acb(abs(parts[0]))
+    raise NoEnclosure(expr)
+
+
+def rounded(part: arb) -> float | None:
+    """The double nearest a ball's contents, or None while the ball is too wide to tell."""
+    if part.rel_accuracy_bits() >= 62:
+        return float(part)
+    # Whatever lies this close to zero rounds to it.
+    return 0.0 if abs(part) < arb(2) ** -1080 else None
+
+
+def to_complex(expr: sp.Expr) -> complex:
+    """`expr` correct to rounding, however much its terms cancel."""
+    if expr.is_Rational:
+        return complex(expr.p / expr.q)
+    for doublings in range(12):
+        try:
+            ball = enclose(expr, 128 << doublings)
+        except NoEnclosure:
+            break
+        real, imaginary = rounded(ball.real), rounded(ball.imag)
+        if real is not None and imaginary is not None:
+            return complex(real, imaginary)
+    return complex(expr.evalf(30, maxn=2000))

@@ -1,0 +1,289 @@
+"""The `Element` class."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from .arguments import integer
+from .errors import InputError, NotInvertibleError
+from .grades import grades
+from .hooks import services
+from .inversion import inverse_or_annihilator
+from .limits import check_limit
+from .printing import Monomial, shortened, sum_latex, sum_text
+from .scalars import is_scalar, is_zero, nonzero_conditions, tidy, to_real_scalar, without_floats
+from .sparse import Vector
+from .words import power
+
+if TYPE_CHECKING:
+    from .algebra import Algebra
+
+_SHOWN_TERMS = 64
+
+
+class Element:
+    """An element of an algebra, with exact or symbolic coefficients. Make one with ``A(...)``.
+
+    It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``. A Python float stands for
+    the decimal that it prints as, and symbols stand for real numbers.
+
+    Examples
+    --------
+    >>> x = sa.clifford(2)("2 + e1*e2")
+    >>> x.inverse()
+    2/5 - 1/5*e1*e2
+    """
+
+    __slots__ = ("_algebra", "_terms")
+    _op_priority = 20.0  # SymPy and NumPy scalars on the left defer to us
+    __array_ufunc__ = None
+
+    def __init__(self, algebra: Algebra, terms: dict[int, sp.Expr]) -> None:
+        self._algebra = algebra
+        self._terms = terms
+
+    def _combine(self, terms: Iterable[tuple[sp.Expr, Vector]]) -> Element:
+        to_sympy = self._algebra._table.field.to_sympy
+        sums = defaultdict(list)
+        for scale, vector in terms:
+            for k, value in vector.items():
+                sums[k].append(scale * to_sympy(value))
+        return tidy_element(self._algebra, {k: sp.Add(*parts) for k, parts in sums.items()})
+
+    @property
+    def algebra(self) -> Algebra:
+        """The algebra that this element belongs to."""
+        return self._algebra
+
+    @property
+    def coefficients(self) -> tuple[sp.Expr, ...]:
+        """The coefficients in the order of ``algebra.basis``, as SymPy values."""
+        return tuple(self._terms.get(k, sp.S.Zero) for k in range(self._algebra.dim))
+
+    @property
+    def assumptions(self) -> tuple[sp.Expr, ...]:
+        """What must be non-zero for the coefficients to be defined and the table to hold."""
+        denominators = [sp.denom(sp.together(value)) for value in self._terms.values()]
+        return nonzero_conditions([*self._algebra.assumptions, *denominators])
+
+    def subs(self, values: Mapping[Any, Any]) -> Element:
+        """The element with values for symbols. Values for parameters move it to ``A.subs(...)``."""
+        symbols = {s for value in self._terms.values() for s in value.free_symbols}
+        symbols.update(self._algebra.parameters)
+        by_name = {str(key): to_real_scalar(value) for key, value in values.items()}
+        own = {s.name: by_name[s.name] for s in self._algebra.parameters if s.name in by_name}
+        replacements = {s: by_name[s.name] for s in symbols if s.name in by_name}
+        terms = {}
+        for k, value in self._terms.items():
+            if is_zero(sp.denom(sp.together(value)).subs(replacements), unknown=False):
+                raise InputError(f"These values make the denominator of {value} zero.")
+            terms[k] = value.subs(replacements, simultaneous=True)
+        if not own:
+            return tidy_element(self._algebra, terms)
+        # The basis may change, so go through the words that spell it.
+        target, table = self._algebra.subs(own), self._algebra._table
+        total = target.zero
+        for k, value in terms.items():
+            for word, scale in table.field.write(table.spelling(k)).items():
+                image = target._element(target._table.evaluate({word: target._table.field.one}))
+                total += image * (value * scale.subs(replacements))
+        return total
+
+    def _coerce(self, other: Any) -> Element | None:
+        if isinstance(other, Element):
+            self._algebra._require_own(other)
+            return other
+        return self._algebra.one * other if is_scalar(other) else None
+
+    def __add__(self, other: Any) -> Element:
+        if (right := self._coerce(other)) is None:
+            return NotImplemented
+        shared = {k: self._terms[k] + v for k, v in right._terms.items() if k in self._terms}
+        apart = {k: v for k, v in (self._terms | right._terms).items() if k not in shared}
+        return Element(self._algebra, apart | tidy_element(self._algebra, shared)._terms)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Element:
+        return Element(self._algebra, {k: -value for k, value in self._terms.items()})
+
+    def __pos__(self) -> Element:
+        return self
+
+    def __sub__(self, other: Any) -> Element:
+        return NotImplemented if (right := self._coerce(other)) is None else self + -right
+
+    def __rsub__(self, other: Any) -> Element:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: Any) -> Element:
+        algebra, table = self._algebra, self._algebra._table
+        if is_scalar(other):
+            scale = to_real_scalar(other)
+            return tidy_element(algebra, {k: scale * value for k, value in self._terms.items()})
+        if not isinstance(other, Element):
+            return NotImplemented
+        algebra._require_own(other)
+        if all(map(table.field.contains, [*self._terms.values(), *other._terms.values()])):
+            left, right = (table.field.read(x._terms.items()) for x in (self, other))
+            return algebra._element(table.multiply(left, right))
+        return self._combine(
+            (a * b, times(table.basis_vector(i)))
+            for j, b in other._terms.items()
+            for times in [table.right_multiplier(table.basis_vector(j))]
+            for i, a in self._terms.items()
+        )
+
+    def __rmul__(self, other: Any) -> Element:
+        return self * other if is_scalar(other) else NotImplemented
+
+    def __truediv__(self, other: Any) -> Element:
+        if is_scalar(other):
+            if is_zero(divisor := to_real_scalar(other), unknown=False):
+                raise NotInvertibleError("Division by zero.")
+            return self * (1 / divisor)
+        return self * other.inverse() if isinstance(other, Element) else NotImplemented
+
+    def __rtruediv__(self, other: Any) -> Element:
+        return self.inverse() * other if is_scalar(other) else NotImplemented
+
+    def __pow__(self, exponent: int) -> Element:
+        if isinstance(exponent, int | sp.Integer) and exponent < 0:
+            return self.inverse() ** -exponent
+        exponent = integer(exponent, "The exponent")
+        if exponent <= 64:
+            return power(self, exponent, self._algebra.one)
+        half = self ** (exponent // 2)
+        rationals = [r for value in half._terms.values() for r in value.atoms(sp.Rational)]
+        bits = max((max(abs(r.p), r.q).bit_length() for r in rationals), default=0)
+        check_limit("max_bits", 2 * bits, "The size of a power's coefficients")
+        return half * half * self ** (exponent % 2)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Element):
+            right = other if other._algebra == self._algebra else None
+        else:
+            try:
+                right = self._coerce(other)
+            except InputError:
+                right = None
+        if right is None:
+            return NotImplemented
+        return self._terms == right._terms or all(
+            is_zero(self._terms.get(k, sp.S.Zero) - right._terms.get(k, sp.S.Zero))
+            for k in self._terms.keys() | right._terms.keys()
+        )
+
+    def __hash__(self) -> int:
+        # Irrational coefficients have many spellings, so only the rational ones take part.
+        exact = {k: without_floats(v) for k, v in self._terms.items() if v.is_Number}
+        if self._algebra._table.unit == {0: self._algebra._table.field.one} and set(exact) <= {0}:
+            return hash(exact.get(0, 0))
+        return hash(frozenset(exact.items()))
+
+    def __bool__(self) -> bool:
+        return not all(map(is_zero, self._terms.values()))
+
+    def star(self) -> Element:
+        """The image under the algebra's involution.
+
+        Raises
+        ------
+        InvolutionError
+            If the algebra is not semisimple and no involution was given or can be derived.
+        """
+        involution = self._algebra._involution
+        if involution is None:
+            return services["pulled_back_star"](self)
+        return self._combine((value, involution.column(k)) for k, value in self._terms.items())
+
+    def inverse(self) -> Element:
+        """The exact inverse. With symbols, it holds where its `assumptions` are non-zero.
+
+        Raises
+        ------
+        NotInvertibleError
+            Its `witness` is a non-zero y with ``self * y == 0``.
+        """
+        exact = Element(self._algebra, {k: without_floats(v) for k, v in self._terms.items()})
+        table, (vector,) = self._algebra._table_for(exact)
+        for numerator, denominator in inverse_or_annihilator(table, vector):
+            result = tidy_element(self._algebra, table.field.write(numerator))
+            divisor = table.field.to_sympy(denominator)
+            if not is_zero(divisor):
+                result /= divisor
+                if any(value.has(sp.Float) for value in self._terms.values()):
+                    return Element(self._algebra, {k: v.n() for k, v in result._terms.items()})
+                return result
+            if result:
+                break
+        raise NotInvertibleError(
+            f"{shortened(repr(self))} is a zero divisor and has no inverse: its product with "
+            f"{shortened(repr(result))} is 0. pinv() gives the pseudoinverse.",
+            witness=result,
+        )
+
+    def exp(self) -> Element:
+        """The exponential, in floats."""
+        return services["element_function"]("expm", self)
+
+    def log(self) -> Element:
+        """The principal logarithm, in floats. Raises if that is not in the algebra."""
+        return services["element_function"]("logm", self)
+
+    def sqrt(self) -> Element:
+        """The principal square root, in floats. Raises if that is not in the algebra."""
+        return services["element_function"]("sqrtm", self)
+
+    def pinv(self) -> Element:
+        """The Moore–Penrose pseudoinverse, in floats."""
+        return services["element_function"]("pinv", self)
+
+    def _by_grade(self, factor: Callable[[int], int]) -> Element:
+        grade_of = grades(self._algebra)
+        terms = {k: factor(grade_of[k]) * value for k, value in self._terms.items()}
+        return Element(self._algebra, {k: value for k, value in terms.items() if value != 0})
+
+    def grade(self, grade: int) -> Element:
+        """The part of one grade, in a Clifford algebra."""
+        wanted = integer(grade, "The grade")
+        return self._by_grade(lambda r: int(r == wanted))
+
+    def reversion(self) -> Element:
+        """Every blade's factors in reverse order, in a Clifford algebra."""
+        return self._by_grade(lambda r: (-1) ** (r * (r - 1) // 2))
+
+    def grade_involution(self) -> Element:
+        """Every vector negated, in a Clifford algebra."""
+        return self._by_grade(lambda r: (-1) ** r)
+
+    def conjugation(self) -> Element:
+        """Clifford conjugation: reversion followed by the grade involution."""
+        return self.reversion().grade_involution()
+
+    def _named_terms(self, most: int | None = None) -> list[tuple[sp.Expr, Monomial]]:
+        return [(self._terms[k], self._algebra._basis_name(k)) for k in sorted(self._terms)[:most]]
+
+    def __str__(self) -> str:
+        return sum_text(self._named_terms())
+
+    def __repr__(self) -> str:
+        hidden = len(self._terms) - _SHOWN_TERMS
+        rest = f" + … ({hidden} more terms)" if hidden > 0 else ""
+        return sum_text(self._named_terms(_SHOWN_TERMS)) + rest
+
+    def _latex(self, printer: Any = None) -> str:
+        return sum_latex(self._named_terms())
+
+    def _repr_latex_(self) -> str:
+        rest = r" + \dots" if len(self._terms) > _SHOWN_TERMS else ""
+        return f"${sum_latex(self._named_terms(_SHOWN_TERMS))}{rest}$"
+
+
+def tidy_element(algebra: Algebra, terms: Mapping[int, sp.Expr]) -> Element:
+    tidied = ((k, tidy(value)) for k, value in terms.items())
+    return Element(algebra, {k: v for k, v in tidied if not (v.is_Number and v.is_zero)})

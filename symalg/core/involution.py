@@ -1,0 +1,108 @@
+"""Involutions, given by the images of the generators: checking them and deriving them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .fields import Scalar
+from .sparse import Span, Vector, apply_matrix, is_positive_definite, kernel, scaled, transpose
+from .table import Table
+from .words import Relation, WordValues
+
+
+class Involution:
+    def __init__(self, table: Table, images: Sequence[Vector]) -> None:
+        self.table, self.images = table, list(images)
+        multipliers = [table.right_multiplier(image) for image in images]
+        self._words = WordValues(table.unit, lambda g, tail: multipliers[g](tail))
+
+    def column(self, index: int) -> Vector:
+        return self.table.evaluate(self.table.spelling(index), self._words)
+
+    @cached_property
+    def columns(self) -> list[Vector]:
+        return [self.column(k) for k in range(self.table.dim)]
+
+    def __call__(self, vector: Vector) -> Vector:
+        return self.table.evaluate(self.table.polynomial(vector), self._words)
+
+    def broken_relation(self, relations: Sequence[Relation]) -> Relation | None:
+        return next((r for r in relations if self.table.evaluate(r.polynomial, self._words)), None)
+
+    def unreversed_product(self) -> tuple[int, int | None] | None:
+        """(g, k) with (g b_k)* != b_k* g*. k is None when that fails for 1 in place of b_k."""
+        table = self.table
+        if self(table.unit) != table.unit:
+            return 0, None
+        for g, image in enumerate(self.images):
+            if self(table.generator(g)) != image:
+                return g, None
+        for g in table.essential_generators:
+            times_image = table.right_multiplier(self.images[g])
+            for k, column in enumerate(self.columns):
+                if apply_matrix(self.columns, table.act(g, k)) != times_image(column):
+                    return g, k
+        return None
+
+    def unrestored_generator(self) -> int | None:
+        """A generator g with g** != g."""
+        images = enumerate(self.images)
+        return next((g for g, image in images if self(image) != self.table.generator(g)), None)
+
+    @cached_property
+    def gram(self) -> list[Vector]:
+        """The matrix tr(b_i* b_j)."""
+        return [apply_matrix(self.table.trace_form, column) for column in self.columns]
+
+    @cached_property
+    def is_positive(self) -> bool:
+        return not self.table.field.parameters and is_positive_definite(self.gram, self.table.field)
+
+
+def transpose_involution(table: Table) -> Involution | None:
+    """The paper's A3: the transpose in the regular representation, if that is closed under it."""
+    transposes = [transpose(table.action(g), table.dim) for g in range(table.generator_count)]
+    images = [apply_matrix(matrix, table.unit) for matrix in transposes]
+    for g in table.essential_generators:
+        for k in range(table.dim):
+            if table.multiply(images[g], table.basis_vector(k)) != transposes[g][k]:
+                return None
+    return Involution(table, images)
+
+
+def minimal_polynomial(table: Table, x: Vector) -> tuple[list[Scalar], list[Vector]]:
+    """The coefficients, ascending and monic, and the powers of x below the degree."""
+    span, times_x = Span(table.field), table.right_multiplier(x)
+    power = table.unit
+    while (used := span.add(power)) is None:
+        power = times_x(power)
+    lower = [-used.get(k, table.field.zero) for k in range(len(span.vectors))]
+    return [*lower, table.field.one], span.vectors
+
+
+def _natural_image(table: Table, generator: int) -> Vector:
+    """Of g, -g and 1/g, the one that a positive involution could give; g's spectrum tells."""
+    field, g = table.field, table.generator(generator)
+    coefficients, powers = minimal_polynomial(table, g)
+    if coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)]):
+        # Floats only choose the candidate; it is then checked exactly.
+        spectrum = np.roots([field.to_float(c) for c in coefficients])
+        if np.allclose(np.abs(spectrum), 1, atol=1e-3):
+            inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))
+            return scaled(-field.one / coefficients[0], inverse)
+    return scaled(-field.one, g) if field.sign(table.trace_of(table.multiply(g, g))) < 0 else g
+
+
+def derive_involution(table: Table, relations: Sequence[Relation] | None) -> Involution | None:
+    """The paper's involution, or else a natural one that is positive wherever that is possible."""
+    if (involution := transpose_involution(table)) or table.field.parameters:
+        return involution
+    natural = Involution(table, [_natural_image(table, g) for g in range(table.generator_count)])
+    fault = natural.unreversed_product() if relations is None else natural.broken_relation(relations)
+    if fault is not None or natural.unrestored_generator() is not None:
+        return None
+    has_radical = bool(kernel(table.trace_form, table.dim, table.field))
+    return natural if has_radical or natural.is_positive else None

@@ -1,0 +1,64 @@
+"""The multiplication table as users see it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .printing import grid_text, html_table, shortened
+
+if TYPE_CHECKING:
+    from .algebra import Algebra
+
+_SHOWN = 16
+
+
+class MultiplicationTable(Sequence):
+    """The products of basis elements, computed on demand. ``A.table()`` makes one.
+
+    ``table[i][j]`` and ``table[i, j]`` are ``A.basis[i] * A.basis[j]``. `from_table` reads it back.
+
+    Attributes
+    ----------
+    algebra : Algebra
+    """
+
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
+
+    def __len__(self) -> int:
+        return self.algebra.dim
+
+    def __getitem__(self, index: Any) -> Any:
+        basis = self.algebra.basis
+        if isinstance(index, tuple):
+            row, column = index
+            return basis[row] * basis[column]
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        return tuple(basis[index] * right for right in basis)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MultiplicationTable) and self.algebra == other.algebra
+
+    def __hash__(self) -> int:
+        return hash(self.algebra)
+
+    def _cells(self, most: int, width: int) -> list[list[str]]:
+        table = self.algebra._table
+        shown = [self.algebra._element(table.basis_vector(k)) for k in range(min(len(self), most))]
+        more = ["…"] if len(self) > most else []
+        rows = [["", *map(str, shown), *more]]
+        rows += [[str(x), *(shortened(str(x * y), width) for y in shown), *more] for x in shown]
+        return rows + [more * len(rows[0])] if more else rows
+
+    def text(self, most: int | None = None) -> str:
+        """The table as text: all of it, or its first `most` rows and columns."""
+        return "\n".join(grid_text(self._cells(most or len(self), 40 if most else 10**6)))
+
+    def __repr__(self) -> str:
+        return self.text(_SHOWN)
+
+    def _repr_html_(self) -> str:
+        caption = f"Products in {self.algebra}: row times column"
+        return html_table(self._cells(_SHOWN, 40), caption, align="right")

@@ -1,0 +1,184 @@
+"""Reads typed mathematics and SymPy expressions. Text is parsed, never evaluated as Python.
+
+A value is a SymPy scalar or whatever the names stand for, which must have + and * with scalars.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+import sympy as sp
+
+from .errors import InputError, ParseError
+from .limits import check_limit
+from .scalars import is_scalar, is_zero, to_exact_scalar
+from .tokens import Token, parse_error, tokenize
+
+_FUNCTIONS = {"sqrt": sp.sqrt, "cbrt": sp.cbrt, "cos": sp.cos, "sin": sp.sin}
+_CONSTANTS = {"pi": sp.pi, "π": sp.pi, "GoldenRatio": sp.GoldenRatio}
+_STARTS_FACTOR = ("name", "(", "[", "{", "√")
+_MAX_DIGITS = 4000  # Python refuses to read longer integers
+
+
+def raise_to(base: Any, exponent: Any) -> Any:
+    if not isinstance(exponent, sp.Expr) or not exponent.is_Rational:
+        raise InputError("An exponent must be a rational number.")
+    if not isinstance(base, sp.Expr):
+        if not exponent.is_Integer:
+            raise InputError("Only numbers can have a fractional exponent.")
+        return base ** int(exponent)
+    if exponent < 0 and is_zero(base):
+        raise InputError("Division by zero.")
+    size = sum(max(abs(r.p), r.q).bit_length() for r in base.atoms(sp.Rational))
+    if base not in (0, 1, -1):
+        check_limit("max_bits", max(size, 1) * abs(exponent.p), "The size of a power")
+    if not (base.is_Rational and exponent.is_Integer):
+        check_limit("max_word_length", max(abs(exponent.p), exponent.q), "An exponent")
+    return base**exponent
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, Any], hint: str) -> None:
+        self.text, self.names = text, names
+        self.tokens = tokenize(text, names, _FUNCTIONS | _CONSTANTS, hint)
+        self.index = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self, *kinds: str) -> Token | None:
+        if self.next.kind not in kinds:
+            return None
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def unexpected(self, wanted: str) -> ParseError:
+        found = "the end" if self.next.kind == "end" else repr(self.next.text)
+        return parse_error(self.text, self.next.position, f"expected {wanted}, found {found}.")
+
+    def expect(self, kind: str) -> None:
+        if not self.take(kind):
+            raise self.unexpected("an operator" if kind == "end" else repr(kind))
+
+    def raised(self, base: Any, exponent: Any, token: Token) -> Any:
+        try:
+            return raise_to(base, exponent)
+        except InputError as error:
+            raise parse_error(self.text, token.position, str(error)) from None
+
+    def sum(self) -> Any:
+        value = self.product()
+        while token := self.take("+", "-"):
+            term = self.product()
+            value = value + (term if token.kind == "+" else -term)
+        return value
+
+    def product(self) -> Any:
+        value = self.signed()
+        while (token := self.take("*", "/")) or self.next.kind in _STARTS_FACTOR:
+            factor = self.signed()
+            if token and token.kind == "/":
+                factor = self.raised(factor, sp.S.NegativeOne, token)
+            value = value * factor
+        return value
+
+    def signed(self) -> Any:
+        if token := self.take("+", "-"):
+            return self.signed() if token.kind == "+" else -self.signed()
+        return self.power()
+
+    def power(self) -> Any:
+        base = self.atom()
+        if token := self.take("superscript"):
+            if not token.text.removeprefix("-").isdigit():
+                raise parse_error(self.text, token.position, "this exponent is no integer.")
+            return self.raised(base, self.number(token), token)
+        if token := self.take("^"):
+            if self.take("{"):
+                return self.raised(base, self.closed("}"), token)
+            return self.raised(base, self.signed(), token)
+        return base
+
+    def closed(self, closer: str) -> Any:
+        value = self.sum()
+        self.expect(closer)
+        return value
+
+    def number(self, token: Token) -> sp.Rational:
+        if len(token.text) > _MAX_DIGITS:
+            raise parse_error(self.text, token.position, f"over {_MAX_DIGITS} digits.")
+        return sp.Rational(*Fraction(token.text).as_integer_ratio())
+
+    def atom(self) -> Any:
+        if token := self.take("number"):
+            return self.number(token)
+        if self.take("("):
+            return self.closed(")")
+        if token := self.take("√"):
+            return self.raised(self.atom(), sp.S.Half, token)
+        if token := self.take("[", "{"):
+            left = self.closed(",")
+            right = self.closed("]" if token.kind == "[" else "}")
+            return left * right + (-(right * left) if token.kind == "[" else right * left)
+        if token := self.take("name"):
+            return self.named(token)
+        raise self.unexpected("a number, a name or a bracket")
+
+    def named(self, token: Token) -> Any:
+        if token.text in self.names:
+            return self.names[token.text]
+        if token.text in _CONSTANTS:
+            return _CONSTANTS[token.text]
+        self.expect("(")
+        argument = self.closed(")")
+        if not isinstance(argument, sp.Expr):
+            raise parse_error(self.text, token.position, f"{token.text} takes only numbers.")
+        return _FUNCTIONS[token.text](argument)
+
+
+def _run(text: str, names: Mapping[str, Any], hint: str, equations: bool) -> list[list[Any]]:
+    parser = _Parser(text, names, hint)
+    try:
+        chains = [[parser.sum()]]
+        while equations and (token := parser.take("=", ",")):
+            if token.kind == ",":
+                chains.append([])
+            chains[-1].append(parser.sum())
+    except RecursionError:
+        raise parse_error(text, parser.next.position, "brackets are nested too deeply.") from None
+    parser.expect("end")
+    return chains
+
+
+def parse_equations(text: str, names: Mapping[str, Any], hint: str = "") -> list[list[Any]]:
+    """The sides of each chain in "a = b = c, d = e"."""
+    return _run(text, names, hint, equations=True)
+
+
+def parse_value(text: str, names: Mapping[str, Any]) -> Any:
+    return _run(text, names, "", equations=False)[0][0]
+
+
+def read_sympy(expr: Any, names: Mapping[str, Any]) -> Any:
+    """The value of a SymPy expression whose symbols are matched to `names` by name."""
+    if is_scalar(expr) and not any(str(s) in names for s in getattr(expr, "free_symbols", ())):
+        return to_exact_scalar(expr)
+    if not isinstance(expr, sp.Expr):
+        raise InputError(f"Expected text or a SymPy expression, not {expr!r}.")
+    if expr.is_Symbol:
+        if expr.name not in names:
+            raise ParseError(
+                f"Unknown noncommutative symbol {expr.name!r}. "
+                f"The known generators are {', '.join(names)}."
+            )
+        return names[expr.name]
+    if expr.is_Add or expr.is_Mul:
+        return reduce(add if expr.is_Add else mul, (read_sympy(a, names) for a in expr.args))
+    if expr.is_Pow:
+        return raise_to(read_sympy(expr.base, names), expr.exp)
+    raise InputError(f"{expr} is not a polynomial in the generators.")

@@ -1,0 +1,110 @@
+"""Words in the generators, and polynomials in those words.
+
+A word is a string whose characters are generator numbers, so searching and slicing run in C.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import sympy as sp
+
+from .errors import InputError
+from .limits import check_limit
+from .sparse import Vector
+
+Value = TypeVar("Value")
+
+# A polynomial maps words to coefficients.
+Polynomial = Vector
+
+
+class Relation(NamedTuple):
+    text: str
+    polynomial: Polynomial
+
+
+def shortlex(word: str) -> tuple[int, str]:
+    return len(word), word
+
+
+def runs(word: str) -> list[tuple[int, int]]:
+    """The word as (generator, exponent) pairs."""
+    return [(ord(letter), len(list(group))) for letter, group in groupby(word)]
+
+
+def power(base: Any, exponent: int, one: Any) -> Any:
+    """base**exponent by squaring, for anything with `*` and a non-negative exponent."""
+    result = one
+    while exponent:
+        if exponent & 1:
+            result = base if result is one else result * base
+        exponent >>= 1
+        if exponent:
+            base = base * base
+    return result
+
+
+class WordValues(Generic[Value]):
+    """The values of words, each made from its tail by `prepend(generator, value)` and kept."""
+
+    def __init__(self, empty: Value, prepend: Callable[[int, Value], Value]) -> None:
+        self._known = {"": empty}
+        self._prepend = prepend
+
+    def __getitem__(self, word: str) -> Value:
+        start = 0
+        while word[start:] not in self._known:
+            start += 1
+        value = self._known[word[start:]]
+        for position in reversed(range(start)):
+            value = self._known[word[position:]] = self._prepend(ord(word[position]), value)
+        return value
+
+
+class FreeElement:
+    """A noncommutative polynomial with SymPy coefficients: what a side of a relation reads as."""
+
+    _op_priority = 20.0
+
+    def __init__(self, terms: dict[str, sp.Expr]) -> None:
+        self.terms = {word: value for word, value in terms.items() if value != 0}
+
+    @classmethod
+    def of(cls, value: FreeElement | sp.Expr) -> FreeElement:
+        return value if isinstance(value, FreeElement) else cls({"": value})
+
+    def __add__(self, other: FreeElement | sp.Expr) -> FreeElement:
+        terms = dict(self.terms)
+        for word, value in self.of(other).terms.items():
+            terms[word] = terms.get(word, 0) + value
+        return FreeElement(terms)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> FreeElement:
+        return self * sp.S.NegativeOne
+
+    def __mul__(self, other: FreeElement | sp.Expr) -> FreeElement:
+        right = self.of(other).terms
+        check_limit("max_terms", len(self.terms) * len(right), "The number of terms in a relation")
+        length = sum(max(map(len, terms), default=0) for terms in (self.terms, right))
+        check_limit("max_word_length", length, "The length of a word in a relation")
+        product: dict[str, sp.Expr] = {}
+        for u, a in self.terms.items():
+            for v, b in right.items():
+                product[u + v] = product.get(u + v, 0) + a * b
+        return FreeElement(product)
+
+    __rmul__ = __mul__
+
+    def __pow__(self, exponent: int) -> FreeElement:
+        if exponent < 0:
+            raise InputError(
+                "Relations cannot divide by a generator. Multiply through, or add a generator y "
+                "for the inverse of x with x*y = y*x = 1."
+            )
+        check_limit("max_word_length", exponent, f"The exponent {exponent}")
+        return power(self, exponent, self.of(sp.S.One))

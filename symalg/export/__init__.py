@@ -1,0 +1,3 @@
+"""Generated code, files and plots. Private: import from `symalg`."""
+
+__all__: list[str] = []

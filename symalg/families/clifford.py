@@ -1,0 +1,152 @@
+"""Clifford algebras, from a signature or from a metric."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations, combinations_with_replacement
+
+import sympy as sp
+from flint import fmpq
+
+from ..core.algebra import Algebra
+from ..core.arguments import integer
+from ..core.errors import InputError
+from ..core.fields import RATIONALS, Field, Scalar, field_of
+from ..core.involution import transpose_involution
+from ..core.limits import check_limit
+from ..core.scalars import to_real_scalar
+from ..core.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
+from ..core.table import FormulaTable, StoredTable
+from ..core.words import Polynomial, Relation
+
+
+def _blades(count: int) -> list[tuple[int, ...]]:
+    check_limit("max_dim", 2 ** min(count, 200), f"The dimension 2^{count}")
+    return [blade for r in range(count + 1) for blade in combinations(range(count), r)]
+
+
+class BladeTable(FormulaTable):
+    def __init__(self, p: int, q: int, r: int) -> None:
+        self.signature = p, q, r
+        self.field, self.unit = RATIONALS, {0: fmpq(1)}
+        self.generator_count = p + q + r
+        self._blades = _blades(self.generator_count)
+        self.dim = len(self._blades)
+        self._masks = [sum(1 << g for g in blade) for blade in self._blades]
+        self._index = {mask: k for k, mask in enumerate(self._masks)}
+        self._negative, self._null = ((1 << q) - 1) << p, ((1 << r) - 1) << (p + q)
+
+    @property
+    def key(self) -> tuple[str, tuple[int, ...]]:
+        return "clifford", self.signature
+
+    def product(self, left: int, right: int) -> Vector:
+        a, b = self._masks[left], self._masks[right]
+        if a & b & self._null:
+            return {}
+        flips = (a & b & self._negative).bit_count()
+        flips += sum((b & ((1 << g) - 1)).bit_count() for g in self._blades[left])
+        return {self._index[a ^ b]: fmpq(-1 if flips & 1 else 1)}
+
+    def act(self, generator: int, index: int) -> Vector:
+        return self.product(generator + 1, index)
+
+    def spelling(self, index: int) -> Polynomial:
+        return {"".join(map(chr, self._blades[index])): fmpq(1)}
+
+
+def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list[Relation]:
+    relations = []
+    for a, b in combinations_with_replacement(range(len(names)), 2):
+        polynomial = dict.fromkeys([chr(a) + chr(b), chr(b) + chr(a)], field.one)
+        value = metric[a].get(b, field.zero) * len(polynomial)
+        x, y = names[a], names[b]
+        if a == b:
+            text = f"{x}^2 = {field.to_sympy(value)}"
+        else:
+            text = f"{x}*{y} + {y}*{x} = {field.to_sympy(value)}" if value else f"{x}*{y} = -{y}*{x}"
+        relations.append(Relation(text, polynomial | ({"": -value} if value else {})))
+    return relations
+
+
+def clifford(p: int, q: int = 0, r: int = 0) -> Algebra:
+    """The Clifford algebra Cl(p,q,r), on blades ordered by grade and then lexicographically.
+
+    Parameters
+    ----------
+    p, q, r : int
+        How many of the generators ``e1 … en`` square to +1, then to −1, then to 0.
+
+    Examples
+    --------
+    >>> sa.clifford(1, 1).basis
+    (1, e1, e2, e1*e2)
+    """
+    p, q, r = integer(p, "p"), integer(q, "q"), integer(r, "r")
+    table = BladeTable(p, q, r)
+    names = [f"e{g + 1}" for g in range(p + q + r)]
+    metric = [{g: fmpq(square)} for g, square in enumerate([1] * p + [-1] * q + [0] * r)]
+    label = f"Cl({p},{q},{r})" if r else f"Cl({p},{q})"
+    return Algebra(table, names, label, relations=_relations(names, metric, RATIONALS))
+
+
+def clifford_from_metric(names: Sequence[str], matrix: list[list[sp.Expr]]) -> Algebra:
+    """The Clifford algebra of any symmetric metric, on a basis of wedge products."""
+    blades = _blades(len(names))
+    field = field_of(to_real_scalar(value) for row in matrix for value in row)
+    metric = [field.read(enumerate(row)) for row in matrix]
+    for a, b in combinations(range(len(names)), 2):
+        if metric[a].get(b) != metric[b].get(a):
+            raise InputError(
+                f"The metric is not symmetric: {names[a]}·{names[b]} = {matrix[a][b]} but "
+                f"{names[b]}·{names[a]} = {matrix[b][a]}. Make the two equal."
+            )
+    index = {blade: k for k, blade in enumerate(blades)}
+
+    def contraction(g: int, blade: tuple[int, ...]) -> Vector:
+        return {
+            index[blade[:n] + blade[n + 1 :]]: metric[g][h] * (-1) ** n
+            for n, h in enumerate(blade)
+            if h in metric[g]
+        }
+
+    def wedge(g: int, blade: tuple[int, ...]) -> Vector:
+        sign = field.one * (-1) ** sum(h < g for h in blade)
+        return {} if g in blade else {index[tuple(sorted((g, *blade)))]: sign}
+
+    spellings: list[Polynomial] = [{"": field.one}]
+    for first, *rest in blades[1:]:
+        spelling = {chr(first) + word: c for word, c in spellings[index[tuple(rest)]].items()}
+        add_scaled(spelling, -field.one, apply_matrix(spellings, contraction(first, tuple(rest))))
+        spellings.append(spelling)
+    actions = [[wedge(g, b) | contraction(g, b) for b in blades] for g in range(len(names))]
+    table = StoredTable(field, actions, spellings, {0: field.one})
+    involution = None
+    if not field.parameters and transpose_involution(table) is None:
+        involution = [{g + 1: c for g, c in v.items()} for v in _sign_flip(metric, field)]
+    return Algebra(
+        table,
+        names,
+        f"Cl({', '.join(names)})",
+        basis_names=[(("∧".join(names[g] for g in b), 1),) if b else () for b in blades],
+        relations=_relations(names, metric, field),
+        involution=involution,
+        origin={"metric": matrix},
+    )
+
+
+def _sign_flip(metric: list[Vector], field: Field) -> list[Vector]:
+    """The reflection that negates the negative vectors of an orthogonal frame."""
+
+    def inner(u: Vector, v: Vector) -> Scalar:
+        return dot(u, apply_matrix(metric, v), field)
+
+    frame = [{g: field.one} for g in range(len(metric))]
+    for n, vector in enumerate(frame):
+        partner = next((v for v in frame[n + 1 :] if inner(vector, v)), None)
+        while partner and not inner(vector, vector):
+            add_scaled(vector, field.one, partner)
+        for later in frame[n + 1 :] if partner else ():
+            add_scaled(later, -inner(vector, later) / inner(vector, vector), vector)
+    flipped = [scaled(-field.one, v) if field.sign(inner(v, v)) < 0 else v for v in frame]
+    return [apply_matrix(flipped, column) for column in invert(frame, field)]

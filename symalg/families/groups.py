@@ -1,0 +1,200 @@
+"""Group algebras, twisted or not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from flint import fmpq
+
+from ..core.algebra import Algebra
+from ..core.element import Element
+from ..core.errors import InputError, InputTypeError, NotAssociativeError
+from ..core.fields import RATIONALS
+from ..core.hooks import provides
+from ..core.limits import check_limit
+from ..core.printing import Monomial
+from ..core.table import StoredTable
+from ..core.tokens import is_name
+from ..core.words import FreeElement, WordValues, runs
+from .relations import complete
+
+
+class _Group(NamedTuple):
+    elements: Sequence[Any]  # as a twist function receives them
+    generators: list[int]
+    generator_names: list[str]
+    actions: list[list[int]]  # actions[g][k] is the index of generator g times element k
+    words: list[str]
+    identity: int = 0
+
+
+def group_algebra(G: Any, twist: Any = None) -> Algebra:
+    """The real group algebra of a finite group, with ``b_g b_h = twist(g, h) b_gh``.
+
+    Parameters
+    ----------
+    G : PermutationGroup, FpGroup or array_like
+        For a SymPy group the generators follow ``G.generators``, products follow SymPy's, and the
+        basis is the shortest words. ``A(g)`` gives the element of a permutation ``g``. A Cayley
+        table holds 0-based indices, and its order is kept.
+    twist : callable or array_like, optional
+        A 2-cocycle with values ±1: a function of two group elements (indices, for a Cayley
+        table), or a square array in the order of the basis.
+
+    Raises
+    ------
+    NotAssociativeError
+        If the Cayley table is not associative or the twist is no cocycle.
+
+    Examples
+    --------
+    >>> sa.group_algebra([[0, 1], [1, 0]], twist=[[1, 1], [1, -1]])("g1^2")
+    -1
+    """
+    origin = {}
+    if hasattr(G, "relators"):
+        group = _presented_group(G)
+    elif hasattr(G, "generators") and hasattr(G, "degree"):
+        check_limit("max_dim", G.order(), f"The order {G.order()} of the group")
+        permutations = [tuple(g.array_form) for g in G.generators]
+        names = [f"g{n + 1}" for n in range(len(permutations))]
+        group = _enumerate(tuple(range(G.degree)), names, _permutation_product(permutations))
+        origin["permutations"] = [list(element) for element in group.elements]
+        if callable(twist):
+            group = group._replace(elements=[type(G.identity)(list(e)) for e in group.elements])
+    else:
+        group = _cayley_group(G)
+    order = len(group.words)
+    signs = np.ones((len(group.actions), order), int) if twist is None else _twist(group, twist)
+    actions = [
+        [{target: fmpq(sign)} for target, sign in zip(action, row)]
+        for action, row in zip(group.actions, signs.tolist())
+    ]
+    unit_sign = fmpq(int(signs[0, group.identity]) if len(signs) else 1)
+    word_signs = WordValues(
+        (group.identity, unit_sign),
+        lambda g, tail: (group.actions[g][tail[0]], tail[1] * int(signs[g, tail[0]])),
+    )
+    spellings = [{word: word_signs[word][1]} for word in group.words]
+    table = StoredTable(RATIONALS, actions, spellings, {group.identity: unit_sign})
+    label = f"ℝ[G{order}]" if twist is None else f"twisted ℝ[G{order}]"
+    basis_names = [_basis_name(group, k, spelling) for k, spelling in enumerate(spellings)]
+    return Algebra(table, group.generator_names, label, basis_names=basis_names, origin=origin)
+
+
+def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomial:
+    ((word, sign),) = spelling.items()
+    if sign < 0:
+        return ((f"b{index}", 1),)  # its word would spell the negative
+    return tuple((group.generator_names[g], n) for g, n in runs(word))
+
+
+def _permutation_product(generators: list[tuple[int, ...]]) -> Callable[[int, Any], Any]:
+    # In SymPy, p*q applies p first.
+    return lambda g, element: tuple(element[point] for point in generators[g])
+
+
+def _enumerate(identity: Any, names: list[str], times: Callable[[int, Any], Any]) -> _Group:
+    """Walk the Cayley graph breadth first, so that each element gets its first shortest word."""
+    index, words = {identity: 0}, [""]
+    level = [identity]
+    while level:
+        current, level = level, []
+        for g in range(len(names)):
+            for element in current:
+                if (product := times(g, element)) not in index:
+                    index[product] = len(words)
+                    words.append(chr(g) + words[index[element]])
+                    level.append(product)
+    actions = [[index[times(g, element)] for element in index] for g in range(len(names))]
+    return _Group(list(index), [action[0] for action in actions], names, actions, words)
+
+
+def _presented_group(G: Any) -> _Group:
+    """The completion for monoids, with a generator for each inverse, enumerates the group."""
+    symbols = [g.array_form[0][0] for g in G.generators]
+    count, one = len(symbols), sp.S.One
+    names = [str(s) if is_name(str(s)) else f"g{n + 1}" for n, s in enumerate(symbols)]
+    relators = [chr(g) + chr(g + count) for g in range(count)]
+    relators += [word[::-1] for word in relators]
+    for relator in G.relators:
+        check_limit("max_word_length", len(relator), "The length of a relator")
+        letters = ((symbols.index(s) + count * (n < 0), abs(n)) for s, n in relator.array_form)
+        relators.append("".join(chr(letter) * n for letter, n in letters))
+    equations = [("", FreeElement({word: one}) + -one) for word in relators]
+    table = complete(names + [f"{name}⁻¹" for name in names], equations)._table
+    group = _enumerate(0, names, lambda g, k: next(iter(table.act(g, k))))
+    elements = WordValues(G.identity, lambda g, tail: G.generators[g] * tail)
+    return group._replace(elements=[elements[word] for word in group.words])
+
+
+def _square_array(values: Any, what: str) -> np.ndarray:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        array = np.zeros(0)
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
+        raise InputTypeError(what)
+    return array
+
+
+def _cayley_group(values: Any) -> _Group:
+    table = _square_array(
+        values, "A group is a SymPy PermutationGroup or FpGroup, or a square table of indices."
+    )
+    order = len(table)
+    check_limit("max_dim", order, "The order of the group")
+    everything = np.arange(order)
+    for axis, lines in [("row", table), ("column", table.T)]:
+        for n in np.flatnonzero((np.sort(lines) != everything).any(axis=1))[:1]:
+            raise InputError(
+                f"This is no Cayley table: {axis} {n} must hold each of 0 … {order - 1} once.",
+                witness=int(n),
+            )
+    table = table.astype(int)
+    for g, row in enumerate(table):
+        for h, k in np.argwhere(table[row] != row[table])[:1].tolist():
+            raise NotAssociativeError(
+                f"The Cayley table is not associative: (g{g}*g{h})*g{k} != g{g}*(g{h}*g{k}).",
+                witness=(g, h, k),
+            )
+    identity = int(np.flatnonzero(table[:, 0] == 0)[0])
+    words = ["" if k == identity else chr(k) for k in range(order)]
+    names = [f"g{k}" for k in range(order)]
+    return _Group(range(order), list(range(order)), names, table.tolist(), words, identity)
+
+
+def _twist(group: _Group, twist: Any) -> np.ndarray:
+    """The twist's rows for the generators, after checking the cocycle condition."""
+    order = len(group.words)
+    if callable(twist):
+        twist = [[twist(g, h) for h in group.elements] for g in group.elements]
+    problem = f"The twist must be a function or a {order} x {order} array, with values ±1."
+    alpha = _square_array(twist, problem)
+    if len(alpha) != order or (np.abs(alpha) != 1).any():
+        raise InputError(problem)
+    actions = np.array(group.actions, int).reshape(-1, order)
+    rows = WordValues(np.arange(order), lambda g, tail: actions[g][tail])
+    cayley = np.array([rows[word] for word in group.words])
+    for f in [group.identity, *group.generators]:
+        left, right = alpha[f][:, None] * alpha[cayley[f]], alpha[f][cayley] * alpha
+        for g, h in np.argwhere(left != right)[:1].tolist():
+            raise NotAssociativeError(
+                "The twist is no cocycle: α(f,g)α(fg,h) != α(f,gh)α(g,h) for (f, g, h) = "
+                f"({', '.join(str(group.elements[k]) for k in (f, g, h))}). Check these values.",
+                witness=(f, g, h),
+            )
+    return alpha[group.generators].astype(int)
+
+
+@provides("from_group_element")
+def _from_permutation(algebra: Algebra, permutation: Any) -> Element:
+    known = algebra._origin.get("permutations", [[]])
+    images = list(permutation.array_form)
+    images += range(len(images), len(known[0]))
+    if images not in known:
+        raise InputError(f"{permutation} is not a permutation in the group of {algebra}.")
+    return algebra.basis[known.index(images)]

@@ -1,0 +1,180 @@
+"""Algebras from generators and relations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..core.algebra import Algebra
+from ..core.arguments import as_list
+from ..core.errors import InfiniteDimensionalError, InputError, InputTypeError
+from ..core.fields import field_of
+from ..core.normal_words import normal_words, repeatable_word
+from ..core.parser import parse_equations, read_sympy
+from ..core.printing import listing, monomial_text, sum_text
+from ..core.rewriting import Collapse, RewritingSystem
+from ..core.scalars import nonzero_conditions, to_real_scalar
+from ..core.table import StoredTable
+from ..core.tokens import read_names, require_distinct
+from ..core.words import FreeElement, Relation, runs, shortlex
+from .declared import declare_involution
+
+_PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
+
+# A relation before its field is known: its text, and the side that is to be zero.
+Equation = tuple[str, FreeElement]
+
+
+def from_relations(
+    generators: Any,
+    relations: Any,
+    *,
+    involution: Mapping[Any, Any] | None = None,
+    parameters: Any = (),
+) -> Algebra:
+    """The algebra with these generators and relations, on a basis of normal words.
+
+    Parameters
+    ----------
+    generators : str or list
+        Names such as ``"i j"``, or noncommutative SymPy symbols.
+    relations : list
+        Strings, SymPy equations, or expressions that are to be zero.
+    involution : dict, optional
+        Generator name → image. By default one is derived.
+    parameters : str or list, optional
+        Free real parameters that the strings use. Commutative symbols in SymPy relations are
+        parameters without being named here.
+
+    Raises
+    ------
+    ParseError, InfiniteDimensionalError, LimitError, InvolutionError
+    InputError
+        If the relations force 1 = 0. Its `witness` lists those that do.
+
+    Examples
+    --------
+    >>> sa.from_relations("i j k", ["i^2 = j^2 = k^2 = ijk = -1"]).basis
+    (1, i, j, k)
+    """
+    names = read_names(generators, "generators")
+    symbols = _read_parameters(parameters)
+    require_distinct([*names, *symbols], "generators and parameters")
+    vocabulary = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
+    is_single = isinstance(relations, str | sp.Basic) and not isinstance(relations, sp.Tuple)
+    equations = [
+        equation
+        for relation in ([relations] if is_single else as_list(relations, "The relations"))
+        for equation in _read_relation(relation, names, vocabulary, symbols)
+    ]
+    return declare_involution(complete(names, equations), involution)
+
+
+def _read_parameters(parameters: Any) -> dict[str, sp.Symbol]:
+    names = read_names(parameters, "parameters")
+    given = [parameters] if isinstance(parameters, str | sp.Symbol) else parameters
+    own = {symbol.name: symbol for symbol in given if isinstance(symbol, sp.Symbol)}
+    return {name: own.get(name, sp.Symbol(name)) for name in names}
+
+
+def _side_text(side: FreeElement, names: Sequence[str]) -> str:
+    words = sorted(side.terms, key=shortlex, reverse=True)
+    return sum_text((side.terms[w], tuple((names[g], n) for g, n in runs(w))) for w in words)
+
+
+def relation_text(terms: dict[str, sp.Expr], names: Sequence[str]) -> str:
+    """A polynomial that is to be zero, written with its largest word on the left."""
+    lead = {word: terms[word] for word in sorted(terms, key=shortlex)[-1:]}
+    rest = {word: -value for word, value in terms.items() if word not in lead}
+    if any(value.could_extract_minus_sign() for value in lead.values()):
+        return relation_text({word: -value for word, value in terms.items()}, names)
+    return _equation(FreeElement(lead), FreeElement(rest), names)[0]
+
+
+def _equation(left: Any, right: Any, names: Sequence[str]) -> Equation:
+    left, right = FreeElement.of(left), FreeElement.of(right)
+    return f"{_side_text(left, names)} = {_side_text(right, names)}", left + -right
+
+
+def _read_relation(
+    relation: Any, names: Sequence[str], generators: dict[str, Any], symbols: dict[str, Any]
+) -> list[Equation]:
+    if isinstance(relation, str):
+        lines = [line.strip() for line in relation.replace(";", "\n").splitlines() if line.strip()]
+        parsed = [(t, parse_equations(t, generators | symbols, _PARAMETER_HINT)) for t in lines]
+    else:
+        parsed = [("", [_read_sympy_sides(relation, generators)])]
+    equations = []
+    for text, chains in parsed:
+        for chain in chains:
+            *lefts, right = chain if len(chain) > 1 else [*chain, sp.S.Zero]
+            equations += [_equation(left, right, names) for left in lefts]
+        if len(chains) == 1 and len(chains[0]) == 2 and text:
+            equations[-1] = (text, equations[-1][1])
+    return equations
+
+
+def _read_sympy_sides(relation: Any, generators: dict[str, Any]) -> list[Any]:
+    if isinstance(relation, bool) or relation is sp.true or relation is sp.false:
+        raise InputTypeError(
+            f"A relation is already {relation}. Write Eq(left, right) on noncommutative symbols "
+            "in place of left == right, or use a string."
+        )
+    for symbol in getattr(relation, "free_symbols", ()):
+        if symbol.is_commutative and str(symbol) in generators and len(generators) > 1:
+            raise InputTypeError(
+                f"The generator {symbol} is a commutative symbol, so SymPy has already reordered "
+                "its products. Make it with symbols(..., commutative=False), or use a string."
+            )
+    sides = relation.args if isinstance(relation, sp.Eq) else [relation]
+    return [read_sympy(side, generators) for side in sides]
+
+
+def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
+    values = [to_real_scalar(value) for _, side in equations for value in side.terms.values()]
+    field = field_of(values)
+    relations = [Relation(text, field.read(side.terms.items())) for text, side in equations]
+    generic = " for generic values of the parameters" if field.parameters else ""
+    try:
+        system = RewritingSystem([relation.polynomial for relation in relations], field)
+    except Collapse as collapse:
+        culprits = [relations[k].text for k in sorted(collapse.sources)]
+        raise InputError(
+            f"The relations force 1 = 0{generic}, so they define no algebra. It follows from "
+            f"{listing(culprits, 12, '; ')}. Check the signs in these.",
+            witness=tuple(culprits),
+        ) from None
+    if (word := repeatable_word(system.rules, len(names))) is not None:
+        text = monomial_text(tuple((names[g], n) for g, n in runs(word)))
+        raise InfiniteDimensionalError(
+            f"The algebra is infinite-dimensional{generic}: the powers of {text} are linearly "
+            "independent. Add a relation that reduces one of them, or use laurent().",
+            witness=text,
+        )
+    words = normal_words(system.rules, len(names))
+    table = StoredTable(
+        field,
+        _actions(system, words, len(names)),
+        [{word: field.one} for word in words],
+        {0: field.one},
+    )
+    divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
+    denominators = [sp.denom(sp.together(value)) for value in values if field.parameters]
+    return Algebra(
+        table,
+        names,
+        f"ℝ⟨{listing(names)}⟩/~",
+        relations=relations,
+        assumptions=nonzero_conditions(divisors + denominators),
+    )
+
+
+def _actions(system: RewritingSystem, words: list[str], count: int) -> list[list[dict]]:
+    index = {word: k for k, word in enumerate(words)}
+    forms = system.left_multiples(words, count)
+    return [
+        [{index[normal]: c for normal, c in forms[chr(g) + word].items()} for word in words]
+        for g in range(count)
+    ]

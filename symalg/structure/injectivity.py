@@ -1,0 +1,56 @@
+"""Whether the images of a basis are independent over ℝ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import arb_mat, ctx
+
+from ..core.algebra import Algebra
+from ..core.algebraic import is_algebraic
+from ..core.balls import enclose
+from ..core.element import Element, tidy_element
+from ..core.fields import field_of
+from ..core.printing import shortened
+from ..core.scalars import real_and_imaginary
+from ..core.sparse import kernel
+
+_BITS = 512
+
+
+def _real_coordinates(image: Any) -> dict[Any, sp.Expr]:
+    if isinstance(image, Element):
+        return image._terms
+    return {
+        (number, *position, n): part
+        for number, matrix in enumerate(image.matrices)
+        for position, value in matrix.todok().items()
+        for n, part in enumerate(real_and_imaginary(value))
+        if part != 0
+    }
+
+
+def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: Any) -> str | None:
+    """Why the map is not injective, or None if it is. With symbols: for generic values."""
+    room = one.algebra.dim if isinstance(one, Element) else sum(2 * m.rows**2 for m in one.matrices)
+    if algebra.dim > room:
+        return f"dimension {algebra.dim} does not fit into dimension {room}"
+    images = [_real_coordinates(image) for image in basis_images()]
+    rows = {key: n for n, key in enumerate(dict.fromkeys(key for image in images for key in image))}
+    values = {value for image in images for value in image.values()}
+    if algebra.dim > len(rows):
+        return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
+    if all(map(is_algebraic, values)) and not all(value.is_Rational for value in values):
+        # A ball that excludes 0 proves the Gram determinant non-zero, with no large field to build.
+        balls = [[enclose(image.get(key, sp.S.Zero), _BITS).real for key in rows] for image in images]
+        with ctx.workprec(_BITS):
+            matrix = arb_mat(balls)
+            if not (matrix * matrix.transpose()).det().contains(0):
+                return None
+    field = field_of(values, opaque=True)
+    columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]
+    for vector in kernel(columns, len(rows), field)[:1]:
+        return f"{shortened(repr(tidy_element(algebra, field.write(vector))), 80)} goes to 0"
+    return None

@@ -1,0 +1,129 @@
+"""Isomorphisms between two algebras."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.element import Element
+from ..core.errors import NotIsomorphicError, UndecidedError
+from ..core.sparse import Span
+from .homomorphism import Homomorphism
+from .invariants import center_vectors, radical_vectors, semisimple_quotient
+from .matrix_tuples import MatrixTuple
+from .report import MapReport, claim
+from .typesetting import blocks_text
+from .wedderburn import wedderburn
+
+
+class AlgebraIsomorphism(Homomorphism):
+    """A `Homomorphism` between two algebras that has an `inverse`. See `isomorphism`."""
+
+    def _image(self, x: Element) -> Element:
+        return _through_blocks(x, self._algebra, self._one.algebra)  # type: ignore[union-attr]
+
+    def inverse(self, y: Any) -> Element:
+        """The preimage of an element of the codomain."""
+        assert self.codomain is not None
+        return _through_blocks(self.codomain(y), self.codomain, self._algebra)
+
+    def verify(self) -> MapReport:
+        """Prove both algebras' maps onto the blocks, and that the images agree there."""
+        assert self.codomain is not None
+        if self._algebra == self.codomain:
+            return super().verify()
+        left, right = wedderburn(self._algebra), wedderburn(self.codomain)
+        reports = left.verify(), right.verify()
+
+        def fault(name: str) -> str | None:
+            return next((r[name].witness or r[name].proof for r in reports if not r[name]), None)
+
+        disagreements = (
+            f"the image of {name} has other matrices than {name}"
+            for name, x, y in zip(self._algebra.generator_names, self._algebra.generators, self._images)
+            if MatrixTuple(left(x), False) != MatrixTuple(right(y), False)
+        )
+        both = f"both algebras are proved isomorphic to {blocks_text(left.blocks)}"
+        claims = (
+            claim("unit", "1 goes to the identity of the blocks on both sides", fault("unit")),
+            claim(
+                "products",
+                "each generator and its image have the same matrices",
+                fault("products") or next(disagreements, None),
+            ),
+            claim("bijective", both, fault("bijective")),
+            claim("involution", "both stars are the conjugate transpose", fault("involution"), False),
+        )
+        return MapReport(self._headline(), claims)
+
+    def _headline(self) -> str:
+        return f"{self._algebra} ≅ {self.codomain}"
+
+
+def _through_blocks(x: Element, source: Algebra, target: Algebra) -> Element:
+    if source == target:
+        return x
+    return wedderburn(target)._exact.inverse(wedderburn(source)._exact.forward(x, wedderburn(source)._sites))
+
+
+def _radical_power_dimensions(algebra: Algebra) -> list[int]:
+    table, radical = algebra._table, radical_vectors(algebra)
+    dimensions, power = [], radical
+    while power:
+        dimensions.append(len(power))
+        span = Span(table.field)
+        for times_y in map(table.right_multiplier, radical):
+            for x in power:
+                span.add(times_y(x))
+        power = span.vectors
+    return dimensions
+
+
+def _invariants(algebra: Algebra) -> Iterator[tuple[str, Any]]:
+    yield "dimension", algebra.dim
+    yield "dimension of the radical", len(radical_vectors(algebra))
+    blocks = wedderburn(semisimple_quotient(algebra)).blocks
+    name = "blocks of the semisimple quotient" if radical_vectors(algebra) else "blocks"
+    yield name, blocks
+    if radical_vectors(algebra):
+        yield "dimension of the centre", len(center_vectors(algebra._table))
+        yield "dimensions of the radical's powers", _radical_power_dimensions(algebra)
+
+
+def isomorphism(A: Algebra, B: Algebra) -> AlgebraIsomorphism:
+    """An explicit isomorphism from `A` to `B`, through their blocks.
+
+    Parameters
+    ----------
+    A, B : Algebra
+
+    Raises
+    ------
+    NotIsomorphicError
+        Naming the invariant that differs.
+    UndecidedError
+        If the algebras are not semisimple and none of the invariants differs.
+
+    Examples
+    --------
+    >>> bool(sa.isomorphism(sa.quad_quaternions(), sa.clifford(3, 1)).verify())
+    True
+    """
+    for algebra in (A, B):
+        require_no_parameters(require_algebra(algebra, "isomorphism"), "Being isomorphic")
+    if A != B:
+        for (name, ours), (_, theirs) in zip(_invariants(A), _invariants(B)):
+            if ours != theirs:
+                shown = map(blocks_text if name.startswith("blocks") else str, (ours, theirs))
+                raise NotIsomorphicError(
+                    f"{A} and {B} are not isomorphic: they differ in the {name}, {' against '.join(shown)}.",
+                    invariant=name,
+                )
+        if radical_vectors(A):
+            raise UndecidedError(
+                f"Whether {A} and {B} are isomorphic is undecided: they are not semisimple, and "
+                "their dimensions, radicals, centres and semisimple quotients agree. Check a "
+                "candidate map with homomorphism(A, images, codomain=B)."
+            )
+    return AlgebraIsomorphism(A, [_through_blocks(x, A, B) for x in A.generators], B.one)
