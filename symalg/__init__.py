@@ -15,3 +15,7 @@ from .structure.idempotents import *
 from .structure.wedderburn import wedderburn
 from .structure.homomorphism import homomorphism, quotient_map
 from .structure.isomorphism import isomorphism
+from .numeric.creation import eye, zeros, matrix, random_matrix
+from .numeric.laurent_algebra import laurent
+from .structure.assumptions import check_assumptions
+from . import linalg

@@ -1,0 +1,236 @@
+"""`qr`, `svd` and `eigh`: the choice of method, and the checks that all methods share."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core.arguments import choice
+from ..core.errors import ConvergenceError, InputError, LinearAlgebraError
+from ..numeric.laurent_matrices import LaurentMatrix
+from ..numeric.lazy import is_lazy, run
+from ..numeric.stacks import to_embedded
+from . import block_factors, dft, jacobi
+from .block_checks import require_hermitian
+from .operands import non_negative, require_square, star_maps, takes_matrices
+from .results import EighResult, Info, QRResult, SVDResult
+
+_RESULTS = {"qr": QRResult, "svd": SVDResult, "eigh": EighResult}
+
+# The options that each method reads. Any other is refused, since it would be silently ignored.
+_OPTIONS = {
+    "wedderburn": {"isomorphism", "tol"},
+    "jacobi": {"isomorphism", "tol", "beta", "norm", "safeguard", "trim"},
+    "dft": {"points"},
+}
+
+
+def _method(M: Any, method: str, options: dict[str, Any]) -> str:
+    is_laurent = isinstance(M, LaurentMatrix)
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    if choice(method, "method", ("auto", *_OPTIONS)) == "auto":
+        if is_laurent:
+            method = "dft" if "points" in given else "jacobi"
+        else:
+            method = "jacobi" if given & {"beta", "norm", "safeguard"} else "wedderburn"
+    if method == ("wedderburn" if is_laurent else "dft"):
+        others = '"jacobi" or "dft"' if is_laurent else '"wedderburn" or "jacobi"'
+        raise InputError(f'method="{method}" does not apply over {M.algebra}. Use {others}.')
+    for name in sorted(given - (_OPTIONS[method] - {"isomorphism" if is_laurent else "trim"})):
+        raise InputError(f'{name}= has no meaning for method="{method}" over {M.algebra}.')
+    return method
+
+
+def _require_hermitian(M: Any) -> None:
+    if not isinstance(M, LaurentMatrix):
+        maps = star_maps(M, "eigh")
+        require_hermitian(maps, M._array, to_embedded(maps, M._array))
+    elif np.abs((M - M.H)._array).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(M._array).max(initial=0):
+        raise LinearAlgebraError(
+            "The matrix is not para-Hermitian. Check lowest=; if it should be, pass (M + M.H) / 2."
+        )
+
+
+def _by_jacobi(M: Any, settings: jacobi.Options, isomorphism: Any, trim: Any) -> jacobi.Outcome:
+    if is_lazy(M._array):
+        raise InputError("Jacobi runs in memory. Call M.compute() first, or use the default method.")
+    if isinstance(M, LaurentMatrix):
+        if (share := non_negative(trim, "trim")) is not None and share >= 1:
+            raise InputError(f"trim is a share of the energy, so it must be below 1; got {trim}.")
+        return jacobi.of_laurent(M, settings, share)
+    if isomorphism is not None:
+        return jacobi.of_blocks(M, star_maps(M, settings.kind, isomorphism), settings)
+    return jacobi.of_matrix(M, settings)
+
+
+def _decompose(kind: str, M: Any, complete: bool, method: str, **options: Any) -> Any:
+    method = _method(M, method, options)
+    tol = non_negative(options["tol"], "tol")
+    kernel = partial(getattr(block_factors, kind), complete=complete)
+    if kind == "eigh":
+        require_square(M, kind)
+        if method != "wedderburn" and not is_lazy(M._array):
+            _require_hermitian(M)
+            M = (M + M.H) / 2
+    if method == "wedderburn":
+        arrays = run(partial(kernel, star_maps(M, kind, options["isomorphism"])), M._array)
+        factors, info = [M._with(array) for array in arrays], Info(method)
+    elif method == "dft":
+        factors, info = dft.decompose(kind, kernel, M, options["points"])
+    else:
+        settings = jacobi.Options(kind, complete, tol, options["beta"], options["norm"], options["safeguard"])
+        factors, info = _by_jacobi(M, settings, options["isomorphism"], options["trim"])
+    result = _RESULTS[kind](factors, info)
+    if info.converged is False:
+        raise ConvergenceError(
+            f"Jacobi's {kind} stopped after {info.rotations} rotations at residual {info.residual:.3g}, "
+            f"with tol = {info.tol:.3g}. {info.note} The error's .factors holds the result so far.",
+            factors=result,
+        )
+    return result
+
+
+@takes_matrices
+def qr(
+    M: Any,
+    mode: str = "reduced",
+    method: str = "auto",
+    tol: float | None = None,
+    *,
+    isomorphism: Any = None,
+    beta: Any = None,
+    norm: Any = None,
+    safeguard: bool = False,
+    trim: float | None = None,
+    points: Any = None,
+) -> QRResult:
+    """``Q, R`` with ``M = Q @ R``, Q having orthonormal columns and R upper triangular.
+
+    Through the isomorphism R is exactly triangular, and each block's diagonal is real and
+    non-negative. Jacobi leaves entries of at most `tol` below the diagonal.
+
+    Parameters
+    ----------
+    M : Matrix or LaurentMatrix
+    mode : {"reduced", "complete"}
+        "complete" gives a square Q, the paper's form.
+    method, tol, isomorphism, beta, norm, safeguard, trim, points
+        As in `svd`.
+
+    Examples
+    --------
+    >>> M = sa.random_matrix(sa.clifford(4, 1), (3, 2), rng=0)
+    >>> Q, R = sa.linalg.qr(M)
+    >>> sa.linalg.norm(Q @ R - M) < 1e-13
+    True
+    """
+    complete = choice(mode, "mode", ("reduced", "complete")) == "complete"
+    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
+    return _decompose("qr", M, complete, method, safeguard=safeguard, **options)
+
+
+@takes_matrices
+def svd(
+    M: Any,
+    full_matrices: bool = True,
+    method: str = "auto",
+    tol: float | None = None,
+    *,
+    isomorphism: Any = None,
+    beta: Any = None,
+    norm: Any = None,
+    safeguard: bool = False,
+    trim: float | None = None,
+    points: Any = None,
+) -> SVDResult:
+    """``U, S, Vh`` with ``M = U @ S @ Vh``, U and Vh unitary and S a diagonal matrix.
+
+    Through the isomorphism S is exactly diagonal, and within each block it is real,
+    non-negative and descending. Jacobi leaves entries of at most `tol` off the diagonal.
+
+    Parameters
+    ----------
+    M : Matrix or LaurentMatrix
+    full_matrices : bool
+        Whether U and Vh are square.
+    method : {"auto", "wedderburn", "jacobi", "dft"}
+        "auto" is "wedderburn", or "jacobi" for Laurent matrices, unless an option below implies
+        another. "dft" is exact only on its grid: see ``info.reconstruction_error``.
+    tol : float, optional
+        Jacobi's absolute ε. By default 8 rounding units times ‖M‖; for Laurent matrices 1e-3
+        times the largest coefficient, or 1e-2 with several variables.
+    isomorphism : optional
+        Your own `homomorphism` onto matrices, or a loaded isomorphism; it is verified first.
+        With method="jacobi" the rotations run on its blocks.
+    beta : {"basis", "max", "safeguarded"} or callable, optional
+        The default follows the paper's Table 1. A function takes the coefficients of a non-zero
+        entry (over Laurent, of its largest term) and returns a unitary element or coefficients.
+    norm : {"sup", 2} or callable, optional
+        The norm of an entry's coefficients.
+    safeguard : bool
+        Use the paper's β′: 1 wherever β would lower the real part.
+    trim : float, optional
+        Laurent: the share of each factor's energy that may be dropped. By default it costs at
+        most `tol` in the reconstruction.
+    points : int or tuple of int, optional
+        The DFT's grid; by default about four times the lags.
+
+    Raises
+    ------
+    NotSemisimpleError, InvolutionError
+        If unitary factors need not exist.
+    ConvergenceError
+        With the factors reached so far.
+
+    Examples
+    --------
+    >>> M = sa.random_matrix(sa.quaternions(), (3, 2), rng=0)
+    >>> U, S, Vh = sa.linalg.svd(M)
+    >>> sa.linalg.norm(U @ S @ Vh - M) < 1e-13
+    True
+    """
+    if not isinstance(full_matrices, bool | np.bool_ | int):
+        raise InputError(f"full_matrices must be True or False; got {full_matrices!r}.")
+    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
+    return _decompose("svd", M, bool(full_matrices), method, safeguard=safeguard, **options)
+
+
+@takes_matrices
+def eigh(
+    M: Any,
+    method: str = "auto",
+    tol: float | None = None,
+    *,
+    isomorphism: Any = None,
+    beta: Any = None,
+    norm: Any = None,
+    safeguard: bool = False,
+    trim: float | None = None,
+    points: Any = None,
+) -> EighResult:
+    """``W, V`` with ``M = V @ W @ V.H`` for a Hermitian M, which may be indefinite.
+
+    W is a diagonal matrix, ascending within each block; with Jacobi, ascending in its real parts.
+
+    Parameters
+    ----------
+    M : Matrix or LaurentMatrix
+    method, tol, isomorphism, beta, norm, safeguard, trim, points
+        As in `svd`.
+
+    Raises
+    ------
+    LinearAlgebraError
+        If `M` is not Hermitian; it names the block and the batch index.
+
+    Examples
+    --------
+    >>> sa.linalg.eigh(sa.matrix(sa.quaternions(), [["0", "j"], ["-j", "0"]])).W
+    2 x 2 matrix over ℍ
+    [-1  0]
+    [ 0  1]
+    """
+    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
+    return _decompose("eigh", M, True, method, safeguard=safeguard, **options)

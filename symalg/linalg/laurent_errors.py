@@ -1,0 +1,24 @@
+"""How good a Laurent factorisation is, by true convolution."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import matmul
+
+from ..numeric.arithmetic import safe_norm
+from ..numeric.creation import eye
+from ..numeric.laurent_matrices import LaurentMatrix
+
+
+def difference(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) -> LaurentMatrix:
+    ordered = [factors[1], factors[0], factors[1].H] if kind == "eigh" else factors
+    return reduce(matmul, ordered) - M
+
+
+def true_errors(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) -> dict[str, float]:
+    unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
+    return {
+        "reconstruction_error": float(safe_norm(difference(kind, M, factors)._array)),
+        "unitarity_error": max(float(safe_norm((U.H @ U - eye(M.algebra, U.shape[1]))._array)) for U in unitary),
+    }

@@ -1,0 +1,171 @@
+"""Float products and stars, each by the cheapest route that the algebra allows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..core.algebra import Algebra, require_no_parameters
+from ..core.balls import to_complex
+from ..core.element import Element
+from ..core.errors import InputError
+from ..core.limits import check_limit, limit
+from ..core.signed import signed_table
+from ..core.sparse import Vector
+from ..families.circulant import CyclicTable
+from ..structure.abelian import recognise_abelian
+from ..structure.anticommuting import recognise_blades
+from ..structure.block_layout import Block
+from ..structure.float_maps import FloatMaps, FourierMaps, Run
+from ..structure.invariants import radical_vectors
+from ..structure.wedderburn import LARGEST_DENSE_DIM, wedderburn
+from .stacks import adjoint, from_embedded, to_embedded
+
+# The table needs no search and keeps integers exact, so it serves until it needs this many floats.
+_LARGEST_TABLE_WORK = 2**21
+
+
+def float_coefficients(x: Element) -> np.ndarray:
+    array = np.zeros(x.algebra.dim)
+    for k, value in x._terms.items():
+        if value.free_symbols:
+            raise InputError(f"Float work needs numbers, and {value} holds symbols. Use .subs first.")
+        array[k] = to_complex(value).real
+    return array
+
+
+def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> scipy.sparse.csr_array:
+    to_float = lru_cache(algebra._table.field.to_float)
+    values = [to_float(value) for row in rows for value in row.values()]
+    data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
+    return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)
+
+
+def _small_dense(matrix: scipy.sparse.csr_array) -> Any:
+    return matrix.toarray() if matrix.shape[0] <= LARGEST_DENSE_DIM else matrix
+
+
+class RegularMaps(FloatMaps):
+    """Left multiplication as one real block. It is not onto, but exists for every algebra."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        table, dim = algebra._table, algebra.dim
+        check_limit("max_search_dim", dim, f"The dimension {dim} of this regular representation")
+        self.dim, self.runs = dim, [Run(Block("R", dim), 1)]
+        self.unit = float_coefficients(algebra.one)
+        if signed := signed_table(table):
+            columns = (signed.index.astype(np.int64) * dim + np.arange(dim)).ravel()
+            data = signed.sign.ravel().astype(float), columns, np.arange(dim + 1) * dim
+            constants = scipy.sparse.csr_array(data, shape=(dim, dim * dim))
+        else:
+            rows = [
+                {k * dim + j: value for j, cell in enumerate(row) for k, value in cell.items()}
+                for row in table.products()
+            ]
+            constants = _float_rows(algebra, rows, dim * dim)
+        self._constants = _small_dense(constants)
+
+    def left(self, coefficients: np.ndarray) -> np.ndarray:
+        """(..., dim) as the matrices (..., dim, dim) of left multiplication."""
+        flat = coefficients.reshape(-1, self.dim) @ self._constants
+        return flat.reshape(*coefficients.shape, self.dim)
+
+    def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        return [self.left(coefficients)[..., None, :, :, None]]
+
+    def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        return parts[0][..., 0, :, :, 0] @ self.unit
+
+
+@lru_cache(maxsize=16)
+def regular_maps(algebra: Algebra) -> RegularMaps:
+    return RegularMaps(algebra)
+
+
+@lru_cache(maxsize=64)
+def _fourier_maps(algebra: Algebra) -> FourierMaps | None:
+    grid = recognise_abelian(algebra._table) if algebra.dim > LARGEST_DENSE_DIM else None
+    return grid and FourierMaps(grid)
+
+
+@lru_cache(maxsize=64)
+def _has_shortcut(algebra: Algebra) -> bool:
+    return bool(_fourier_maps(algebra) or recognise_blades(algebra._table))
+
+
+def has_blocks(algebra: Algebra) -> bool:
+    return _has_shortcut(algebra) or not radical_vectors(algebra)
+
+
+def block_maps(algebra: Algebra) -> FloatMaps:
+    """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
+    return _fourier_maps(algebra) or wedderburn(algebra)._maps
+
+
+def faithful_maps(algebra: Algebra) -> FloatMaps:
+    return block_maps(algebra) if has_blocks(algebra) else regular_maps(algebra)
+
+
+def as_columns(array: np.ndarray) -> np.ndarray:
+    """(..., k, n, dim) as (..., k·dim, n), for the regular representation to act on."""
+    *batch, k, n, dim = array.shape
+    return array.swapaxes(-1, -2).reshape(*batch, k * dim, n)
+
+
+def from_columns(columns: np.ndarray, dim: int) -> np.ndarray:
+    *batch, rows, n = columns.shape
+    return np.ascontiguousarray(columns.reshape(*batch, rows // dim, dim, n).swapaxes(-1, -2))
+
+
+def multiply(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    lefts = to_embedded(maps, left)
+    if isinstance(maps, RegularMaps):
+        return from_columns(lefts[0][..., 0, :, :] @ as_columns(right), maps.dim)
+    return from_embedded(maps, [a @ b for a, b in zip(lefts, to_embedded(maps, right))])
+
+
+def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
+    """The maps to multiply with, when the left factor has `left_size` coefficients."""
+    dim = algebra.dim
+    if _has_shortcut(algebra):
+        use_blocks = dim > 64 or left_size * dim > _LARGEST_TABLE_WORK
+    else:
+        is_heavy = left_size * dim > 16 * _LARGEST_TABLE_WORK
+        use_blocks = is_heavy and dim <= limit("max_search_dim") and has_blocks(algebra)
+    return block_maps(algebra) if use_blocks else regular_maps(algebra)
+
+
+def _star_by_matrix(matrix: Any, array: np.ndarray) -> np.ndarray:
+    return (array.reshape(-1, array.shape[-1]) @ matrix).reshape(array.shape)
+
+
+def _star_by_blocks(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
+    blocks = to_embedded(maps, array[..., None, None, :])
+    return from_embedded(maps, [adjoint(block) for block in blocks])[..., 0, 0, :]
+
+
+@lru_cache(maxsize=64)
+def float_star(algebra: Algebra) -> Callable[[np.ndarray], np.ndarray]:
+    """The involution on arrays (..., dim)."""
+    table, dim = algebra._table, algebra.dim
+    if isinstance(table, CyclicTable) and algebra._declared is None:
+        negated = np.ravel_multi_index(tuple(-np.indices(table.orders)), table.orders, mode="wrap")
+        return partial(np.take, indices=negated.ravel(), axis=-1)
+    if involution := algebra._involution:
+        return partial(_star_by_matrix, _small_dense(_float_rows(algebra, involution.columns, dim)))
+    require_no_parameters(algebra, "The involution")
+    if not has_blocks(algebra):
+        algebra.one.star()  # raises, with the way out
+    return partial(_star_by_blocks, block_maps(algebra))
+
+
+def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> Any:
+    """The Euclidean norm, without overflow or underflow in the squares."""
+    sizes = np.abs(array)
+    largest = sizes.max(axis=axes, keepdims=True, initial=0)
+    sums = np.square(sizes / np.where(largest > 0, largest, 1)).sum(axis=axes, keepdims=True)
+    return (largest * np.sqrt(sums)).squeeze(axes)[()]

@@ -1,0 +1,147 @@
+"""What float matrices over finite-dimensional and Laurent algebras have in common."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+
+from ..core.errors import InputError, InputTypeError, NotInvertibleError
+from ..core.printing import grid_text, html_table, monomial_text
+from ..core.scalars import is_scalar, to_real_scalar
+
+_SHOWN_SIDE, _SHOWN_TERMS = 6, 4
+
+
+def real_number(value: Any) -> float:
+    scalar = to_real_scalar(value)
+    if scalar.free_symbols:
+        raise InputError(f"Float matrices need numbers, and {scalar} holds symbols.")
+    return float(value if isinstance(value, np.floating) else scalar)
+
+
+class BaseMatrix:
+    _op_priority = 30.0
+    __array_ufunc__ = None
+
+    _algebra: Any
+    _array: Any
+
+    @property
+    def algebra(self) -> Any:
+        """The algebra of the entries."""
+        return self._algebra
+
+    @property
+    def coefficients(self) -> Any:
+        """The real coefficients, in the layout that `matrix` takes."""
+        return self._array
+
+    @property
+    def dtype(self) -> np.dtype:
+        """float64 or float32."""
+        return self._array.dtype
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Any batch axes, then the numbers of rows and columns."""
+        raise NotImplementedError
+
+    def _with(self, array: Any) -> Self:
+        raise NotImplementedError
+
+    def _times_entry(self, entry: Any, on_left: bool) -> Self:
+        raise NotImplementedError
+
+    def _monomial(self, index: tuple[int, ...]) -> Any:
+        """The name of the coefficient at `index` within one entry."""
+        raise NotImplementedError
+
+    def _require_alike(self, other: Any, operation: str) -> None:
+        if other.algebra != self._algebra:
+            raise InputTypeError(
+                f"Cannot {operation} over the different algebras {self._algebra} and "
+                f"{other.algebra}. Bring both into one with symalg.matrix(A, coefficients)."
+            )
+
+    def _require_shapes(self, other: BaseMatrix, operation: str) -> None:
+        self._require_alike(other, operation)
+        fits = self.shape[-1] == other.shape[-2] if operation == "multiply" else self.shape[-2:] == other.shape[-2:]
+        batches = zip(self.shape[:-2][::-1], other.shape[:-2][::-1])
+        if not fits or any(a != b and 1 not in (a, b) for a, b in batches):
+            raise InputError(f"Cannot {operation} matrices of shapes {self.shape} and {other.shape}.")
+
+    def __neg__(self) -> Self:
+        return self._with(-self._array)
+
+    def __sub__(self, other: Any) -> Self:
+        return self + -other if isinstance(other, BaseMatrix) else NotImplemented  # type: ignore[operator]
+
+    def _scaled(self, factor: Any, on_left: bool) -> Self:
+        if is_scalar(factor):
+            return self._with(self._array * real_number(factor))
+        if isinstance(factor, BaseMatrix):
+            raise InputTypeError("Use @ for the product of two matrices; * only scales.")
+        return self._times_entry(factor, on_left) if hasattr(factor, "algebra") else NotImplemented
+
+    def __mul__(self, factor: Any) -> Self:
+        return self._scaled(factor, on_left=False)
+
+    def __rmul__(self, factor: Any) -> Self:
+        return self._scaled(factor, on_left=True)
+
+    def __truediv__(self, divisor: Any) -> Self:
+        if not is_scalar(divisor):
+            return NotImplemented
+        if not (number := real_number(divisor)):
+            raise NotInvertibleError("Division by zero.")
+        return self._with(self._array / number)
+
+    def _entry_text(self, entry: np.ndarray) -> str:
+        """The largest terms, in the order of the basis."""
+        sizes = np.abs(entry).ravel()
+        count = min(_SHOWN_TERMS, len(sizes))
+        largest = np.sort(np.argpartition(-sizes, count - 1)[:count])
+        text = ""
+        for flat in largest[sizes[largest] > 0]:
+            index = tuple(map(int, np.unravel_index(flat, entry.shape)))
+            name, value = monomial_text(self._monomial(index)), entry[index]
+            sign = (" - " if value < 0 else " + ") if text else "-" * int(value < 0)
+            text += f"{sign}{abs(value):.4g}" + ("" if name == "1" else f"*{name}")
+        return (text or "0") + " + …" * int(np.count_nonzero(sizes) > _SHOWN_TERMS)
+
+    def _cells(self) -> list[list[str]]:
+        if len(self.shape) > 2 or not isinstance(self._array, np.ndarray) or not self._array.size:
+            return []
+        m, n = self.shape
+        more = ["…"] * (n > _SHOWN_SIDE)
+        rows = [[*map(self._entry_text, row[:_SHOWN_SIDE]), *more] for row in self._array[:_SHOWN_SIDE]]
+        return rows + [["…"] * len(rows[0])] * (m > _SHOWN_SIDE)
+
+    def _caption(self) -> str:
+        *batch, m, n = self.shape
+        kind = f"batch {tuple(batch)} of {m} x {n} matrices" if batch else f"{m} x {n} matrix"
+        return f"{'' if isinstance(self._array, np.ndarray) else 'lazy '}{kind} over {self._algebra}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._caption(), *(f"[{line}]" for line in grid_text(self._cells()))])
+
+    def _repr_html_(self) -> str:
+        return html_table(self._cells(), self._caption(), header=False, align="right")
+
+
+def matrix_index(key: Any, shape: tuple[int, ...]) -> tuple[tuple[Any, ...], bool]:
+    """An index with one item per axis that keeps both matrix axes, and whether it picks an entry."""
+    items = list(key) if isinstance(key, tuple) else [key]
+    ellipses = [n for n, item in enumerate(items) if item is Ellipsis]
+    missing = len(shape) - len(items) + len(ellipses)
+    if missing < 0 or len(ellipses) > 1 or any(item is None for item in items):
+        raise IndexError(f"{key!r} is no index into a matrix of shape {shape}.")
+    at = ellipses[0] if ellipses else len(items)
+    items[at : at + 1] = [slice(None)] * missing
+    is_entry = all(isinstance(item, int | np.integer) for item in items)
+    for axis in (-2, -1):
+        if isinstance(items[axis], int | np.integer):
+            start = range(shape[axis])[items[axis]]
+            items[axis] = slice(start, start + 1)
+    return tuple(items), is_entry

@@ -1,0 +1,190 @@
+"""Making matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.arguments import integer
+from ..core.element import Element
+from ..core.errors import InputError, InputTypeError
+from ..structure.float_maps import real_array, require_last_axis
+from .arithmetic import float_coefficients
+from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
+from .laurent_matrices import LaurentMatrix, from_polynomials
+from .lazy import is_lazy
+from .matrices import Matrix
+from .quaternion_arrays import from_quaternion_dtype, has_quaternion_dtype, require_quaternions
+
+
+def _entries(values: Any, is_laurent: bool) -> np.ndarray | None:
+    """Nested lists of entries as an object array, or None if `values` are coefficients."""
+    if isinstance(values, sp.MatrixBase):
+        values = values.tolist()
+    if isinstance(values, np.ndarray) and values.dtype.kind not in "OU":
+        return None
+    try:
+        cells = np.array(values, object)
+    except ValueError:
+        return None
+    kinds = set(map(type, cells.flat))
+    is_named = any(issubclass(kind, str | Element | LaurentPolynomial) for kind in kinds)
+    if kinds & {list, tuple} or (is_named and cells.ndim < 2) or (is_laurent and is_named and cells.ndim > 2):
+        raise InputError("Give the entries as rows of equal length, as in [[a, b], [c, d]].")
+    has_symbols = any(issubclass(kind, sp.Expr) for kind in kinds) and not all(
+        getattr(cell, "is_number", True) for cell in cells.flat
+    )
+    return cells if cells.size and cells.ndim >= 2 and (is_named or has_symbols or cells.ndim == 2) else None
+
+
+def _coefficients(values: Any) -> np.ndarray:
+    array = real_array(values, "The coefficients")
+    return array.copy() if isinstance(values, np.ndarray) and np.may_share_memory(array, values) else array
+
+
+def _lowest(lowest: Any, count: int) -> tuple[int, ...]:
+    exponents = list(lowest) if np.ndim(lowest) else [lowest] * count
+    if len(exponents) != count:
+        raise InputError(f"lowest must be an integer or {count} of them; got {lowest}.")
+    return tuple(integer(n, "lowest", least=-(2**62)) for n in exponents)
+
+
+def _laurent_matrix(algebra: LaurentAlgebra, values: Any, lowest: tuple[int, ...]) -> LaurentMatrix:
+    if (cells := _entries(values, is_laurent=True)) is not None:
+        if any(lowest):
+            raise InputError("lowest= goes with an array of coefficients; entries carry their own exponents.")
+        return from_polynomials(algebra, [list(map(algebra, row)) for row in cells])
+    array = _coefficients(values)
+    if array.ndim != len(lowest) + 3 or array.shape[-1] != algebra.over.dim or 0 in array.shape[2:]:
+        lags = ", ".join(f"lags of {name}" for name in algebra.variables)
+        raise InputError(f"Expected shape (m, n, {lags}, {algebra.over.dim}); got {array.shape}.")
+    return LaurentMatrix(algebra, array, lowest)
+
+
+def matrix(A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_last: bool = False) -> Any:
+    """A float matrix over an algebra.
+
+    Parameters
+    ----------
+    A : Algebra or LaurentAlgebra
+    array : array_like
+        Real coefficients of shape ``(..., m, n, dim)``, leading axes being a batch; or nested
+        lists of elements, strings and numbers. Also a Dask array, or a numpy-quaternion array.
+        Over a Laurent algebra: shape ``(m, n, lags_1, …, lags_κ, dim)``, nested lists, or a
+        SymPy matrix. The data are copied, and float32 stays float32.
+    lowest : int or tuple of int
+        For a Laurent array, the exponent at lag index 0.
+    scalar_last : bool
+        Read quaternions in the order i, j, k, 1, as SciPy and ROS store them.
+
+    Returns
+    -------
+    Matrix or LaurentMatrix
+
+    Examples
+    --------
+    >>> sa.matrix(sa.clifford(4, 1), np.ones((10, 3, 2, 32))).shape
+    (10, 3, 2)
+    """
+    if has_quaternion_dtype(array):
+        require_quaternions(getattr(A, "over", A), "A numpy-quaternion array")
+        if scalar_last:
+            raise InputError("numpy-quaternion arrays name their parts, so scalar_last does not apply.")
+        array = from_quaternion_dtype(array)
+    if scalar_last:
+        require_quaternions(getattr(A, "over", A), "scalar_last")
+        array = np.roll(array if is_lazy(array) else real_array(array, "The coefficients"), 1, axis=-1)
+    if isinstance(array, Matrix | LaurentMatrix):
+        raise InputTypeError("This is a matrix already. To move it to another algebra, pass its .coefficients.")
+    if isinstance(A, LaurentAlgebra):
+        return _laurent_matrix(A, array, _lowest(lowest, len(A.variables)))
+    require_no_parameters(require_algebra(A, "matrix"), "A float matrix")
+    if np.any(lowest):
+        raise InputError(f"lowest= is for Laurent algebras, and {A} is not one.")
+    if is_lazy(array):
+        array = array.astype(real_array(np.zeros(0, array.dtype), "The coefficients").dtype)
+        if np.isnan(array.shape).any():
+            raise InputError("The Dask array has unknown chunk sizes; call compute_chunk_sizes() first.")
+    elif (cells := _entries(array, is_laurent=False)) is not None:
+        array = np.array([float_coefficients(A(cell)) for cell in cells.flat]).reshape(*cells.shape, A.dim)
+    else:
+        array = _coefficients(array)
+    require_last_axis(array.shape, A.dim, "(..., m, n, dim)")
+    return Matrix(A, array)
+
+
+def _shape(A: Any, shape: Any, lags: Any = 1) -> tuple[int, ...]:
+    sizes = [integer(n, "A size") for n in (shape if np.ndim(shape) else (shape, shape))]
+    if isinstance(A, LaurentAlgebra):
+        counts = lags if np.ndim(lags) else [lags] * len(A.variables)
+        return (*sizes, *(integer(n, "lags", least=1) for n in counts), A.over.dim)
+    if np.any(np.not_equal(lags, 1)):
+        raise InputError(f"lags= is for Laurent algebras, and {A} is not one.")
+    return (*sizes, require_algebra(A, "A matrix").dim)
+
+
+def zeros(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
+    """The zero matrix.
+
+    Parameters
+    ----------
+    A : Algebra or LaurentAlgebra
+    shape : int or tuple of int
+        n for n x n, or ``(..., m, n)``.
+    dtype : float64 or float32
+
+    Examples
+    --------
+    >>> sa.zeros(sa.quaternions(), (2, 3)).coefficients.shape
+    (2, 3, 4)
+    """
+    return matrix(A, np.zeros(_shape(A, shape), dtype))
+
+
+def eye(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
+    """The identity matrix: 1 on the diagonal.
+
+    Parameters
+    ----------
+    A : Algebra or LaurentAlgebra
+    shape : int or tuple of int
+        n for n x n, or ``(..., m, n)``.
+    dtype : float64 or float32
+
+    Examples
+    --------
+    >>> sa.eye(sa.complexes(), 2)
+    2 x 2 matrix over ℂ
+    [1  0]
+    [0  1]
+    """
+    result = zeros(A, shape, dtype=dtype)
+    steps, unit = np.arange(min(result.shape[-2:])), float_coefficients(getattr(A, "over", A).one)
+    result._array[(*[slice(None)] * (len(result.shape) - 2), steps, steps)] = unit
+    return result
+
+
+def random_matrix(
+    A: Algebra | LaurentAlgebra, shape: Any, rng: Any = None, *, lags: Any = 1, dtype: Any = float
+) -> Any:
+    """A matrix with independent standard Gaussian coefficients.
+
+    Parameters
+    ----------
+    A : Algebra or LaurentAlgebra
+    shape : int or tuple of int
+        n for n x n, or ``(..., m, n)``.
+    rng : int or numpy.random.Generator, optional
+    lags : int or tuple of int
+        Over a Laurent algebra, the exponents are 0 … lags − 1.
+    dtype : float64 or float32
+
+    Examples
+    --------
+    >>> sa.random_matrix(sa.laurent("z"), (4, 3), rng=0, lags=5).lags
+    (5,)
+    """
+    return matrix(A, np.random.default_rng(rng).standard_normal(_shape(A, shape, lags)).astype(dtype))

@@ -1,0 +1,222 @@
+"""Laurent polynomials with exact coefficients in a finite-dimensional algebra."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.element import Element
+from ..core.errors import InputError, InputTypeError
+from ..core.limits import check_limit
+from ..core.parser import parse_value, read_sympy
+from ..core.printing import Monomial, sum_latex, sum_text
+from ..core.scalars import is_scalar, real_and_imaginary, to_scalar
+from ..core.tokens import read_names, require_distinct
+from ..core.words import power
+from ..families.named import complexes, reals
+
+Exponents = tuple[int, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class LaurentAlgebra:
+    """Laurent polynomials in commuting variables. Make one with `laurent`.
+
+    Call it on text, a SymPy expression or a coefficient to make a `LaurentPolynomial`.
+
+    Attributes
+    ----------
+    variables : tuple of str
+    over : Algebra
+        The algebra of the coefficients.
+    """
+
+    variables: tuple[str, ...]
+    over: Algebra
+
+    @property
+    def one(self) -> LaurentPolynomial:
+        """The constant 1."""
+        return self(1)
+
+    @property
+    def generators(self) -> tuple[LaurentPolynomial, ...]:
+        """The variables."""
+        steps = (tuple(int(v == name) for v in self.variables) for name in self.variables)
+        return tuple(LaurentPolynomial(self, [(step, self.over.one)]) for step in steps)
+
+    def __call__(self, value: Any) -> LaurentPolynomial:
+        if isinstance(value, LaurentPolynomial):
+            if value.algebra != self:
+                raise InputTypeError(f"Cannot mix the different algebras {self} and {value.algebra}.")
+            return value
+        if isinstance(value, str | sp.Expr | complex) and not getattr(value, "is_Number", False):
+            names = {name: self(x) if isinstance(x, Element) else x for name, x in self.over._vocabulary.items()}
+            names |= zip(self.variables, self.generators)
+            value = parse_value(value, names) if isinstance(value, str) else self._from_sympy(to_scalar(value) if isinstance(value, complex) else value, names)
+        if isinstance(value, LaurentPolynomial):
+            return value
+        return LaurentPolynomial(self, [((0,) * len(self.variables), self.over(value))])
+
+    def _from_sympy(self, expr: sp.Expr, names: dict[str, Any]) -> Any:
+        # Floats from a computed matrix must come back as they are, however many digits they have.
+        expr = expr.xreplace({f: to_scalar(float(f)) for f in expr.atoms(sp.Float)})
+        if self.over == complexes():
+            real, imaginary = sp.S.Zero, sp.S.Zero
+            for term in sp.Add.make_args(expr.expand()):
+                constant, rest = term.as_independent(*term.free_symbols, as_Add=False)
+                parts = real_and_imaginary(constant)
+                real, imaginary = real + parts[0] * rest, imaginary + parts[1] * rest
+            return self(read_sympy(real, names)) + self(read_sympy(imaginary, names)) * self.over.basis[1]
+        return read_sympy(expr, names)
+
+    def _monomial(self, exponents: Exponents, index: int) -> Monomial:
+        powers = tuple((name, n) for name, n in zip(self.variables, exponents) if n)
+        return self.over._basis_name(index) + powers
+
+    def _to_sympy(self, terms: Iterable[tuple[Exponents, int, sp.Expr]]) -> sp.Expr:
+        def unit(index: int) -> sp.Expr:
+            if self.over == complexes():
+                return sp.I**index
+            factors = self.over._basis_name(index)
+            return sp.Mul(*(sp.Symbol(name, commutative=False) ** n for name, n in factors))
+
+        symbols = [sp.Symbol(name) for name in self.variables]
+        return sp.Add(*(sp.Mul(c, *map(operator.pow, symbols, powers), unit(k)) for powers, k, c in terms))
+
+    def __repr__(self) -> str:
+        return f"{self.over}[{', '.join(f'{name}, 1/{name}' for name in self.variables)}]"
+
+
+class LaurentPolynomial:
+    """An exact element of a `LaurentAlgebra`, with ``+ - * **`` and ``==``.
+
+    Examples
+    --------
+    >>> L = sa.laurent("z")
+    >>> L("1 + z") * L("1 + z").star()
+    z^-1 + 2 + z
+    """
+
+    _op_priority = 25.0
+    __array_ufunc__ = None
+
+    def __init__(self, algebra: LaurentAlgebra, terms: Iterable[tuple[Exponents, Element]]) -> None:
+        sums: dict[Exponents, Element] = {}
+        for exponents, value in terms:
+            sums[exponents] = sums[exponents] + value if exponents in sums else value
+        self._algebra = algebra
+        self._terms = {exponents: sums[exponents] for exponents in sorted(sums) if sums[exponents]}
+
+    @property
+    def algebra(self) -> LaurentAlgebra:
+        """The algebra that this polynomial belongs to."""
+        return self._algebra
+
+    @property
+    def terms(self) -> dict[Exponents, Element]:
+        """Exponents → non-zero coefficient."""
+        return dict(self._terms)
+
+    def _coerce(self, other: Any) -> LaurentPolynomial | None:
+        is_known = isinstance(other, LaurentPolynomial | Element) or is_scalar(other)
+        return self._algebra(other) if is_known else None
+
+    def __add__(self, other: Any) -> LaurentPolynomial:
+        if (right := self._coerce(other)) is None:
+            return NotImplemented
+        return LaurentPolynomial(self._algebra, [*self._terms.items(), *right._terms.items()])
+
+    __radd__ = __add__
+
+    def __neg__(self) -> LaurentPolynomial:
+        return self * -1
+
+    def __sub__(self, other: Any) -> LaurentPolynomial:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> LaurentPolynomial:
+        return -self + other
+
+    def __mul__(self, other: Any) -> LaurentPolynomial:
+        if (right := self._coerce(other)) is None:
+            return NotImplemented
+        check_limit("max_terms", len(self._terms) * len(right._terms), "The number of terms in a product")
+        pairs = ((p, q, a * b) for p, a in self._terms.items() for q, b in right._terms.items())
+        return LaurentPolynomial(self._algebra, ((tuple(map(operator.add, p, q)), c) for p, q, c in pairs))
+
+    def __rmul__(self, other: Any) -> LaurentPolynomial:
+        return NotImplemented if (left := self._coerce(other)) is None else left * self
+
+    def __truediv__(self, other: Any) -> LaurentPolynomial:
+        return NotImplemented if (right := self._coerce(other)) is None else self * right**-1
+
+    def __rtruediv__(self, other: Any) -> LaurentPolynomial:
+        return other * self**-1
+
+    def __pow__(self, exponent: int) -> LaurentPolynomial:
+        exponent = operator.index(exponent)
+        if len(self._terms) == 1:
+            ((exponents, value),) = self._terms.items()
+            return LaurentPolynomial(self._algebra, [(tuple(n * exponent for n in exponents), value**exponent)])
+        if exponent < 0:
+            raise InputError(f"Only single terms can be inverted, and {self} is not one.")
+        return power(self, exponent, self._algebra.one)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, LaurentPolynomial):
+            return self._algebra == other._algebra and self._terms == other._terms
+        return self == self._algebra(other) if is_scalar(other) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._terms.items()))
+
+    def star(self) -> LaurentPolynomial:
+        """The paraconjugate: coefficients starred and exponents negated."""
+        terms = ((tuple(-n for n in exponents), value.star()) for exponents, value in self._terms.items())
+        return LaurentPolynomial(self._algebra, terms)
+
+    def _flat_terms(self) -> list[tuple[Exponents, int, sp.Expr]]:
+        return [(p, k, x._terms[k]) for p, x in self._terms.items() for k in sorted(x._terms)]
+
+    def to_sympy(self) -> sp.Expr:
+        """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols over other algebras."""
+        return self._algebra._to_sympy(self._flat_terms())
+
+    def _named_terms(self) -> list[tuple[sp.Expr, Monomial]]:
+        return [(value, self._algebra._monomial(p, k)) for p, k, value in self._flat_terms()]
+
+    def __repr__(self) -> str:
+        return sum_text(self._named_terms())
+
+    def _repr_latex_(self) -> str:
+        return f"${sum_latex(self._named_terms())}$"
+
+
+def laurent(variables: Any, over: Algebra | None = None) -> LaurentAlgebra:
+    """Laurent polynomials in one or more variables, for `matrix`.
+
+    Parameters
+    ----------
+    variables : str or list
+        Names such as ``"z"`` or ``"z1 z2"``, or SymPy symbols.
+    over : Algebra, optional
+        The coefficients; by default ℝ.
+
+    Examples
+    --------
+    >>> sa.laurent("z", over=sa.quaternions())("(i + z)*(j + 1/z)")
+    i*z^-1 + 1 + k + j*z
+    """
+    names = read_names(variables, "variables")
+    if not names:
+        raise InputError('laurent needs at least one variable, as in laurent("z").')
+    over = reals() if over is None else require_algebra(over, "over=")
+    require_no_parameters(over, "A Laurent algebra")
+    require_distinct([*names, *over._vocabulary], "variables and coefficient names")
+    return LaurentAlgebra(names, over)

@@ -1,0 +1,84 @@
+"""Runs array functions at once on NumPy arrays, and chunk by chunk on Dask arrays."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, LinearAlgebraError
+from ..structure.float_maps import require_finite
+
+
+def is_lazy(array: Any) -> bool:
+    return hasattr(array, "__dask_graph__")
+
+
+def located(error: type[LinearAlgebraError], problem: str, block: int | None, batch: tuple[int, ...]) -> LinearAlgebraError:
+    """An error that names its block and batch index. `problem` has {where} for them."""
+    where = "" if block is None else f" in block {block}"
+    where += f" at batch index {batch}" if batch else ""
+    return error(problem.replace("{where}", where), block=block, batch_index=batch, _problem=problem)
+
+
+def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray) -> Any:
+    for array in arrays:
+        require_finite(array, "The matrix's coefficients")
+    dtype = np.result_type(*arrays)
+
+    def cast(result: np.ndarray) -> np.ndarray:
+        return result.astype(dtype, copy=False) if result.dtype.kind == "f" else result
+
+    results = kernel(*arrays)
+    return tuple(map(cast, results)) if isinstance(results, tuple) else cast(results)
+
+
+def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.ndarray) -> tuple:
+    try:
+        results = _eagerly(kernel, *arrays)
+    except LinearAlgebraError as error:
+        batch = tuple(map(operator.add, start, error.batch_index))
+        raise located(type(error), getattr(error, "_problem", str(error)), error.block, batch) from None
+    return results if isinstance(results, tuple) else (results,)
+
+
+def run(kernel: Callable[..., Any], *arrays: Any) -> Any:
+    """`kernel` maps arrays (..., m, n, dim) to one array, or a tuple, with the same batch axes.
+
+    It computes in float64; float32 input gets float32 results.
+    """
+    try:
+        batch = np.broadcast_shapes(*(array.shape[:-3] for array in arrays))
+    except ValueError:
+        shapes = " and ".join(str(array.shape[:-3]) for array in arrays)
+        raise InputError(f"The batch shapes {shapes} do not broadcast.") from None
+    if not any(map(is_lazy, arrays)):
+        return _eagerly(kernel, *arrays)
+    import dask
+    import dask.array as da
+
+    spread = [da.broadcast_to(da.asarray(a), batch + a.shape[-3:]) for a in arrays]
+    chunks = next(s for s, a in zip(spread, arrays) if is_lazy(a)).chunks[:-3]
+    pieces = [array.rechunk((*chunks, -1, -1, -1)).to_delayed()[..., 0, 0, 0] for array in spread]
+    # An empty batch gives the shapes and dtypes of the results, and refuses bad options now.
+    samples = _eagerly(kernel, *(np.zeros((0, *a.shape[-3:]), a.dtype) for a in arrays))
+    shared = dask.delayed(partial(_on_chunk, kernel), pure=False, traverse=False)
+    starts = [np.cumsum((0, *sizes)).tolist() for sizes in chunks]
+    tasks = {
+        cell: shared(tuple(s[n] for s, n in zip(starts, cell)), *(piece[cell] for piece in pieces))
+        for cell in np.ndindex(*map(len, chunks))
+    }
+
+    def assemble(number: int, sample: np.ndarray, cell: tuple[int, ...] = ()) -> Any:
+        if len(cell) < len(chunks):
+            parts = [assemble(number, sample, (*cell, n)) for n in range(len(chunks[len(cell)]))]
+            return da.concatenate(parts, axis=len(cell))
+        shape = (*(sizes[n] for sizes, n in zip(chunks, cell)), *sample.shape[1:])
+        return da.from_delayed(tasks[cell][number], shape, sample.dtype)
+
+    if isinstance(samples, tuple):
+        return tuple(assemble(number, sample) for number, sample in enumerate(samples))
+    return assemble(0, samples)

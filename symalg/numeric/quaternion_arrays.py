@@ -1,0 +1,27 @@
+"""Arrays of the optional numpy-quaternion package."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arguments import optional_module
+from ..core.errors import InputTypeError
+from ..families.named import quaternions
+
+
+def has_quaternion_dtype(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.name == "quaternion"
+
+
+def from_quaternion_dtype(array: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(array)[..., None].view(float)
+
+
+def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
+    return optional_module("quaternion", "quaternion").as_quat_array(np.array(coefficients, float))
+
+
+def require_quaternions(algebra: Any, what: str) -> None:
+    table, hamilton = getattr(algebra, "_table", None), quaternions()._table
+    if table is None or table.dim != 4 or not table.field.is_rational or table.products() != hamilton.products():
+        raise InputTypeError(f"{what} needs the quaternions on the basis 1, i, j, k, not {algebra}.")

@@ -1,0 +1,64 @@
+"""Matrices over an algebra as stacks of real, complex and quaternion block matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..structure.block_layout import embed_quaternions, extract_quaternions
+from ..structure.float_maps import FloatMaps
+
+
+def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
+    """(..., m, n, dim) as one (..., count, m·s, n·s) per run; quaternions get a last axis of 4."""
+    *batch, m, n, _ = array.shape
+    axes = [*range(len(batch)), *(len(batch) + k for k in (2, 0, 3, 1, 4, 5))]
+    stacks = []
+    for (block, count), part in zip(maps.runs, maps.split(array.astype(float, copy=False))):
+        if block.field == "C":
+            part = (part if part.strides[-1] == 8 else part.copy()).view(complex)
+        shape = (*batch, count, m * block.size, n * block.size, *[4] * (block.field == "H"))
+        stacks.append(part.transpose(axes).reshape(shape))
+    return stacks
+
+
+def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
+    parts = []
+    for (block, count), stack in zip(maps.runs, stacks):
+        if block.field != "H":
+            stack = stack.astype(complex if block.field == "C" else float, copy=False)[..., None]
+        *batch, _, rows, columns, width = stack.shape
+        size = block.size
+        cells = stack.reshape(*batch, count, rows // size, size, columns // size, size, width)
+        axes = [*range(len(batch)), *(len(batch) + k for k in (1, 3, 0, 2, 4, 5))]
+        parts.append(np.ascontiguousarray(cells.transpose(axes)).view(float))
+    return maps.join(parts)
+
+
+def to_embedded(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
+    """As `to_stacks`, with quaternion matrices as complex ones of twice the size."""
+    stacks = zip(maps.runs, to_stacks(maps, array))
+    return [embed_quaternions(s) if run.block.field == "H" else s for run, s in stacks]
+
+
+def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray:
+    stacks = zip(maps.runs, matrices)
+    return from_stacks(maps, [extract_quaternions(s) if run.block.field == "H" else s for run, s in stacks])
+
+
+def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: int) -> np.ndarray:
+    """The m x n matrix whose blocks have these real diagonals (..., count, min(m, n)·s)."""
+    parts, k = [], min(m, n)
+    for run, values in zip(maps.runs, diagonals):
+        *batch, count, _ = values.shape
+        part, steps = np.zeros((*batch, k, *run.shape)), np.arange(run.block.size)
+        part[..., steps, steps, 0] = values.reshape(*batch, count, k, len(steps)).swapaxes(-3, -2)
+        parts.append(part)
+    matrix = np.zeros((*batch, m, n, maps.dim))
+    matrix[..., np.arange(k), np.arange(k), :] = maps.join(parts)
+    return matrix
+
+
+def adjoint(matrices: np.ndarray) -> np.ndarray:
+    return matrices.swapaxes(-1, -2).conj()
