@@ -80,7 +80,7 @@ class Algebra:
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         write = self._table.field.write
-        declared = self._declared and tuple(frozenset(write(v).items()) for v in self._declared)
+        declared = tuple(frozenset(write(v).items()) for v in self._declared or ())
         return self._table.key, self._generator_names, self._basis_names, declared
 
     @cached_property
@@ -236,8 +236,8 @@ class Algebra:
         if not self._star_is_positive:
             raise InvolutionError(
                 f"{purpose} needs a positive involution, and the one given for {self._label} is "
-                "not: tr(x* x) <= 0 for some x != 0, so unitary factors need not exist. Switch with "
-                'B = A.with_involution("positive") and symalg.matrix(B, M.coefficients).'
+                "not: tr(x* x) <= 0 for some x != 0, so unitary factors need not exist. "
+                'Switch with B = A.with_involution("positive") and symalg.matrix(B, M.coefficients).'
             )
 
     def _facts(self) -> list[tuple[str, str]]:

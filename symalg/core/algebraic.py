@@ -132,7 +132,9 @@ def reduce_roots(expanded: sp.Expr) -> sp.Expr:
         shared = next(iter(parts.values()))
         if len(parts) == modulus.degree() and all(p == shared for p in parts.values()):
             # Σ p(root) is the residue at infinity of p f'/f.
-            trace = (shared * modulus.derivative() % modulus)[modulus.degree() - 1] / coefficients[-1]
+            trace = (shared * modulus.derivative() % modulus)[modulus.degree() - 1] / coefficients[
+                -1
+            ]
             parts = {sp.S.One: fmpq_poly([trace])}
         for root, polynomial in parts.items():
             for exponent, c in enumerate(polynomial.coeffs()):

@@ -5,21 +5,21 @@ from .table import Table
 
 
 def associativity_witness(table: Table) -> tuple[int, int, int] | None:
-    """(g, j, k) with g*(b_j*b_k) != (g*b_j)*b_k for a generator g, or None.
+    """(g, j, h) with g*(b_j*h) != (g*b_j)*h for generators g and h, or None.
 
-    The elements that associate on the left form a subalgebra, so generators are enough.
+    The elements that associate on the right form a subalgebra, so a few h are enough.
     """
-    actions = {g: table.action(g) for g in table.essential_generators}
-    entries = sum(len(column) for action in actions.values() for column in action)
-    is_dense = table.field.is_rational and entries > 4 * table.dim * len(actions)
-    dense = {g: to_dense(action, table.dim) for g, action in actions.items() if is_dense}
-    for k in range(table.dim):
-        right = table.right_matrix(table.basis_vector(k))
+    actions = [table.action(g) for g in range(table.generator_count)]
+    entries = sum(len(column) for action in actions for column in action)
+    is_dense = table.field.is_rational and 8 * entries > table.dim**2 * len(actions)
+    dense = [to_dense(action, table.dim) for action in actions if is_dense]
+    for h in table.essential_generators:
+        right = table.right_matrix(table.generator(h))
         dense_right = to_dense(right, table.dim) if is_dense else None
-        for g, action in actions.items():
+        for g, action in enumerate(actions):
             if is_dense and dense[g] * dense_right == dense_right * dense[g]:
                 continue
             for j in range(table.dim):
                 if apply_matrix(action, right[j]) != apply_matrix(right, action[j]):
-                    return g, j, k
+                    return g, j, h
     return None

@@ -58,6 +58,14 @@ class FileFormatError(InputError):
     """A file is damaged, of another kind, or from a newer release."""
 
 
+class FileAccessError(SymalgError, OSError):
+    """A file could not be read or written."""
+
+
+class MissingFileError(FileAccessError, FileNotFoundError):
+    """A file, or the folder for it, does not exist."""
+
+
 class LimitError(SymalgError, ValueError, RuntimeError):
     """A stated limit was reached. `limit` is its name in `symalg.limits`."""
 

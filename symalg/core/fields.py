@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, reduce
+from functools import cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -35,6 +35,7 @@ class Field:
         self.parameters = parameters
         self.is_rational = not atoms and not parameters
         self.primitive: sp.Expr = sp.S.Zero
+        self.weights: list[int] = []  # the primitive element is Σ weight · atom
         self.modulus = fmpq_poly([0, 1])
         self._domain = sp.QQ
         self._leaves: dict[sp.Expr, Scalar] = {}
@@ -52,6 +53,7 @@ class Field:
         polynomial, weights, powers = sp.primitive_element(
             self.atoms, sp.Dummy(), ex=True, polys=True
         )
+        self.weights = [int(weight) for weight in weights]
         self.primitive = sp.Add(*(w * atom for w, atom in zip(weights, self.atoms)))
         self.modulus = fmpq_poly([to_fmpq(c) for c in reversed(polynomial.monic().all_coeffs())])
         self._domain = sp.QQ.algebraic_field((polynomial, self.primitive))
@@ -158,7 +160,7 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-@lru_cache(maxsize=None)
+@cache
 def _field(atoms: tuple[sp.Expr, ...], parameters: tuple[sp.Expr, ...]) -> Field:
     return Field(atoms, parameters)
 

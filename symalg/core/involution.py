@@ -79,7 +79,7 @@ def minimal_polynomial(table: Table, x: Vector) -> tuple[list[Scalar], list[Vect
     power = table.unit
     while (used := span.add(power)) is None:
         power = times_x(power)
-    lower = [-used.get(k, table.field.zero) for k in range(len(span.vectors))]
+    lower = [-used[k] if k in used else table.field.zero for k in range(len(span.vectors))]
     return [*lower, table.field.one], span.vectors
 
 
@@ -101,7 +101,9 @@ def derive_involution(table: Table, relations: Sequence[Relation] | None) -> Inv
     if (involution := transpose_involution(table)) or table.field.parameters:
         return involution
     natural = Involution(table, [_natural_image(table, g) for g in range(table.generator_count)])
-    fault = natural.unreversed_product() if relations is None else natural.broken_relation(relations)
+    fault = (
+        natural.unreversed_product() if relations is None else natural.broken_relation(relations)
+    )
     if fault is not None or natural.unrestored_generator() is not None:
         return None
     has_radical = bool(kernel(table.trace_form, table.dim, table.field))

@@ -11,13 +11,13 @@ from .words import WordValues
 
 
 class SignedMap(NamedTuple):
-    """Sends basis element k to sign[k] times basis element index[k]; rows stack such maps."""
+    """Sends basis element k to sign[k] times basis element targets[k]; rows stack such maps."""
 
-    index: np.ndarray
+    targets: np.ndarray
     sign: np.ndarray
 
     def after(self, first: SignedMap) -> SignedMap:
-        return SignedMap(self.index[first.index], self.sign[first.index] * first.sign)
+        return SignedMap(self.targets[first.targets], self.sign[first.targets] * first.sign)
 
 
 def signed_actions(table: Table) -> list[SignedMap] | None:
@@ -39,7 +39,7 @@ def signed_actions(table: Table) -> list[SignedMap] | None:
 
 
 def signed_table(table: Table) -> SignedMap | None:
-    """b_i * b_j = sign[i, j] * b_index[i, j], if the table has that form."""
+    """b_i * b_j = sign[i, j] * b_targets[i, j], if the table has that form."""
     actions = signed_actions(table)
     if actions is None:
         return None

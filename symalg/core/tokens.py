@@ -12,7 +12,9 @@ from .errors import InputError, ParseError
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _PLAIN = str.maketrans(_SUPERSCRIPTS, "0123456789-")
-_OPERATORS = {c: c for c in "+-*/^=,()[]{}√"} | dict.fromkeys("−–", "-") | dict.fromkeys("·⋅×∗∙", "*")
+_OPERATORS = (
+    {c: c for c in "+-*/^=,()[]{}√"} | dict.fromkeys("−–", "-") | dict.fromkeys("·⋅×∗∙", "*")
+)
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
 _EXPONENT = re.compile(r"[eE][+-]?[0-9]{1,4}(?![0-9])")
 _FRACTIONS = "½⅓⅔¼¾⅛"
@@ -112,7 +114,9 @@ def _name_tokens(
         position += len(name)
 
 
-def tokenize(text: str, names: Collection[str], builtins: Collection[str], hint: str) -> list[Token]:
+def tokenize(
+    text: str, names: Collection[str], builtins: Collection[str], hint: str
+) -> list[Token]:
     tokens: list[Token] = []
     position = 0
     while position < len(text):

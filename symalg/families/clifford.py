@@ -59,12 +59,14 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
     relations = []
     for a, b in combinations_with_replacement(range(len(names)), 2):
         polynomial = dict.fromkeys([chr(a) + chr(b), chr(b) + chr(a)], field.one)
-        value = metric[a].get(b, field.zero) * len(polynomial)
+        value = metric[a][b] * len(polynomial) if b in metric[a] else field.zero
         x, y = names[a], names[b]
         if a == b:
             text = f"{x}^2 = {field.to_sympy(value)}"
         else:
-            text = f"{x}*{y} + {y}*{x} = {field.to_sympy(value)}" if value else f"{x}*{y} = -{y}*{x}"
+            text = (
+                f"{x}*{y} + {y}*{x} = {field.to_sympy(value)}" if value else f"{x}*{y} = -{y}*{x}"
+            )
         relations.append(Relation(text, polynomial | ({"": -value} if value else {})))
     return relations
 

@@ -111,7 +111,9 @@ def tensor(*algebras: Algebra) -> Algebra:
         return {base + k * strides[n]: value for k, value in vector.items()}
 
     def embedded(vector: Vector, position: int) -> Vector:
-        return outer([placed(vector if n == position else t.unit, n) for n, t in enumerate(tables)], 0)
+        return outer(
+            [placed(vector if n == position else t.unit, n) for n, t in enumerate(tables)], 0
+        )
 
     indices = list(product(*map(range, dims)))
     actions = [
@@ -125,7 +127,9 @@ def tensor(*algebras: Algebra) -> Algebra:
         for a, renaming in zip(factors, renamings)
     ]
     spellings = [outer(parts, "") for parts in product(*spelled)]
-    names = [renaming[name] for a, renaming in zip(factors, renamings) for name in a.generator_names]
+    names = [
+        renaming[name] for a, renaming in zip(factors, renamings) for name in a.generator_names
+    ]
     involutions = _involutions(factors)
     return Algebra(
         StoredTable(field, actions, spellings, embedded(tables[0].unit, 0)),
@@ -133,8 +137,9 @@ def tensor(*algebras: Algebra) -> Algebra:
         _joined_label(factors, "⊗"),
         basis_names=[sum(parts, ()) for parts in product(*named)],
         relations=_tensor_relations(factors, names, offsets),
-        involution=involutions
-        and [embedded(image, n) for n, images in enumerate(involutions) for image in images],
+        involution=[embedded(v, n) for n, images in enumerate(involutions) for v in images]
+        if involutions
+        else None,
         assumptions=_assumptions(factors),
     )
 
@@ -185,9 +190,15 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
         return {starts[n] + k: value for k, value in vector.items()}
 
     def padded(columns: Sequence[Vector], n: int) -> list[Vector]:
-        return [{}] * starts[n] + [placed(v, n) for v in columns] + [{}] * (dim - starts[n] - len(columns))
+        return (
+            [{}] * starts[n]
+            + [placed(v, n) for v in columns]
+            + [{}] * (dim - starts[n] - len(columns))
+        )
 
-    actions = [padded(t.action(g), n) for n, t in enumerate(tables) for g in range(t.generator_count)]
+    actions = [
+        padded(t.action(g), n) for n, t in enumerate(tables) for g in range(t.generator_count)
+    ]
     actions += [padded([t.basis_vector(k) for k in range(t.dim)], n) for n, t in enumerate(tables)]
     units = [placed(t.unit, n) for n, t in enumerate(tables)]
     spellings = [
@@ -205,8 +216,9 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
             for a, r, identity in zip(parts, renamings, identities)
             for k in range(a.dim)
         ],
-        involution=involutions
-        and [placed(v, n) for n, images in enumerate(involutions) for v in images] + units,
+        involution=[placed(v, n) for n, images in enumerate(involutions) for v in images] + units
+        if involutions
+        else None,
         assumptions=_assumptions(parts),
     )
     if basis == "standard":

@@ -32,7 +32,7 @@ def realified(matrices: list[sp.Matrix], *fields: Field) -> tuple[Field, list[Ve
     """Each matrix as a real one of twice the size, sparse with keys (row, column)."""
     real_forms = []
     for matrix in matrices:
-        entries = {}
+        entries: dict[tuple[int, int], sp.Expr] = {}
         for (i, j), value in matrix.todok().items():
             a, b = real_and_imaginary(value)
             entries |= {(2 * i, 2 * j): a, (2 * i + 1, 2 * j + 1): a}
@@ -99,4 +99,6 @@ def from_matrices(matrices: Any, *, names: Any = None) -> Algebra:
     adjoints = [span.coordinates({(j, i): v for (i, j), v in m.items()}) for m in generators]
     images = [image for image in adjoints if image is not None]
     use_adjoint = len(images) == len(adjoints) and transpose_involution(table) is None
-    return Algebra(table, labels, f"ℝ⟨{listing(labels)}⟩", involution=images if use_adjoint else None)
+    return Algebra(
+        table, labels, f"ℝ⟨{listing(labels)}⟩", involution=images if use_adjoint else None
+    )

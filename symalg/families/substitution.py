@@ -50,7 +50,10 @@ def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
         where = ", ".join(f"{symbol} = {value}" for symbol, value in replacements.items())
         result = complete(
             algebra.generator_names,
-            [(f"{r.text} at {where}", FreeElement(put_all(r.polynomial))) for r in algebra._relations],
+            [
+                (f"{r.text} at {where}", FreeElement(put_all(r.polynomial)))
+                for r in algebra._relations
+            ],
         )
     if algebra._relations is None or "metric" in algebra._origin:
         broken = [a for a in algebra.assumptions if is_zero(put(a))]
@@ -82,7 +85,10 @@ def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
         return result
     one = result._table.field.one
     elements = [
-        sum((result._element(result._table.evaluate({w: one})) * c for w, c in p.items()), result.zero)
+        sum(
+            (result._element(result._table.evaluate({w: one})) * c for w, c in p.items()),
+            result.zero,
+        )
         for p in images
     ]
     return declare_involution(result, dict(zip(algebra.generator_names, elements)))

@@ -13,7 +13,14 @@ from ..core.arguments import choice
 from ..core.element import Element
 from ..core.errors import InputError, InvolutionError, NotSemisimpleError
 from ..core.signed import SignedMap, signed_table
-from ..numeric.arithmetic import block_maps, float_coefficients, float_star, has_blocks, regular_maps, safe_norm
+from ..numeric.arithmetic import (
+    block_maps,
+    float_coefficients,
+    float_star,
+    has_blocks,
+    regular_maps,
+    safe_norm,
+)
 from ..structure.assumptions import unitary_basis_fault
 from ..structure.float_maps import real_array
 from ..structure.invariants import radical
@@ -41,7 +48,8 @@ def _require_decent_beta(algebra: Algebra) -> None:
     if not has_blocks(algebra):
         raise NotSemisimpleError(
             f"No decent β exists for {algebra}: it is not semisimple, and Re(b* a) = 0 for every "
-            f"b when a is in the radical, such as {radical(algebra)[0]}. Use semisimple_quotient(A).",
+            f"b when a is in the radical, such as {radical(algebra)[0]}. "
+            "Use semisimple_quotient(A).",
             radical=radical(algebra),
         )
     try:
@@ -62,26 +70,43 @@ class Rule:
         self.real = float_coefficients(algebra._element(table.trace)) / table.dim
         if beta is None:
             beta = "max" if self.is_division or fault else "basis"
-        self.name = None if callable(beta) else choice(beta, "beta", ("basis", "max", "safeguarded"))
+        self.name = (
+            None if callable(beta) else choice(beta, "beta", ("basis", "max", "safeguarded"))
+        )
         if self.name == "basis" and fault:
-            raise InputError(f'beta="basis" needs a unitary basis, and in {algebra} {fault}. Use beta="max".')
+            raise InputError(
+                f'beta="basis" needs a unitary basis, and in {algebra} {fault}. Use beta="max".'
+            )
         if self.name == "safeguarded":
             self.name, safeguard = "max" if fault else "basis", True
         if norm is None:
-            norm = "sup" if self.name == "basis" or (self.name is None and not fault and not self.is_division) else 2
+            norm = (
+                "sup"
+                if self.name == "basis"
+                or (self.name is None and not fault and not self.is_division)
+                else 2
+            )
         if not callable(norm) and norm not in ("sup", "max", "inf", np.inf, 2, "2"):
             raise InputError(f'norm must be "sup", 2 or a function; got {norm!r}.')
         self.norm: Callable[[np.ndarray], np.ndarray] = _two_norm if norm in (2, "2") else _sup_norm
         if callable(norm):
-            self.norm = lambda array: np.apply_along_axis(norm, -1, array) if array.size else array[..., 0]
+            self.norm = lambda array: (
+                np.apply_along_axis(norm, -1, array) if array.size else array[..., 0]
+            )
         self._user_beta, self._safeguard = beta, safeguard
         self.has_own_norm, self.is_sup = callable(norm), self.norm is _sup_norm
         # β_max of a division algebra annihilates an entry in one rotation.
-        self.is_exact = self.is_division and (self.name == "max" or (self.name == "basis" and table.dim == 1))
+        self.is_exact = self.is_division and (
+            self.name == "max" or (self.name == "basis" and table.dim == 1)
+        )
 
     @property
     def is_compiled(self) -> bool:
-        return self.signed is not None and not self.has_own_norm and (self.name == "basis" or self.is_exact)
+        return (
+            self.signed is not None
+            and not self.has_own_norm
+            and (self.name == "basis" or self.is_exact)
+        )
 
     def overlap(self, b: np.ndarray, a: np.ndarray) -> float:
         """Re(b* a)."""
@@ -103,7 +128,11 @@ class Rule:
         return self.unit if self._safeguard and abs(self.overlap(b, a)) < abs(self.real @ a) else b
 
     def _checked(self, value: Any) -> np.ndarray:
-        b = float_coefficients(self.algebra(value)) if isinstance(value, Element) else real_array(value, "β(a)")
+        b = (
+            float_coefficients(self.algebra(value))
+            if isinstance(value, Element)
+            else real_array(value, "β(a)")
+        )
         if b.shape != self.unit.shape or safe_norm(self.left(self.star(b)) @ b - self.unit) > 1e-10:
             raise InputError(
                 f"β must return a unitary element, or its {len(self.unit)} coefficients, so that "

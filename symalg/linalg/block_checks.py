@@ -26,7 +26,9 @@ def refuse(
 ) -> None:
     """Raise at the first true value of `faults`, which has one array (..., count) per run."""
     for *batch, block in np.argwhere(np.concatenate(faults, axis=-1))[:1].tolist():
-        raise located(error, problem, None if isinstance(maps, RegularMaps) else block, tuple(batch))
+        raise located(
+            error, problem, None if isinstance(maps, RegularMaps) else block, tuple(batch)
+        )
 
 
 def largest(matrices: np.ndarray) -> np.ndarray:

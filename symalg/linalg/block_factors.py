@@ -30,7 +30,9 @@ def _lapack_eigh(a: np.ndarray) -> tuple[np.ndarray, ...]:
     return tuple(np.linalg.eigh(a))
 
 
-def _factor(maps: FloatMaps, array: np.ndarray, name: str, lapack: Callable[..., Any], **options: bool) -> list[tuple]:
+def _factor(
+    maps: FloatMaps, array: np.ndarray, name: str, lapack: Callable[..., Any], **options: bool
+) -> list[tuple]:
     """For each factor, its stacks."""
     results = []
     for run, stack in zip(maps.runs, to_stacks(maps, array)):
@@ -64,7 +66,9 @@ def eigh(maps: FloatMaps, array: np.ndarray, complete: bool = True) -> tuple[np.
     return from_diagonals(maps, values, *array.shape[-3:-1]), from_stacks(maps, vectors)
 
 
-def _values(maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[..., Any]) -> tuple[np.ndarray, ...]:
+def _values(
+    maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[..., Any]
+) -> tuple[np.ndarray, ...]:
     """Values alone are safe on the complex embedding, where each quaternionic one comes twice."""
     found = (over_batch(lambda a: (function(a),), m, 2)[0] for m in matrices)
     return tuple(v[..., :: 2 if run.block.field == "H" else 1] for run, v in zip(maps.runs, found))

@@ -25,7 +25,11 @@ def _each(function: Callable[[np.ndarray], np.ndarray], matrices: np.ndarray) ->
 
 
 def _exponential(matrices: np.ndarray) -> np.ndarray:
-    return scipy.linalg.expm(matrices) if matrices.size and matrices.shape[-1] > 1 else np.exp(matrices)
+    return (
+        scipy.linalg.expm(matrices)
+        if matrices.size and matrices.shape[-1] > 1
+        else np.exp(matrices)
+    )
 
 
 def expm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
@@ -62,17 +66,24 @@ def _principal(maps: FloatMaps, array: np.ndarray, is_logarithm: bool) -> np.nda
                 chosen = is_general & ~singular[-1] & ~negative[-1]
                 result[chosen] = _each(general, matrix[chosen])
             if run.block.field != "C":
-                result = result.real if run.block.field == "R" else embed_quaternions(extract_quaternions(result))
+                result = (
+                    result.real
+                    if run.block.field == "R"
+                    else embed_quaternions(extract_quaternions(result))
+                )
             finite = np.nan_to_num(result, nan=0, posinf=0, neginf=0)
             back = _exponential(finite) if is_logarithm else finite @ finite
-            inaccurate.append(~(largest(back - matrix) <= np.sqrt(eps) * scale) | ~np.isfinite(largest(result)))
+            inaccurate.append(
+                ~(largest(back - matrix) <= np.sqrt(eps) * scale) | ~np.isfinite(largest(result))
+            )
         results.append(result)
     refuse(maps, singular, "The matrix is singular{where}, so it has no logarithm.")
     refuse(
         maps,
         negative,
-        f"The matrix has a negative real eigenvalue{{where}}, so its principal {name} is not in the "
-        f"algebra. Another {name} may exist; over tensor(A, complexes()) the principal one does.",
+        f"The matrix has a negative real eigenvalue{{where}}, so its principal {name} is not in "
+        f"the algebra. Another {name} may exist; over tensor(A, complexes()) the principal one "
+        "does.",
     )
     refuse(
         maps,

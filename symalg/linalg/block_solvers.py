@@ -28,7 +28,9 @@ def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
         return np.where(singular, np.inf, np.linalg.solve(safe, right))
 
 
-def _require_regular(maps: FloatMaps, array: np.ndarray, matrices: list[np.ndarray], gains: list[np.ndarray]) -> None:
+def _require_regular(
+    maps: FloatMaps, array: np.ndarray, matrices: list[np.ndarray], gains: list[np.ndarray]
+) -> None:
     """`gains` estimate the norm of each inverse."""
     scale = overall([np.abs(m).sum(axis=-1).max(axis=-1, initial=0) for m in matrices])
     with np.errstate(invalid="ignore", over="ignore"):
@@ -52,10 +54,14 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
     solutions, gains = [], []
     for matrix, side in zip(matrices, sides):
         n = matrix.shape[-1]
-        probes = np.eye(n) if side is None else np.random.default_rng(0).standard_normal((n, _PROBES))
+        probes = (
+            np.eye(n) if side is None else np.random.default_rng(0).standard_normal((n, _PROBES))
+        )
         given = probes
         if side is not None:
-            given = np.concatenate([side, np.broadcast_to(probes, (*side.shape[:-1], _PROBES))], axis=-1)
+            given = np.concatenate(
+                [side, np.broadcast_to(probes, (*side.shape[:-1], _PROBES))], axis=-1
+            )
         found = _solved(matrix, given)
         responses = found if side is None else found[..., -_PROBES:]
         gains.append(np.abs(responses).sum(axis=-1).max(axis=-1, initial=0))
@@ -67,7 +73,11 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
 
 
 def solve_with_radical(
-    maps: RegularMaps, quotient: FloatMaps, projection: np.ndarray, array: np.ndarray, right: np.ndarray | None = None
+    maps: RegularMaps,
+    quotient: FloatMaps,
+    projection: np.ndarray,
+    array: np.ndarray,
+    right: np.ndarray | None = None,
 ) -> np.ndarray:
     """Invertibility is decided modulo the radical, where a large translation cannot blur it."""
     solve(quotient, (array @ projection).astype(array.dtype))

@@ -20,12 +20,17 @@ class _Spectrum:
         self.maps = maps
         u, self.values, vh = svd_stacks(maps, array, full=False)
         self.u, self.vh = (
-            [embed_quaternions(s) if run.block.field == "H" else s for run, s in zip(maps.runs, stacks)]
+            [
+                embed_quaternions(s) if run.block.field == "H" else s
+                for run, s in zip(maps.runs, stacks)
+            ]
             for stacks in (u, vh)
         )
         self.v, self.uh = [adjoint(m) for m in self.vh], [adjoint(m) for m in self.u]
 
-    def combine(self, left: Sequence[np.ndarray], values: Sequence[np.ndarray], right: Sequence[np.ndarray]) -> np.ndarray:
+    def combine(
+        self, left: Sequence[np.ndarray], values: Sequence[np.ndarray], right: Sequence[np.ndarray]
+    ) -> np.ndarray:
         products = [
             (a * np.repeat(s, run.block.side // run.block.size, axis=-1)[..., None, :]) @ b
             for run, a, s, b in zip(self.maps.runs, left, values, right)
@@ -37,7 +42,9 @@ def _largest_value(values: Sequence[np.ndarray]) -> np.ndarray:
     return overall([v.max(axis=-1, initial=0) for v in values])
 
 
-def _significant(maps: FloatMaps, array: np.ndarray, values: Sequence[np.ndarray], rtol: float | None) -> list[np.ndarray]:
+def _significant(
+    maps: FloatMaps, array: np.ndarray, values: Sequence[np.ndarray], rtol: float | None
+) -> list[np.ndarray]:
     if rtol is None:
         side = max(array.shape[-3:-1]) * max(run.block.side for run in maps.runs)
         rtol = (side + np.log2(maps.dim)) * precision(maps, array)
@@ -49,15 +56,23 @@ def spectral_norm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
 
 
 def ranks(maps: FloatMaps, array: np.ndarray, rtol: float | None) -> tuple[np.ndarray, ...]:
-    return tuple(kept.sum(axis=-1) for kept in _significant(maps, array, singular_values(maps, array), rtol))
+    return tuple(
+        kept.sum(axis=-1) for kept in _significant(maps, array, singular_values(maps, array), rtol)
+    )
 
 
-def pinv(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None, *, rtol: float | None) -> np.ndarray:
+def pinv(
+    maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None, *, rtol: float | None
+) -> np.ndarray:
     """The pseudoinverse, times `right` if given. Forming it first would spoil the residual."""
     spectrum = _Spectrum(maps, array)
     kept = _significant(maps, array, spectrum.values, rtol)
     reciprocals = [k / np.where(k, v, 1) for k, v in zip(kept, spectrum.values)]
-    rotated = spectrum.uh if right is None else [a @ b for a, b in zip(spectrum.uh, to_embedded(maps, right))]
+    rotated = (
+        spectrum.uh
+        if right is None
+        else [a @ b for a, b in zip(spectrum.uh, to_embedded(maps, right))]
+    )
     return spectrum.combine(spectrum.v, reciprocals, rotated)
 
 
@@ -76,11 +91,13 @@ def truncate(maps: FloatMaps, array: np.ndarray, counts: np.ndarray) -> np.ndarr
 
 
 def keep_best(maps: FloatMaps, array: np.ndarray, terms: int) -> np.ndarray:
-    """Keep the singular values that hold most energy, a block's share being its dimension / size."""
+    """Keep the singular values that hold most energy; a block weighs its dimension / size."""
     spectrum = _Spectrum(maps, array)
     batch = array.shape[:-3]
     weighted = [
-        (v * np.sqrt(REAL_DIMENSION[run.block.field] * run.block.size)).reshape(*batch, v.shape[-2] * v.shape[-1])
+        (v * np.sqrt(REAL_DIMENSION[run.block.field] * run.block.size)).reshape(
+            *batch, v.shape[-2] * v.shape[-1]
+        )
         for run, v in zip(maps.runs, spectrum.values)
     ]
     position = np.argsort(np.argsort(-np.concatenate(weighted, axis=-1), kind="stable"))

@@ -47,7 +47,9 @@ def _require_hermitian(M: Any) -> None:
     if not isinstance(M, LaurentMatrix):
         maps = star_maps(M, "eigh")
         require_hermitian(maps, M._array, to_embedded(maps, M._array))
-    elif np.abs((M - M.H)._array).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(M._array).max(initial=0):
+    elif np.abs((M - M.H)._array).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(
+        M._array
+    ).max(initial=0):
         raise LinearAlgebraError(
             "The matrix is not para-Hermitian. Check lowest=; if it should be, pass (M + M.H) / 2."
         )
@@ -55,7 +57,9 @@ def _require_hermitian(M: Any) -> None:
 
 def _by_jacobi(M: Any, settings: jacobi.Options, isomorphism: Any, trim: Any) -> jacobi.Outcome:
     if is_lazy(M._array):
-        raise InputError("Jacobi runs in memory. Call M.compute() first, or use the default method.")
+        raise InputError(
+            "Jacobi runs in memory. Call M.compute() first, or use the default method."
+        )
     if isinstance(M, LaurentMatrix):
         if (share := non_negative(trim, "trim")) is not None and share >= 1:
             raise InputError(f"trim is a share of the energy, so it must be below 1; got {trim}.")
@@ -80,13 +84,16 @@ def _decompose(kind: str, M: Any, complete: bool, method: str, **options: Any) -
     elif method == "dft":
         factors, info = dft.decompose(kind, kernel, M, options["points"])
     else:
-        settings = jacobi.Options(kind, complete, tol, options["beta"], options["norm"], options["safeguard"])
+        settings = jacobi.Options(
+            kind, complete, tol, options["beta"], options["norm"], options["safeguard"]
+        )
         factors, info = _by_jacobi(M, settings, options["isomorphism"], options["trim"])
     result = _RESULTS[kind](factors, info)
     if info.converged is False:
         raise ConvergenceError(
-            f"Jacobi's {kind} stopped after {info.rotations} rotations at residual {info.residual:.3g}, "
-            f"with tol = {info.tol:.3g}. {info.note} The error's .factors holds the result so far.",
+            f"Jacobi's {kind} stopped after {info.rotations} rotations at residual "
+            f"{info.residual:.3g}, with tol = {info.tol:.3g}. {info.note} "
+            "The error's .factors holds the result so far.",
             factors=result,
         )
     return result

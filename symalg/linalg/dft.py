@@ -25,7 +25,9 @@ from .results import Info
 def _grid(M: LaurentMatrix, points: Any) -> tuple[int, ...]:
     if points is None:
         points = [scipy.fft.next_fast_len(4 * n) for n in M.lags]
-    sizes = tuple(integer(n, "points", 1) for n in (points if np.ndim(points) else [points] * len(M.lags)))
+    sizes = tuple(
+        integer(n, "points", 1) for n in (points if np.ndim(points) else [points] * len(M.lags))
+    )
     if len(sizes) != len(M.lags) or any(size < n for size, n in zip(sizes, M.lags)):
         raise InputError(
             f"points must be an integer or one per variable, and at least the numbers of lags "
@@ -39,8 +41,11 @@ def _grid(M: LaurentMatrix, points: Any) -> tuple[int, ...]:
 def _wrapped(M: LaurentMatrix, sizes: tuple[int, ...]) -> np.ndarray:
     """The coefficients modulo z^size − 1, shaped (m, n, dim, cells)."""
     folded = np.zeros((*M.shape, M.algebra.over.dim, *sizes))
-    cells = np.ix_(*((low + np.arange(n)) % size for low, n, size in zip(M.lowest, M.lags, sizes)))
-    np.add.at(folded, (..., *cells), np.moveaxis(M._array, -1, 2))
+    cells: Any = np.ix_(
+        *((low + np.arange(n)) % size for low, n, size in zip(M.lowest, M.lags, sizes))
+    )
+    index: Any = (..., *cells)
+    np.add.at(folded, index, np.moveaxis(M._array, -1, 2))
     return folded.reshape(*folded.shape[:3], math.prod(sizes))
 
 

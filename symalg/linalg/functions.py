@@ -13,13 +13,26 @@ from ..core.arguments import integer
 from ..core.element import Element
 from ..core.errors import InputError, InputTypeError
 from ..core.hooks import provides
-from ..numeric.arithmetic import block_maps, faithful_maps, float_coefficients, has_blocks, regular_maps, safe_norm
+from ..numeric.arithmetic import (
+    block_maps,
+    faithful_maps,
+    float_coefficients,
+    has_blocks,
+    regular_maps,
+    safe_norm,
+)
 from ..numeric.laurent_matrices import LaurentMatrix
 from ..numeric.lazy import run
 from ..numeric.matrices import Matrix
 from ..structure.homomorphism import quotient_map
 from . import block_factors, block_functions, block_solvers, block_spectral
-from .operands import non_negative, require_finite_dimensional, require_square, star_maps, takes_matrices
+from .operands import (
+    non_negative,
+    require_finite_dimensional,
+    require_square,
+    star_maps,
+    takes_matrices,
+)
 from .results import Info, PolarResult
 
 
@@ -83,7 +96,9 @@ def matrix_rank(M: Matrix, rtol: float | None = None) -> tuple[Any, ...]:
     >>> sa.linalg.matrix_rank(sa.matrix(sa.clifford(1), [["1 + e1"]]))
     (1, 0)
     """
-    kernel = partial(block_spectral.ranks, star_maps(M, "matrix_rank"), rtol=non_negative(rtol, "rtol"))
+    kernel = partial(
+        block_spectral.ranks, star_maps(M, "matrix_rank"), rtol=non_negative(rtol, "rtol")
+    )
     ranks = _per_block(run(kernel, M._array), -1)
     return tuple(int(r) if isinstance(r, np.ndarray) and not r.ndim else r for r in ranks)
 
@@ -95,7 +110,12 @@ def _solver(algebra: Algebra) -> Callable[..., np.ndarray]:
     onto = quotient_map(algebra)
     projection = np.array([float_coefficients(image) for image in onto._basis_images])
     assert onto.codomain is not None
-    return partial(block_solvers.solve_with_radical, regular_maps(algebra), block_maps(onto.codomain), projection)
+    return partial(
+        block_solvers.solve_with_radical,
+        regular_maps(algebra),
+        block_maps(onto.codomain),
+        projection,
+    )
 
 
 def _require_right_side(M: Matrix, B: Any, name: str) -> None:
@@ -103,7 +123,9 @@ def _require_right_side(M: Matrix, B: Any, name: str) -> None:
         raise InputTypeError(f"The right side of {name} must be a matrix over {M.algebra}.")
     M._require_alike(B, "solve")
     if B.shape[-2] != M.shape[-2]:
-        raise InputError(f"{name} needs as many rows on both sides; got shapes {M.shape} and {B.shape}.")
+        raise InputError(
+            f"{name} needs as many rows on both sides; got shapes {M.shape} and {B.shape}."
+        )
 
 
 @takes_matrices
@@ -230,9 +252,15 @@ def low_rank(M: Matrix, rank: Any = None, *, terms: int | None = None) -> Matrix
     if (rank is None) == (terms is None):
         raise InputError("low_rank needs either rank or terms=.")
     if terms is not None:
-        return M._with(run(partial(block_spectral.keep_best, maps, terms=integer(terms, "terms")), M._array))
+        return M._with(
+            run(partial(block_spectral.keep_best, maps, terms=integer(terms, "terms")), M._array)
+        )
     sizes = np.repeat([r.block.size for r in maps.runs], [r.repeats for r in maps.runs])
-    counts = np.array([integer(n, "A rank") for n in rank]) if np.ndim(rank) else integer(rank, "rank") * sizes
+    counts = (
+        np.array([integer(n, "A rank") for n in rank])
+        if np.ndim(rank)
+        else integer(rank, "rank") * sizes
+    )
     if len(counts) != len(sizes):
         raise InputError(f"Give one rank for each of the {len(sizes)} blocks; got {len(counts)}.")
     return M._with(run(partial(block_spectral.truncate, maps, counts=counts), M._array))
@@ -311,7 +339,9 @@ def norm(M: Matrix | LaurentMatrix, ord: Any = None) -> Any:
         raise InputError(f'ord must be None, "fro", "max" or 2; got {ord!r}.')
     measure = _largest_coefficient if ord == "max" else safe_norm
     if ord == 2:
-        value = run(partial(block_spectral.spectral_norm, star_maps(M, "The spectral norm")), M._array)
+        value = run(
+            partial(block_spectral.spectral_norm, star_maps(M, "The spectral norm")), M._array
+        )
     elif isinstance(M, LaurentMatrix):
         value = measure(M._array, None)
     else:

@@ -60,7 +60,7 @@ def _iterate(matrix: Patch, rule: Rule, kind: str, tol: float, share: float) -> 
         except LimitError as error:
             note = str(error)
         except Stalled:
-            note = "β makes no progress: Re(β(a)* a) is 0 for an entry a that is still too large. Choose a decent β."
+            note = "β makes no progress: Re(β(a)* a) is 0 for an entry a. Choose a decent β."
     if iteration.is_flipped:
         work.flip()
     residual = iteration.residual(below_only=kind == "qr")
@@ -103,18 +103,26 @@ def _of_empty(M: Any, options: Options) -> Outcome:
         return eye(M.algebra, (*M.shape[:-2], size, size), dtype=M.dtype)
 
     left, right = identity(M.shape[-2]), identity(M.shape[-1])
-    factors = {"qr": [left, M * 1], "svd": [left, M * 1, right], "eigh": [M * 1, left]}[options.kind]
+    factors = {"qr": [left, M * 1], "svd": [left, M * 1, right], "eigh": [M * 1, left]}[
+        options.kind
+    ]
     return _reduced(factors, options), Info("jacobi", 0, 0, 0, options.tol or 0.0, 0.0, True)
 
 
 def _summed(infos: Sequence[Info]) -> Info:
-    counts = {name: sum(getattr(i, name) for i in infos) for name in ("rotations", "sweeps", "qr_steps")}
-    worst = {name: max(getattr(i, name) for i in infos) for name in ("tol", "residual")}
+    counts: dict[str, Any] = {
+        name: sum(getattr(i, name) for i in infos) for name in ("rotations", "sweeps", "qr_steps")
+    }
+    worst: dict[str, Any] = {
+        name: max(getattr(i, name) for i in infos) for name in ("tol", "residual")
+    }
     return replace(next((i for i in infos if not i.converged), infos[0]), **counts, **worst)
 
 
 def _rule(M: Any, options: Options) -> Rule:
-    rule = Rule(getattr(M.algebra, "over", M.algebra), options.beta, options.norm, options.safeguard)
+    rule = Rule(
+        getattr(M.algebra, "over", M.algebra), options.beta, options.norm, options.safeguard
+    )
     if options.tol == 0 and not (rule.is_exact and isinstance(M, Matrix)):
         raise InputError('tol=0 ends only over ℝ, ℂ and ℍ with beta="max". Give a positive tol.')
     require_finite(M._array, "The matrix's coefficients")
@@ -128,11 +136,21 @@ def of_matrix(M: Matrix, options: Options) -> Outcome:
     found, infos = [], []
     for index in np.ndindex(M.shape[:-2]):
         array = M._array[index]
-        tol = _ROUNDING * float(safe_norm(array.astype(float))) if options.tol is None else options.tol
+        tol = (
+            _ROUNDING * float(safe_norm(array.astype(float)))
+            if options.tol is None
+            else options.tol
+        )
         patches, info = _iterate(Patch(array, ()), rule, options.kind, tol, 0.0)
         found.append([patch.array for patch in patches])
-        infos.append(replace(info, note=f"At batch index {index}: {info.note}") if index and info.note else info)
-    arrays = (np.array(parts, M.dtype).reshape(*M.shape[:-2], *parts[0].shape) for parts in zip(*found))
+        infos.append(
+            replace(info, note=f"At batch index {index}: {info.note}")
+            if index and info.note
+            else info
+        )
+    arrays = (
+        np.array(parts, M.dtype).reshape(*M.shape[:-2], *parts[0].shape) for parts in zip(*found)
+    )
     return _reduced([M._with(array) for array in arrays], options), _summed(infos)
 
 
@@ -144,9 +162,13 @@ def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> Outcome:
         array = stack if field.dim == 4 else np.ascontiguousarray(stack)[..., None].view(float)
         factors, info = of_matrix(Matrix(field, array), options)
         arrays = [np.ascontiguousarray(factor._array) for factor in factors]
-        outcomes.append(([a if field.dim == 4 else a.view(stack.dtype)[..., 0] for a in arrays], info))
+        outcomes.append(
+            ([a if field.dim == 4 else a.view(stack.dtype)[..., 0] for a in arrays], info)
+        )
     stacks, infos = zip(*outcomes)
-    return [M._with(from_stacks(maps, parts).astype(M.dtype)) for parts in zip(*stacks)], _summed(infos)
+    return [M._with(from_stacks(maps, parts).astype(M.dtype)) for parts in zip(*stacks)], _summed(
+        infos
+    )
 
 
 def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
@@ -164,7 +186,11 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
         errors = true_errors(kind, M, factors)
         # The budget adds the trims' energies, as if they were independent. This checks it.
         noise = 100 * float(np.finfo(M.dtype).eps) * size
-        if trim is not None or not info.converged or errors["reconstruction_error"] <= max(tol, noise):
+        if (
+            trim is not None
+            or not info.converged
+            or errors["reconstruction_error"] <= max(tol, noise)
+        ):
             break
         share /= 64
     if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:

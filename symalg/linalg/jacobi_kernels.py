@@ -45,7 +45,15 @@ def _choose(r: np.ndarray, i: int, j: int, is_exact: bool, b: np.ndarray) -> flo
 
 @_compiled
 def _rotate(
-    x: np.ndarray, i: int, k: int, c: float, s: float, b: np.ndarray, index: np.ndarray, sign: np.ndarray, old: np.ndarray
+    x: np.ndarray,
+    i: int,
+    k: int,
+    c: float,
+    s: float,
+    b: np.ndarray,
+    index: np.ndarray,
+    sign: np.ndarray,
+    old: np.ndarray,
 ) -> None:
     """Rows k and i become c·k + s·b*·i and c·i − s·b·k."""
     dim = len(b)
@@ -74,7 +82,15 @@ def _shift(x: np.ndarray, k: int, b: np.ndarray, index: np.ndarray, sign: np.nda
 
 
 @_compiled
-def align(r: np.ndarray, q: np.ndarray, k: int, index: np.ndarray, sign: np.ndarray, unit: np.ndarray, is_exact: bool) -> None:
+def align(
+    r: np.ndarray,
+    q: np.ndarray,
+    k: int,
+    index: np.ndarray,
+    sign: np.ndarray,
+    unit: np.ndarray,
+    is_exact: bool,
+) -> None:
     if _size(r, k, k, True) > 0:
         b = np.empty(len(unit))
         real = _choose(r, k, k, is_exact, b)

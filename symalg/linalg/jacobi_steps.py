@@ -21,7 +21,7 @@ class Iteration:
 
     def residual(self, below_only: bool) -> float:
         sizes = self.work.sizes()
-        unwanted = np.tril(sizes, -1) if below_only else sizes[~np.eye(*sizes.shape, dtype=bool)]
+        unwanted = np.tril(sizes, -1) if below_only else np.tril(sizes, -1) + np.triu(sizes, 1)
         return float(unwanted.max(initial=0))
 
     def _count(self, rotations: int, is_finished: bool) -> None:

@@ -20,5 +20,7 @@ def true_errors(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) -
     unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
     return {
         "reconstruction_error": float(safe_norm(difference(kind, M, factors)._array)),
-        "unitarity_error": max(float(safe_norm((U.H @ U - eye(M.algebra, U.shape[1]))._array)) for U in unitary),
+        "unitarity_error": max(
+            float(safe_norm((U.H @ U - eye(M.algebra, U.shape[1]))._array)) for U in unitary
+        ),
     }

@@ -50,7 +50,9 @@ def takes_matrices(function: Function) -> Function:
                 return result[0, 0] if result.shape == (1, 1) else result
             return result.to_quaternion_array()
 
-        result = function(given, *map(_as_matrix, args), **{k: _as_matrix(v) for k, v in options.items()})
+        result = function(
+            given, *map(_as_matrix, args), **{k: _as_matrix(v) for k, v in options.items()}
+        )
         return result if given is M else restore(result)
 
     return wrapper  # type: ignore[return-value]

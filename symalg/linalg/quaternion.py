@@ -20,7 +20,9 @@ _CONJUGATE = np.array([1.0, -1.0, -1.0, -1.0])
 
 def _adjoint(a: np.ndarray, scale: np.ndarray | float = 1.0) -> np.ndarray:
     result = np.empty((len(a), a.shape[2], a.shape[1], 4))
-    kernels.adjoint(np.ascontiguousarray(a), np.broadcast_to(scale, (len(a), a.shape[2])).copy(), result)
+    kernels.adjoint(
+        np.ascontiguousarray(a), np.broadcast_to(scale, (len(a), a.shape[2])).copy(), result
+    )
     return result
 
 
@@ -44,10 +46,11 @@ class _Reflectors:
     def _wy(self) -> tuple[np.ndarray, np.ndarray]:
         """Real E and T such that the product of all the reflectors is I − Eᵀ T E."""
         batch, count, _, n = self.w.shape
-        e, diagonal = np.empty((batch, count, 4, n, 4)), np.empty((batch, count, 4, 1, 4))
-        kernels.real_form(self.w, e)
-        kernels.real_form(self.taus * _CONJUGATE[:, None] / np.square(self.taus).sum(2, keepdims=True), diagonal)
-        e = e.reshape(batch, 4 * count, 4 * n)
+        e, diagonal = np.empty((batch, 4 * count, 4 * n)), np.empty((batch, count, 4, 1, 4))
+        kernels.real_form(self.w, e.reshape(batch, count, 4, n, 4))
+        kernels.real_form(
+            self.taus * _CONJUGATE[:, None] / np.square(self.taus).sum(2, keepdims=True), diagonal
+        )
         steps = np.arange(count)
         inverse = (e @ e.swapaxes(1, 2)).reshape(batch, count, 4, count, 4)
         inverse *= (steps[:, None] < steps)[:, None, :, None]
@@ -63,10 +66,15 @@ class _Reflectors:
     def panels(self) -> Iterator[tuple[int, _Reflectors]]:
         for first in range(0, self.w.shape[1], _PANEL):
             start, chosen = first + self.offset, slice(first, first + _PANEL)
-            yield start, _Reflectors(self.w[:, chosen, :, start:].copy(), self.taus[:, chosen].copy())
+            yield (
+                start,
+                _Reflectors(self.w[:, chosen, :, start:].copy(), self.taus[:, chosen].copy()),
+            )
 
 
-def _undo(x: np.ndarray, panels: list[tuple[int, _Reflectors]], is_identity: bool = False) -> np.ndarray:
+def _undo(
+    x: np.ndarray, panels: list[tuple[int, _Reflectors]], is_identity: bool = False
+) -> np.ndarray:
     for start, panel in reversed(panels):
         if len(panels) == 1:
             kernels.undo_reflectors(x, panel.w, panel.taus, panel.offset)
@@ -90,7 +98,10 @@ def _triangularize(x: np.ndarray) -> list[tuple[int, _Reflectors]]:
     panels = []
     for start in range(0, count, _PANEL):
         stop = min(start + _PANEL, count)
-        strip, panel = x[:, start:stop, start:].copy(), _Reflectors.empty(batch, stop - start, n - start)
+        strip, panel = (
+            x[:, start:stop, start:].copy(),
+            _Reflectors.empty(batch, stop - start, n - start),
+        )
         kernels.triangularize(strip, panel.w, panel.taus)
         x[:, start:stop, start:] = strip
         panel.apply_together(x[:, stop:, start:], undo=False)
@@ -133,7 +144,10 @@ def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     panels = _triangularize(wide) if m != n else []
     square = np.ascontiguousarray(wide[:, :, :count])
     del wide
-    left, right = _Reflectors.empty(batch, count, count), _Reflectors.empty(batch, max(count - 1, 0), count, 1)
+    left, right = (
+        _Reflectors.empty(batch, count, count),
+        _Reflectors.empty(batch, max(count - 1, 0), count, 1),
+    )
     bidiagonal = np.zeros((batch, count, count))
     kernels.bidiagonalize(square, left.w, left.taus, right.w, right.taus, bidiagonal)
     real_u, values, real_vh = np.linalg.svd(bidiagonal)
@@ -156,4 +170,6 @@ def eigh(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     reflectors, tridiagonal = _Reflectors.empty(batch, max(n - 1, 0), n, 1), np.zeros((batch, n, n))
     kernels.tridiagonalize(hermitian, reflectors.w, reflectors.taus, tridiagonal)
     values, vectors = np.linalg.eigh(tridiagonal)
-    return values * scales[:, None], _adjoint(_undo(_as_quaternions(vectors.swapaxes(1, 2)), _in_panels(reflectors)))
+    return values * scales[:, None], _adjoint(
+        _undo(_as_quaternions(vectors.swapaxes(1, 2)), _in_panels(reflectors))
+    )

@@ -13,7 +13,9 @@ from numba import njit, uint64
 Quaternion = tuple[float, float, float, float]
 
 # Sums may be reordered, but NaN, infinity and underflow keep their meaning.
-_compiled: Any = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
+_compiled: Any = njit(
+    cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy"
+)
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
 _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
 
@@ -49,7 +51,9 @@ def _put(a: np.ndarray, i: int, j: int, q: Quaternion) -> None:
 
 
 @_compiled
-def _subtract(a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int) -> None:
+def _subtract(
+    a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int
+) -> None:
     """a[i] -= q · b[k]. Unsigned indices spare numba its check for negative ones."""
     for j in range(uint64(start), uint64(stop)):
         p = _times(q, _get(b, k, j))
@@ -68,12 +72,16 @@ def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) 
 
 
 @_compiled
-def _reflect(a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int) -> None:
+def _reflect(
+    a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
+) -> None:
     _subtract(a, i, _times(_inner(a, i, w, k, start, stop), tau), w, k, start, stop)
 
 
 @_compiled
-def _make_reflector(w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int) -> tuple[float, Quaternion]:
+def _make_reflector(
+    w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int
+) -> tuple[float, Quaternion]:
     """Turn row k into the reflector that maps it to (β, 0, …). Returns the real β and w / row."""
     squared, first = _inner(w, k, w, k, start, stop)[0], _get(w, k, start)
     if squared < _NEGLIGIBLE:
@@ -105,7 +113,9 @@ def _store(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
 
 
 @_compiled
-def _copy_row(target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int) -> None:
+def _copy_row(
+    target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int
+) -> None:
     for j in range(start, stop):
         _put(target, k, j, _get(source, i, j))
 
@@ -149,14 +159,29 @@ def real_form(w: np.ndarray, out: np.ndarray) -> None:
         for k in range(w.shape[1]):
             for j in range(w.shape[3]):
                 q0, q1, q2, q3 = w[b, k, 0, j], w[b, k, 1, j], w[b, k, 2, j], w[b, k, 3, j]
-                cell = ((q0, q1, q2, q3), (-q1, q0, -q3, q2), (-q2, q3, q0, -q1), (-q3, -q2, q1, q0))
+                cell = (
+                    (q0, q1, q2, q3),
+                    (-q1, q0, -q3, q2),
+                    (-q2, q3, q0, -q1),
+                    (-q3, -q2, q1, q0),
+                )
                 for r in range(4):
-                    out[b, k, r, j, 0], out[b, k, r, j, 1], out[b, k, r, j, 2], out[b, k, r, j, 3] = cell[r]
+                    (
+                        out[b, k, r, j, 0],
+                        out[b, k, r, j, 1],
+                        out[b, k, r, j, 2],
+                        out[b, k, r, j, 3],
+                    ) = cell[r]
 
 
 @_compiled
 def bidiagonalize(
-    x: np.ndarray, left: np.ndarray, left_taus: np.ndarray, right: np.ndarray, right_taus: np.ndarray, out: np.ndarray
+    x: np.ndarray,
+    left: np.ndarray,
+    left_taus: np.ndarray,
+    right: np.ndarray,
+    right_taus: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """Reduce square matrices to real upper bidiagonal ones.
 
@@ -193,7 +218,9 @@ def bidiagonalize(
 
 
 @_compiled
-def tridiagonalize(x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
+def tridiagonalize(
+    x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray
+) -> None:
     """Reduce Hermitian matrices to real tridiagonal ones (lower triangle), a pass per step."""
     n = x.shape[1]
     a, q = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
@@ -209,7 +236,9 @@ def tridiagonalize(x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out:
                     _subtract(a, i, _conjugate(_get(q, old, i)), w, k - 1, k, n)
                     _subtract(a, i, _conjugate(_get(w, k - 1, i)), q, old, k, n)
                 if i > k:
-                    _put(q, new, i, _conjugate(_times(_inner(a, i, w, k, k + 1, n), _get(tau, k, 0))))
+                    _put(
+                        q, new, i, _conjugate(_times(_inner(a, i, w, k, k + 1, n), _get(tau, k, 0)))
+                    )
                 elif k < n - 1:
                     _copy_row(w, k, a, k, k + 1, n)
                     out[b, k + 1, k] = _make_reflector(w, tau, k, k + 1, n)[0]

@@ -52,7 +52,11 @@ class Info:
 
     def __repr__(self) -> str:
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
-        shown = (f"{k}={v:.3g}" if isinstance(v, float) else f"{k}={v!r}" for k, v in values if v is not None)
+        shown = (
+            f"{k}={v:.3g}" if isinstance(v, float) else f"{k}={v!r}"
+            for k, v in values
+            if v is not None
+        )
         return f"Info({', '.join(shown)})"
 
 
@@ -72,12 +76,16 @@ class Factors(tuple):
         return type(self), (tuple(self), self.info)
 
     def __repr__(self) -> str:
-        return "\n".join([*(f"{name}: {factor!r}" for name, factor in zip(self._fields, self)), repr(self.info)])
+        return "\n".join(
+            [*(f"{name}: {factor!r}" for name, factor in zip(self._fields, self)), repr(self.info)]
+        )
 
     def _repr_html_(self) -> str | None:
         if not hasattr(self[0], "_repr_html_"):
             return None
-        parts = (f"<h4>{name}</h4>{factor._repr_html_()}" for name, factor in zip(self._fields, self))
+        parts = (
+            f"<h4>{name}</h4>{factor._repr_html_()}" for name, factor in zip(self._fields, self)
+        )
         return f"{''.join(parts)}<p>{html_text(repr(self.info))}</p>"
 
 

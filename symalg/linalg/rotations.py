@@ -55,7 +55,9 @@ def shift_matrix(b: Any, i: int, m: int) -> Any:
 
 
 def givens_rotation(theta: float, b: Any, i: int, j: int, m: int) -> Any:
-    """The paper's G(θ, b, i, j): cos θ at (i, i) and (j, j), b sin θ at (i, j), −b* sin θ at (j, i).
+    """The paper's generalised Givens rotation G(θ, b, i, j).
+
+    It has cos θ at (i, i) and (j, j), b sin θ at (i, j), and −b* sin θ at (j, i).
 
     Parameters
     ----------

@@ -83,7 +83,8 @@ class PlainWorkspace:
         self.rule, self.is_laurent = rule, bool(matrix.lowest)
         self.d = _Rows(matrix, share)
         self.near, self.far = (
-            _Rows(_identity(size, rule, len(matrix.lowest)), share) for size in matrix.array.shape[:2]
+            _Rows(_identity(size, rule, len(matrix.lowest)), share)
+            for size in matrix.array.shape[:2]
         )
         self.is_exact = rule.is_exact and not self.is_laurent
 
@@ -96,14 +97,20 @@ class PlainWorkspace:
         return max(part.dropped / (part.energy or 1) for part in (self.d, self.near, self.far))
 
     def sizes(self) -> np.ndarray:
-        return np.array([entry_sizes(Patch(r.array[None], r.lowest), self.rule)[0] for r in self.d.rows])
+        return np.array(
+            [entry_sizes(Patch(r.array[None], r.lowest), self.rule)[0] for r in self.d.rows]
+        )
 
     def largest_term(self, i: int, j: int) -> tuple[float, np.ndarray, tuple[int, ...]]:
         """The size, coefficient and exponents of the largest term of an entry."""
         row = self.d.rows[i]
         sizes = self.rule.norm(row.array[j])
         cell = np.unravel_index(sizes.argmax(), sizes.shape)
-        return sizes[cell], row.array[j][cell], tuple(int(n) + low for n, low in zip(cell, row.lowest))
+        return (
+            sizes[cell],
+            row.array[j][cell],
+            tuple(int(n) + low for n, low in zip(cell, row.lowest)),
+        )
 
     def real_diagonal(self, k: int) -> float:
         return float(self.rule.real @ self.d.rows[k].constant()[k])
@@ -135,7 +142,14 @@ class PlainWorkspace:
         return b, overlap
 
     def rotate(
-        self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...], with_factor: bool = True
+        self,
+        i: int,
+        k: int,
+        c: float,
+        s: float,
+        b: np.ndarray,
+        exponents: tuple[int, ...],
+        with_factor: bool = True,
     ) -> None:
         """Multiply by G(−θ, b z^exponents, i, k) from the left."""
         up, down = s * self.rule.left(self.rule.star(b)), -s * self.rule.left(b)
@@ -156,7 +170,9 @@ class PlainWorkspace:
             part.put(k, upper)
             part.put(i, lower)
 
-    def rotate_both_sides(self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...]) -> None:
+    def rotate_both_sides(
+        self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...]
+    ) -> None:
         before = list(self.d.rows), list(self.near.rows)
         try:
             self.rotate(i, k, c, s, b, exponents)
@@ -230,7 +246,9 @@ class CompiledWorkspace:
         self._kernels.align(self.d, self.near, k, *self._algebra)
 
     def reduce_column(self, k: int, tol: float, budget: int) -> tuple[int, bool]:
-        return self._kernels.reduce_column(self.d, self.near, k, *self._algebra, self.rule.is_sup, tol, budget)
+        return self._kernels.reduce_column(
+            self.d, self.near, k, *self._algebra, self.rule.is_sup, tol, budget
+        )
 
     def flip(self) -> None:
         self.d = adjoint(Patch(self.d, ()), self.rule).array

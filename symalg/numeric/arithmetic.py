@@ -33,7 +33,9 @@ def float_coefficients(x: Element) -> np.ndarray:
     array = np.zeros(x.algebra.dim)
     for k, value in x._terms.items():
         if value.free_symbols:
-            raise InputError(f"Float work needs numbers, and {value} holds symbols. Use .subs first.")
+            raise InputError(
+                f"Float work needs numbers, and {value} holds symbols. Use .subs first."
+            )
         array[k] = to_complex(value).real
     return array
 
@@ -58,7 +60,7 @@ class RegularMaps(FloatMaps):
         self.dim, self.runs = dim, [Run(Block("R", dim), 1)]
         self.unit = float_coefficients(algebra.one)
         if signed := signed_table(table):
-            columns = (signed.index.astype(np.int64) * dim + np.arange(dim)).ravel()
+            columns = (signed.targets.astype(np.int64) * dim + np.arange(dim)).ravel()
             data = signed.sign.ravel().astype(float), columns, np.arange(dim + 1) * dim
             constants = scipy.sparse.csr_array(data, shape=(dim, dim * dim))
         else:
@@ -89,7 +91,7 @@ def regular_maps(algebra: Algebra) -> RegularMaps:
 @lru_cache(maxsize=64)
 def _fourier_maps(algebra: Algebra) -> FourierMaps | None:
     grid = recognise_abelian(algebra._table) if algebra.dim > LARGEST_DENSE_DIM else None
-    return grid and FourierMaps(grid)
+    return FourierMaps(grid) if grid else None
 
 
 @lru_cache(maxsize=64)

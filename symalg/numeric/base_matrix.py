@@ -9,6 +9,7 @@ import numpy as np
 from ..core.errors import InputError, InputTypeError, NotInvertibleError
 from ..core.printing import grid_text, html_table, monomial_text
 from ..core.scalars import is_scalar, to_real_scalar
+from .lazy import is_lazy
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 
@@ -66,10 +67,16 @@ class BaseMatrix:
 
     def _require_shapes(self, other: BaseMatrix, operation: str) -> None:
         self._require_alike(other, operation)
-        fits = self.shape[-1] == other.shape[-2] if operation == "multiply" else self.shape[-2:] == other.shape[-2:]
+        fits = (
+            self.shape[-1] == other.shape[-2]
+            if operation == "multiply"
+            else self.shape[-2:] == other.shape[-2:]
+        )
         batches = zip(self.shape[:-2][::-1], other.shape[:-2][::-1])
         if not fits or any(a != b and 1 not in (a, b) for a, b in batches):
-            raise InputError(f"Cannot {operation} matrices of shapes {self.shape} and {other.shape}.")
+            raise InputError(
+                f"Cannot {operation} matrices of shapes {self.shape} and {other.shape}."
+            )
 
     def __neg__(self) -> Self:
         return self._with(-self._array)
@@ -111,17 +118,19 @@ class BaseMatrix:
         return (text or "0") + " + …" * int(np.count_nonzero(sizes) > _SHOWN_TERMS)
 
     def _cells(self) -> list[list[str]]:
-        if len(self.shape) > 2 or not isinstance(self._array, np.ndarray) or not self._array.size:
+        if len(self.shape) > 2 or is_lazy(self._array) or not self._array.size:
             return []
         m, n = self.shape
         more = ["…"] * (n > _SHOWN_SIDE)
-        rows = [[*map(self._entry_text, row[:_SHOWN_SIDE]), *more] for row in self._array[:_SHOWN_SIDE]]
+        rows = [
+            [*map(self._entry_text, row[:_SHOWN_SIDE]), *more] for row in self._array[:_SHOWN_SIDE]
+        ]
         return rows + [["…"] * len(rows[0])] * (m > _SHOWN_SIDE)
 
     def _caption(self) -> str:
         *batch, m, n = self.shape
         kind = f"batch {tuple(batch)} of {m} x {n} matrices" if batch else f"{m} x {n} matrix"
-        return f"{'' if isinstance(self._array, np.ndarray) else 'lazy '}{kind} over {self._algebra}"
+        return f"{'lazy ' * is_lazy(self._array)}{kind} over {self._algebra}"
 
     def __repr__(self) -> str:
         return "\n".join([self._caption(), *(f"[{line}]" for line in grid_text(self._cells()))])

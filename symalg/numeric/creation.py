@@ -32,17 +32,29 @@ def _entries(values: Any, is_laurent: bool) -> np.ndarray | None:
         return None
     kinds = set(map(type, cells.flat))
     is_named = any(issubclass(kind, str | Element | LaurentPolynomial) for kind in kinds)
-    if kinds & {list, tuple} or (is_named and cells.ndim < 2) or (is_laurent and is_named and cells.ndim > 2):
+    if (
+        kinds & {list, tuple}
+        or (is_named and cells.ndim < 2)
+        or (is_laurent and is_named and cells.ndim > 2)
+    ):
         raise InputError("Give the entries as rows of equal length, as in [[a, b], [c, d]].")
     has_symbols = any(issubclass(kind, sp.Expr) for kind in kinds) and not all(
         getattr(cell, "is_number", True) for cell in cells.flat
     )
-    return cells if cells.size and cells.ndim >= 2 and (is_named or has_symbols or cells.ndim == 2) else None
+    return (
+        cells
+        if cells.size and cells.ndim >= 2 and (is_named or has_symbols or cells.ndim == 2)
+        else None
+    )
 
 
 def _coefficients(values: Any) -> np.ndarray:
     array = real_array(values, "The coefficients")
-    return array.copy() if isinstance(values, np.ndarray) and np.may_share_memory(array, values) else array
+    return (
+        array.copy()
+        if isinstance(values, np.ndarray) and np.may_share_memory(array, values)
+        else array
+    )
 
 
 def _lowest(lowest: Any, count: int) -> tuple[int, ...]:
@@ -55,7 +67,9 @@ def _lowest(lowest: Any, count: int) -> tuple[int, ...]:
 def _laurent_matrix(algebra: LaurentAlgebra, values: Any, lowest: tuple[int, ...]) -> LaurentMatrix:
     if (cells := _entries(values, is_laurent=True)) is not None:
         if any(lowest):
-            raise InputError("lowest= goes with an array of coefficients; entries carry their own exponents.")
+            raise InputError(
+                "lowest= goes with an array of coefficients; entries carry their own exponents."
+            )
         return from_polynomials(algebra, [list(map(algebra, row)) for row in cells])
     array = _coefficients(values)
     if array.ndim != len(lowest) + 3 or array.shape[-1] != algebra.over.dim or 0 in array.shape[2:]:
@@ -64,7 +78,9 @@ def _laurent_matrix(algebra: LaurentAlgebra, values: Any, lowest: tuple[int, ...
     return LaurentMatrix(algebra, array, lowest)
 
 
-def matrix(A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_last: bool = False) -> Any:
+def matrix(
+    A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_last: bool = False
+) -> Any:
     """A float matrix over an algebra.
 
     Parameters
@@ -92,13 +108,19 @@ def matrix(A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_l
     if has_quaternion_dtype(array):
         require_quaternions(getattr(A, "over", A), "A numpy-quaternion array")
         if scalar_last:
-            raise InputError("numpy-quaternion arrays name their parts, so scalar_last does not apply.")
+            raise InputError(
+                "numpy-quaternion arrays name their parts, so scalar_last does not apply."
+            )
         array = from_quaternion_dtype(array)
     if scalar_last:
         require_quaternions(getattr(A, "over", A), "scalar_last")
-        array = np.roll(array if is_lazy(array) else real_array(array, "The coefficients"), 1, axis=-1)
+        array = np.roll(
+            array if is_lazy(array) else real_array(array, "The coefficients"), 1, axis=-1
+        )
     if isinstance(array, Matrix | LaurentMatrix):
-        raise InputTypeError("This is a matrix already. To move it to another algebra, pass its .coefficients.")
+        raise InputTypeError(
+            "This is a matrix already. To move it to another algebra, pass its .coefficients."
+        )
     if isinstance(A, LaurentAlgebra):
         return _laurent_matrix(A, array, _lowest(lowest, len(A.variables)))
     require_no_parameters(require_algebra(A, "matrix"), "A float matrix")
@@ -107,9 +129,13 @@ def matrix(A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_l
     if is_lazy(array):
         array = array.astype(real_array(np.zeros(0, array.dtype), "The coefficients").dtype)
         if np.isnan(array.shape).any():
-            raise InputError("The Dask array has unknown chunk sizes; call compute_chunk_sizes() first.")
+            raise InputError(
+                "The Dask array has unknown chunk sizes; call compute_chunk_sizes() first."
+            )
     elif (cells := _entries(array, is_laurent=False)) is not None:
-        array = np.array([float_coefficients(A(cell)) for cell in cells.flat]).reshape(*cells.shape, A.dim)
+        array = np.array([float_coefficients(A(cell)) for cell in cells.flat]).reshape(
+            *cells.shape, A.dim
+        )
     else:
         array = _coefficients(array)
     require_last_axis(array.shape, A.dim, "(..., m, n, dim)")
@@ -162,7 +188,10 @@ def eye(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
     [0  1]
     """
     result = zeros(A, shape, dtype=dtype)
-    steps, unit = np.arange(min(result.shape[-2:])), float_coefficients(getattr(A, "over", A).one)
+    steps, unit = (
+        np.arange(min(result.shape[-2:])),
+        float_coefficients((A if isinstance(A, Algebra) else A.over).one),
+    )
     result._array[(*[slice(None)] * (len(result.shape) - 2), steps, steps)] = unit
     return result
 
@@ -187,4 +216,6 @@ def random_matrix(
     >>> sa.random_matrix(sa.laurent("z"), (4, 3), rng=0, lags=5).lags
     (5,)
     """
-    return matrix(A, np.random.default_rng(rng).standard_normal(_shape(A, shape, lags)).astype(dtype))
+    return matrix(
+        A, np.random.default_rng(rng).standard_normal(_shape(A, shape, lags)).astype(dtype)
+    )

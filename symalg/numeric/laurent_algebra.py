@@ -53,12 +53,23 @@ class LaurentAlgebra:
     def __call__(self, value: Any) -> LaurentPolynomial:
         if isinstance(value, LaurentPolynomial):
             if value.algebra != self:
-                raise InputTypeError(f"Cannot mix the different algebras {self} and {value.algebra}.")
+                raise InputTypeError(
+                    f"Cannot mix the different algebras {self} and {value.algebra}."
+                )
             return value
         if isinstance(value, str | sp.Expr | complex) and not getattr(value, "is_Number", False):
-            names = {name: self(x) if isinstance(x, Element) else x for name, x in self.over._vocabulary.items()}
+            names = {
+                name: self(x) if isinstance(x, Element) else x
+                for name, x in self.over._vocabulary.items()
+            }
             names |= zip(self.variables, self.generators)
-            value = parse_value(value, names) if isinstance(value, str) else self._from_sympy(to_scalar(value) if isinstance(value, complex) else value, names)
+            value = (
+                parse_value(value, names)
+                if isinstance(value, str)
+                else self._from_sympy(
+                    to_scalar(value) if isinstance(value, complex) else value, names
+                )
+            )
         if isinstance(value, LaurentPolynomial):
             return value
         return LaurentPolynomial(self, [((0,) * len(self.variables), self.over(value))])
@@ -72,7 +83,10 @@ class LaurentAlgebra:
                 constant, rest = term.as_independent(*term.free_symbols, as_Add=False)
                 parts = real_and_imaginary(constant)
                 real, imaginary = real + parts[0] * rest, imaginary + parts[1] * rest
-            return self(read_sympy(real, names)) + self(read_sympy(imaginary, names)) * self.over.basis[1]
+            return (
+                self(read_sympy(real, names))
+                + self(read_sympy(imaginary, names)) * self.over.basis[1]
+            )
         return read_sympy(expr, names)
 
     def _monomial(self, exponents: Exponents, index: int) -> Monomial:
@@ -87,7 +101,9 @@ class LaurentAlgebra:
             return sp.Mul(*(sp.Symbol(name, commutative=False) ** n for name, n in factors))
 
         symbols = [sp.Symbol(name) for name in self.variables]
-        return sp.Add(*(sp.Mul(c, *map(operator.pow, symbols, powers), unit(k)) for powers, k, c in terms))
+        return sp.Add(
+            *(sp.Mul(c, *map(operator.pow, symbols, powers), unit(k)) for powers, k, c in terms)
+        )
 
     def __repr__(self) -> str:
         return f"{self.over}[{', '.join(f'{name}, 1/{name}' for name in self.variables)}]"
@@ -146,9 +162,13 @@ class LaurentPolynomial:
     def __mul__(self, other: Any) -> LaurentPolynomial:
         if (right := self._coerce(other)) is None:
             return NotImplemented
-        check_limit("max_terms", len(self._terms) * len(right._terms), "The number of terms in a product")
+        check_limit(
+            "max_terms", len(self._terms) * len(right._terms), "The number of terms in a product"
+        )
         pairs = ((p, q, a * b) for p, a in self._terms.items() for q, b in right._terms.items())
-        return LaurentPolynomial(self._algebra, ((tuple(map(operator.add, p, q)), c) for p, q, c in pairs))
+        return LaurentPolynomial(
+            self._algebra, ((tuple(map(operator.add, p, q)), c) for p, q, c in pairs)
+        )
 
     def __rmul__(self, other: Any) -> LaurentPolynomial:
         return NotImplemented if (left := self._coerce(other)) is None else left * self
@@ -163,7 +183,9 @@ class LaurentPolynomial:
         exponent = operator.index(exponent)
         if len(self._terms) == 1:
             ((exponents, value),) = self._terms.items()
-            return LaurentPolynomial(self._algebra, [(tuple(n * exponent for n in exponents), value**exponent)])
+            return LaurentPolynomial(
+                self._algebra, [(tuple(n * exponent for n in exponents), value**exponent)]
+            )
         if exponent < 0:
             raise InputError(f"Only single terms can be inverted, and {self} is not one.")
         return power(self, exponent, self._algebra.one)
@@ -178,14 +200,16 @@ class LaurentPolynomial:
 
     def star(self) -> LaurentPolynomial:
         """The paraconjugate: coefficients starred and exponents negated."""
-        terms = ((tuple(-n for n in exponents), value.star()) for exponents, value in self._terms.items())
+        terms = (
+            (tuple(-n for n in exponents), value.star()) for exponents, value in self._terms.items()
+        )
         return LaurentPolynomial(self._algebra, terms)
 
     def _flat_terms(self) -> list[tuple[Exponents, int, sp.Expr]]:
         return [(p, k, x._terms[k]) for p, x in self._terms.items() for k in sorted(x._terms)]
 
     def to_sympy(self) -> sp.Expr:
-        """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols over other algebras."""
+        """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols otherwise."""
         return self._algebra._to_sympy(self._flat_terms())
 
     def _named_terms(self) -> list[tuple[sp.Expr, Monomial]]:

@@ -14,7 +14,14 @@ from ..core.errors import InputError
 from ..core.limits import check_limit
 from ..core.printing import Monomial
 from ..structure.float_maps import real_array, require_finite
-from .arithmetic import as_columns, block_maps, float_coefficients, float_star, from_columns, regular_maps
+from .arithmetic import (
+    as_columns,
+    block_maps,
+    float_coefficients,
+    float_star,
+    from_columns,
+    regular_maps,
+)
 from .base_matrix import BaseMatrix, matrix_index, real_number
 from .laurent_algebra import Exponents, LaurentAlgebra, LaurentPolynomial
 from .matrices import float_element
@@ -75,8 +82,15 @@ class LaurentMatrix(BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "add")
         assert isinstance(other, LaurentMatrix)
-        gaps = (max(a + m, b + n) - min(a, b) - m - n for a, m, b, n in zip(self.lowest, self.lags, other.lowest, other.lags))
-        check_limit("max_support", max(gaps) * math.prod(self.shape), "The gap between the exponents of these matrices")
+        gaps = (
+            max(a + m, b + n) - min(a, b) - m - n
+            for a, m, b, n in zip(self.lowest, self.lags, other.lowest, other.lags)
+        )
+        check_limit(
+            "max_support",
+            max(gaps) * math.prod(self.shape),
+            "The gap between the exponents of these matrices",
+        )
         return self._with(*merge(self._patch, other._patch))
 
     def __matmul__(self, other: Any) -> LaurentMatrix:
@@ -89,7 +103,7 @@ class LaurentMatrix(BaseMatrix):
         columns = _convolve(to_embedded(maps, left)[0][..., 0, :, :], as_columns(right))
         product = np.moveaxis(from_columns(columns, maps.dim), (-3, -2), (0, 1))
         dtype = np.result_type(self._array, other._array)
-        return self._with(np.ascontiguousarray(product, dtype), np.add(self._lowest, other._lowest))
+        return self._with(np.ascontiguousarray(product, dtype), self._exponents(other._lowest))
 
     def _times_entry(self, entry: Any, on_left: bool) -> LaurentMatrix:
         size, value = self.shape[0 if on_left else 1], self._algebra(entry)
@@ -139,13 +153,19 @@ class LaurentMatrix(BaseMatrix):
         matrices of `wedderburn`, and several blocks follow one another down the diagonal.
         """
         if len(z) != len(self._lowest):
-            raise InputError(f"Give one value or array for each of {', '.join(self._algebra.variables)}.")
+            raise InputError(
+                f"Give one value or array for each of {', '.join(self._algebra.variables)}."
+            )
         points = np.broadcast_arrays(*(np.asarray(value, complex) for value in z))
         for point in points:
             require_finite(point, "The points")
             if not point.all():
-                raise InputError("Laurent polynomials are not defined at 0; for angles use on_torus.")
-        stacks = to_embedded(block_maps(self._algebra.over), np.moveaxis(self._array, (0, 1), (-3, -2)))
+                raise InputError(
+                    "Laurent polynomials are not defined at 0; for angles use on_torus."
+                )
+        stacks = to_embedded(
+            block_maps(self._algebra.over), np.moveaxis(self._array, (0, 1), (-3, -2))
+        )
         blocks = [block for stack in stacks for block in np.moveaxis(stack, -3, 0)]
         values = np.zeros((*self.lags, *np.sum([b.shape[-2:] for b in blocks], axis=0)), complex)
         row = column = 0
@@ -154,21 +174,31 @@ class LaurentMatrix(BaseMatrix):
             row, column = row + block.shape[-2], column + block.shape[-1]
         for axis, (point, lowest, count) in enumerate(zip(points, self._lowest, self.lags)):
             powers = point.reshape(-1, 1) ** np.arange(lowest, lowest + count)
-            values = np.einsum("pl,pl...->p...", powers, values) if axis else np.tensordot(powers, values, 1)
+            values = (
+                np.einsum("pl,pl...->p...", powers, values)
+                if axis
+                else np.tensordot(powers, values, 1)
+            )
         return values.reshape(*points[0].shape, row, column)
 
     def on_torus(self, *omega: Any) -> np.ndarray:
         """`evaluate` at ``z = exp(iω)``, one angle or array of angles per variable."""
-        return self.evaluate(*(np.exp(1j * real_array(w, "The angles").astype(float)) for w in omega))
+        return self.evaluate(
+            *(np.exp(1j * real_array(w, "The angles").astype(float)) for w in omega)
+        )
 
     def to_sympy(self) -> sp.Matrix:
-        """As a SymPy matrix, with ``I`` over ℂ and noncommutative symbols over other algebras."""
+        """As a SymPy matrix, with ``I`` over ℂ and noncommutative symbols otherwise."""
 
         def entry(i: int, j: int) -> sp.Expr:
             array = self._array[i, j]
             cells = [(cell, float(array[tuple(cell)])) for cell in np.argwhere(array).tolist()]
             return self._algebra._to_sympy(
-                (self._exponents(cell), cell[-1], sp.Integer(int(v)) if v.is_integer() else sp.Float(v))
+                (
+                    self._exponents(cell),
+                    cell[-1],
+                    sp.Integer(int(v)) if v.is_integer() else sp.Float(v),
+                )
                 for cell, v in cells
             )
 
@@ -187,12 +217,16 @@ def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
             result[window] += left[cell] @ right if shorter is left else left @ right[cell]
         return result
     sizes, axes = [scipy.fft.next_fast_len(n, real=True) for n in lags], range(len(lags))
-    spectrum = scipy.fft.rfftn(left, sizes, axes) @ scipy.fft.rfftn(right.astype(float), sizes, axes)
+    spectrum = scipy.fft.rfftn(left, sizes, axes) @ scipy.fft.rfftn(
+        right.astype(float), sizes, axes
+    )
     return scipy.fft.irfftn(spectrum, sizes, axes)[tuple(map(slice, lags))]
 
 
 def from_polynomials(algebra: LaurentAlgebra, rows: list[list[LaurentPolynomial]]) -> LaurentMatrix:
-    exponents = [p for row in rows for entry in row for p in entry._terms] or [(0,) * len(algebra.variables)]
+    exponents = [p for row in rows for entry in row for p in entry._terms] or [
+        (0,) * len(algebra.variables)
+    ]
     lowest = [min(axis) for axis in zip(*exponents)]
     lags = [max(axis) - low + 1 for axis, low in zip(zip(*exponents), lowest)]
     shape = (len(rows), len(rows[0]), *lags, algebra.over.dim)

@@ -17,11 +17,15 @@ def is_lazy(array: Any) -> bool:
     return hasattr(array, "__dask_graph__")
 
 
-def located(error: type[LinearAlgebraError], problem: str, block: int | None, batch: tuple[int, ...]) -> LinearAlgebraError:
+def located(
+    error: type[LinearAlgebraError], problem: str, block: int | None, batch: tuple[int, ...]
+) -> LinearAlgebraError:
     """An error that names its block and batch index. `problem` has {where} for them."""
     where = "" if block is None else f" in block {block}"
     where += f" at batch index {batch}" if batch else ""
-    return error(problem.replace("{where}", where), block=block, batch_index=batch, _problem=problem)
+    return error(
+        problem.replace("{where}", where), block=block, batch_index=batch, _problem=problem
+    )
 
 
 def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray) -> Any:
@@ -41,7 +45,9 @@ def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.nd
         results = _eagerly(kernel, *arrays)
     except LinearAlgebraError as error:
         batch = tuple(map(operator.add, start, error.batch_index))
-        raise located(type(error), getattr(error, "_problem", str(error)), error.block, batch) from None
+        raise located(
+            type(error), getattr(error, "_problem", str(error)), error.block, batch
+        ) from None
     return results if isinstance(results, tuple) else (results,)
 
 

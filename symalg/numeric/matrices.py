@@ -81,7 +81,9 @@ class Matrix(BaseMatrix):
     def __getitem__(self, key: Any) -> Any:
         (*batch, rows, columns), is_entry = matrix_index(key, self.shape)
         array = self._array[tuple(batch)][..., rows, :, :][..., columns, :]
-        return float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._with(array)
+        return (
+            float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._with(array)
+        )
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
         return self._algebra._basis_name(index[0])

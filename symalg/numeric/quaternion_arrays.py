@@ -23,5 +23,12 @@ def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
 
 def require_quaternions(algebra: Any, what: str) -> None:
     table, hamilton = getattr(algebra, "_table", None), quaternions()._table
-    if table is None or table.dim != 4 or not table.field.is_rational or table.products() != hamilton.products():
-        raise InputTypeError(f"{what} needs the quaternions on the basis 1, i, j, k, not {algebra}.")
+    if (
+        table is None
+        or table.dim != 4
+        or not table.field.is_rational
+        or table.products() != hamilton.products()
+    ):
+        raise InputTypeError(
+            f"{what} needs the quaternions on the basis 1, i, j, k, not {algebra}."
+        )

@@ -44,7 +44,9 @@ def to_embedded(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
 
 def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray:
     stacks = zip(maps.runs, matrices)
-    return from_stacks(maps, [extract_quaternions(s) if run.block.field == "H" else s for run, s in stacks])
+    return from_stacks(
+        maps, [extract_quaternions(s) if run.block.field == "H" else s for run, s in stacks]
+    )
 
 
 def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: int) -> np.ndarray:

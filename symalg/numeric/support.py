@@ -28,13 +28,14 @@ class Patch(NamedTuple):
         return Patch(self.array, tuple(a + b for a, b in zip(self.lowest, exponents)))
 
     def reversed(self) -> Patch:
-        flip = (..., *[slice(None, None, -1)] * len(self.lowest), slice(None))
+        flip: Any = (..., *[slice(None, None, -1)] * len(self.lowest), slice(None))
         return Patch(self.array[flip], tuple(1 - a - n for a, n in zip(self.lowest, self.lags)))
 
     def constant(self) -> np.ndarray:
         """The coefficients of exponent zero."""
         if all(0 <= -a < n for a, n in zip(self.lowest, self.lags)):
-            return self.array[(..., *(-a for a in self.lowest), slice(None))]
+            cell: Any = (..., *(-a for a in self.lowest), slice(None))
+            return self.array[cell]
         return np.zeros((*self.array.shape[: -1 - len(self.lowest)], self.array.shape[-1]))
 
 
@@ -73,9 +74,12 @@ def trim(patch: Patch, allowance: float) -> tuple[Patch, float]:
         profile = energy.sum(tuple(other for other in range(count) if other != axis))
         cuts: list[int] = []
         for sums in (profile.cumsum(), profile[::-1].cumsum()):
-            cut = min(int(sums.searchsorted(allowance / (2 * count), "right")), len(sums) - 1 - sum(cuts))
+            cut = min(
+                int(sums.searchsorted(allowance / (2 * count), "right")), len(sums) - 1 - sum(cuts)
+            )
             dropped += sums[cut - 1] if cut else 0
             cuts.append(cut)
         window.append(slice(cuts[0], len(profile) - cuts[1]))
         lowest.append(low + cuts[0])
-    return Patch(patch.array[(..., *window, slice(None))], tuple(lowest)), float(dropped)
+    kept: Any = (..., *window, slice(None))
+    return Patch(patch.array[kept], tuple(lowest)), float(dropped)

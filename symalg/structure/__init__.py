@@ -1,3 +1,3 @@
-"""Radical, centre, the search for the isomorphism, and its verifier. Private: import from `symalg`."""
+"""Radical, centre, the isomorphism and its verifier. Private: import from `symalg`."""
 
 __all__: list[str] = []

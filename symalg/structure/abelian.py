@@ -26,7 +26,7 @@ class CyclicGrid:
 
     @cached_property
     def frequencies(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Cells of the real FFT: the real ones, one of each conjugate pair, and its partner or -1."""
+        """Cells of the real FFT: the real ones, one per conjugate pair, and its partner or -1."""
         cells = np.indices(self.half_shape).reshape(len(self.orders), -1)
         negated = -cells % np.array(self.orders)[:, None]
         own = np.arange(cells.shape[1])
@@ -45,11 +45,13 @@ def recognise_abelian(table: Table) -> CyclicGrid | None:
         if table.apply(a, table.generator(b)) != table.apply(b, table.generator(a)):
             return None
     actions = signed_actions(table)
-    if actions is None or any((a.sign != 1).any() or len(set(a.index)) < table.dim for a in actions):
+    if actions is None or any(
+        (a.sign != 1).any() or len(set(a.targets)) < table.dim for a in actions
+    ):
         return None
     signed = signed_table(table)
     assert signed is not None
-    cayley, (identity,) = signed.index, table.unit
+    cayley, (identity,) = signed.targets, table.unit
     everything = np.arange(table.dim)
     orders, members = [], np.array([identity])
     while len(members) < table.dim:

@@ -57,7 +57,9 @@ def recognise_blades(table: Table) -> Blades | None:
 
 def inverts_blades(involution: Involution, blades: Blades) -> bool:
     table = involution.table
-    return involution.images == [scaled(s, table.generator(g)) for g, s in enumerate(blades.squares)]
+    return involution.images == [
+        scaled(s, table.generator(g)) for g, s in enumerate(blades.squares)
+    ]
 
 
 def blade_sites(blades: Blades) -> list[Site]:
@@ -84,7 +86,9 @@ def blade_sites(blades: Blades) -> list[Site]:
     ]
 
 
-def _site(blades: Blades, masks: list[int], units: list[SignedBlade], fixed: list[SignedBlade]) -> Site:
+def _site(
+    blades: Blades, masks: list[int], units: list[SignedBlade], fixed: list[SignedBlade]
+) -> Site:
     """The action on the ideal where each of the `fixed` blades acts as 1 from the right."""
     ones: list[SignedBlade] = [(1, 0)]
     for blade in fixed:

@@ -94,8 +94,16 @@ def check_assumptions(A: Algebra) -> AssumptionReport:
         a2 = claim("A2", "", fault)
     else:
         a2 = Claim("A2", None, "A3 fails, and no unitary element was found that changes norms")
-    a1 = None if table.unit == table.basis_vector(0) else f"the first basis element is {A.basis[0]}, not 1"
-    basis = "the algebra has no involution" if not involution and radical_vectors(A) else unitary_basis_fault(A)
+    a1 = (
+        None
+        if table.unit == table.basis_vector(0)
+        else f"the first basis element is {A.basis[0]}, not 1"
+    )
+    basis = (
+        "the algebra has no involution"
+        if not involution and radical_vectors(A)
+        else unitary_basis_fault(A)
+    )
     return AssumptionReport(
         f"Assumptions on {A}",
         (

@@ -24,7 +24,9 @@ def balancing_basis(actions: Sequence[fmpq_mat]) -> fmpq_mat | None:
     """Integer columns that make the sum of squares of the entries much smaller, if any do."""
     if not actions or max(v.height_bits() for a in actions for v in a.entries()) > 400:
         return None
-    matrices = np.array([[[int(v.p) / int(v.q) for v in row] for row in a.tolist()] for a in actions])
+    matrices = np.array(
+        [[[int(v.p) / int(v.q) for v in row] for row in a.tolist()] for a in actions]
+    )
     start, change = np.square(matrices).sum(), np.eye(matrices.shape[1])
     for _ in range(_STEPS if start else 0):
         ridge = np.eye(len(change)) * np.square(matrices).sum() * 1e-12

@@ -11,12 +11,13 @@ the coefficient of unit u and θ^t in row r, for δ = dim_L D and f = deg L.
 
 from __future__ import annotations
 
+import copyreg
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 
 from ..core.fields import Scalar
 from ..core.sparse import Vector
@@ -27,7 +28,13 @@ from .places import ONE, THETA, Place
 # A matrix over D as {(row, column, unit): element of L}, with no zero values.
 Entries = dict[tuple[int, int, int], fmpq_poly]
 
-_UNIT_SIGNS = ((1, 1, 1, 1), (1, -1, 1, -1), (1, -1, -1, 1), (1, 1, -1, -1))
+# Of 1, i, j, k: unit u times unit v is this sign times unit u ^ v.
+UNIT_SIGNS = ((1, 1, 1, 1), (1, -1, 1, -1), (1, -1, -1, 1), (1, 1, -1, -1))
+
+
+# FLINT's containers have no pickle support of their own.
+copyreg.pickle(fmpq_poly, lambda p: (fmpq_poly, (p.coeffs(),)))
+copyreg.pickle(fmpq_mat, lambda m: (fmpq_mat, (m.nrows(), m.ncols(), m.entries())))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +90,7 @@ class Component:
             return thin
         matrix = fmpq_mat(self.rows, self.rows)
         for ((r, c, u), value), v in product(self.entries(thin).items(), range(units)):
-            term = value * self.unit_square(u & v) * _UNIT_SIGNS[u][v]
+            term = value * self.unit_square(u & v) * UNIT_SIGNS[u][v]
             for s in range(f):
                 term %= self.modulus
                 for t, coefficient in enumerate(term.coeffs()):
@@ -91,41 +98,6 @@ class Component:
                         matrix[(r * units + (u ^ v)) * f + t, (c * units + v) * f + s] = coefficient
                 term *= THETA
         return matrix
-
-    def to_data(self) -> dict[str, Any]:
-        def polynomial(value: fmpq_poly) -> list[str]:
-            return [str(c) for c in value.coeffs()]
-
-        return {
-            "size": self.size,
-            "modulus": polynomial(self.modulus),
-            "squares": [polynomial(value) for value in self.squares],
-            "images": [
-                [[*position, polynomial(value)] for position, value in self.entries(image).items()]
-                for image in self.images
-            ],
-            "weights": [polynomial(value) for value in self.weights],
-            "conjugate": None if self.conjugate is None else polynomial(self.conjugate),
-            "ground": polynomial(self.ground),
-        }
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return component_from_data, (self.to_data(),)
-
-
-def component_from_data(data: dict[str, Any]) -> Component:
-    def polynomial(coefficients: list[str]) -> fmpq_poly:
-        return fmpq_poly([fmpq(c) for c in coefficients])
-
-    return build_component(
-        [{(r, c, u): polynomial(value) for r, c, u, value in image} for image in data["images"]],
-        size=data["size"],
-        modulus=polynomial(data["modulus"]),
-        squares=tuple(map(polynomial, data["squares"])),
-        weights=tuple(map(polynomial, data["weights"])),
-        conjugate=None if data["conjugate"] is None else polynomial(data["conjugate"]),
-        ground=polynomial(data["ground"]),
-    )
 
 
 def build_component(images: list[Entries], **fields: Any) -> Component:

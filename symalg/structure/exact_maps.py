@@ -90,7 +90,7 @@ class ExactMaps:
             }
         blocks = []
         for site in sites:
-            terms = defaultdict(list)
+            terms: dict[Any, list[sp.Expr]] = defaultdict(list)
             for monomial, entries in stored[site.component].items():
                 for position, value in entries.items():
                     number = self.numbers(site)(*position, value)
@@ -119,7 +119,9 @@ class ExactMaps:
                 self._duals[component] = self.rows(component, dual)
         return self._duals[component]
 
-    def _pairings(self, blocks: Sequence[BlockEntries]) -> Iterator[tuple[Site, int, sp.Expr, sp.Expr]]:
+    def _pairings(
+        self, blocks: Sequence[BlockEntries]
+    ) -> Iterator[tuple[Site, int, sp.Expr, sp.Expr]]:
         """(site, n, a, value): Re(a · value) belongs with column n of the site's `dual_rows`.
 
         Coefficient k is tr(dual_k x), and the trace is a weighted sum over the blocks.
@@ -131,10 +133,15 @@ class ExactMaps:
                 for t in range(component.degree if value != 0 else 0):
                     row = (c * component.units + u) * component.degree + t
                     number = self.numbers(site)(c, r, u, THETA**t % component.modulus)
-                    yield site, row * component.size + r, number, value * (-multiplicity if u else multiplicity)
+                    yield (
+                        site,
+                        row * component.size + r,
+                        number,
+                        value * (-multiplicity if u else multiplicity),
+                    )
 
     def _from_pairings(self, pairings: Mapping[Component, Mapping[int, sp.Expr]]) -> Element:
-        totals = defaultdict(list)
+        totals: dict[int, list[sp.Expr]] = defaultdict(list)
         for component, pairing in pairings.items():
             parts, dual = _by_monomial(pairing), self.dual_rows(component)
             product = dual * to_dense(list(parts.values()), dual.ncols())
@@ -154,11 +161,14 @@ class ExactMaps:
                 products = [half / 2 for p in products for half in (p, conjugate(p))]
             terms[site.component][n] += products
         return self._from_pairings(
-            {key: {n: tidy(sp.Add(*parts)) for n, parts in sums.items()} for key, sums in terms.items()}
+            {
+                key: {n: tidy(sp.Add(*parts)) for n, parts in sums.items()}
+                for key, sums in terms.items()
+            }
         )
 
     def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Element | None:
-        """The preimage if its numbers look rational. Checking that is far cheaper than expanding."""
+        """The preimage if its numbers look rational. Checking it is cheaper than expanding."""
         balls: dict[tuple[Component, int, sp.Expr], arb] = defaultdict(arb)
         split = cache(lambda value: split_by_monomial(value.expand()))
         for site, n, number, value in self._pairings(blocks):

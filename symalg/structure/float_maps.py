@@ -50,10 +50,14 @@ class LinearMaps(FloatMaps):
         self.dim, self.runs = forward.shape[0], runs_of(blocks)
         self.forward, self.inverse = forward, inverse
         self._ends = np.cumsum([run.repeats * run.block.dim for run in self.runs])[:-1]
-        self._is_identity = isinstance(forward, np.ndarray) and np.array_equal(forward, np.eye(self.dim))
+        self._is_identity = isinstance(forward, np.ndarray) and np.array_equal(
+            forward, np.eye(self.dim)
+        )
         if isinstance(forward, np.ndarray):
             # Blind to the scale of each basis element, which costs no digits.
-            self.noise = float(np.mean(np.linalg.norm(forward, axis=1) * np.linalg.norm(inverse, axis=0)))
+            self.noise = float(
+                np.mean(np.linalg.norm(forward, axis=1) * np.linalg.norm(inverse, axis=0))
+            )
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
         rows = coefficients.reshape(-1, self.dim)
@@ -157,7 +161,9 @@ def to_matrices(maps: FloatMaps, coefficients: Any) -> tuple[np.ndarray, ...]:
         if run.block.field == "H":
             stack = embed_quaternions(part)
         else:
-            stack = (np.ascontiguousarray(part).view(complex) if run.block.field == "C" else part)[..., 0]
+            stack = (np.ascontiguousarray(part).view(complex) if run.block.field == "C" else part)[
+                ..., 0
+            ]
         if array.dtype == np.float32:
             stack = stack.astype(np.float32 if run.block.field == "R" else np.complex64)
         matrices.extend(np.moveaxis(stack, -3, 0))
@@ -181,10 +187,15 @@ def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
         stack = np.stack(arrays[start : start + repeats], -3).astype(complex)
         require_finite(stack, "The matrices")
         part = extract_quaternions(stack) if block.field == "H" else stack[..., None].view(float)
-        stray = {"R": stack.imag, "C": 0}.get(block.field)
-        stray = stack - embed_quaternions(part) if stray is None else stray
+        stray = (
+            stack - embed_quaternions(part)
+            if block.field == "H"
+            else stack.imag * (block.field == "R")
+        )
         if np.abs(stray).max(initial=0) > (1e-3 if is_single else 1e-8) * scale:
-            raise InputError(f"A matrix for the block {block} is outside the image: it is not of that form.")
+            raise InputError(
+                f"A matrix for the block {block} is outside the image: it is not of that form."
+            )
         parts.append(part[..., : REAL_DIMENSION[block.field]])
         start += repeats
     return maps.join(parts).astype(np.float32 if is_single else float, copy=False)

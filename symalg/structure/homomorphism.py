@@ -11,7 +11,14 @@ import sympy as sp
 from ..core.algebra import Algebra, require_algebra
 from ..core.element import Element
 from ..core.errors import InputError, InputTypeError, InvolutionError, UndecidedError
-from ..core.printing import latex_name, latex_rows, latex_scalar, latex_text, monomial_text, shortened
+from ..core.printing import (
+    latex_name,
+    latex_rows,
+    latex_scalar,
+    latex_text,
+    monomial_text,
+    shortened,
+)
 from ..core.words import Polynomial, WordValues
 from .injectivity import kernel_vector
 from .invariants import semisimple_quotient
@@ -66,7 +73,9 @@ class Homomorphism:
 
     @cached_property
     def _basis_images(self) -> list[Any]:
-        return [self._polynomial(self._algebra._table.spelling(k)) for k in range(self._algebra.dim)]
+        return [
+            self._polynomial(self._algebra._table.spelling(k)) for k in range(self._algebra.dim)
+        ]
 
     def _image(self, x: Element) -> Any:
         spelling = self._algebra._table.spelling
@@ -83,7 +92,11 @@ class Homomorphism:
         """
         algebra, relations = self._algebra, self._algebra._relations
         unit = None if self._image(algebra.one) == self._one else "1 does not go to the identity"
-        checked = "each generator times the basis" if relations is None else f"all {len(relations)} relations"
+        checked = (
+            "each generator times the basis"
+            if relations is None
+            else f"all {len(relations)} relations"
+        )
         claims = [
             claim("unit", "1 goes to the identity", unit),
             claim("products", f"{checked}, in exact arithmetic", self._product_fault()),
@@ -91,7 +104,10 @@ class Homomorphism:
         if all(claims):
             claims += [self._injective(), self._involution()]
         else:
-            claims += [Claim(name, None, "not reached", None, False) for name in ("injective", "involution")]
+            claims += [
+                Claim(name, None, "not reached", None, False)
+                for name in ("injective", "involution")
+            ]
         return MapReport(self._headline(), tuple(claims))
 
     def _product_fault(self) -> str | None:
@@ -100,11 +116,14 @@ class Homomorphism:
         if broken := [(text, residue) for text, residue in residues if residue]:
             text, residue = broken[0]
             others = "; ".join(text for text, _ in broken[1:_SHOWN])
-            return f"the relation {text} is broken: {_describe(residue)}" + (others and f". Also broken: {others}")
+            return f"the relation {text} is broken: {_describe(residue)}" + (
+                others and f". Also broken: {others}"
+            )
         for g, name in enumerate(algebra.generator_names if algebra._relations is None else ()):
             is_essential = g in table.essential_generators
-            if self._image(algebra._element(table.generator(g))) != self._images[g]:
-                return f"the image of {name} disagrees with {name} = {algebra._element(table.generator(g))} as a product of the others"
+            generator = algebra._element(table.generator(g))
+            if residue := self._images[g] + self._image(-generator):
+                return f"the relation {name} = {generator} is broken: {_describe(residue)}"
             for k, image in enumerate(self._basis_images if is_essential else ()):
                 product = algebra._element(table.act(g, k))
                 if residue := self._images[g] * image + self._image(-product):
@@ -112,7 +131,7 @@ class Homomorphism:
                     return f"the relation {left} = {product} is broken: {_describe(residue)}"
         for name, image in self._extra.items():
             if residue := self._image(-algebra(name)) + image:
-                return f"the image of {name} disagrees with those of the generators: {_describe(residue)}"
+                return f"the image of {name} disagrees with the generators: {_describe(residue)}"
         return None
 
     def _injective(self) -> Claim:
@@ -124,10 +143,17 @@ class Homomorphism:
         try:
             for name, x, image in zip(algebra.generator_names, algebra.generators, self._images):
                 if self._image(x.star()) != image.star():
-                    return claim("involution", "", f"the star of {name} does not go to the star of its image", False)
+                    return claim(
+                        "involution",
+                        "",
+                        f"the star of {name} does not go to the star of its image",
+                        False,
+                    )
         except (InvolutionError, UndecidedError) as error:
             return Claim("involution", None, str(error), None, False)
-        return claim("involution", "each generator's star goes to the star of its image", None, False)
+        return claim(
+            "involution", "each generator's star goes to the star of its image", None, False
+        )
 
     def _target_text(self) -> str:
         if isinstance(self._one, Element):
@@ -138,14 +164,19 @@ class Homomorphism:
         return f"{self._algebra} → {self._target_text()}"
 
     def __repr__(self) -> str:
-        lines = [f"{name} ↦ {shortened(repr(image))}" for name, image in list(self.images.items())[:_SHOWN]]
+        lines = [
+            f"{name} ↦ {shortened(repr(image))}"
+            for name, image in list(self.images.items())[:_SHOWN]
+        ]
         return "\n".join([self._headline(), *lines] + ["…"] * (len(self._images) > _SHOWN))
 
     def _repr_latex_(self) -> str:
         def show(image: Any) -> str:
             if isinstance(image, Element):
                 return image._repr_latex_()[1:-1]
-            return r" \oplus ".join(latex_scalar(m) if m.rows <= _SHOWN else r"(\dots)" for m in image.matrices)
+            return r" \oplus ".join(
+                latex_scalar(m) if m.rows <= _SHOWN else r"(\dots)" for m in image.matrices
+            )
 
         rows = [rf"{latex_text(str(self._algebra))} &\to {latex_text(self._target_text())}"]
         pairs = zip(self._algebra.generator_names, self._images[:_SHOWN])
@@ -186,9 +217,14 @@ def homomorphism(A: Algebra, images: Any, *, codomain: Algebra | None = None) ->
     if not isinstance(images, Mapping):
         raise InputTypeError(f"Give a dict with an image for each of {', '.join(names)}.")
     by_element = {x: name for name, x in reversed(list(zip(names, A.generators)))}
-    given = {by_element.get(k, str(k)) if isinstance(k, Element) else str(k): v for k, v in images.items()}
+    given = {
+        by_element.get(k, str(k)) if isinstance(k, Element) else str(k): v
+        for k, v in images.items()
+    }
     if missing := [name for name in names if name not in given]:
-        raise InputError(f"No image is given for {', '.join(missing)}; each of {', '.join(names)} needs one.")
+        raise InputError(
+            f"No image is given for {', '.join(missing)}; each of {', '.join(names)} needs one."
+        )
     if unknown := [name for name in given if name not in names and name not in A._vocabulary]:
         raise InputError(f"{unknown[0]!r} is no generator; the generators are {', '.join(names)}.")
     if codomain is None:
@@ -199,12 +235,16 @@ def homomorphism(A: Algebra, images: Any, *, codomain: Algebra | None = None) ->
         one = require_algebra(codomain, "codomain").one
         read = {name: codomain(image) for name, image in given.items()}
     else:
-        read = {name: read_matrix_tuple(image, f"The image of {name}") for name, image in given.items()}
+        read = {
+            name: read_matrix_tuple(image, f"The image of {name}") for name, image in given.items()
+        }
         sizes = {name: [m.rows for m in image.matrices] for name, image in read.items()}
         if len({tuple(size) for size in sizes.values()}) > 1:
             raise InputError(f"All images must have the same size; got {sizes}.")
         one = next(iter(read.values()), MatrixTuple([sp.eye(1)], True)).identity()
-    return Homomorphism(A, [read[name] for name in names], one, {n: x for n, x in read.items() if n not in names})
+    return Homomorphism(
+        A, [read[name] for name in names], one, {n: x for n, x in read.items() if n not in names}
+    )
 
 
 def quotient_map(A: Algebra) -> Homomorphism:

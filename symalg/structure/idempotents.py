@@ -47,7 +47,9 @@ def primitive_idempotents(A: Algebra) -> tuple[Element, ...]:
     """
     iso = wedderburn(A)
     return tuple(
-        _with_ones_at(iso, n, [(r, r)]) for n, block in enumerate(iso.blocks) for r in range(block.size)
+        _with_ones_at(iso, n, [(r, r)])
+        for n, block in enumerate(iso.blocks)
+        for r in range(block.size)
     )
 
 
@@ -65,6 +67,9 @@ def matrix_units(A: Algebra) -> tuple[tuple[tuple[Element, ...], ...], ...]:
     """
     iso = wedderburn(A)
     return tuple(
-        tuple(tuple(_with_ones_at(iso, n, [(r, c)]) for c in range(block.size)) for r in range(block.size))
+        tuple(
+            tuple(_with_ones_at(iso, n, [(r, c)]) for c in range(block.size))
+            for r in range(block.size)
+        )
         for n, block in enumerate(iso.blocks)
     )

@@ -44,7 +44,9 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
         return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
     if all(map(is_algebraic, values)) and not all(value.is_Rational for value in values):
         # A ball that excludes 0 proves the Gram determinant non-zero, with no large field to build.
-        balls = [[enclose(image.get(key, sp.S.Zero), _BITS).real for key in rows] for image in images]
+        balls = [
+            [enclose(image.get(key, sp.S.Zero), _BITS).real for key in rows] for image in images
+        ]
         with ctx.workprec(_BITS):
             matrix = arb_mat(balls)
             if not (matrix * matrix.transpose()).det().contains(0):

@@ -93,7 +93,9 @@ class RationalMatrix:
 
     def __add__(self, other: RationalMatrix) -> RationalMatrix:
         denominator = math.lcm(self.denominator, other.denominator)
-        return RationalMatrix(self._over(denominator) + other._over(denominator), denominator).reduced()
+        return RationalMatrix(
+            self._over(denominator) + other._over(denominator), denominator
+        ).reduced()
 
     def __sub__(self, other: RationalMatrix) -> RationalMatrix:
         return self + other * -1
@@ -120,7 +122,9 @@ class SparseOperator:
         self.denominator = denominator
         self.growth = max(1, *(sum(abs(value) for _, value in row) for row in rows))
         self._columns = np.array([[j for j, _ in row] for row in padded])
-        self._values = fitted(np.array([[v for _, v in row] for row in padded], object), self.growth)
+        self._values = fitted(
+            np.array([[v for _, v in row] for row in padded], object), self.growth
+        )
         self._is_selection = width == 1 and bool((self._values == 1).all())
 
     @classmethod

@@ -46,9 +46,13 @@ def _reductions(component: Component) -> Iterator[tuple[int, list[np.ndarray]]]:
             matrices = []
             for array, (_, denominator) in zip(integers, fractions):
                 thin = (array * pow(int(denominator), -1, prime) % prime).astype(np.int64)
-                entries = np.einsum("rutc,t->ruc", thin.reshape(n, len(units), -1, n), powers) % prime
+                entries = (
+                    np.einsum("rutc,t->ruc", thin.reshape(n, len(units), -1, n), powers) % prime
+                )
                 size = n * units.shape[1]
-                matrices.append(np.einsum("ruc,uab->racb", entries, units).reshape(size, size) % prime)
+                matrices.append(
+                    np.einsum("ruc,uab->racb", entries, units).reshape(size, size) % prime
+                )
             yield prime, matrices
 
 
@@ -75,7 +79,10 @@ def is_absolutely_irreducible(component: Component) -> bool:
         x = y = one
         for _ in range(_ELEMENTS):
             for _ in range(4):
-                a, b = (sum(int(rng.integers(prime)) * g % prime for g in [one, *generators]) % prime for _ in "ab")
+                a, b = (
+                    sum(int(rng.integers(prime)) * g % prime for g in [one, *generators]) % prime
+                    for _ in "ab"
+                )
                 x, y = y, (x @ y % prime @ a + b) % prime
             for eigenvalue, multiplicity in _to_flint(x, prime).charpoly().roots():
                 shifted = (x - int(eigenvalue) * one) % prime

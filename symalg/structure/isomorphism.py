@@ -14,26 +14,34 @@ from .invariants import center_vectors, radical_vectors, semisimple_quotient
 from .matrix_tuples import MatrixTuple
 from .report import MapReport, claim
 from .typesetting import blocks_text
-from .wedderburn import wedderburn
+from .wedderburn import Isomorphism, wedderburn
 
 
 class AlgebraIsomorphism(Homomorphism):
     """A `Homomorphism` between two algebras that has an `inverse`. See `isomorphism`."""
 
+    def __init__(self, algebra: Algebra, sides: tuple[Isomorphism, Isomorphism] | None) -> None:
+        """`sides` map both algebras onto the same blocks. Without them this is the identity."""
+        self._algebra, self._sides = algebra, sides
+        self._target = sides[1].algebra if sides else algebra
+        super().__init__(algebra, [self._image(x) for x in algebra.generators], self._target.one)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return AlgebraIsomorphism, (self._algebra, self._sides)
+
     def _image(self, x: Element) -> Element:
-        return _through_blocks(x, self._algebra, self._one.algebra)  # type: ignore[union-attr]
+        return _through_blocks(x, *self._sides) if self._sides else x
 
     def inverse(self, y: Any) -> Element:
         """The preimage of an element of the codomain."""
-        assert self.codomain is not None
-        return _through_blocks(self.codomain(y), self.codomain, self._algebra)
+        y = self._target(y)
+        return _through_blocks(y, *self._sides[::-1]) if self._sides else y
 
     def verify(self) -> MapReport:
         """Prove both algebras' maps onto the blocks, and that the images agree there."""
-        assert self.codomain is not None
-        if self._algebra == self.codomain:
+        if not self._sides:
             return super().verify()
-        left, right = wedderburn(self._algebra), wedderburn(self.codomain)
+        left, right = self._sides
         reports = left.verify(), right.verify()
 
         def fault(name: str) -> str | None:
@@ -41,7 +49,9 @@ class AlgebraIsomorphism(Homomorphism):
 
         disagreements = (
             f"the image of {name} has other matrices than {name}"
-            for name, x, y in zip(self._algebra.generator_names, self._algebra.generators, self._images)
+            for name, x, y in zip(
+                self._algebra.generator_names, self._algebra.generators, self._images
+            )
             if MatrixTuple(left(x), False) != MatrixTuple(right(y), False)
         )
         both = f"both algebras are proved isomorphic to {blocks_text(left.blocks)}"
@@ -53,7 +63,9 @@ class AlgebraIsomorphism(Homomorphism):
                 fault("products") or next(disagreements, None),
             ),
             claim("bijective", both, fault("bijective")),
-            claim("involution", "both stars are the conjugate transpose", fault("involution"), False),
+            claim(
+                "involution", "both stars are the conjugate transpose", fault("involution"), False
+            ),
         )
         return MapReport(self._headline(), claims)
 
@@ -61,10 +73,8 @@ class AlgebraIsomorphism(Homomorphism):
         return f"{self._algebra} ≅ {self.codomain}"
 
 
-def _through_blocks(x: Element, source: Algebra, target: Algebra) -> Element:
-    if source == target:
-        return x
-    return wedderburn(target)._exact.inverse(wedderburn(source)._exact.forward(x, wedderburn(source)._sites))
+def _through_blocks(x: Element, source: Isomorphism, target: Isomorphism) -> Element:
+    return target._exact.inverse(source._exact.forward(x, source._sites))
 
 
 def _radical_power_dimensions(algebra: Algebra) -> list[int]:
@@ -117,7 +127,8 @@ def isomorphism(A: Algebra, B: Algebra) -> AlgebraIsomorphism:
             if ours != theirs:
                 shown = map(blocks_text if name.startswith("blocks") else str, (ours, theirs))
                 raise NotIsomorphicError(
-                    f"{A} and {B} are not isomorphic: they differ in the {name}, {' against '.join(shown)}.",
+                    f"{A} and {B} are not isomorphic: they differ in the {name}, "
+                    f"{' against '.join(shown)}.",
                     invariant=name,
                 )
         if radical_vectors(A):
@@ -126,4 +137,4 @@ def isomorphism(A: Algebra, B: Algebra) -> AlgebraIsomorphism:
                 "their dimensions, radicals, centres and semisimple quotients agree. Check a "
                 "candidate map with homomorphism(A, images, codomain=B)."
             )
-    return AlgebraIsomorphism(A, [_through_blocks(x, A, B) for x in A.generators], B.one)
+    return AlgebraIsomorphism(A, None if A == B else (wedderburn(A), wedderburn(B)))

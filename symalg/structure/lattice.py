@@ -19,12 +19,16 @@ def _in_basis(lefts: list[fmpq_mat], change: fmpq_mat) -> list[fmpq_mat]:
     """The left multiplications by the columns of `change`, written in that basis."""
     size, inverse = change.nrows(), change.inv()
     flat = fmpq_mat(size, size * size, [v for left in lefts for v in left.entries()])
-    return [inverse * fmpq_mat(size, size, row) * change for row in (change.transpose() * flat).tolist()]
+    return [
+        inverse * fmpq_mat(size, size, row) * change for row in (change.transpose() * flat).tolist()
+    ]
 
 
 def _reduction(lefts: list[fmpq_mat]) -> fmpq_mat:
     size = len(lefts)
-    flat, _ = fmpq_mat(size, size * size, [v for left in lefts for v in left.entries()]).numer_denom()
+    flat, _ = fmpq_mat(
+        size, size * size, [v for left in lefts for v in left.entries()]
+    ).numer_denom()
     _, transform = (flat * flat.transpose()).lll(transform=True, rep="gram", gram="exact")
     return fmpq_mat(transform).transpose()
 

@@ -25,7 +25,9 @@ def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
 
 
 def _matrix(size: int, entries: dict[tuple[int, int], sp.Expr]) -> sp.SparseMatrix:
-    return sp.SparseMatrix(size, size, {position: tidy(value) for position, value in entries.items()})
+    return sp.SparseMatrix(
+        size, size, {position: tidy(value) for position, value in entries.items()}
+    )
 
 
 class MatrixTuple:
@@ -55,11 +57,14 @@ class MatrixTuple:
             return self._like(map(_product, self.matrices, other.matrices))
         if other == 1:
             return self
-        return self._like(_matrix(m.rows, {k: v * other for k, v in m.todok().items()}) for m in self.matrices)
+        return self._like(
+            _matrix(m.rows, {k: v * other for k, v in m.todok().items()}) for m in self.matrices
+        )
 
     def star(self) -> MatrixTuple:
         return self._like(
-            _matrix(m.rows, {(j, i): conjugate(v) for (i, j), v in m.todok().items()}) for m in self.matrices
+            _matrix(m.rows, {(j, i): conjugate(v) for (i, j), v in m.todok().items()})
+            for m in self.matrices
         )
 
     def first_nonzero(self) -> str | None:

@@ -55,7 +55,9 @@ def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_
             vector = _primitive(complement * starts[remaining[0]])
         else:
             # In a balanced basis, the start that is farthest from the lines so far.
-            vector = starts[max(remaining, key=lambda k: complement[k, k]) if is_balanced else remaining[0]]
+            vector = starts[
+                max(remaining, key=lambda k: complement[k, k]) if is_balanced else remaining[0]
+            ]
         line = times_ring(vector)
         fresh = complement * line
         pairing = fresh.transpose() * gram

@@ -37,7 +37,9 @@ class _WordPlan:
             growth[word] = growth[word[1:]] * action.growth
             denominator[word] = denominator[word[1:]] * action.denominator
             groups[len(word), word[0]].append(row[word[1:]])
-        self._steps = [(actions[ord(letter)], np.array(tails)) for (_, letter), tails in groups.items()]
+        self._steps = [
+            (actions[ord(letter)], np.array(tails)) for (_, letter), tails in groups.items()
+        ]
         self._count = len(ordered)
         self._spell = SparseOperator.from_rows(
             [{row[w]: c / denominator[w] for w, c in spelling.items()} for spelling in spellings]
@@ -68,7 +70,7 @@ class RationalAlgebra:
         right_actions = [SparseOperator.from_matrix(self.right(a @ self.one)) for a in self.actions]
         reversed_spellings = [{w[::-1]: c for w, c in spelling.items()} for spelling in spellings]
         self.left = _WordPlan(right_actions, reversed_spellings)  # left(x) @ y is x*y
-        self.star = involution and self._operator(involution.columns)
+        self.star = self._operator(involution.columns) if involution else None
 
     def _operator(self, columns: Sequence[Vector]) -> SparseOperator:
         return SparseOperator.from_rows(transpose(columns, self.dim))
@@ -131,7 +133,9 @@ class Generated:
 
     def element(self, polynomial: fmpq_poly) -> RationalMatrix:
         reduced = polynomial % self.modulus
-        return self.powers.vectors(fmpq_mat(self.degree, 1, [reduced[t] for t in range(self.degree)]))
+        return self.powers.vectors(
+            fmpq_mat(self.degree, 1, [reduced[t] for t in range(self.degree)])
+        )
 
     def polynomial(self, element: RationalMatrix) -> fmpq_poly | None:
         coordinates = self.powers.checked_coordinates(element)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count, islice, product
 
 import sympy as sp
@@ -31,7 +31,7 @@ def _display(coefficients: tuple[int, ...], index: int) -> Display:
     place = Place(modulus, index)
 
     def matching(candidates: Iterator[sp.Expr]) -> sp.Expr | None:
-        found = (c for c in candidates if root_index(modulus, lambda b, c=c: enclose(c, b)) == index)  # type: ignore[misc]
+        found = (c for c in candidates if root_index(modulus, partial(enclose, c)) == index)
         return next(found, None)
 
     theta = matching(_radical_roots(modulus))
@@ -39,7 +39,11 @@ def _display(coefficients: tuple[int, ...], index: int) -> Display:
         return _cosine_display(place, *cyclotomic)
     if theta is None:
         polynomial = sp.Poly(coefficients[::-1], sp.Symbol("x"))
-        order = [index] if place.is_real else sorted(range(len(coefficients) - 1), key=lambda k: abs(k - index))
+        order = (
+            [index]
+            if place.is_real
+            else sorted(range(len(coefficients) - 1), key=lambda k: abs(k - index))
+        )
         theta = matching(sp.CRootOf(polynomial, k) for k in order)
     return _power_display(theta, modulus)
 
@@ -130,12 +134,18 @@ def _cosine_display(place: Place, n: int, theta: fmpq_poly) -> Display:
     if theta == THETA:
         turn = turns[place.index]
     else:
-        turn = next(t for t in turns if root_index(place.modulus, lambda b, t=t: at(t, b)) == place.index)  # type: ignore[misc]
+        turn = next(t for t in turns if root_index(place.modulus, partial(at, t)) == place.index)
 
     def show(value: fmpq_poly) -> sp.Expr:
         reduced = value % cyclotomic if theta == THETA else compose(value, theta, cyclotomic)
         coefficients = enumerate(_sparsest([reduced[k] for k in range(n)]))
-        return sp.Add(*(to_rational(c) * _on_circle(k * turn % n, n, place.is_real) for k, c in coefficients if c))
+        return sp.Add(
+            *(
+                to_rational(c) * _on_circle(k * turn % n, n, place.is_real)
+                for k, c in coefficients
+                if c
+            )
+        )
 
     return show
 

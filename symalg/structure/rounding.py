@@ -27,11 +27,15 @@ def _scales(site: Site) -> tuple[np.ndarray, np.ndarray]:
     """√(w_r/w_c) times each unit's length, as numerators and denominators of shape (r, u, c)."""
     component, place = site.component, site.place
     weights = [place.enclose(w, 2 * _GUARD).real for w in component.weights]
-    units = [place.enclose(component.unit_square(u), 2 * _GUARD).real for u in range(component.units)]
+    units = [
+        place.enclose(component.unit_square(u), 2 * _GUARD).real for u in range(component.units)
+    ]
     with ctx.workprec(_GUARD + 32):
         scales = [midpoint((r * u / c).sqrt()) for r in weights for u in units for c in weights]
     shape = (component.size, component.units, component.size)
-    return tuple(np.array([int(getattr(s, p)) for s in scales], object).reshape(shape) for p in "pq")  # type: ignore[return-value]
+    return tuple(
+        np.array([int(getattr(s, p)) for s in scales], object).reshape(shape) for p in "pq"
+    )  # type: ignore[return-value]
 
 
 def _fixed_point_powers(site: Site, bits: int, part: str) -> np.ndarray:
@@ -64,7 +68,9 @@ def _rounded(site: Site, rows: fmpq_mat) -> np.ndarray:
             found = pending[done]
             values[found] = sums[done] * top[found] / (bottom[found] * (exact.denominator << bits))
             # What is still within its error at this depth is zero as a float.
-            lost = errors * top[pending] * 2**_UNDERFLOW < bottom[pending] * (exact.denominator << bits)
+            lost = errors * top[pending] * 2**_UNDERFLOW < bottom[pending] * (
+                exact.denominator << bits
+            )
             pending, bits = pending[~(done | lost)], 3 * bits
         planes.append(values.reshape(shape).swapaxes(2, 3))
     return np.concatenate(planes, axis=-1)
@@ -85,7 +91,9 @@ def dense_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps:
 
 def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
     component = site.component
-    is_plain = component.degree == 1 or (component.modulus == THETA**2 + 1 and site.place.ball.imag > 0)
+    is_plain = component.degree == 1 or (
+        component.modulus == THETA**2 + 1 and site.place.ball.imag > 0
+    )
     if not is_plain or any(value != ONE for value in component.weights + component.squares):
         return None
     maps = []
@@ -116,4 +124,6 @@ def sparse_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps | None:
         data = sign.ravel(), columns.ravel(), np.arange(table.dim + 1) * n
         forward.append(scipy.sparse.csr_array(data, shape=(table.dim, block.dim)))
         inverse.append(forward[-1] * (parts * n / table.dim))
-    return LinearMaps(blocks, scipy.sparse.hstack(forward, "csc"), scipy.sparse.hstack(inverse, "csr").T)
+    return LinearMaps(
+        blocks, scipy.sparse.hstack(forward, "csc"), scipy.sparse.hstack(inverse, "csr").T
+    )

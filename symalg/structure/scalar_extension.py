@@ -15,16 +15,16 @@ from .rational_algebra import Generated, RationalAlgebra, over_rationals
 from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings
 
 
-def rings_with_larger_scalars(corner: Corner, center: Generated, choice: int) -> Iterator[tuple[Corner, ScalarRing]]:
+def rings_with_larger_scalars(
+    corner: Corner, center: Generated, choice: int
+) -> Iterator[tuple[Corner, ScalarRing]]:
     """For a real place that no subfield of the corner serves.
 
     A generic h has eigenvalues in conjugate pairs there. Adjoining the sum of such a pair splits
     off a corner of degree 2, which always has a ring that serves.
     """
     algebra = corner.algebra
-    maximal = (
-        ring.field for ring in scalar_rings(corner, center, 10**6) if not ring.units
-    )
+    maximal = (ring.field for ring in scalar_rings(corner, center, 10**6) if not ring.units)
     field = next(islice(maximal, choice - 1, None))
     for modulus, _ in _pair_sums(field.modulus).factor()[1]:
         modulus /= modulus.leading_coefficient()
@@ -70,5 +70,7 @@ def _pair_sums(modulus: fmpq_poly) -> fmpq_poly:
         for moved, kept, sign in ((a, b, 1), (b, a, -1)):
             for t, c in enumerate((THETA ** (moved + 1) % modulus).coeffs()):
                 if t != kept:
-                    matrix[pairs[min(t, kept), max(t, kept)], column] += c * sign * (1 if t < kept else -1)
+                    matrix[pairs[min(t, kept), max(t, kept)], column] += (
+                        c * sign * (1 if t < kept else -1)
+                    )
     return matrix.charpoly()

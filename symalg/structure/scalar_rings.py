@@ -81,7 +81,9 @@ def scalar_rings(corner: Corner, center: Generated, tries: int) -> Iterator[Scal
             yield quaternions
             # Where these quaternions split over ℝ, one of i, j and ij has real eigenvalues.
             i, j = quaternions.units
-            for extension in fields(x + field.x for x in (i, j, algebra.multiply(i, j)) if not star):
+            for extension in fields(
+                x + field.x for x in (i, j, algebra.multiply(i, j)) if not star
+            ):
                 if extension.degree == maximal:
                     yield ScalarRing(extension, extension.polynomial(center.x), None)
 
@@ -91,11 +93,15 @@ def _with_quaternion_units(corner: Corner, ring: ScalarRing) -> ScalarRing | Non
     if star and ring.conjugate != THETA % field.modulus:
         return None
     if corner.dim == 4 * field.degree:
-        spanning = list(islice(corner.natural_elements(), _COMPARED)) if star else corner.small_elements
+        spanning = (
+            list(islice(corner.natural_elements(), _COMPARED)) if star else corner.small_elements
+        )
         spanning = spanning + [corner.space.basis.columns([k]) for k in range(corner.dim)]
     else:
         kernel = dense_kernel(corner.left(field.x) - corner.right(field.x))
-        spanning = [corner.space.basis @ RationalMatrix.from_columns([v], corner.dim) for v in kernel]
+        spanning = [
+            corner.space.basis @ RationalMatrix.from_columns([v], corner.dim) for v in kernel
+        ]
     known, chosen = field.powers.basis, []
     for _ in "ij":
         # Orthogonal to 1 under the trace form means pure, and orthogonal to i means anticommuting.
@@ -117,7 +123,9 @@ def _with_quaternion_units(corner: Corner, ring: ScalarRing) -> ScalarRing | Non
     return ring._replace(units=(i, j), squares=(alpha, beta))
 
 
-def _without_square_factor(unit: RationalMatrix, square: fmpq_poly) -> tuple[RationalMatrix, fmpq_poly]:
+def _without_square_factor(
+    unit: RationalMatrix, square: fmpq_poly
+) -> tuple[RationalMatrix, fmpq_poly]:
     denominator = square.denom()
     content = (square * denominator**2).numer().content()
     root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(12))

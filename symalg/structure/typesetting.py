@@ -11,11 +11,11 @@ from .float_maps import runs_of
 _UNITS: tuple[Monomial, ...] = ((), (("i", 1),), (("j", 1),), (("k", 1),))
 
 
-def blocks_text(blocks: Sequence[Block]) -> str:
+def blocks_text(blocks: Sequence[Block], most: int | None = 24) -> str:
     parts = []
     for block, repeats in runs_of(blocks):
         parts += [str(block)] * repeats if repeats < 4 else [f"{repeats} × {block}"]
-    return listing(parts, 24, " ⊕ ")
+    return listing(parts, most or len(parts), " ⊕ ")
 
 
 def _cells(block: Block, entries: BlockEntries, show: Callable[..., str]) -> list[list[str]]:
@@ -29,7 +29,12 @@ def _cells(block: Block, entries: BlockEntries, show: Callable[..., str]) -> lis
 def image_text(name: str, blocks: Sequence[Block], images: Sequence[BlockEntries]) -> list[str]:
     """The lines of "name ↦ matrix ⊕ matrix": side by side if they fit, else one below another."""
     grids = [
-        [f"[{line}]" for line in grid_text([[shortened(t, 60) for t in row] for row in _cells(b, e, sum_text)])]
+        [
+            f"[{line}]"
+            for line in grid_text(
+                [[shortened(t, 60) for t in row] for row in _cells(b, e, sum_text)]
+            )
+        ]
         for b, e in zip(blocks, images)
     ]
     lines: list[str] = []
@@ -40,7 +45,10 @@ def image_text(name: str, blocks: Sequence[Block], images: Sequence[BlockEntries
             lines, row, joint = lines + row, [indent], " ⊕ "
         width, height = len(row[0]), max(len(row), len(grid))
         row, grid = (part + [""] * (height - len(part)) for part in (row, grid))
-        row = [a.ljust(width) + (" " * len(joint) if n else joint) + b for n, (a, b) in enumerate(zip(row, grid))]
+        row = [
+            a.ljust(width) + (" " * len(joint) if n else joint) + b
+            for n, (a, b) in enumerate(zip(row, grid))
+        ]
     return [line.rstrip() for line in lines + row]
 
 

@@ -19,9 +19,13 @@ from .wedderburn import Isomorphism
 def maps_of(given: Any, algebra: Algebra, needs_star: bool) -> FloatMaps:
     is_matrices = isinstance(given, Homomorphism) and given.codomain is None
     if not (is_matrices or isinstance(given, Isomorphism)):
-        raise InputTypeError("isomorphism= takes a result of wedderburn, or a homomorphism onto matrices.")
+        raise InputTypeError(
+            "isomorphism= takes a result of wedderburn, or a homomorphism onto matrices."
+        )
     if given.algebra != algebra:
-        raise InputTypeError(f"The isomorphism is one of {given.algebra}, but the matrix is over {algebra}.")
+        raise InputTypeError(
+            f"The isomorphism is one of {given.algebra}, but the matrix is over {algebra}."
+        )
     maps, preserves_involution = _verified_maps(given)
     if needs_star and not preserves_involution:
         raise InvolutionError(
@@ -50,7 +54,10 @@ def _matrix_maps(given: Homomorphism) -> FloatMaps:
         field = next(f for f in fields if all(foreign_entry(f, m) is None for m in generators))
         blocks.append(Block(field, identity.rows // (2 if field == "H" else 1)))
         values = np.array(
-            [[list(map(to_complex, row)) for row in x.matrices[number].tolist()] for x in given._basis_images]
+            [
+                [list(map(to_complex, row)) for row in x.matrices[number].tolist()]
+                for x in given._basis_images
+            ]
         )
         parts = extract_quaternions(values) if field == "H" else values[..., None].view(float)
         columns.append(parts[..., : REAL_DIMENSION[field]].reshape(len(values), -1))

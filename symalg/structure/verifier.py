@@ -43,11 +43,14 @@ def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
     checked = [] if algebra._relations is None else [f"all {len(algebra._relations)} relations"]
     if _checks_table(algebra):
         checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
-    products = claim("products", f"{' and '.join(checked)}, in exact arithmetic", first_fault(_product_fault))
+    products = claim(
+        "products", f"{' and '.join(checked)}, in exact arithmetic", first_fault(_product_fault)
+    )
     dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
     bijective = claim(
         "bijective",
-        f"each block is onto (irreducible modulo a prime), no two are alike, dimensions sum to {dimension}",
+        f"each block is onto (irreducible modulo a prime), no two are alike, "
+        f"dimensions sum to {dimension}",
         f"the blocks have dimension {dimension}, not {table.dim}"
         if dimension != table.dim
         else first_fault(_onto_fault) or _distinctness_fault(algebra, sites, evaluators),
@@ -61,7 +64,12 @@ def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
             _first(sites, _conjugation_fault) or first_fault(_star_fault),
             required=algebra._star_is_positive,
         )
-    return claim("unit", "1 goes to the identity", first_fault(_unit_fault)), products, bijective, involution
+    return (
+        claim("unit", "1 goes to the identity", first_fault(_unit_fault)),
+        products,
+        bijective,
+        involution,
+    )
 
 
 def _first(sites: Sequence[Site], check: Callable[[Site], str | None]) -> str | None:
@@ -107,7 +115,9 @@ def _checks_table(algebra: Algebra) -> bool:
 
 
 def _unit_fault(algebra: Algebra, images: Evaluator) -> str | None:
-    return None if images.vector(algebra._table.unit) == images.identity else "1 is not the identity"
+    return (
+        None if images.vector(algebra._table.unit) == images.identity else "1 is not the identity"
+    )
 
 
 def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
@@ -125,7 +135,9 @@ def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
 def _onto_fault(algebra: Algebra, images: Evaluator) -> str | None:
     component = images.component
     is_field = [n for _, n in component.modulus.factor()[1]] == [1]
-    return None if is_field and is_absolutely_irreducible(component) else "the image is not everything"
+    return (
+        None if is_field and is_absolutely_irreducible(component) else "the image is not everything"
+    )
 
 
 def _distinctness_fault(
@@ -149,10 +161,14 @@ def _distinctness_fault(
         scales = [rng.randrange(1, 2**20) for _ in range(table.generator_count + 1)]
         traces = {}
         for component in dict.fromkeys(sites[n].component for group in pending for n in group):
-            terms = (g * values[component] * c for g, c in zip(evaluators[component].generators, scales))
+            terms = (
+                g * values[component] * c for g, c in zip(evaluators[component].generators, scales)
+            )
             values[component] = sum(terms, values[component] * scales[-1])
             diagonal = component.entries(values[component]).items()
-            traces[component] = sum((v for (r, c, u), v in diagonal if r == c and not u), fmpq_poly())
+            traces[component] = sum(
+                (v for (r, c, u), v in diagonal if r == c and not u), fmpq_poly()
+            )
         bits = 128 + 64 * length
         pending = [
             group
@@ -177,7 +193,9 @@ def _star_fault(algebra: Algebra, images: Evaluator) -> str | None:
     assert involution is not None
     weights = component.weights
     for name, image, starred in zip(algebra.generator_names, component.images, involution.images):
-        left = {key: weights[key[0]] * v for key, v in component.entries(images.vector(starred)).items()}
+        left = {
+            key: weights[key[0]] * v for key, v in component.entries(images.vector(starred)).items()
+        }
         right = {
             (c, r, u): weights[r] * _conjugated(component, v) * (-1 if u else 1)
             for (r, c, u), v in component.entries(image).items()

@@ -106,13 +106,17 @@ class Isomorphism:
         grid = recognise_abelian(table) if table.dim > LARGEST_DENSE_DIM else None
         if grid and _same_sites(self._sites, fourier_sites(table, grid)):
             return FourierMaps(grid)
-        sparse = sparse_maps(self._exact, self._blocks) if table.dim > _LARGEST_DENSE_BLADES else None
+        sparse = (
+            sparse_maps(self._exact, self._blocks) if table.dim > _LARGEST_DENSE_BLADES else None
+        )
         return sparse or dense_maps(self._exact, self._blocks)
 
     def _headline(self) -> str:
         return f"{self._algebra} ≅ {blocks_text(self._blocks)}"
 
-    def _generator_images(self, most: int | None, shown: Sequence[int]) -> list[tuple[str, list[BlockEntries]]]:
+    def _generator_images(
+        self, most: int | None, shown: Sequence[int]
+    ) -> list[tuple[str, list[BlockEntries]]]:
         algebra, sites = self._algebra, [self._sites[n] for n in shown]
         return [
             (name, self._exact.forward(algebra._element(algebra._table.generator(g)), sites))
@@ -143,7 +147,9 @@ class Isomorphism:
     def _repr_latex_(self) -> str:
         blocks, images, note = self._abridged()
         rows = [rf"{latex_text(str(self._algebra))} &\cong {latex_text(blocks_text(self._blocks))}"]
-        rows += [rf"{latex_name(name)} &\mapsto {image_latex(blocks, image)}" for name, image in images]
+        rows += [
+            rf"{latex_name(name)} &\mapsto {image_latex(blocks, image)}" for name, image in images
+        ]
         rows += [rf"&\text{{{note}}}"] if note else []
         return latex_rows(rows)
 
@@ -183,7 +189,9 @@ def wedderburn(A: Algebra) -> Isomorphism:
 
 @lru_cache(maxsize=128)
 def _cached_isomorphism(algebra: Algebra, label: str) -> Isomorphism:
-    sites = sorted(_derive(algebra), key=lambda site: ("RCH".index(site.field), site.component.size))
+    sites = sorted(
+        _derive(algebra), key=lambda site: ("RCH".index(site.field), site.component.size)
+    )
     return Isomorphism(algebra, sites)
 
 

@@ -1,0 +1,153 @@
+"""Algebras as JSON data. docs/files.md describes the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+from ..core.algebra import Algebra
+from ..core.associativity import associativity_witness
+from ..core.fields import field_of
+from ..core.involution import Involution
+from ..core.limits import check_limit
+from ..core.sparse import Vector
+from ..core.table import StoredTable
+from ..core.tokens import require_distinct
+from ..core.words import Polynomial, Relation, WordValues
+from ..families.circulant import CyclicTable, circulant
+from ..families.clifford import BladeTable, clifford
+from ..families.declared import check_involution
+from .expression_data import read_expression, read_index, read_text, write_expression
+
+
+def _digest(data: dict[str, Any]) -> str:
+    polynomials = [relation["polynomial"] for relation in data["relations"]]
+    return hashlib.sha256(
+        json.dumps([data["table"], polynomials], sort_keys=True).encode()
+    ).hexdigest()
+
+
+def write_algebra(algebra: Algebra) -> dict[str, Any]:
+    table, field = algebra._table, algebra._table.field
+
+    def vector(values: Vector) -> list[Any]:
+        return [[k, write_expression(field.to_sympy(values[k]))] for k in sorted(values)]
+
+    def polynomial(values: Polynomial) -> list[Any]:
+        return [[list(map(ord, word)), value] for word, value in vector(values)]
+
+    data: dict[str, Any] = {"label": str(algebra)}
+    data["involution"] = algebra._declared and [vector(image) for image in algebra._declared]
+    if isinstance(table, BladeTable):
+        return data | {"clifford": list(table.signature)}
+    if isinstance(table, CyclicTable):
+        return data | {"circulant": list(table.orders)}
+    data |= {
+        "generators": list(algebra.generator_names),
+        "basis_names": algebra._basis_names,
+        "table": {
+            "numbers": [write_expression(atom) for atom in field.atoms],
+            "parameters": [write_expression(symbol) for symbol in field.parameters],
+            "unit": vector(table.unit),
+            "spellings": [polynomial(table.spelling(k)) for k in range(table.dim)],
+            "actions": [
+                [vector(column) for column in table.action(g)] for g in range(table.generator_count)
+            ],
+        },
+        "assumptions": [write_expression(value) for value in algebra.assumptions],
+    }
+    if algebra._relations is not None:
+        data["relations"] = [
+            {"text": r.text, "polynomial": polynomial(r.polynomial)} for r in algebra._relations
+        ]
+        data["relations_digest"] = _digest(data)
+    if "permutations" in algebra._origin:
+        data["permutations"] = algebra._origin["permutations"]
+    if "metric" in algebra._origin:
+        data["metric"] = [
+            [write_expression(value) for value in row] for row in algebra._origin["metric"]
+        ]
+    return data
+
+
+def _read_vector(pairs: Any, field: Any, dim: int) -> Vector:
+    return field.read((read_index(k, dim), _read_scalar(value, field)) for k, value in pairs)
+
+
+def _read_scalar(data: Any, field: Any) -> Any:
+    if not field.contains(value := read_expression(data)):
+        raise ValueError(f"{value} is not among the file's numbers and parameters")
+    return value
+
+
+def _read_stored(data: dict[str, Any]) -> Algebra:
+    stored, names = data["table"], [read_text(name) for name in data["generators"]]
+    field = field_of(map(read_expression, stored["numbers"] + stored["parameters"]))
+    dim = len(stored["spellings"])
+    check_limit("max_dim", dim, "The dimension of the saved algebra")
+    require_distinct(names, "generators")
+
+    def polynomial(pairs: Any) -> Polynomial:
+        words = ("".join(chr(read_index(g, len(names))) for g in word) for word, _ in pairs)
+        return field.read(zip(words, (_read_scalar(value, field) for _, value in pairs)))
+
+    actions = [
+        [_read_vector(column, field, dim) for column in action] for action in stored["actions"]
+    ]
+    basis_names = data["basis_names"] and [
+        tuple((read_text(name), read_index(n, 2**62)) for name, n in monomial)
+        for monomial in data["basis_names"]
+    ]
+    if (
+        not dim
+        or [len(action) for action in actions] != [dim] * len(names)
+        or len(basis_names or range(dim)) != dim
+    ):
+        raise ValueError("the sizes of the table do not fit together")
+    table = StoredTable(
+        field,
+        actions,
+        list(map(polynomial, stored["spellings"])),
+        _read_vector(stored["unit"], field, dim),
+    )
+    words = WordValues(table.unit, table.apply)
+    is_spelled = all(
+        table.evaluate(table.spelling(k), words) == table.basis_vector(k) for k in range(dim)
+    )
+    if not is_spelled or associativity_witness(table):
+        raise ValueError("the table is not that of an associative algebra")
+    relations = None
+    # Edited relations might no longer define the algebra, so checks then fall back on the table.
+    if "relations" in data and data["relations_digest"] == _digest(data):
+        relations = [
+            Relation(read_text(r["text"]), polynomial(r["polynomial"])) for r in data["relations"]
+        ]
+    origin: dict[str, Any] = {}
+    if "permutations" in data:
+        origin["permutations"] = [[read_index(n, len(p)) for n in p] for p in data["permutations"]]
+    if "metric" in data:
+        origin["metric"] = [[read_expression(value) for value in row] for row in data["metric"]]
+    return Algebra(
+        table,
+        names,
+        "",
+        basis_names=basis_names or None,
+        relations=relations,
+        assumptions=[read_expression(value) for value in data["assumptions"]],
+        origin=origin,
+    )
+
+
+def read_algebra(data: dict[str, Any]) -> Algebra:
+    if "clifford" in data:
+        algebra = clifford(*data["clifford"])
+    else:
+        algebra = circulant(*data["circulant"]) if "circulant" in data else _read_stored(data)
+    table, images = algebra._table, None
+    if data["involution"] is not None:
+        images = [_read_vector(image, table.field, table.dim) for image in data["involution"]]
+        if len(images) != table.generator_count:
+            raise ValueError("the involution needs one image per generator")
+        check_involution(algebra, Involution(table, images))
+    return algebra._replace(label=read_text(data["label"]), involution=images)
