@@ -237,7 +237,8 @@ class Algebra:
             raise InvolutionError(
                 f"{purpose} needs a positive involution, and the one given for {self._label} is "
                 "not: tr(x* x) <= 0 for some x != 0, so unitary factors need not exist. "
-                'Switch with B = A.with_involution("positive") and symalg.matrix(B, M.coefficients).'
+                'Switch with B = A.with_involution("positive") '
+                "and symalg.matrix(B, M.coefficients)."
             )
 
     def _facts(self) -> list[tuple[str, str]]:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.threads import over_batch
 from ..numeric.stacks import from_diagonals, from_embedded, from_stacks, to_embedded, to_stacks
 from ..structure.float_maps import FloatMaps
 from .block_checks import precision, refuse, require_hermitian
-from .threads import over_batch
 
 
 def _lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:

@@ -1,7 +1,7 @@
 """The compiled rotation loop, for a unitary basis whose products are signed basis elements.
 
 There b_t · b_j = sign[t, j] b_index[t, j], and multiplying by b_t* is the transpose of that.
-Imported on first use, as it loads numba.
+Imported on first use, as it loads numba. Plain loops compile far faster than array expressions.
 """
 
 import math
@@ -29,18 +29,24 @@ def _size(r: np.ndarray, i: int, j: int, is_sup: bool) -> float:
 @_compiled
 def _choose(r: np.ndarray, i: int, j: int, is_exact: bool, b: np.ndarray) -> float:
     """Put β(r[i, j]) into b, and return Re(b* r[i, j])."""
-    b[:] = 0
-    largest = _size(r, i, j, True)
-    if is_exact:
-        b[:] = r[i, j] / largest
-        length = math.sqrt((b * b).sum())
-        b /= length
-        return largest * length
-    t = 0
-    while abs(r[i, j, t]) < largest:
-        t += 1
-    b[t] = 1
-    return r[i, j, t]
+    largest, position, squares = _size(r, i, j, np.bool_(True)), 0, 0.0
+    for t in range(len(b) - 1, -1, -1):
+        b[t] = r[i, j, t] / largest if is_exact else 0.0
+        squares += b[t] ** 2
+        if abs(r[i, j, t]) == largest:
+            position = t
+    if not is_exact:
+        b[position] = 1
+        return r[i, j, position]
+    for t in range(len(b)):
+        b[t] /= math.sqrt(squares)
+    return largest * math.sqrt(squares)
+
+
+@_compiled
+def _set_real(r: np.ndarray, i: int, j: int, value: float, unit: np.ndarray) -> None:
+    for t in range(len(unit)):
+        r[i, j, t] = value * unit[t]
 
 
 @_compiled
@@ -72,13 +78,14 @@ def _rotate(
 
 @_compiled
 def _shift(x: np.ndarray, k: int, b: np.ndarray, index: np.ndarray, sign: np.ndarray) -> None:
-    old = x[k].copy()
-    x[k] = 0
-    for t in range(len(b)):
-        if b[t] != 0:
-            for column in range(x.shape[1]):
+    old = np.empty(len(b))
+    for column in range(x.shape[1]):
+        for j in range(len(b)):
+            old[j], x[k, column, j] = x[k, column, j], 0
+        for t in range(len(b)):
+            if b[t] != 0:
                 for j in range(len(b)):
-                    x[k, column, j] += b[t] * sign[t, j] * old[column, index[t, j]]
+                    x[k, column, j] += b[t] * sign[t, j] * old[index[t, j]]
 
 
 @_compiled
@@ -91,13 +98,13 @@ def align(
     unit: np.ndarray,
     is_exact: bool,
 ) -> None:
-    if _size(r, k, k, True) > 0:
+    if _size(r, k, k, np.bool_(True)) > 0:
         b = np.empty(len(unit))
         real = _choose(r, k, k, is_exact, b)
         _shift(r, k, b, index, sign)
         _shift(q, k, b, index, sign)
         if is_exact:
-            r[k, k] = real * unit
+            _set_real(r, k, k, real, unit)
 
 
 @_compiled
@@ -117,10 +124,13 @@ def reduce_column(
     b, old, sizes = np.empty(len(unit)), np.empty((2, len(unit))), np.zeros(len(r))
     for i in range(k + 1, len(r)):
         sizes[i] = _size(r, i, k, is_sup)
-    for done in range(budget):
-        i = int(sizes.argmax())
-        if sizes[i] <= tol:
-            return done, True
+    for done in range(budget + 1):
+        i = k
+        for row in range(k + 1, len(r)):
+            if sizes[row] > sizes[i]:
+                i = row
+        if sizes[i] <= tol or done == budget:
+            break
         overlap, real = _choose(r, i, k, is_exact, b), 0.0
         for t in range(len(unit)):
             real += unit[t] * r[k, k, t]
@@ -128,6 +138,7 @@ def reduce_column(
         _rotate(r, i, k, real / length, overlap / length, b, index, sign, old)
         _rotate(q, i, k, real / length, overlap / length, b, index, sign, old)
         if is_exact:
-            r[i, k], r[k, k] = 0, length * unit
+            _set_real(r, i, k, 0.0, unit)
+            _set_real(r, k, k, length, unit)
         sizes[i] = _size(r, i, k, is_sup)
-    return budget, bool(sizes.max() <= tol)
+    return done, sizes[i] <= tol

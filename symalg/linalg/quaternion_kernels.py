@@ -13,14 +13,14 @@ from numba import njit, uint64
 Quaternion = tuple[float, float, float, float]
 
 # Sums may be reordered, but NaN, infinity and underflow keep their meaning.
-_compiled: Any = njit(
-    cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy"
-)
+_OPTIONS: Any = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)
+_helper: Any = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # compiles faster
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
 _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
 
 
-@_compiled
+@_helper
 def _times(p: Quaternion, q: Quaternion) -> Quaternion:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
@@ -30,27 +30,27 @@ def _times(p: Quaternion, q: Quaternion) -> Quaternion:
     )
 
 
-@_compiled
+@_helper
 def _conjugate(q: Quaternion) -> Quaternion:
     return q[0], -q[1], -q[2], -q[3]
 
 
-@_compiled
+@_helper
 def _negative(q: Quaternion) -> Quaternion:
     return -q[0], -q[1], -q[2], -q[3]
 
 
-@_compiled
+@_helper
 def _get(a: np.ndarray, i: int, j: int) -> Quaternion:
     return a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j]
 
 
-@_compiled
+@_helper
 def _put(a: np.ndarray, i: int, j: int, q: Quaternion) -> None:
     a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j] = q
 
 
-@_compiled
+@_helper
 def _subtract(
     a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int
 ) -> None:
@@ -61,7 +61,7 @@ def _subtract(
         _put(a, i, j, (old[0] - p[0], old[1] - p[1], old[2] - p[2], old[3] - p[3]))
 
 
-@_compiled
+@_helper
 def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) -> Quaternion:
     """a[i] · b[k]ᴴ."""
     s0 = s1 = s2 = s3 = 0.0
@@ -71,14 +71,14 @@ def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) 
     return s0, s1, s2, s3
 
 
-@_compiled
+@_helper
 def _reflect(
     a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
 ) -> None:
     _subtract(a, i, _times(_inner(a, i, w, k, start, stop), tau), w, k, start, stop)
 
 
-@_compiled
+@_helper
 def _make_reflector(
     w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int
 ) -> tuple[float, Quaternion]:
@@ -98,26 +98,32 @@ def _make_reflector(
     return beta, factor
 
 
-@_compiled
+@_helper
 def _load(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
     for j in range(matrix.shape[1]):
         for part in range(4):
             planar[i, part, j] = matrix[row, j, part]
 
 
-@_compiled
+@_helper
 def _store(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
     for j in range(matrix.shape[1]):
         for part in range(4):
             matrix[row, j, part] = planar[i, part, j]
 
 
-@_compiled
+@_helper
 def _copy_row(
     target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int
 ) -> None:
     for j in range(start, stop):
         _put(target, k, j, _get(source, i, j))
+
+
+@_helper
+def _clear(a: np.ndarray, i: int, start: int) -> None:
+    for j in range(start, a.shape[2]):
+        _put(a, i, j, (0.0, 0.0, 0.0, 0.0))
 
 
 @_compiled
@@ -133,7 +139,7 @@ def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
                 _reflect(row, 0, reflectors, k, _get(tau, k, 0), k, n)
             if i < n:
                 _copy_row(reflectors, i, row, 0, i, n)
-                row[0, :, i:] = 0
+                _clear(row, 0, i)
                 row[0, 0, i] = _make_reflector(reflectors, tau, i, i, n)[0]
             _store(row, 0, matrix, i)
 
@@ -192,7 +198,7 @@ def bidiagonalize(
     a, sums = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
     for b in range(len(x)):
         matrix, u, w, u_tau, w_tau = x[b], left[b], right[b], left_taus[b], right_taus[b]
-        sums[:] = 0
+        _clear(sums, 1, 0)
         for i in range(n):
             _load(a, i, matrix, i)
             _put(u, 0, i, _conjugate(_get(a, i, 0)))
@@ -204,7 +210,7 @@ def bidiagonalize(
                 break
             _copy_row(sums, 0, a, k, k + 1, n)
             _subtract(sums, 0, _negative(factor), sums, 1, k + 1, n)  # u · a
-            sums[1] = 0
+            _clear(sums, 1, 0)
             sigma = _conjugate(_get(u_tau, k, 0))
             _copy_row(w, k, a, k, k + 1, n)
             _subtract(w, k, sigma, sums, 0, k + 1, n)

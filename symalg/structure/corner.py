@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
 
-import numpy as np
 from flint import fmpq_mat
 
-from .integer_matrices import PRIME, RationalMatrix, Subspace, flint_columns
+from .integer_matrices import PRIME, RationalMatrix, Subspace, flint_columns, random_rows
 from .lattice import small_basis
 from .rational_algebra import RationalAlgebra
 
@@ -52,9 +51,7 @@ class Corner:
     def natural_elements(self) -> Iterator[RationalMatrix]:
         """e b e for basis elements b, self-adjoint ones first, without scalar multiples."""
         algebra = self.algebra
-        sketch = np.random.default_rng(0).integers(1024, size=(3, algebra.dim))
-        for factor in (self._left, self._right):
-            sketch = sketch @ factor.residues(PRIME) % PRIME
+        sketch = (random_rows(3, algebra.dim, 0) @ self._left @ self._right).residues(PRIME)
         order = list(range(algebra.dim))
         if involution := algebra.involution:
             order.sort(key=lambda k: involution.columns[k] != {k: 1})

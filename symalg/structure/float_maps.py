@@ -14,6 +14,7 @@ import numpy as np
 import scipy.fft
 
 from ..core.errors import InputError, InputTypeError
+from ..core.threads import workers_for
 from .abelian import CyclicGrid
 from .block_layout import REAL_DIMENSION, Block, embed_quaternions, extract_quaternions
 
@@ -83,7 +84,9 @@ class FourierMaps(FloatMaps):
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
         grid, rows = self.grid, coefficients.reshape(-1, self.dim)
         cells = rows if grid.basis is None else rows[:, grid.basis]
-        spectrum = scipy.fft.rfftn(cells.reshape(-1, *grid.orders), axes=self._axes)
+        spectrum = scipy.fft.rfftn(
+            cells.reshape(-1, *grid.orders), axes=self._axes, workers=workers_for(8 * cells.size)
+        )
         spectrum = spectrum.reshape(len(rows), int(np.prod(grid.half_shape)))
         real, complex_, _ = grid.frequencies
         parts = [spectrum.take(real, 1).real, spectrum.take(complex_, 1).view(float)]
@@ -99,7 +102,12 @@ class FourierMaps(FloatMaps):
             values = np.ascontiguousarray(parts[1]).view(complex).reshape(-1, len(complex_))
             spectrum[:, complex_ if len(grid.orders) > 1 else slice(1, len(complex_) + 1)] = values
             spectrum[:, partners[partners >= 0]] = values[:, partners >= 0].conj()
-        cells = scipy.fft.irfftn(spectrum.reshape(-1, *grid.half_shape), grid.orders, self._axes)
+        cells = scipy.fft.irfftn(
+            spectrum.reshape(-1, *grid.half_shape),
+            grid.orders,
+            self._axes,
+            workers=workers_for(16 * spectrum.size),
+        )
         cells = cells.reshape(*parts[0].shape[:-4], self.dim)
         return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
 

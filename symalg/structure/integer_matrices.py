@@ -14,7 +14,9 @@ from sympy import prevprime
 from ..core.sparse import Vector, pivot_columns
 
 SAFE = 2**62
-PRIME = 33_554_393  # below 2^25, so 8192 products of residues add up within int64
+# Below this every partial sum is an integer that a double holds exactly, so BLAS never rounds.
+_EXACT_IN_DOUBLES = 2**53
+PRIME = 2**31 - 1  # a product of two residues fits int64
 
 
 def fitted(array: np.ndarray, bound: int) -> np.ndarray:
@@ -58,6 +60,10 @@ class RationalMatrix:
     @cached_property
     def largest(self) -> int:
         return _largest(self.numerators)
+
+    @cached_property
+    def _doubles(self) -> np.ndarray:
+        return self.numerators.astype(float)
 
     @property
     def width(self) -> int:
@@ -109,7 +115,10 @@ class RationalMatrix:
         bound = self.largest * other.largest * self.width
         if bound >= SAFE and min(other.width, len(self.numerators)) > 8:
             return self.from_flint(self.to_flint() * other.to_flint())
-        product = fitted(self.numerators, bound) @ fitted(other.numerators, bound)
+        if bound < _EXACT_IN_DOUBLES:
+            product = (self._doubles @ other._doubles).astype(np.int64)
+        else:
+            product = fitted(self.numerators, bound) @ fitted(other.numerators, bound)
         return RationalMatrix(product, self.denominator * other.denominator).reduced()
 
 
@@ -156,14 +165,18 @@ class SparseOperator:
         return RationalMatrix(product, self.denominator * other.denominator).reduced()
 
 
+def random_rows(count: int, width: int, seed: int) -> RationalMatrix:
+    return RationalMatrix(np.random.default_rng(seed).integers(1024, size=(count, width)))
+
+
 def independent_columns(matrix: RationalMatrix, rank: int) -> list[int]:
     """The first `rank` independent columns. Independence modulo a prime proves independence."""
     prime = PRIME
     for seed in count():
-        residues = matrix.residues(prime)
-        if len(residues) > rank + 4:
-            sketch = np.random.default_rng(seed).integers(1024, size=(rank + 4, len(residues)))
-            residues = sketch @ residues % prime
+        height = len(matrix.numerators)
+        residues = (
+            random_rows(rank + 4, height, seed) @ matrix if height > rank + 4 else matrix
+        ).residues(prime)
         echelon, found = nmod_mat(*residues.shape, residues.ravel().tolist(), prime).rref()
         if found >= rank:
             break
