@@ -69,7 +69,8 @@ def work_named(name: str) -> Callable[[], object]:
 
 def gap_seconds(name: str) -> float:
     permutations = ", ".join(f"PermList({[n + 1 for n in g]})" for g in generators_of(name))
-    program = f"G := Group({permutations});; t := Runtime();; IrreducibleRepresentations(G);; Print(Runtime() - t); QUIT;"
+    program = f"G := Group({permutations});; t := Runtime();; IrreducibleRepresentations(G);; "
+    program += "Print(Runtime() - t); QUIT;"
     output = subprocess.run(
         ["gap", "-q", "-b"], input=program, capture_output=True, text=True, check=True
     )

@@ -65,7 +65,7 @@ def growth() -> None:
 def main() -> None:
     for algebra in (CGA, sa.quad_quaternions()):
         M = sa.random_matrix(algebra, 128, 0)
-        compare(f"128 x 128 over {algebra}", "svd", M, 1.15)
+        compare(f"128 x 128 over {algebra}", "svd", M, 1.15, repeats=15)
         compare(f"128 x 128 over {algebra}", "qr", M, 1.3, repeats=15)
     generic, close = sa.random_matrix(H, 512, 0), clustered(512)
     for name in ("svd", "qr", "eigh"):

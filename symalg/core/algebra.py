@@ -149,6 +149,10 @@ class Algebra:
         """
         return services["substitute"](self, {**(values or {}), **named})
 
+    def with_name(self, name: str) -> Algebra:
+        """An equal algebra that prints under another name."""
+        return self._replace(label=str(name))
+
     def with_involution(self, involution: Mapping[Any, Any] | str) -> Algebra:
         """The same algebra with another involution.
 

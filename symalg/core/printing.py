@@ -20,7 +20,8 @@ _LATEX_SIGNS = {
     "⊗": r"\otimes ", "⊕": r"\oplus ", "×": r"\times ", "∧": r"\wedge ", "∞": r"\infty ",
     "ℝ": r"\mathbb{R}", "ℂ": r"\mathbb{C}", "ℍ": r"\mathbb{H}", "†": r"^{\dagger}", "′": "'",
     "⟨": r"\langle ", "⟩": r"\rangle ", "…": r"\dots ", "\\": r"\backslash ", "^": r"\hat{\ }",
-    "~": r"\sim ", "<": "{<}", ">": "{>}", " ": r"\ ", "&": r"\&", "%": r"\%", "$": r"\$",
+    "~": r"\sim ", "≅": r"\cong ", "→": r"\to ",
+    "|": r"\mid ", "<": "{<}", ">": "{>}", " ": r"\ ", "&": r"\&", "%": r"\%", "$": r"\$",
     "#": r"\#", "_": r"\_", "{": r"\{", "}": r"\}",
 }  # fmt: skip
 
@@ -40,13 +41,17 @@ def _latex_character(character: str) -> str:
     return rf"\text{{{character}}}"
 
 
+def _latex_piece(match: re.Match[str]) -> str:
+    return rf"\mathrm{{{match[0]}}}" if len(match[0]) > 1 else _latex_character(match[0])
+
+
 def latex_text(text: str) -> str:
     """Arbitrary text for math mode."""
-    pieces = re.split(f"([{_SUBSCRIPTS}]+)", text)
+    pieces = re.split(f"([{_SUBSCRIPTS}]+)", re.sub(" ?([⊗⊕×≅→|]) ?", r"\1", text))
     return "".join(
         "{}_{" + piece.translate(_FROM_SUBSCRIPT) + "}"
         if odd % 2
-        else "".join(map(_latex_character, piece))
+        else re.sub("[A-Za-z]{2,}|.", _latex_piece, piece, flags=re.DOTALL)
         for odd, piece in enumerate(pieces)
     )
 
@@ -61,7 +66,7 @@ def latex_name(name: str) -> str:
     if stem.lower() in greek_letters_set and stem[1:].islower():
         stem = sp.latex(sp.Symbol(stem))
     else:
-        stem = latex_text(stem).strip() if len(stem) == 1 else rf"\mathit{{{latex_text(stem)}}}"
+        stem = latex_text(stem).strip()
     return f"{stem}_{{{index}}}" if index else stem
 
 
@@ -147,5 +152,11 @@ def html_table(
     return f"<div><b>{html_text(caption)}</b><table>{body}</table></div>"
 
 
-def latex_rows(rows: Sequence[str]) -> str:
-    return r"$\displaystyle\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+def latex_map(headline: str, images: Sequence[tuple[str, str]], note: str) -> str:
+    """A map for a notebook: its headline, then generator names with their LaTeX images."""
+    cells = [rf"{latex_name(name)} \mapsto {image}" for name, image in images]
+    per_row = 3 if all(len(cell) < 220 for cell in cells) else 1
+    rows = [r", \qquad ".join(cells[n : n + per_row]) for n in range(0, len(cells), per_row)]
+    rows = [latex_text(headline), *rows, *[rf"\text{{{note}}}"] * bool(note)]
+    body = r" \\[1ex] ".join(f"& {row}" for row in rows)
+    return rf"$\displaystyle\begin{{aligned}}{body}\end{{aligned}}$"

@@ -18,8 +18,8 @@ def _run(kernel, width, *arrays):
     arrays = np.broadcast_arrays(*arrays)
     rows = [array.reshape(-1, width) for array in arrays]
     result = None
-    for start in range(0, max(len(rows[0]), 1), 4096):
-        chunk = slice(start, start + 4096)
+    for start in range(0, max(len(rows[0]), 1), 6000):
+        chunk = slice(start, start + 6000)
         values = kernel(*(np.ascontiguousarray(r[chunk].T, dtype=float) for r in rows))
         if result is None:
             result = np.empty((len(rows[0]), len(values)))

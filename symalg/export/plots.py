@@ -172,8 +172,8 @@ def plot_rotations(
     on_blocks = [decompose(M, tol=tol / ratio, **options).info.rotations for tol in tolerances]
     figure = _figure(figure, 5.6, 4)
     axes = figure.subplots()
-    axes.semilogx(tolerances, direct, "o-", label=f"over {M.algebra} (left axis)")
-    axes.semilogx(
+    axes.loglog(tolerances, direct, "o-", label=f"over {M.algebra} (left axis)")
+    axes.loglog(
         tolerances,
         np.divide(on_blocks, ratio),
         "s-",
@@ -186,7 +186,6 @@ def plot_rotations(
         xlabel="tolerance ε",
         ylabel="rotations over the algebra",
         title=kind.upper(),
-        ylim=(0, None),
     )
     axes.invert_xaxis()
     for text in axes.legend().get_texts():

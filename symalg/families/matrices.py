@@ -100,5 +100,5 @@ def from_matrices(matrices: Any, *, names: Any = None) -> Algebra:
     images = [image for image in adjoints if image is not None]
     use_adjoint = len(images) == len(adjoints) and transpose_involution(table) is None
     return Algebra(
-        table, labels, f"ℝ⟨{listing(labels)}⟩", involution=images if use_adjoint else None
+        table, labels, f"⟨{listing(labels)}⟩", involution=images if use_adjoint else None
     )

@@ -165,7 +165,7 @@ def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
     return Algebra(
         table,
         names,
-        f"ℝ⟨{listing(names)}⟩/~",
+        f"⟨{listing(names)} | …⟩",
         relations=relations,
         assumptions=nonzero_conditions(divisors + denominators),
     )

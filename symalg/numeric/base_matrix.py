@@ -140,7 +140,7 @@ class BaseMatrix:
 
 
 def matrix_index(key: Any, shape: tuple[int, ...]) -> tuple[tuple[Any, ...], bool]:
-    """An index with one item per axis that keeps both matrix axes, and whether it picks an entry."""
+    """A full index that keeps both matrix axes, and whether it picks a single entry."""
     items = list(key) if isinstance(key, tuple) else [key]
     ellipses = [n for n, item in enumerate(items) if item is Ellipsis]
     missing = len(shape) - len(items) + len(ellipses)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..structure.block_layout import embed_quaternions, extract_quaternions
 from ..structure.float_maps import FloatMaps
+
+_SLICE, _LARGEST_SLICED = 2**14, 64
 
 
 def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
@@ -24,6 +27,23 @@ def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
 
 
 def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
+    first, sizes = stacks[0], [run.block.size for run in maps.runs]
+    *batch, _, rows, columns = first.shape[:-1] if maps.runs[0].block.field == "H" else first.shape
+    shape = (*batch, rows // sizes[0], columns // sizes[0], maps.dim)
+    if maps.dim > _LARGEST_SLICED or math.prod(shape) <= 4 * _SLICE:
+        return _joined(maps, stacks)
+    # Fresh memory costs more than the arithmetic, so work in slices that stay in cache.
+    result, step = np.empty(shape), max(1, _SLICE // math.prod(shape[1:]))
+    for start in range(0, shape[0], step):
+        pieces = [
+            stack[start : start + step] if batch else stack[:, start * n : (start + step) * n]
+            for stack, n in zip(stacks, sizes)
+        ]
+        result[start : start + step] = _joined(maps, pieces)
+    return result
+
+
+def _joined(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
     parts = []
     for (block, count), stack in zip(maps.runs, stacks):
         if block.field != "H":

@@ -12,10 +12,8 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.element import Element
 from ..core.errors import InputError, InputTypeError, InvolutionError, UndecidedError
 from ..core.printing import (
-    latex_name,
-    latex_rows,
+    latex_map,
     latex_scalar,
-    latex_text,
     monomial_text,
     shortened,
 )
@@ -158,7 +156,7 @@ class Homomorphism:
     def _target_text(self) -> str:
         if isinstance(self._one, Element):
             return str(self._one.algebra)
-        return " ⊕ ".join(f"{m.rows} x {m.rows}" for m in self._one.matrices) + " matrices"
+        return " ⊕ ".join(f"{m.rows} × {m.rows}" for m in self._one.matrices) + " matrices"
 
     def _headline(self) -> str:
         return f"{self._algebra} → {self._target_text()}"
@@ -178,10 +176,9 @@ class Homomorphism:
                 latex_scalar(m) if m.rows <= _SHOWN else r"(\dots)" for m in image.matrices
             )
 
-        rows = [rf"{latex_text(str(self._algebra))} &\to {latex_text(self._target_text())}"]
-        pairs = zip(self._algebra.generator_names, self._images[:_SHOWN])
-        rows += [rf"{latex_name(name)} &\mapsto {show(image)}" for name, image in pairs]
-        return latex_rows(rows + [r"&\dots"] * (len(self._images) > _SHOWN))
+        images = list(zip(self._algebra.generator_names, map(show, self._images[:_SHOWN])))
+        note = f"({len(images)} of {len(self._images)} shown)" * (len(self._images) > _SHOWN)
+        return latex_map(self._headline(), images, note)
 
 
 def _for_user(image: Any) -> Any:

@@ -88,7 +88,7 @@ class RationalMatrix:
 
     def residues(self, prime: int) -> np.ndarray:
         """The numerators modulo the prime, which have the same rank or less."""
-        return (self.numerators % prime).astype(np.int64)
+        return (fitted(self.numerators, self.largest) % prime).astype(np.int64)
 
     def _over(self, denominator: int) -> np.ndarray:
         factor = denominator // self.denominator

@@ -104,7 +104,7 @@ def semisimple_quotient(A: Algebra) -> Algebra:
     return Algebra(
         quotient,
         A.generator_names,
-        f"({A})/rad",
+        f"({A})/rad" if set(str(A)) & set("⊗⊕") else f"{A}/rad",
         involution=A._declared and [quotient.evaluate(table.polynomial(v)) for v in A._declared],
         assumptions=A.assumptions,
     )

@@ -47,8 +47,10 @@ class _WordPlan:
         self._growth = max(growth.values()) * self._spell.growth
 
     def __call__(self, vector: RationalMatrix) -> RationalMatrix:
-        start = fitted(vector.numerators[:, 0], vector.largest * self._growth)
-        values = np.empty((self._count, len(start)), start.dtype)
+        bound = vector.largest * self._growth
+        start = fitted(vector.numerators[:, 0], bound)
+        # The time goes into moving memory, so narrow integers pay.
+        values = np.empty((self._count, len(start)), np.int32 if bound < 2**31 else start.dtype)
         values[0], done = start, 1
         for action, tails in self._steps:
             values[done : done + len(tails)] = action.on_integers(values[tails], 1)

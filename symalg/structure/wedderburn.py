@@ -14,7 +14,7 @@ from ..core.element import Element
 from ..core.errors import InputError, InvolutionError
 from ..core.hooks import provides
 from ..core.limits import check_limit
-from ..core.printing import latex_name, latex_rows, latex_text
+from ..core.printing import latex_map
 from ..core.scalars import conjugate
 from .abelian import fourier_sites, recognise_abelian
 from .anticommuting import blade_sites, inverts_blades, recognise_blades
@@ -146,12 +146,8 @@ class Isomorphism:
 
     def _repr_latex_(self) -> str:
         blocks, images, note = self._abridged()
-        rows = [rf"{latex_text(str(self._algebra))} &\cong {latex_text(blocks_text(self._blocks))}"]
-        rows += [
-            rf"{latex_name(name)} &\mapsto {image_latex(blocks, image)}" for name, image in images
-        ]
-        rows += [rf"&\text{{{note}}}"] if note else []
-        return latex_rows(rows)
+        matrices = [(name, image_latex(blocks, image)) for name, image in images]
+        return latex_map(self._headline(), matrices, note)
 
 
 def _same_sites(left: Sequence[Site], right: Sequence[Site]) -> bool:
