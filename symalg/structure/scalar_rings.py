@@ -108,18 +108,20 @@ def _with_quaternion_units(corner: Corner, ring: ScalarRing) -> ScalarRing | Non
         pairing = (algebra.trace_form @ known).T
         solver = RationalMatrix.from_flint((pairing @ known).to_flint().inv())
         options = []
-        for x in spanning:
+        for position, x in enumerate(spanning):
             pure = x - known @ (solver @ (pairing @ x))
             if square := pure and field.polynomial(algebra.multiply(pure, pure) * -1):
-                options.append(_without_square_factor(pure, square))
+                options.append((position, *_without_square_factor(pure, square)))
         if not options:
             return None
-        unit, square = min(options, key=lambda o: math.inf if o[1].degree() else height_bits(o[1]))
+        position, unit, square = min(
+            options, key=lambda o: math.inf if o[2].degree() else height_bits(o[2])
+        )
         if star and unit + star @ unit:
             return None
-        chosen.append((unit, square))
+        chosen.append((position, unit, square))
         known = RationalMatrix.side_by_side([known, algebra.left(unit) @ field.powers.basis])
-    (i, alpha), (j, beta) = chosen
+    (_, i, alpha), (_, j, beta) = sorted(chosen, key=lambda option: option[0])
     return ring._replace(units=(i, j), squares=(alpha, beta))
 
 

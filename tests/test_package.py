@@ -1,0 +1,89 @@
+import ast
+import builtins
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from helpers import CASES, ROOT
+
+import symalg as sa
+
+LAYERS = ["core", "families", "structure", "numeric", "linalg", "export", "interop"]
+
+
+def test_import_stays_light():
+    program = (
+        "import sys, symalg; print(*{'numba', 'galgebra', 'matplotlib', 'dask'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b""
+
+
+def test_imports_point_down():
+    for level, layer in enumerate(LAYERS):
+        for path in (ROOT / "symalg" / layer).glob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level == 2:
+                    assert (node.module or node.names[0].name).split(".")[0] in LAYERS[:level], path
+
+
+def test_the_public_surface_is_the_recorded_one():
+    """Lines may be added to the record. Removing or changing one breaks released programs."""
+    from inspect import isclass, signature
+
+    lines = []
+    for module in (sa, sa.linalg):
+        for name in module.__all__:
+            thing, line = getattr(module, name), f"{module.__name__}.{name}"
+            if isclass(thing):
+                inherited = set().union(*map(dir, (tuple, ValueError, OSError, ImportError)))
+                lines += [f"{line}.{a}" for a in dir(thing) if a[0] != "_" and a not in inherited]
+            elif callable(thing):
+                parameters = [
+                    p.replace(annotation=p.empty) for p in signature(thing).parameters.values()
+                ]
+                line += re.sub(
+                    r"=\(1\.0, .*?\)",
+                    "=...",
+                    str(signature(lambda: 0).replace(parameters=parameters)),
+                )
+            lines.append(line)
+    assert sorted(lines) == (CASES / "public_names.txt").read_text().splitlines()
+
+
+def test_errors_are_also_built_in_ones_and_pickle():
+    errors = [
+        getattr(sa, name) for name in sa.__all__ if name.endswith("Error") and name != "SymalgError"
+    ]
+    specific = {getattr(builtins, name) for name in dir(builtins) if name.endswith("Error")}
+    for error in errors:
+        assert issubclass(error, sa.SymalgError) and specific & set(error.__mro__)
+        assert pickle.loads(pickle.dumps(error("message", witness=3))).witness == 3
+
+
+@pytest.mark.slow
+def test_a_wheel_runs_the_main_job_elsewhere(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(
+        ROOT / "symalg", source / "symalg", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for name in ("setup.cfg", "setup.py", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source],
+        check=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(installed := tmp_path / "installed")
+    program = f"import symalg, runpy; print(symalg.__file__); runpy.run_path({str(ROOT / 'examples/quickstart.py')!r})"
+    output = subprocess.check_output(
+        [sys.executable, "-X", "utf8", "-c", program], cwd=installed, encoding="utf-8"
+    )
+    assert (
+        str(installed) in output
+        and "verified exactly" in output
+        and (installed / "symalg/py.typed").exists()
+    )
