@@ -65,7 +65,7 @@ def test_numpy_module(A):
 def test_c_file(A, tmp_path):
     iso = sa.wedderburn(A)
     (tmp_path / "a.c").write_text(sa.codegen(iso, "c"), encoding="utf-8")
-    flags = "-std=c99 -pedantic -Wall -Wextra -Werror -O1 -shared -fPIC".split()
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-O1", "-shared", "-fPIC"]
     subprocess.run(["cc", *flags, "a.c", "-o", "a.so"], cwd=tmp_path, check=True)
     library = ctypes.CDLL(str(tmp_path / "a.so"))
     x, y, product, starred, matrices = exact_values(A)

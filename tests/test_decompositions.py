@@ -20,7 +20,15 @@ from hypothesis import strategies as st
 import symalg as sa
 from symalg import linalg
 
-ALGEBRAS = [H, sa.clifford(2), sa.clifford(3), sa.clifford(1, 3), sa.from_name("R[Q12]")]
+# Dimension 3 puts complex numbers at odd offsets in memory.
+ALGEBRAS = [
+    H,
+    sa.circulant(3),
+    sa.clifford(2),
+    sa.clifford(3),
+    sa.clifford(1, 3),
+    sa.from_name("R[Q12]"),
+]
 
 
 def hard_matrices(A, n):

@@ -36,7 +36,7 @@ def test_algebras_built_alike_are_equal_hashable_and_picklable(make):
 
 
 def test_basis_orders():
-    assert list(map(str, sa.clifford(3).basis)) == "1 e1 e2 e3 e1*e2 e1*e3 e2*e3 e1*e2*e3".split()
+    assert list(map(str, sa.clifford(3).basis)) == ["1", "e1", "e2", "e3", "e1*e2", "e1*e3", "e2*e3", "e1*e2*e3"]
     assert [e * e for e in sa.clifford(1, 1, 1).generators] == [1, -1, 0]
     assert H("i") * H("j") == H.basis[3]
     first, second = constants(H), constants(sa.clifford(1, 1))

@@ -17,12 +17,12 @@ METRICS = {
 
 @pytest.mark.parametrize(("p", "q"), [(p, n - p) for n in range(1, 6) for p in range(n + 1)])
 def test_clifford_products_agree(Ga, p, q):
-    A, ga = sa.clifford(p, q), Ga(" ".join(f"e{k + 1}" for k in range(p + q)), g=[1] * p + [-1] * q)
+    A, ga = sa.clifford(p, q), Ga("".join(f"e{k + 1}," for k in range(p + q)), g=[1] * p + [-1] * q)
     x, y = some_element(A, 1), some_element(A, 2)
     u, v = (
         ga.mv(sum(c * blade for c, blade in zip(z.coefficients, ga.blades.flat))) for z in (x, y)
     )
-    assert tuple((u * v).blade_coefs()) == (x * y).coefficients
+    assert tuple(c.doit() for c in (u * v).blade_coefs()) == (x * y).coefficients
 
 
 @pytest.mark.parametrize("name", METRICS)
@@ -50,6 +50,15 @@ def test_symbolic_metric_takes_values(Ga):
     assert x.subs({t: 2}) == A.subs(t=2)("a∧b + 4")
 
 
+def test_galgebras_own_dot_products(Ga, tmp_path):
+    ga = Ga("a b")
+    A = sa.from_galgebra(ga)
+    assert A("ab + ba") == 2 * ga.g[0, 1] != A("aa") and A("1 + a") * A("1 + a").inverse() == 1
+    assert blocks_of(A.subs({ga.g[0, 0]: -1, ga.g[1, 1]: -1, ga.g[0, 1]: 0})) == [["H", 1]]
+    sa.save(A, tmp_path / "a.json")
+    assert repr(sa.load(tmp_path / "a.json").table()) == repr(A.table())
+
+
 def test_the_inverse_that_galgebra_refuses(Ga):
     ga = Ga("e0 e1 e2 e3", g=[1, -1, -1, -1])
     e0, e1, e2, e3 = ga.mv()
@@ -61,6 +70,7 @@ def test_the_inverse_that_galgebra_refuses(Ga):
 
 
 def test_other_clifford_algebras(Ga):
+    assert sa.complexes()(sa.to_galgebra(sa.complexes()("i")) ** 2) == -1
     assert H(sa.to_galgebra(H("i")) * sa.to_galgebra(H("j"))) == H("k")
     with pytest.raises(sa.InputTypeError, match="metrics differ"):
         sa.clifford(2)(Ga("a b", g=[1, -1]).mv()[0])

@@ -62,7 +62,7 @@ def test_cholesky_and_norms(A):
         distance(product(A, L, adjoint(A, L)), X @ X.H) < 1e-12 and not L.coefficients[0, 1:].any()
     )
     assert linalg.norm(X, 2) == pytest.approx(np.linalg.norm(regular(X), 2))
-    assert linalg.norm(X * 1e-200) == pytest.approx(1e-200 * np.linalg.norm(X.coefficients), abs=0)
+    assert linalg.norm(X * 1e-200) * 1e200 == pytest.approx(np.linalg.norm(X.coefficients))
     assert linalg.norm(X, "max") == np.abs(X.coefficients).max() and type(linalg.norm(X)) is float
 
 

@@ -81,7 +81,7 @@ class Algebra:
     def _key(self) -> tuple[Any, ...]:
         write = self._table.field.write
         declared = tuple(frozenset(write(v).items()) for v in self._declared or ())
-        return self._table.key, self._generator_names, self._basis_names, declared
+        return self._table.key, self.parameters, self._generator_names, self._basis_names, declared
 
     @cached_property
     def _hash(self) -> int:
@@ -211,7 +211,7 @@ class Algebra:
         words: dict[str, Any] = dict(zip(self._generator_names, self.generators))
         for k, monomial in enumerate(self._basis_names or ()):
             words.setdefault(monomial_text(monomial), self.basis[k])
-        words |= {symbol.name: symbol for symbol in self.parameters}
+        words |= {str(symbol): symbol for symbol in self.parameters}
         return {name: value for name, value in words.items() if is_name(name)}
 
     def _table_for(self, *elements: Element) -> tuple[Table, list[Vector]]:

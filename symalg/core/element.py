@@ -15,7 +15,15 @@ from .hooks import services
 from .inversion import inverse_or_annihilator
 from .limits import check_limit
 from .printing import Monomial, shortened, sum_latex, sum_text
-from .scalars import is_scalar, is_zero, nonzero_conditions, tidy, to_real_scalar, without_floats
+from .scalars import (
+    is_scalar,
+    is_zero,
+    nonzero_conditions,
+    tidy,
+    to_real_scalar,
+    visibly_real,
+    without_floats,
+)
 from .sparse import Vector
 from .words import power
 
@@ -75,8 +83,8 @@ class Element:
         symbols = {s for value in self._terms.values() for s in value.free_symbols}
         symbols.update(self._algebra.parameters)
         by_name = {str(key): to_real_scalar(value) for key, value in values.items()}
-        own = {s.name: by_name[s.name] for s in self._algebra.parameters if s.name in by_name}
-        replacements = {s: by_name[s.name] for s in symbols if s.name in by_name}
+        own = {str(s): by_name[str(s)] for s in self._algebra.parameters if str(s) in by_name}
+        replacements = {s: by_name[str(s)] for s in symbols if str(s) in by_name}
         terms = {}
         for k, value in self._terms.items():
             if is_zero(sp.denom(sp.together(value)).subs(replacements), unknown=False):
@@ -285,5 +293,5 @@ class Element:
 
 
 def tidy_element(algebra: Algebra, terms: Mapping[int, sp.Expr]) -> Element:
-    tidied = ((k, tidy(value)) for k, value in terms.items())
+    tidied = ((k, visibly_real(tidy(value))) for k, value in terms.items())
     return Element(algebra, {k: v for k, v in tidied if not (v.is_Number and v.is_zero)})

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 from .algebraic import algebraic_sign, is_algebraic
 from .balls import to_complex
 from .errors import InputError
-from .scalars import to_real_scalar
+from .scalars import is_variable, to_real_scalar
 
 # An element of a Field: fmpq over ℚ, else an element of a SymPy domain.
 Scalar = Any
@@ -182,7 +182,7 @@ def field_of(values: Iterable[sp.Expr], *fields: Field, opaque: bool = False) ->
     for atom in atoms:
         to_real_scalar(atom)
     for parameter in parameters:
-        if not (opaque or parameter.is_Symbol):
+        if not (opaque or is_variable(parameter)):
             raise InputError(
                 f"{parameter} is neither a real algebraic number nor a parameter. "
                 "Put a parameter in its place."

@@ -9,12 +9,12 @@ DELAY_SECONDS = 2.0
 
 def progress(description: str, unit: str, total: int | None = None) -> tqdm:
     on_terminal = getattr(sys.stderr, "isatty", lambda: False)()
-    watched = on_terminal or "ipykernel" in sys.modules
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     return tqdm(
         desc=description,
         unit=f" {unit}",
         total=total,
         delay=DELAY_SECONDS,
         leave=False,
-        disable=not watched,
+        disable=not (on_terminal or in_notebook),
     )

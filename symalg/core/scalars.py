@@ -29,6 +29,11 @@ def is_scalar(value: Any) -> bool:
     return isinstance(value, numbers.Number)
 
 
+def is_variable(expr: sp.Expr) -> bool:
+    """A symbol, or an atom that acts as one, such as galgebra's dot products."""
+    return bool(expr.is_Atom and not expr.is_number)
+
+
 def to_scalar(value: Any) -> sp.Expr:
     """A finite SymPy value. A Python float means the decimal that it prints as."""
     if not is_scalar(value):
@@ -49,7 +54,7 @@ def to_scalar(value: Any) -> sp.Expr:
 def to_real_scalar(value: Any) -> sp.Expr:
     """As `to_scalar`, refusing complex values. Symbols stand for real numbers."""
     scalar = to_scalar(value)
-    if not scalar.is_Number and not is_zero(real_and_imaginary(scalar)[1], unknown=True):
+    if not scalar.is_Number and not is_zero(scalar - conjugate(scalar), unknown=True):
         raise InputTypeError(
             f"The coefficient {scalar} is not real. These are real algebras: for complex "
             "coefficients use tensor(A, complexes())."
@@ -115,10 +120,28 @@ def _has_denominator(expr: sp.Expr) -> bool:
     return any(power.exp.is_negative for power in expr.atoms(sp.Pow))
 
 
+def _with_parts_expanded(expr: sp.Expr) -> sp.Expr:
+    """re and im of complex roots in terms of the roots themselves, where `reduce_roots` works."""
+    if not expr.has(sp.CRootOf):
+        return expr
+    parts = {p: (p.args[0] + conjugate(p.args[0])) / 2 for p in expr.atoms(sp.re)}
+    parts |= {p: (conjugate(p.args[0]) - p.args[0]) * sp.I / 2 for p in expr.atoms(sp.im)}
+    return expr.xreplace(parts)
+
+
+def visibly_real(tidied: sp.Expr) -> sp.Expr:
+    """A real value with complex roots under re(), since `float` refuses it otherwise."""
+    if tidied.is_Number or all(root.is_real for root in tidied.atoms(sp.CRootOf)):
+        return tidied
+    groups = split_by_monomial(tidied).items()
+    return sp.Add(*(m * (c if c.is_Rational else sp.re(c, evaluate=False)) for m, c in groups))
+
+
 def tidy(expr: sp.Expr) -> sp.Expr:
     """An equal expression, expanded or in lowest terms, whose rational parts show as rationals."""
     if expr.is_Number:
         return expr
+    expr = _with_parts_expanded(expr)
     if _has_denominator(expr):
         if not is_algebraic(expr):
             return sp.S.Zero if is_zero(expr, unknown=False) else sp.cancel(expr)
@@ -136,7 +159,7 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
     """Whether `expr` is identically zero. With no proof either way: `unknown`, or an error."""
     if expr.is_Number:
         return bool(expr.is_zero)
-    expr = without_floats(expr)
+    expr = _with_parts_expanded(without_floats(expr))
     if is_algebraic(expr):
         return algebraic_is_zero(expr)
     groups = _numerator_groups(expr)
@@ -169,7 +192,7 @@ def _numerator_groups(expr: sp.Expr) -> list[sp.Expr]:
 def _is_plain_monomial(monomial: sp.Expr) -> bool:
     """Distinct monomials of this kind are linearly independent over the algebraic numbers."""
     return monomial == 1 or all(
-        (base.is_Symbol or base is sp.pi or isinstance(base, AppliedUndef)) and power.is_Integer
+        (is_variable(base) or base is sp.pi or isinstance(base, AppliedUndef)) and power.is_Integer
         for base, power in monomial.as_powers_dict().items()
     )
 

@@ -12,9 +12,10 @@ from ..core.errors import InputError
 from ..core.fields import to_fmpq, to_rational
 from ..core.limits import check_limit
 from ..core.parser import raise_to
+from ..core.scalars import is_variable
 
 _CONSTANTS = {"i": sp.I, "pi": sp.pi, "e": sp.E, "golden ratio": sp.GoldenRatio}
-_OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow} | {
+_OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {
     name: getattr(sp, name)
     for name in ("cos", "sin", "tan", "cot", "sec", "csc", "exp", "cosh", "sinh")
 }
@@ -41,6 +42,8 @@ def read_text(value: Any) -> str:
 def write_expression(expr: sp.Expr) -> Any:
     if expr.is_Rational:
         return str(to_fmpq(expr))
+    if is_variable(expr) and not expr.is_Symbol:
+        expr = sp.Symbol(str(expr), real=True)
     if type(expr) is sp.Symbol:
         plain = sp.Symbol(expr.name).assumptions0
         return [

@@ -19,7 +19,7 @@ from .relations import complete
 
 
 def _read_values(algebra: Algebra, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
-    symbols = {symbol.name: symbol for symbol in algebra.parameters}
+    symbols = {str(symbol): symbol for symbol in algebra.parameters}
     read = {}
     for key, value in values.items():
         if str(key) not in symbols:

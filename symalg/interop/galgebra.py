@@ -120,4 +120,4 @@ def _default_ga(algebra: Algebra) -> Any:
         raise InputTypeError(f"galgebra needs at least one vector, and {algebra} has none.")
     if not all(name.isascii() and name.isidentifier() for name in names):
         names = tuple(f"e{n + 1}" for n in range(len(names)))
-    return optional_module("galgebra.ga", "galgebra").Ga(" ".join(names), g=metric)
+    return optional_module("galgebra.ga", "galgebra").Ga(",".join(names) + ",", g=metric)

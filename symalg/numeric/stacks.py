@@ -20,7 +20,8 @@ def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
     stacks = []
     for (block, count), part in zip(maps.runs, maps.split(array.astype(float, copy=False))):
         if block.field == "C":
-            part = (part if part.strides[-1] == 8 else part.copy()).view(complex)
+            # NumPy's LAPACK wrappers misread complex views whose strides are odd multiples of 8.
+            part = np.ascontiguousarray(part).view(complex)
         shape = (*batch, count, m * block.size, n * block.size, *[4] * (block.field == "H"))
         stacks.append(part.transpose(axes).reshape(shape))
     return stacks

@@ -11,6 +11,7 @@ from ..core.element import Element
 from ..core.errors import InputError, InputTypeError, NotSemisimpleError
 from ..core.involution import minimal_polynomial as power_dependency
 from ..core.printing import listing, shortened
+from ..core.scalars import is_variable
 from ..core.sparse import Span, Vector, apply_matrix, difference, kernel
 from ..core.table import Table, spin
 
@@ -133,7 +134,7 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | None = None) -> sp.Poly
     for parameter in table.field.parameters:
         if parameter == variable:
             raise InputError(f"The element holds the symbol {variable}; pass another variable.")
-        if not parameter.is_Symbol:
+        if not is_variable(parameter):
             raise InputError(f"Put a symbol or an exact algebraic number in place of {parameter}.")
     coefficients, _ = power_dependency(table, vector)
     return sp.Poly([table.field.to_sympy(c) for c in reversed(coefficients)], variable)

@@ -45,7 +45,7 @@ class Isomorphism:
     --------
     >>> iso = sa.wedderburn(sa.complexes())
     >>> iso("2 + i")
-    (Matrix([[2 - I]]),)
+    (Matrix([[2 + I]]),)
     """
 
     def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
