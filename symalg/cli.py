@@ -41,6 +41,9 @@ _PLAIN_SIGNS = {
     "⟨": "<",
     "⟩": ">",
     "−": "-",
+    "…": "...",
+    "₊": "+",
+    "₋": "-",
 }
 _LARGEST_FULL_TABLE = 128
 
@@ -142,7 +145,11 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     """ASCII for what the console cannot show."""
     assert isinstance(error, UnicodeEncodeError)
     characters = error.object[error.start : error.end]
-    plain = "".join(_PLAIN_SIGNS.get(c) or unicodedata.normalize("NFKC", c) for c in characters)
+    # Only letters and digits are folded: a wide quote must not become a real one in generated code.
+    plain = "".join(
+        _PLAIN_SIGNS.get(c) or (unicodedata.normalize("NFKC", c) if c.isalnum() else c)
+        for c in characters
+    )
     return plain.encode("ascii", "backslashreplace").decode(), error.end
 
 

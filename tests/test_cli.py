@@ -7,7 +7,12 @@ import pytest
 import symalg as sa
 from symalg.cli import main
 
-TOML = 'generators = "i γ"\nrelations = ["i² = γ² = −1", "iγ = -γi"]\n[involution]\ni = "-i"\n"γ" = "-γ"\n'
+TOML = """generators = "i γ"
+relations = ["i² = γ² = −1", "iγ = -γi"]
+[involution]
+i = "-i"
+"γ" = "-γ"
+"""
 
 
 @pytest.fixture

@@ -108,7 +108,8 @@ def test_latex():
 @pytest.mark.parametrize("A", ALGEBRAS, ids=ascii)
 def test_latex_compiles(A, tmp_path):
     body = sa.codegen(sa.wedderburn(A), "latex")
-    text = rf"\documentclass{{article}}\usepackage{{amsmath,amssymb}}\begin{{document}}{body}\end{{document}}"
+    preamble = r"\documentclass{article}\usepackage{amsmath,amssymb}"
+    text = rf"{preamble}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "a.tex").write_text(text, encoding="utf-8")
     assert (
         subprocess.run(

@@ -193,3 +193,8 @@ def test_unusable_isomorphisms(A, images, words):
 def test_bad_options(options):
     with pytest.raises(sa.InputError):
         linalg.qr(sa.eye(H, 2), **options)
+
+
+def test_overflow_is_an_error():
+    with pytest.raises(np.linalg.LinAlgError):
+        linalg.svd(sa.random_matrix(CGA, 2, 0) * 3e307)

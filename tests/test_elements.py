@@ -115,3 +115,10 @@ def test_clifford_operations(A):
 def test_grades_need_a_clifford_algebra():
     with pytest.raises(sa.InputError, match="Clifford"):
         sa.reduced_quaternions()("i").reversion()
+
+
+def test_commutative_symbols_with_the_names_of_generators():
+    i, j = sp.symbols("i j")
+    assert H(1 - t * i) == 1 - t * H("i")
+    with pytest.raises(sa.InputTypeError, match="commutative"):
+        H(j * i)

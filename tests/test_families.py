@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from helpers import H, blocks_of, constants, temperley_lieb
-from sympy.combinatorics import DihedralGroup, SymmetricGroup
+from sympy.combinatorics import DihedralGroup, PermutationGroup, SymmetricGroup
 from sympy.combinatorics.fp_groups import FpGroup
 from sympy.combinatorics.free_groups import free_group
 
@@ -36,7 +36,7 @@ def test_algebras_built_alike_are_equal_hashable_and_picklable(make):
 
 
 def test_basis_orders():
-    assert list(map(str, sa.clifford(3).basis)) == ["1", "e1", "e2", "e3", "e1*e2", "e1*e3", "e2*e3", "e1*e2*e3"]
+    assert repr(sa.clifford(3).basis) == "(1, e1, e2, e3, e1*e2, e1*e3, e2*e3, e1*e2*e3)"
     assert [e * e for e in sa.clifford(1, 1, 1).generators] == [1, -1, 0]
     assert H("i") * H("j") == H.basis[3]
     first, second = constants(H), constants(sa.clifford(1, 1))
@@ -184,3 +184,16 @@ def test_clashing_names_are_kept_apart():
     assert all(A(str(b)) == b for b in A.basis)
     B = sa.direct_sum(sa.direct_sum(H, H), sa.reals())
     assert all(B(str(b)) == b for b in B.basis)
+
+
+def test_the_table_as_structure_constants():
+    table = H.table()
+    assert table[2][1][3] == table[2, 1, 3] == -1
+    assert np.array_equal(np.array(table, float), constants(H))
+
+
+def test_groups_with_one_table_keep_their_own_permutations():
+    a, b = SymmetricGroup(3).generators
+    for generator in (a, ~a):
+        A = sa.group_algebra(PermutationGroup([generator, b]))
+        assert sa.wedderburn(A)(generator) == sa.wedderburn(A)("g1")

@@ -107,11 +107,19 @@ def test_known_element_functions():
 @pytest.mark.parametrize(
     ("name", "text", "method"),
     [
-        ("R", "-1", "log"), ("R", "-1", "sqrt"), ("R", "0", "log"), ("H", "-1", "sqrt"), ("H", "-2", "log"),
-        ("Cl(2)", "e1", "log"), ("Cl(1)", "1 + e1", "log"), ("M2(R)", "E12", "sqrt"), ("Cl(0,0,1)", "e1", "sqrt"),
-        ("M2(R)", "E12 - 1", "log"), ("R", "1000", "exp"),
+        ("R", "-1", "log"),
+        ("R", "-1", "sqrt"),
+        ("R", "0", "log"),
+        ("H", "-1", "sqrt"),
+        ("H", "-2", "log"),
+        ("Cl(2)", "e1", "log"),
+        ("Cl(1)", "1 + e1", "log"),
+        ("M2(R)", "E12", "sqrt"),
+        ("Cl(0,0,1)", "e1", "sqrt"),
+        ("M2(R)", "E12 - 1", "log"),
+        ("R", "1000", "exp"),
     ],
-)  # fmt: skip
+)
 def test_values_outside_the_algebra_are_refused(name, text, method):
     with pytest.raises(sa.LinearAlgebraError):
         getattr(sa.from_name(name)(text), method)()

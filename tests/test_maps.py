@@ -170,3 +170,10 @@ def test_minimal_polynomial():
     ]
     with pytest.raises(sa.InputError, match="another variable"):
         sa.minimal_polynomial(t * H("i"))
+
+
+def test_a_hidden_identity_does_not_fake_injectivity():
+    t = sp.Symbol("t")
+    disguised_zero = sp.cos(t) ** 2 + sp.sin(t) ** 2 - 1
+    report = sa.homomorphism(sa.clifford(0, 0, 1), [[[0, disguised_zero], [0, 0]]]).verify()
+    assert report and not report.injective

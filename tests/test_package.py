@@ -78,7 +78,8 @@ def test_a_wheel_runs_the_main_job_elsewhere(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(installed := tmp_path / "installed")
-    program = f"import symalg, runpy; print(symalg.__file__); runpy.run_path({str(ROOT / 'examples/quickstart.py')!r})"
+    script = str(ROOT / "examples" / "quickstart.py")
+    program = f"import symalg, runpy; print(symalg.__file__); runpy.run_path({script!r})"
     output = subprocess.check_output(
         [sys.executable, "-X", "utf8", "-c", program], cwd=installed, encoding="utf-8"
     )

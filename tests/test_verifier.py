@@ -49,10 +49,10 @@ def test_a_wrong_unit():
 def test_a_repeated_or_missing_block(name):
     A = sa.from_name(name)
     sites, blocks = list(sa.wedderburn(A)._sites), sa.wedderburn(A).blocks
-    assert failures(sa.Isomorphism(A, sites[1:]).verify()) == ["bijective"]
+    assert failures(sa.Isomorphism(A, sites[1:]).verify()) == ["bijectivity"]
     twin = next(n for n in range(1, len(blocks)) if blocks[n] == blocks[n - 1])
     sites[twin] = sites[twin - 1]
-    assert failures(sa.Isomorphism(A, sites).verify()) == ["bijective"]
+    assert failures(sa.Isomorphism(A, sites).verify()) == ["bijectivity"]
 
 
 def test_a_block_beside_its_conjugate():
@@ -60,13 +60,13 @@ def test_a_block_beside_its_conjugate():
     real, first, _ = sa.wedderburn(A)._sites
     assert failures(
         sa.Isomorphism(A, [real, first, first._replace(root=first.place.mirror())]).verify()
-    ) == ["bijective"]
+    ) == ["bijectivity"]
 
 
 def test_a_real_block_that_poses_as_complex():
     A, (site,) = sa.clifford(1), sa.wedderburn(sa.complexes())._sites
     posing = site._replace(component=replace(site.component, images=(fmpq_mat([[1], [0]]),)))
-    assert failures(sa.Isomorphism(A, [posing]).verify()) == ["bijective"]
+    assert failures(sa.Isomorphism(A, [posing]).verify()) == ["bijectivity"]
 
 
 def test_a_reducible_block_of_the_right_dimension():
@@ -74,7 +74,7 @@ def test_a_reducible_block_of_the_right_dimension():
     rotation = site._replace(
         component=replace(site.component, images=(fmpq_mat([[0, -1], [1, 0]]),))
     )
-    assert failures(sa.Isomorphism(A, [rotation]).verify()) == ["bijective"]
+    assert failures(sa.Isomorphism(A, [rotation]).verify()) == ["bijectivity"]
 
 
 def test_wrong_weights():

@@ -152,6 +152,8 @@ def test_the_search_ends_even_if_no_zero_divisor_is_found(monkeypatch):
         ("x u", "x^4 + x^3 + x^2 + x + 1, u^4 = -2, ux = x^2 u", [["H", 2]]),
         ("x u", "x^4 + x^3 + x^2 + x + 1, u^4 = 2, ux = x^2 u", [["R", 4]]),
         ("x", "x^9 = x + 1", [["C", 1]] * 4 + [["R", 1]]),
+        ("x", "x^10 = -3", [["C", 1]] * 5),
+        ("x u", "x^6 + x^5 + x^4 + x^3 + x^2 + x + 1, u^6 + u^3 + 1, ux = x^2 u", [["C", 3]] * 2),
     ],
 )
 def test_places(generators, relations, blocks):
@@ -236,11 +238,13 @@ def test_cached_picklable_and_not_corruptible():
 
 
 def test_the_hash_seed_changes_nothing():
-    program = (
-        "import symalg as sa\n"
-        "for A in (sa.from_name('R[SL(2,3)]'), sa.from_name('R[D7]'), sa.from_relations('i j', 'ii = sqrt(3), jj = -7, ij = -ji')):\n"
-        "    iso = sa.wedderburn(A); print(ascii([iso(g) for g in A.generators]), ascii(sa.codegen(iso, 'c')))"
-    )
+    program = """
+import symalg as sa
+split = sa.from_relations("i j", "ii = sqrt(3), jj = -7, ij = -ji")
+for A in (sa.from_name("R[SL(2,3)]"), sa.from_name("R[D7]"), split):
+    iso = sa.wedderburn(A)
+    print(ascii([iso(g) for g in A.generators]), ascii(sa.codegen(iso, "c")))
+"""
     outputs = {
         subprocess.check_output(
             [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": seed}

@@ -15,7 +15,7 @@ from .fields import field_of
 from .hooks import services
 from .involution import Involution, derive_involution
 from .multiplication_table import MultiplicationTable
-from .parser import parse_value, read_sympy
+from .parser import parse_value, read_sympy, require_noncommutative
 from .printing import Monomial, html_table, listing, monomial_text, shortened
 from .scalars import is_scalar, to_real_scalar
 from .sparse import Vector
@@ -58,6 +58,7 @@ class Algebra:
         self._declared = None if involution is None else tuple(involution)
         self._assumptions = tuple(assumptions)
         self._origin = dict(origin or {})  # what conversions need: permutations, or a metric
+        self._source: Any = None  # the other library's object that this instance was made from
 
     def _parts(self) -> dict[str, Any]:
         return {
@@ -81,7 +82,9 @@ class Algebra:
     def _key(self) -> tuple[Any, ...]:
         write = self._table.field.write
         declared = tuple(frozenset(write(v).items()) for v in self._declared or ())
-        return self._table.key, self.parameters, self._generator_names, self._basis_names, declared
+        group = tuple(map(tuple, self._origin.get("permutations", ())))
+        names = self._generator_names, self._basis_names
+        return self._table.key, self.parameters, names, declared, group
 
     @cached_property
     def _hash(self) -> int:
@@ -180,7 +183,12 @@ class Algebra:
             return services["from_group_element"](self, value)
         if isinstance(value, str):
             value = parse_value(value, self._vocabulary)
-        elif isinstance(value, sp.Expr) and not value.is_commutative and not value.is_Matrix:
+        elif (
+            isinstance(value, sp.Expr)
+            and not value.is_Matrix
+            and not value.is_number
+            and self._names_generators(value)
+        ):
             value = read_sympy(value, self._vocabulary)
         if isinstance(value, Element) or is_scalar(value):
             return self.one * value
@@ -189,6 +197,12 @@ class Algebra:
         if len(coefficients) != self.dim:
             raise InputError(f"Expected {self.dim} coefficients, got {len(coefficients)}.")
         return tidy_element(self, dict(enumerate(map(to_real_scalar, coefficients))))
+
+    def _names_generators(self, expr: sp.Expr) -> bool:
+        named = [s for s in expr.free_symbols if str(s) in self._generator_names]
+        if len(named) > 1:
+            require_noncommutative(named)
+        return bool(named) or not expr.is_commutative
 
     def _require_own(self, element: Element) -> None:
         if element.algebra != self:

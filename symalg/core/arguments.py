@@ -1,7 +1,7 @@
 """Checks of plain arguments that many entry points share."""
 
 import importlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral
 from types import ModuleType
 from typing import Any
@@ -27,7 +27,7 @@ def as_list(value: Any, what: str) -> list[Any]:
     """The items of a list, tuple, array or other iterable that is not text."""
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, str | bytes | dict) or not hasattr(value, "__iter__"):
+    if isinstance(value, str | bytes | dict) or not isinstance(value, Iterable):
         raise InputTypeError(f"{what} must be a list, not {type(value).__name__}.")
     return list(value)
 

@@ -36,8 +36,9 @@ _SHOWN_TERMS = 64
 class Element:
     """An element of an algebra, with exact or symbolic coefficients. Make one with ``A(...)``.
 
-    It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``. A Python float stands for
-    the decimal that it prints as, and symbols stand for real numbers.
+    It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``, and ``x[k]`` is a
+    coefficient. A Python float stands for the decimal that it prints as, and symbols stand for
+    real numbers.
 
     Examples
     --------
@@ -49,6 +50,7 @@ class Element:
     __slots__ = ("_algebra", "_terms")
     _op_priority = 20.0  # SymPy and NumPy scalars on the left defer to us
     __array_ufunc__ = None
+    __iter__ = None  # indexable, but one value to NumPy and SymPy
 
     def __init__(self, algebra: Algebra, terms: dict[int, sp.Expr]) -> None:
         self._algebra = algebra
@@ -77,6 +79,9 @@ class Element:
         """What must be non-zero for the coefficients to be defined and the table to hold."""
         denominators = [sp.denom(sp.together(value)) for value in self._terms.values()]
         return nonzero_conditions([*self._algebra.assumptions, *denominators])
+
+    def __getitem__(self, index: int) -> sp.Expr:
+        return self._terms.get(range(self._algebra.dim)[index], sp.S.Zero)
 
     def subs(self, values: Mapping[Any, Any]) -> Element:
         """The element with values for symbols. Values for parameters move it to ``A.subs(...)``."""

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import getitem
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .printing import grid_text, html_table, shortened
 
@@ -16,7 +20,8 @@ _SHOWN = 16
 class MultiplicationTable(Sequence):
     """The products of basis elements, computed on demand. ``A.table()`` makes one.
 
-    ``table[i][j]`` and ``table[i, j]`` are ``A.basis[i] * A.basis[j]``. `from_table` reads it back.
+    ``table[i][j]`` and ``table[i, j]`` are ``A.basis[i] * A.basis[j]``. `from_table` reads it back,
+    and ``numpy.array(table)`` holds the structure constants ``c[i][j][k]``.
 
     Attributes
     ----------
@@ -32,11 +37,14 @@ class MultiplicationTable(Sequence):
     def __getitem__(self, index: Any) -> Any:
         basis = self.algebra.basis
         if isinstance(index, tuple):
-            row, column = index
-            return basis[row] * basis[column]
+            row, column, *rest = index
+            return reduce(getitem, rest, basis[row] * basis[column])
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
         return tuple(basis[index] * right for right in basis)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.array([[x.coefficients for x in row] for row in self], dtype or object)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MultiplicationTable) and self.algebra == other.algebra

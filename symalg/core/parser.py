@@ -5,7 +5,7 @@ A value is a SymPy scalar or whatever the names stand for, which must have + and
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from .errors import InputError, ParseError
+from .errors import InputError, InputTypeError, ParseError
 from .limits import check_limit
 from .scalars import is_scalar, is_zero, to_exact_scalar
 from .tokens import Token, parse_error, tokenize
@@ -162,6 +162,14 @@ def parse_equations(text: str, names: Mapping[str, Any], hint: str = "") -> list
 
 def parse_value(text: str, names: Mapping[str, Any]) -> Any:
     return _run(text, names, "", equations=False)[0][0]
+
+
+def require_noncommutative(generators: Iterable[sp.Symbol]) -> None:
+    for symbol in sorted((s for s in generators if s.is_commutative), key=str):
+        raise InputTypeError(
+            f"The generator {symbol} is a commutative symbol, so SymPy has already reordered "
+            "its products. Make it with symbols(..., commutative=False), or use a string."
+        )
 
 
 def read_sympy(expr: Any, names: Mapping[str, Any]) -> Any:

@@ -6,6 +6,8 @@ import math
 import numbers
 import random
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -15,7 +17,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from .algebraic import algebraic_is_zero, is_algebraic, rational_value, reduce_roots
+from .algebraic import algebraic_is_zero, algebraic_sign, is_algebraic, rational_value, reduce_roots
 from .balls import NoEnclosure, enclose
 from .errors import InputError, InputTypeError, UndecidedError
 
@@ -81,12 +83,18 @@ def without_floats(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({f: sp.Rational(f) for f in expr.atoms(sp.Float)})
 
 
+def _is_negative(expr: sp.Expr) -> bool:
+    if expr.is_Rational or not is_algebraic(expr):
+        return bool(expr.is_negative)
+    return algebraic_is_zero(expr - conjugate(expr)) and algebraic_sign(expr) < 0
+
+
 def conjugate(expr: sp.Expr) -> sp.Expr:
     """The complex conjugate, with every symbol taken as real."""
     if isinstance(expr, sp.CRootOf) or expr is sp.I:
         return expr.conjugate()
-    if expr.is_Pow and not expr.exp.is_Integer and expr.base.is_number and expr.base.is_negative:
-        return expr.conjugate()
+    if expr.is_Pow and not expr.exp.is_Integer and _is_negative(expr.base):
+        return (-expr.base) ** conjugate(expr.exp) * sp.exp(-sp.pi * sp.I * conjugate(expr.exp))
     if not expr.args or isinstance(expr, sp.re | sp.im | sp.Abs | sp.Derivative):
         return expr
     if isinstance(expr, sp.log | sp.asin | sp.acos) and expr.is_number:
@@ -197,22 +205,26 @@ def _is_plain_monomial(monomial: sp.Expr) -> bool:
     )
 
 
-def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
+def sample_points(values: Iterable[sp.Expr]) -> Iterator[dict[sp.Expr, sp.Rational]]:
+    """A few rational values for the unknowns in `values` that respect their assumptions."""
     rng = random.Random(0)
-    unknowns = sorted(expr.atoms(sp.Derivative, AppliedUndef) | expr.free_symbols, key=str)
-    for attempt in range(12):
+    found = (value.atoms(sp.Derivative, AppliedUndef) | value.free_symbols for value in values)
+    unknowns = sorted(set().union(*found), key=str)
+    for attempt in range(12 if unknowns else 1):
         point = {}
         for unknown in unknowns:
             value = sp.Rational(rng.randrange(1, 200), 1 if unknown.is_integer else 101)
             flip = unknown.is_nonpositive or (attempt % 2 and rng.random() < 0.6)
             point[unknown] = -value if flip and not unknown.is_nonnegative else value
-        if any(sp.failing_assumptions(v, **u.assumptions0) for u, v in point.items()):
-            continue
-        try:
+        if not any(sp.failing_assumptions(v, **u.assumptions0) for u, v in point.items()):
+            yield point
+
+
+def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
+    for point in sample_points([expr]):
+        with suppress(NoEnclosure):
             if not enclose(expr.xreplace(point), 512).contains(0):
                 return True
-        except NoEnclosure:
-            continue
     return False
 
 

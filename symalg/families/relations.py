@@ -12,7 +12,7 @@ from ..core.arguments import as_list
 from ..core.errors import InfiniteDimensionalError, InputError, InputTypeError
 from ..core.fields import field_of
 from ..core.normal_words import normal_words, repeatable_word
-from ..core.parser import parse_equations, read_sympy
+from ..core.parser import parse_equations, read_sympy, require_noncommutative
 from ..core.printing import listing, monomial_text, sum_text
 from ..core.rewriting import Collapse, RewritingSystem
 from ..core.scalars import nonzero_conditions, to_real_scalar
@@ -122,12 +122,9 @@ def _read_sympy_sides(relation: Any, generators: dict[str, Any]) -> list[Any]:
             f"A relation is already {relation}. Write Eq(left, right) on noncommutative symbols "
             "in place of left == right, or use a string."
         )
-    for symbol in getattr(relation, "free_symbols", ()):
-        if symbol.is_commutative and str(symbol) in generators and len(generators) > 1:
-            raise InputTypeError(
-                f"The generator {symbol} is a commutative symbol, so SymPy has already reordered "
-                "its products. Make it with symbols(..., commutative=False), or use a string."
-            )
+    if len(generators) > 1:
+        symbols = getattr(relation, "free_symbols", ())
+        require_noncommutative(symbol for symbol in symbols if str(symbol) in generators)
     sides = relation.args if isinstance(relation, sp.Eq) else [relation]
     return [read_sympy(side, generators) for side in sides]
 

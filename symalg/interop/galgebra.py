@@ -81,7 +81,7 @@ def from_galgebra(ga: Any) -> Algebra:
     if not all(map(is_name, names)) or len(set(names)) < len(names):
         names = [f"e{n + 1}" for n in range(len(names))]
     algebra = clifford_from_metric(names, metric)
-    algebra.__dict__["_ga"] = ga  # equal Ga objects compare unequal, so results must use this one
+    algebra._source = ga  # equal Ga objects compare unequal, so results must use this one
     return algebra
 
 
@@ -108,7 +108,7 @@ def to_galgebra(x: Element, ga: Any = None) -> Any:
     if ga is not None:
         _require_same_metric(algebra, ga)
     else:
-        ga = algebra.__dict__.get("_ga") or _default_ga(algebra)
+        ga = algebra._source or _default_ga(algebra)
     terms = zip(_blade_positions(algebra), ga.blades.flat)
     return ga.mv(sp.Add(*(x._terms.get(k, 0) / scale * blade for (k, scale), blade in terms)))
 

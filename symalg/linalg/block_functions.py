@@ -9,7 +9,6 @@ import numpy as np
 import scipy.linalg
 
 from ..numeric.stacks import adjoint, from_embedded, to_embedded
-from ..structure.block_layout import embed_quaternions, extract_quaternions
 from ..structure.float_maps import FloatMaps
 from .block_checks import asymmetries, largest, overall, precision, refuse
 
@@ -40,58 +39,59 @@ def expm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
     return from_embedded(maps, results)
 
 
+def _candidate(
+    matrix: np.ndarray, noise: np.ndarray, is_general: np.ndarray, is_logarithm: bool
+) -> np.ndarray:
+    """The principal value over ℂ, or zeros where there is none."""
+    scalar = np.log if is_logarithm else np.sqrt
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # the caller judges every result
+        if matrix.shape[-1] == 1:
+            result = scalar(matrix + 0j)
+        else:
+            # Hermitian matrices go by eigenvalues, which also covers singular ones.
+            values, vectors = np.linalg.eigh(matrix)
+            values = scalar(np.where(np.abs(values) <= noise, 0, values) + 0j)
+            result = (vectors * values[..., None, :]) @ adjoint(vectors)
+            general = scipy.linalg.logm if is_logarithm else scipy.linalg.sqrtm
+            result[is_general] = _each(general, matrix[is_general])
+    return np.nan_to_num(result, nan=0, posinf=0, neginf=0)
+
+
 def _principal(maps: FloatMaps, array: np.ndarray, is_logarithm: bool) -> np.ndarray:
     """The principal value, which must lie in the algebra and must give the matrix back."""
     name = "logarithm" if is_logarithm else "square root"
     matrices, eps = to_embedded(maps, array), precision(maps, array)
     scale = overall([largest(m) for m in matrices])
-    results, singular, negative, inaccurate = [], [], [], []
-    for run, matrix, is_general in zip(maps.runs, matrices, asymmetries(matrices, 8 * eps)):
-        noise = 4 * max(matrix.shape[-1], 2) * eps * scale[..., None]
-        spectrum = np.linalg.eigvals(matrix)
-        singular.append((np.abs(spectrum) <= noise).any(axis=-1) & is_logarithm)
-        on_cut = (spectrum.real < -noise) & (np.abs(spectrum.imag) <= noise)
-        negative.append(on_cut.any(axis=-1) & (run.block.field != "C"))
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # every result is judged below
-            scalar = np.log if is_logarithm else np.sqrt
-            if matrix.shape[-1] == 1:
-                result = scalar(np.where(np.abs(matrix) <= noise[..., None], 0, matrix) + 0j)
-            else:
-                # Hermitian matrices go by eigenvalues, which also covers singular ones.
-                values, vectors = np.linalg.eigh(matrix)
-                values = scalar(np.where(np.abs(values) <= noise, 0, values) + 0j)
-                result = (vectors * values[..., None, :]) @ adjoint(vectors)
-                general = scipy.linalg.logm if is_logarithm else scipy.linalg.sqrtm
-                chosen = is_general & ~singular[-1] & ~negative[-1]
-                result[chosen] = _each(general, matrix[chosen])
-            if run.block.field != "C":
-                result = (
-                    result.real
-                    if run.block.field == "R"
-                    else embed_quaternions(extract_quaternions(result))
-                )
-            finite = np.nan_to_num(result, nan=0, posinf=0, neginf=0)
-            back = _exponential(finite) if is_logarithm else finite @ finite
-            inaccurate.append(
-                ~(largest(back - matrix) <= np.sqrt(eps) * scale) | ~np.isfinite(largest(result))
-            )
-        results.append(result)
-    refuse(maps, singular, "The matrix is singular{where}, so it has no logarithm.")
+    noise = 4 * max(2, *(m.shape[-1] for m in matrices)) * eps * scale[..., None]
+    spectra = [np.linalg.eigvals(m) for m in matrices]
+    if is_logarithm:
+        singular = [(np.abs(s) <= noise).any(axis=-1) for s in spectra]
+        refuse(maps, singular, "The matrix is singular{where}, so it has no logarithm.")
+    on_cut = [((s.real < -noise) & (np.abs(s.imag) <= noise)).any(axis=-1) for s in spectra]
     refuse(
         maps,
-        negative,
+        [found & (run.block.field != "C") for run, found in zip(maps.runs, on_cut)],
         f"The matrix has a negative real eigenvalue{{where}}, so its principal {name} is not in "
         f"the algebra. Another {name} may exist; over tensor(A, complexes()) the principal one "
         "does.",
     )
+    candidates = []
+    for run, matrix, is_general in zip(maps.runs, matrices, asymmetries(matrices, 8 * eps)):
+        is_only_noise = largest(matrix)[..., None, None] <= noise[..., None]
+        value = _candidate(np.where(is_only_noise, 0, matrix), noise, is_general, is_logarithm)
+        candidates.append(value.real if run.block.field == "R" else value)
+    result = from_embedded(maps, candidates)
+    with np.errstate(all="ignore"):
+        backs = (_exponential(m) if is_logarithm else m @ m for m in to_embedded(maps, result))
+        faults = [~(largest(back - m) <= np.sqrt(eps) * scale) for back, m in zip(backs, matrices)]
     refuse(
         maps,
-        inaccurate,
+        faults,
         f"No accurate {name} was found{{where}}: the matrix has none, or is too close to one with "
         "an eigenvalue that is zero or negative.",
     )
-    return from_embedded(maps, results)
+    return result
 
 
 def logm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:

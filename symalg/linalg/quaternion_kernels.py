@@ -15,7 +15,8 @@ Quaternion = tuple[float, float, float, float]
 # Sums may be reordered, but NaN, infinity and underflow keep their meaning.
 _OPTIONS: Any = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 _compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)
-_helper: Any = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # compiles faster
+_UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles faster
+_helper: Any = njit(**_UNWRAPPED, **_OPTIONS)
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
 _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
 

@@ -34,10 +34,15 @@ def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray) -> Any:
     dtype = np.result_type(*arrays)
 
     def cast(result: np.ndarray) -> np.ndarray:
-        return result.astype(dtype, copy=False) if result.dtype.kind == "f" else result
+        if result.dtype.kind == "f":
+            result = result.astype(dtype, copy=False)
+        if not np.isfinite(result).all():
+            raise LinearAlgebraError(f"The result overflows {dtype}. Scale the matrix.")
+        return result
 
-    results = kernel(*arrays)
-    return tuple(map(cast, results)) if isinstance(results, tuple) else cast(results)
+    with np.errstate(over="ignore", invalid="ignore"):
+        results = kernel(*arrays)
+        return tuple(map(cast, results)) if isinstance(results, tuple) else cast(results)
 
 
 def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.ndarray) -> tuple:

@@ -10,7 +10,7 @@ from itertools import combinations
 
 from flint import fmpq_mat
 
-from .integer_matrices import PRIME, RationalMatrix, Subspace, flint_columns, random_rows
+from .integer_matrices import PRIME, RationalMatrix, Subspace, flint_columns, identity, random_rows
 from .lattice import small_basis
 from .rational_algebra import RationalAlgebra
 
@@ -65,13 +65,20 @@ class Corner:
                 yield self._left @ self._right.columns([k])
 
     @cached_property
+    def _reduction(self) -> tuple[fmpq_mat, list[fmpq_mat]]:
+        lefts = [self.left(self.space.basis.columns([k])) for k in range(self.dim)]
+        return small_basis(lefts) if self.dim <= _LARGEST_REDUCED else (identity(self.dim), lefts)
+
+    @cached_property
     def small_elements(self) -> list[RationalMatrix]:
         """A basis of the corner, reduced where the corner is small enough for that."""
-        basis = [self.space.basis.columns([k]) for k in range(self.dim)]
-        if not 1 < self.dim <= _LARGEST_REDUCED:
-            return basis
-        change = small_basis([self.left(x) for x in basis])
+        change = self._reduction[0] if 1 < self.dim <= _LARGEST_REDUCED else identity(self.dim)
         return [self.space.vectors(column) for column in flint_columns(change)]
+
+    @property
+    def small_matrices(self) -> list[fmpq_mat]:
+        """Left multiplication by each of `small_elements`."""
+        return self._reduction[1]
 
     def combinations(self, most_pairs: int) -> Iterator[dict[int, int]]:
         """Coefficients for `small_elements`: single ones, pairs, then random ones without end."""

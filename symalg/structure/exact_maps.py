@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, ctx, fmpq_mat, fmpq_poly
 
 from ..core.algebra import Algebra
 from ..core.balls import enclose
@@ -140,15 +140,6 @@ class ExactMaps:
                         value * (-multiplicity if u else multiplicity),
                     )
 
-    def _from_pairings(self, pairings: Mapping[Component, Mapping[int, sp.Expr]]) -> Element:
-        totals: dict[int, list[sp.Expr]] = defaultdict(list)
-        for component, pairing in pairings.items():
-            parts, dual = _by_monomial(pairing), self.dual_rows(component)
-            product = dual * to_dense(list(parts.values()), dual.ncols())
-            for k, row in enumerate(product.tolist()):
-                totals[k] += [to_rational(c) * monomial for c, monomial in zip(row, parts) if c]
-        return tidy_element(self.algebra, {k: sp.Add(*terms) for k, terms in totals.items()})
-
     def inverse(self, blocks: Sequence[BlockEntries]) -> Element:
         if any(component.degree > 2 for component in self.evaluators):
             guess = self._rational_guess(blocks)
@@ -160,30 +151,38 @@ class ExactMaps:
             if site.field == "C":
                 products = [half / 2 for p in products for half in (p, conjugate(p))]
             terms[site.component][n] += products
-        return self._from_pairings(
-            {
-                key: {n: tidy(sp.Add(*parts)) for n, parts in sums.items()}
-                for key, sums in terms.items()
-            }
-        )
+        totals: dict[int, list[sp.Expr]] = defaultdict(list)
+        for component, sums in terms.items():
+            parts = _by_monomial({n: tidy(sp.Add(*summands)) for n, summands in sums.items()})
+            dual = self.dual_rows(component)
+            product = dual * to_dense(list(parts.values()), dual.ncols())
+            for k, row in enumerate(product.tolist()):
+                totals[k] += [to_rational(c) * monomial for c, monomial in zip(row, parts) if c]
+        return tidy_element(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
 
     def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Element | None:
         """The preimage if its numbers look rational. Checking it is cheaper than expanding."""
-        balls: dict[tuple[Component, int, sp.Expr], arb] = defaultdict(arb)
+        pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
         split = cache(lambda value: split_by_monomial(value.expand()))
-        for site, n, number, value in self._pairings(blocks):
-            for monomial, constant in split(value).items():
-                factors = enclose(number, _GUESS_BITS), enclose(constant, _GUESS_BITS)
-                with ctx.workprec(_GUESS_BITS):
-                    balls[site.component, n, monomial] += (factors[0] * factors[1]).real
-        pairings: dict[Component, dict[int, sp.Expr]] = defaultdict(lambda: defaultdict(int))
-        for (component, n, monomial), ball in balls.items():
-            guess = to_rational(midpoint(ball)).limit_denominator(2 ** (_GUESS_BITS // 3))
-            with ctx.workprec(2 * _GUESS_BITS):
-                if not ball.overlaps(arb(to_fmpq(guess))):
-                    return None
-            pairings[component][n] += guess * monomial
-        return self._from_pairings(pairings)
+        totals: dict[sp.Expr, arb_mat] = defaultdict(lambda: arb_mat(self.algebra.dim, 1))
+        with ctx.workprec(_GUESS_BITS):
+            for site, n, number, value in self._pairings(blocks):
+                for monomial, constant in split(value).items():
+                    if (key := (site.component, monomial)) not in pairings:
+                        pairings[key] = arb_mat(site.component.rows * site.component.size, 1)
+                    ball = enclose(number, _GUESS_BITS) * enclose(constant, _GUESS_BITS)
+                    pairings[key][n, 0] += ball.real
+            for (component, monomial), column in pairings.items():
+                totals[monomial] += arb_mat(self.dual_rows(component)) * column
+        terms: dict[int, sp.Expr] = defaultdict(int)
+        for monomial, column in totals.items():
+            for k, ball in enumerate(column.entries()):
+                guess = to_rational(midpoint(ball)).limit_denominator(2 ** (_GUESS_BITS // 3))
+                with ctx.workprec(2 * _GUESS_BITS):
+                    if not ball.overlaps(arb(to_fmpq(guess))):
+                        return None
+                terms[k] += guess * monomial
+        return tidy_element(self.algebra, terms)
 
 
 def _are_equal(left: BlockEntries, right: BlockEntries) -> bool:

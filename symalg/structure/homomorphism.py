@@ -133,7 +133,10 @@ class Homomorphism:
         return None
 
     def _injective(self) -> Claim:
-        witness = kernel_vector(self._algebra, lambda: self._basis_images, self._one)
+        try:
+            witness = kernel_vector(self._algebra, lambda: self._basis_images, self._one)
+        except UndecidedError as error:
+            return Claim("injective", None, str(error), None, False)
         return claim("injective", "the images of the basis are independent over ℝ", witness, False)
 
     def _involution(self) -> Claim:

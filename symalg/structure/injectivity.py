@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
-from flint import arb_mat, ctx
+from flint import acb_mat, ctx
 
 from ..core.algebra import Algebra
-from ..core.algebraic import is_algebraic
-from ..core.balls import enclose
+from ..core.balls import NoEnclosure, enclose
 from ..core.element import Element, tidy_element
+from ..core.errors import UndecidedError
 from ..core.fields import field_of
 from ..core.printing import shortened
-from ..core.scalars import real_and_imaginary
+from ..core.scalars import is_variable, real_and_imaginary, sample_points
 from ..core.sparse import kernel
 
 _BITS = 512
@@ -42,17 +42,30 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
     values = {value for image in images for value in image.values()}
     if algebra.dim > len(rows):
         return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
-    if all(map(is_algebraic, values)) and not all(value.is_Rational for value in values):
-        # A ball that excludes 0 proves the Gram determinant non-zero, with no large field to build.
-        balls = [
-            [enclose(image.get(key, sp.S.Zero), _BITS).real for key in rows] for image in images
-        ]
-        with ctx.workprec(_BITS):
-            matrix = arb_mat(balls)
-            if not (matrix * matrix.transpose()).det().contains(0):
-                return None
+    is_rational = all(value.is_Rational for value in values)
+    if not is_rational and any(_is_independent_at(images, rows, p) for p in sample_points(values)):
+        return None
     field = field_of(values, opaque=True)
     columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]
     for vector in kernel(columns, len(rows), field)[:1]:
         return f"{shortened(repr(tidy_element(algebra, field.write(vector))), 80)} goes to 0"
+    if not all(map(is_variable, field.parameters)):
+        # To the field cos(t) and sin(t) are independent, so it may have missed a dependency.
+        raise UndecidedError("no proof either way was found; substitute values for the symbols")
     return None
+
+
+def _is_independent_at(
+    images: list[dict[Any, sp.Expr]], keys: Iterable[Any], point: dict[sp.Expr, sp.Rational]
+) -> bool:
+    """A ball that excludes 0 proves the Gram determinant non-zero, with no field to build."""
+    try:
+        balls = [
+            [enclose(image.get(key, sp.S.Zero).xreplace(point), _BITS) for key in keys]
+            for image in images
+        ]
+    except NoEnclosure:
+        return False
+    with ctx.workprec(_BITS):
+        matrix = acb_mat(balls)
+        return not (matrix * matrix.transpose()).det().contains(0)

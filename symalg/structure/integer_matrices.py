@@ -134,6 +134,7 @@ class SparseOperator:
         self._values = fitted(
             np.array([[v for _, v in row] for row in padded], object), self.growth
         )
+        self._flint: fmpz_mat | None = None
         self._is_selection = width == 1 and bool((self._values == 1).all())
 
     @classmethod
@@ -151,10 +152,25 @@ class SparseOperator:
         ]
         return cls(rows, matrix.denominator)
 
+    def _dense(self, width: int) -> fmpz_mat:
+        if self._flint is None:
+            array = np.zeros((len(self._columns), width), object)
+            np.add.at(
+                array, (np.arange(len(array))[:, None], self._columns), self._values.astype(object)
+            )
+            self._flint = fmpz_mat(array.tolist())
+        return self._flint
+
     def on_integers(self, array: np.ndarray, axis: int) -> np.ndarray:
         """The numerators applied along an axis of a 2-D array, whose dtype must hold the result."""
         if self._is_selection:
             return array.take(self._columns[:, 0], axis)
+        if array.dtype == object and 4 * self._columns.shape[1] > array.shape[axis] > 8:
+            # Dense and with long integers: FLINT is worth the conversion.
+            operand = fmpz_mat((array.T if axis else array).tolist())
+            rows = (self._dense(array.shape[axis]) * operand).tolist()
+            product = np.array([list(map(int, row)) for row in rows], object)
+            return product.T if axis else product
         gathered = array.take(self._columns, axis)
         values = self._values[:, :, None] if axis == 0 else self._values
         return (gathered * values).sum(axis + 1)

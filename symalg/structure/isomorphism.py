@@ -62,7 +62,7 @@ class AlgebraIsomorphism(Homomorphism):
                 "each generator and its image have the same matrices",
                 fault("products") or next(disagreements, None),
             ),
-            claim("bijective", both, fault("bijective")),
+            claim("bijectivity", both, fault("bijectivity")),
             claim(
                 "involution", "both stars are the conjugate transpose", fault("involution"), False
             ),

@@ -58,8 +58,8 @@ def _integral_scales(lefts: list[fmpq_mat]) -> fmpq_mat:
     return scales
 
 
-def small_basis(lefts: list[fmpq_mat]) -> fmpq_mat:
-    """A better basis as columns, given left multiplication by each present basis element."""
+def small_basis(lefts: list[fmpq_mat]) -> tuple[fmpq_mat, list[fmpq_mat]]:
+    """From left multiplication by each basis element: a better basis as columns, and its own."""
     total = _integral_scales(lefts)
     lefts, closures = _in_basis(lefts, total), 0
     for _ in range(_ROUNDS):
@@ -68,6 +68,6 @@ def small_basis(lefts: list[fmpq_mat]) -> fmpq_mat:
         if change is None:
             change = _reduction(lefts)
             if np.count_nonzero(RationalMatrix.from_flint(change).numerators) == len(lefts):
-                return total * change
+                break
         total, lefts = total * change, _in_basis(lefts, change)
-    return total
+    return total, lefts

@@ -12,6 +12,7 @@ from sympy import prevprime
 
 from ..core.fields import RATIONALS, Scalar
 from ..core.involution import Involution
+from ..core.progress import heartbeat
 from ..core.sparse import Vector, combination, transpose
 from ..core.table import StoredTable, Table
 from ..core.words import Polynomial
@@ -47,6 +48,7 @@ class _WordPlan:
         self._growth = max(growth.values()) * self._spell.growth
 
     def __call__(self, vector: RationalMatrix) -> RationalMatrix:
+        heartbeat()
         bound = vector.largest * self._growth
         start = fitted(vector.numerators[:, 0], bound)
         # The time goes into moving memory, so narrow integers pay.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -37,6 +38,8 @@ def _display(coefficients: tuple[int, ...], index: int) -> Display:
     theta = matching(_radical_roots(modulus))
     if theta is None and (cyclotomic := _in_cyclotomic_field(coefficients)):
         return _cosine_display(place, *cyclotomic)
+    if theta is None and not any(coefficients[1:-1]):
+        return _binomial_display(place)
     if theta is None:
         polynomial = sp.Poly(coefficients[::-1], sp.Symbol("x"))
         order = (
@@ -58,7 +61,10 @@ def display_as_given(field: Field, ground: fmpq_poly, modulus: fmpq_poly) -> Dis
 
 
 def _power_display(theta: sp.Expr, modulus: fmpq_poly) -> Display:
-    powers = [(theta**t).expand() for t in range(modulus.degree())]
+    return _linear_display([(theta**t).expand() for t in range(modulus.degree())], modulus)
+
+
+def _linear_display(powers: list[sp.Expr], modulus: fmpq_poly) -> Display:
     return lambda value: sp.Add(
         *(to_rational(c) * power for c, power in zip((value % modulus).coeffs(), powers) if c)
     )
@@ -78,6 +84,16 @@ def _radical_roots(modulus: fmpq_poly) -> Iterator[sp.Expr]:
             radicand = to_rational(-centred[2] / 2) + inner_sign * sp.sqrt(to_rational(inner))
             phase = 1 if enclose(radicand, 64 + 4 * height_bits(centred)).real > 0 else sp.I
             yield middle + outer_sign * phase * sp.sqrtdenest(sp.sqrt(radicand * phase**2))
+
+
+def _binomial_display(place: Place) -> Display:
+    """θ^n = c: a real root of |c| times a root of unity."""
+    modulus, n = place.modulus, place.modulus.degree()
+    radius = to_rational(abs(modulus[0])) ** sp.Rational(1, n)
+    # The angle is a multiple of π/n, so its float names it safely.
+    turn = round(cmath.phase(complex(place.ball / abs(place.ball))) * n / math.pi)
+    powers = [(radius**t * _on_circle(turn * t % (2 * n), 2 * n, False)).expand() for t in range(n)]
+    return _linear_display(powers, modulus)
 
 
 def _splits_completely(coefficients: tuple[int, ...], prime: int) -> bool:

@@ -71,8 +71,9 @@ class Report:
 
     def __repr__(self) -> str:
         width = max(len(claim.name) for claim in self.claims)
-        rows = (claim._row() for claim in self.claims)
-        lines = (f"  {name:<{width}}  {verdict:<5}  {text}" for name, verdict, text in rows)
+        rows = [claim._row() for claim in self.claims]
+        wide = max(len(verdict) for _, verdict, _ in rows)
+        lines = (f"  {name:<{width}}  {verdict:<{wide}}  {text}" for name, verdict, text in rows)
         return "\n".join([self._headline(), *lines])
 
     def _repr_html_(self) -> str:
@@ -85,8 +86,10 @@ class MapReport(Report):
 
     @property
     def injective(self) -> bool:
-        """Whether the map is a homomorphism with kernel zero."""
-        return any(claim.holds for claim in self.claims if claim.name in ("injective", "bijective"))
+        """Whether the map was proved to be a homomorphism with kernel zero."""
+        return any(
+            claim.holds for claim in self.claims if claim.name in ("injective", "bijectivity")
+        )
 
     @property
     def preserves_involution(self) -> bool:

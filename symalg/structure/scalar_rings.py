@@ -16,7 +16,7 @@ from ..core.sparse import dense_kernel
 from .corner import Corner
 from .integer_matrices import RationalMatrix
 from .places import THETA, Place, height_bits, places
-from .rational_algebra import Generated
+from .rational_algebra import Generated, RationalAlgebra
 
 FIELD_TRIES = 80
 _COMPARED = 12  # this many generators of L are compared for the simplest polynomial
@@ -48,15 +48,23 @@ def _simplicity(field: Generated) -> tuple[int, bool, int]:
     return field.degree, not is_cyclotomic, height_bits(field.modulus)
 
 
+def _is_normal(algebra: RationalAlgebra, x: RationalMatrix) -> bool:
+    assert algebra.star
+    return not algebra.multiply(x, algebra.star @ x) - algebra.multiply(algebra.star @ x, x)
+
+
 def scalar_rings(corner: Corner, center: Generated, tries: int) -> Iterator[ScalarRing]:
     """Possible choices, the most readable first. `center` is the centre of the corner."""
     algebra, star = corner.algebra, corner.algebra.star
     maximal = math.isqrt(corner.dim * center.degree)
     is_commutative = corner.dim == center.degree
+    is_unitary_type = bool(star and center.x - star @ center.x)
 
     def fields(elements: Iterator[RationalMatrix]) -> Iterator[Generated]:
         for x in elements:
-            base = x + star @ x if star and not is_commutative else x
+            # A stable subfield comes from self-adjoint elements, or from unitary ones like e·g·e.
+            is_usable = is_commutative or (is_unitary_type and _is_normal(algebra, x))
+            base = x + star @ x if star and not is_usable else x
             for shift in range(1 if is_commutative else 3):
                 field = algebra.generated(base + center.x * shift, corner.one)
                 if field.is_field and field.polynomial(center.x) is not None:

@@ -67,7 +67,7 @@ def _candidates(corner: Corner) -> Iterator[RationalMatrix]:
     for x in islice(corner.natural_elements(), _NATURAL_TRIES):
         yield x + star @ x if star else x
     # Most tries fail, so test them on the corner's own small matrices.
-    lefts = [corner.left(x) for x in corner.small_elements]
+    lefts = corner.small_matrices
     tries = _SMALL_TRIES * 16 // max(16, corner.dim) + corner.dim
     for coefficients in islice(corner.combinations(tries // 4), tries):
         first, *rest = (lefts[k] * c for k, c in coefficients.items())

@@ -10,7 +10,7 @@ from flint import acb, fmpq_poly
 
 from ..core.algebra import Algebra
 from ..core.printing import monomial_text
-from ..core.progress import progress
+from ..core.progress import heartbeat, progress
 from ..core.table import FormulaTable
 from .block_layout import REAL_DIMENSION
 from .component import Component, Evaluator, Site
@@ -25,7 +25,9 @@ _LARGEST_FORMULA_CHECK = 128
 def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
     table = algebra._table
     if fault := _first(sites, lambda site: _embedding_fault(algebra, site)):
-        skipped = [Claim(name, None, "not reached") for name in ("unit", "bijective", "involution")]
+        skipped = [
+            Claim(name, None, "not reached") for name in ("unit", "bijectivity", "involution")
+        ]
         return (skipped[0], claim("products", "", fault), *skipped[1:])
     evaluators = {site.component: Evaluator(site.component, table) for site in sites}
 
@@ -48,7 +50,7 @@ def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
     )
     dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
     bijective = claim(
-        "bijective",
+        "bijectivity",
         f"each block is onto (irreducible modulo a prime), no two are alike, "
         f"dimensions sum to {dimension}",
         f"the blocks have dimension {dimension}, not {table.dim}"
@@ -126,6 +128,7 @@ def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
         if images.polynomial(relation.polynomial) != zero:
             return f"the relation {relation.text} is broken"
     for g, name in enumerate(algebra.generator_names if _checks_table(algebra) else ()):
+        heartbeat()
         for k in range(table.dim):
             if images.generators[g] * images.basis(k) != images.vector(table.act(g, k)):
                 return f"the product of {name} and {monomial_text(algebra._basis_name(k))} is wrong"

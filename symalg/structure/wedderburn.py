@@ -180,11 +180,12 @@ def wedderburn(A: Algebra) -> Isomorphism:
     (Block(field='R', size=4),)
     """
     require_no_parameters(require_algebra(A, "wedderburn"), "The isomorphism")
-    return _cached_isomorphism(A, str(A))
+    return _cached_isomorphism(A, str(A), A._source)
 
 
 @lru_cache(maxsize=128)
-def _cached_isomorphism(algebra: Algebra, label: str) -> Isomorphism:
+def _cached_isomorphism(algebra: Algebra, label: str, source: Any) -> Isomorphism:
+    """Equal algebras share an isomorphism unless they print or convert differently."""
     sites = sorted(
         _derive(algebra), key=lambda site: ("RCH".index(site.field), site.component.size)
     )
