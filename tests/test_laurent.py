@@ -226,3 +226,8 @@ def test_dft_is_exact_on_its_grid_and_says_what_it_is_between(algebra, points, k
 def test_bad_input(make, words):
     with pytest.raises(sa.SymalgError, match=words):
         make()
+
+
+def test_dft_of_a_matrix_that_vanishes_at_a_grid_point():
+    X = sa.random_matrix(L, 3, 0, lags=3) * L("1 + z + z^2")
+    assert linalg.eigh(X @ X.H, points=12).info.grid_error < 1e-12

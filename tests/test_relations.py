@@ -128,3 +128,14 @@ def test_assumptions_are_stated_and_substitution_rederives():
     assert (A.dim, A.subs(t=2).dim, A.subs(t=1).dim) == (3, 3, 4)
     with pytest.raises(sa.InputError, match="t - 1"):
         sa.direct_sum(A, A).subs(t=1)
+
+
+def test_substitution_keeps_the_basis_of_a_tensor_product():
+    Q = sa.from_relations(
+        "i j", "i^2 = a, j^2 = -1, ij = -ji", parameters="a", involution={"i": "-i", "j": "-j"}
+    )
+    value = Q.subs(a="cbrt(-2)")
+    assert value == sa.from_relations(
+        "i j", "i^2 = -2^(1/3), j^2 = -1, ij = -ji", involution={"i": "-i", "j": "-j"}
+    )
+    assert sa.tensor(Q, Q).subs(a="cbrt(-2)") == sa.tensor(value, value)

@@ -21,7 +21,7 @@ from .scalars import is_scalar, to_real_scalar
 from .sparse import Vector
 from .table import Table
 from .tokens import is_name
-from .words import Relation, runs
+from .words import Relation, word_monomial
 
 
 class Algebra:
@@ -148,7 +148,7 @@ class Algebra:
     def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Algebra:
         """The algebra with values in place of parameters, given by symbol or by name.
 
-        An algebra from relations is derived afresh, so values that break `assumptions` are fine.
+        The basis is kept, unless the values break `assumptions`: then relations are completed anew.
         """
         return services["substitute"](self, {**(values or {}), **named})
 
@@ -214,11 +214,18 @@ class Algebra:
     def _element(self, vector: Vector) -> Element:
         return Element(self, self._table.field.write(vector))
 
+    def _evaluate(self, polynomial: Mapping[str, sp.Expr]) -> Element:
+        """A polynomial in the generators, with SymPy coefficients."""
+        table = self._table
+        return self.zero._combine(
+            (value, table.evaluate({word: table.field.one})) for word, value in polynomial.items()
+        )
+
     def _basis_name(self, index: int) -> Monomial:
         if self._basis_names is not None:
             return self._basis_names[index]
         (word,) = self._table.spelling(index)
-        return tuple((self._generator_names[g], exponent) for g, exponent in runs(word))
+        return word_monomial(word, self._generator_names)
 
     @cached_property
     def _vocabulary(self) -> dict[str, Any]:

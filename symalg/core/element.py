@@ -99,12 +99,11 @@ class Element:
             return tidy_element(self._algebra, terms)
         # The basis may change, so go through the words that spell it.
         target, table = self._algebra.subs(own), self._algebra._table
-        total = target.zero
-        for k, value in terms.items():
-            for word, scale in table.field.write(table.spelling(k)).items():
-                image = target._element(target._table.evaluate({word: target._table.field.one}))
-                total += image * (value * scale.subs(replacements))
-        return total
+        spellings = {k: table.field.write(table.spelling(k)) for k in terms}
+        images = (
+            {w: terms[k] * c.subs(replacements) for w, c in spellings[k].items()} for k in terms
+        )
+        return sum(map(target._evaluate, images), target.zero)
 
     def _coerce(self, other: Any) -> Element | None:
         if isinstance(other, Element):

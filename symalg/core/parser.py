@@ -18,7 +18,7 @@ from .limits import check_limit
 from .scalars import is_scalar, is_zero, to_exact_scalar
 from .tokens import Token, parse_error, tokenize
 
-_FUNCTIONS = {"sqrt": sp.sqrt, "cbrt": sp.cbrt, "cos": sp.cos, "sin": sp.sin}
+_FUNCTIONS = {"sqrt": sp.sqrt, "cbrt": lambda x: sp.real_root(x, 3), "cos": sp.cos, "sin": sp.sin}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "GoldenRatio": sp.GoldenRatio}
 _STARTS_FACTOR = ("name", "(", "[", "{", "√")
 _MAX_DIGITS = 4000  # Python refuses to read longer integers

@@ -5,7 +5,7 @@ A word is a string whose characters are generator numbers, so searching and slic
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ import sympy as sp
 
 from .errors import InputError
 from .limits import check_limit
+from .printing import Monomial
 from .sparse import Vector
 
 Value = TypeVar("Value")
@@ -30,9 +31,8 @@ def shortlex(word: str) -> tuple[int, str]:
     return len(word), word
 
 
-def runs(word: str) -> list[tuple[int, int]]:
-    """The word as (generator, exponent) pairs."""
-    return [(ord(letter), len(list(group))) for letter, group in groupby(word)]
+def word_monomial(word: str, names: Sequence[str]) -> Monomial:
+    return tuple((names[ord(letter)], len(list(group))) for letter, group in groupby(word))
 
 
 def power(base: Any, exponent: int, one: Any) -> Any:

@@ -127,7 +127,11 @@ def from_text(text: str, path: Any) -> Any:
         ArithmeticError,
         RecursionError,
     ) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        cause = (
+            f"{error} is missing or unknown"
+            if isinstance(error, KeyError)
+            else str(error).rstrip(".")
+        )
         raise FileFormatError(
             f"{path} is damaged: {cause}. Save it again from its source."
         ) from None

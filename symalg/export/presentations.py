@@ -40,7 +40,7 @@ def from_toml(text: str, path: Any) -> Algebra:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = " Use straight quotes." if set(text) & set("“”‘’") else ""
+        hint = " Use straight quotes and plain spaces." if set(text) & set("“”‘’\xa0") else ""
         raise FileFormatError(f"{path} is not valid TOML: {error}.{hint}") from None
     table = _by_known_key(table, _KEYS, str(path))
     involution = table.get("involution")

@@ -18,7 +18,7 @@ from ..core.limits import check_limit
 from ..core.printing import Monomial
 from ..core.table import StoredTable
 from ..core.tokens import is_name
-from ..core.words import FreeElement, WordValues, runs
+from ..core.words import FreeElement, WordValues, word_monomial
 from .relations import complete
 
 
@@ -89,7 +89,7 @@ def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomia
     ((word, sign),) = spelling.items()
     if sign < 0:
         return ((f"b{index}", 1),)  # its word would spell the negative
-    return tuple((group.generator_names[g], n) for g, n in runs(word))
+    return word_monomial(word, group.generator_names)
 
 
 def _permutation_product(generators: list[tuple[int, ...]]) -> Callable[[int, Any], Any]:

@@ -18,7 +18,7 @@ from ..core.rewriting import Collapse, RewritingSystem
 from ..core.scalars import nonzero_conditions, to_real_scalar
 from ..core.table import StoredTable
 from ..core.tokens import read_names, require_distinct
-from ..core.words import FreeElement, Relation, runs, shortlex
+from ..core.words import FreeElement, Relation, shortlex, word_monomial
 from .declared import declare_involution
 
 _PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
@@ -81,7 +81,7 @@ def _read_parameters(parameters: Any) -> dict[str, sp.Symbol]:
 
 def _side_text(side: FreeElement, names: Sequence[str]) -> str:
     words = sorted(side.terms, key=shortlex, reverse=True)
-    return sum_text((side.terms[w], tuple((names[g], n) for g, n in runs(w))) for w in words)
+    return sum_text((side.terms[w], word_monomial(w, names)) for w in words)
 
 
 def relation_text(terms: dict[str, sp.Expr], names: Sequence[str]) -> str:
@@ -144,7 +144,7 @@ def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
             witness=tuple(culprits),
         ) from None
     if (word := repeatable_word(system.rules, len(names))) is not None:
-        text = monomial_text(tuple((names[g], n) for g, n in runs(word)))
+        text = monomial_text(word_monomial(word, names))
         raise InfiniteDimensionalError(
             f"The algebra is infinite-dimensional{generic}: the powers of {text} are linearly "
             "independent. Add a relation that reduces one of them, or use laurent().",

@@ -1,6 +1,6 @@
 """Values in place of an algebra's parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -13,9 +13,11 @@ from ..core.parser import parse_value
 from ..core.scalars import is_zero, nonzero_conditions, to_exact_scalar, to_real_scalar
 from ..core.sparse import Vector
 from ..core.table import StoredTable
-from ..core.words import FreeElement
+from ..core.words import FreeElement, Relation
 from .declared import declare_involution
-from .relations import complete
+from .relations import complete, relation_text
+
+Put = Callable[[sp.Expr], sp.Expr]
 
 
 def _read_values(algebra: Algebra, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
@@ -30,9 +32,36 @@ def _read_values(algebra: Algebra, values: Mapping[Any, Any]) -> dict[sp.Symbol,
     return read
 
 
+def _with_values(algebra: Algebra, vector: Vector, put: Put) -> dict[Any, sp.Expr]:
+    return {key: put(value) for key, value in algebra._table.field.write(vector).items()}
+
+
+def _on_same_basis(algebra: Algebra, put: Put, relations: list[dict[str, sp.Expr]]) -> Algebra:
+    table, names = algebra._table, algebra.generator_names
+    actions = [[_with_values(algebra, v, put) for v in table.action(g)] for g in range(len(names))]
+    spellings = [_with_values(algebra, table.spelling(k), put) for k in range(table.dim)]
+    unit = _with_values(algebra, table.unit, put)
+    vectors = [unit, *spellings, *relations, *(v for action in actions for v in action)]
+    field = field_of(value for vector in vectors for value in vector.values())
+    read = [Relation(relation_text(r, names), field.read(r.items())) for r in relations]
+    metric = algebra._origin.get("metric")
+    return algebra._replace(
+        table=StoredTable(
+            field,
+            [[field.read(v.items()) for v in action] for action in actions],
+            [field.read(v.items()) for v in spellings],
+            field.read(unit.items()),
+        ),
+        relations=None if algebra._relations is None else read,
+        involution=None,
+        assumptions=nonzero_conditions([put(value) for value in algebra.assumptions]),
+        origin={"metric": [list(map(put, row)) for row in metric]} if metric else {},
+    )
+
+
 @provides("substitute")
 def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
-    table, replacements = algebra._table, _read_values(algebra, values)
+    replacements, names = _read_values(algebra, values), algebra.generator_names
     if not replacements:
         return algebra
 
@@ -42,53 +71,18 @@ def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
             raise InputError(f"These values make the denominator of {value} zero.")
         return numerator / denominator
 
-    def put_all(vector: Vector) -> dict[Any, sp.Expr]:
-        return {key: put(value) for key, value in table.field.write(vector).items()}
-
-    images = [put_all(table.polynomial(image)) for image in algebra._declared or ()]
-    if algebra._relations is not None:
-        where = ", ".join(f"{symbol} = {value}" for symbol, value in replacements.items())
-        result = complete(
-            algebra.generator_names,
-            [
-                (f"{r.text} at {where}", FreeElement(put_all(r.polynomial)))
-                for r in algebra._relations
-            ],
-        )
-    if algebra._relations is None or "metric" in algebra._origin:
-        broken = [a for a in algebra.assumptions if is_zero(put(a))]
-        if broken:
-            raise InputError(
-                f"The table was derived for {broken[0]} != 0. Put these values into the "
-                "algebras that this one was built from, and build it again."
-            )
-        actions = [[put_all(v) for v in table.action(g)] for g in range(table.generator_count)]
-        spellings = [put_all(table.spelling(k)) for k in range(table.dim)]
-        unit = put_all(table.unit)
-        vectors = [unit, *spellings, *(v for action in actions for v in action)]
-        field = field_of(value for vector in vectors for value in vector.values())
-        result = algebra._replace(
-            table=StoredTable(
-                field,
-                [[field.read(v.items()) for v in action] for action in actions],
-                [field.read(v.items()) for v in spellings],
-                field.read(unit.items()),
-            ),
-            relations=None,
-            involution=None,
-            assumptions=nonzero_conditions([put(a) for a in algebra.assumptions]),
-            origin={"metric": [list(map(put, row)) for row in algebra._origin["metric"]]}
-            if "metric" in algebra._origin
-            else {},
+    relations = [_with_values(algebra, r.polynomial, put) for r in algebra._relations or ()]
+    broken = [value for value in algebra.assumptions if is_zero(put(value))]
+    if not broken:
+        result = _on_same_basis(algebra, put, relations)
+    elif algebra._relations is not None:
+        result = complete(names, [(relation_text(r, names), FreeElement(r)) for r in relations])
+    else:
+        raise InputError(
+            f"The table was derived for {broken[0]} != 0. Put these values into the "
+            "algebras that this one was built from, and build it again."
         )
     if algebra._declared is None:
         return result
-    one = result._table.field.one
-    elements = [
-        sum(
-            (result._element(result._table.evaluate({w: one})) * c for w, c in p.items()),
-            result.zero,
-        )
-        for p in images
-    ]
-    return declare_involution(result, dict(zip(algebra.generator_names, elements)))
+    images = (_with_values(algebra, algebra._table.polynomial(v), put) for v in algebra._declared)
+    return declare_involution(result, dict(zip(names, map(result._evaluate, images))))

@@ -60,8 +60,9 @@ def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray,
     return from_stacks(maps, u), from_diagonals(maps, values, m, n), from_stacks(maps, vh)
 
 
-def eigh(maps: FloatMaps, array: np.ndarray, complete: bool = True) -> tuple[np.ndarray, ...]:
-    require_hermitian(maps, array, to_embedded(maps, array))
+def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:
+    if check:
+        require_hermitian(maps, array, to_embedded(maps, array))
     values, vectors = _factor(maps, array, "eigh", _lapack_eigh)
     return from_diagonals(maps, values, *array.shape[-3:-1]), from_stacks(maps, vectors)
 

@@ -5,17 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.errors import NotInvertibleError
-from ..numeric.arithmetic import RegularMaps
+from ..numeric.arithmetic import RegularMaps, power_of_two
 from ..numeric.stacks import from_embedded, to_embedded
 from ..structure.float_maps import FloatMaps
 from .block_checks import overall, precision, refuse
 
 _PROBES = 4
 _SINGULAR = "The matrix is singular to working precision{where}. Use pinv or lstsq."
-
-
-def _scales(sizes: np.ndarray) -> np.ndarray:
-    return np.ldexp(1.0, -np.clip(np.frexp(sizes)[1], -1000, 1000))
 
 
 def _solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -46,8 +42,8 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
     alike so that a mere choice of units does not count.
     """
     sizes = np.abs(array).max(axis=-1).astype(float)
-    rows = _scales(sizes.max(axis=-1, initial=0))[..., None]
-    columns = _scales((sizes * rows).max(axis=-2, initial=0))[..., None]
+    rows = 1 / power_of_two(sizes.max(axis=-1, initial=0))[..., None]
+    columns = 1 / power_of_two((sizes * rows).max(axis=-2, initial=0))[..., None]
     scaled = array * rows[..., None] * columns[..., None, :, :]
     matrices = to_embedded(maps, scaled)
     sides = [None] * len(matrices) if right is None else to_embedded(maps, right * rows[..., None])

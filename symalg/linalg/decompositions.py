@@ -74,6 +74,8 @@ def _decompose(kind: str, M: Any, complete: bool, method: str, **options: Any) -
     tol = non_negative(options["tol"], "tol")
     kernel = partial(getattr(block_factors, kind), complete=complete)
     if kind == "eigh":
+        # One frequency of the DFT may hold only rounding errors, so there the whole is checked.
+        kernel = partial(block_factors.eigh, check=method == "wedderburn")
         require_square(M, kind)
         if method != "wedderburn" and not is_lazy(M._array):
             _require_hermitian(M)

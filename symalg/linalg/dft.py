@@ -10,7 +10,7 @@ import numpy as np
 import scipy.fft
 
 from ..core.arguments import integer
-from ..core.errors import InputError
+from ..core.errors import InputError, InvolutionError
 from ..core.limits import check_limit
 from ..families.constructions import tensor
 from ..families.named import complexes
@@ -56,6 +56,11 @@ def decompose(
     over, sizes = M.algebra.over, _grid(M, points)
     block_maps(over)
     over._require_positive_star(kind)
+    if over._involution is None:
+        raise InvolutionError(
+            f"The DFT needs a declared or derived involution, and that of {over} is "
+            f"pulled back. Use Jacobi's method."
+        )
     require_finite(M._array, "The matrix's coefficients")
     fourier = FourierMaps(CyclicGrid(sizes, None))
     spectra = []

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import InputError, LimitError
 from ..core.progress import progress
 from ..families.named import complexes, quaternions, reals
-from ..numeric.arithmetic import safe_norm
+from ..numeric.arithmetic import power_of_two, safe_norm
 from ..numeric.creation import eye
 from ..numeric.laurent_matrices import LaurentMatrix
 from ..numeric.matrices import Matrix
@@ -44,10 +44,10 @@ Outcome = tuple[list[Any], Info]
 def _iterate(matrix: Patch, rule: Rule, kind: str, tol: float, share: float) -> Outcome:
     """Complete factors as patches. If the iteration stops early, the info's note says why."""
     is_compiled = rule.is_compiled and not matrix.lowest and kind != "eigh"
-    # A power of two is exact. A user's β or norm sees the entries as they are.
+    # A user's β or norm sees the entries as they are.
     scale = 1.0
     if rule.name and not rule.has_own_norm:
-        scale = float(np.ldexp(1.0, np.clip(np.frexp(np.abs(matrix.array).max())[1], -1000, 1000)))
+        scale = float(power_of_two(np.abs(matrix.array).max()))
     scaled = Patch(matrix.array.astype(float) / scale, matrix.lowest)
     work = CompiledWorkspace(scaled, rule) if is_compiled else PlainWorkspace(scaled, rule, share)
     rounding = _ROUNDING * float(safe_norm(scaled.array))

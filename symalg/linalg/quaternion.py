@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..numeric.arithmetic import power_of_two
 from . import quaternion_kernels as kernels
 
 _PANEL = 32  # reflectors per real matrix product
@@ -26,10 +27,8 @@ def _adjoint(a: np.ndarray, scale: np.ndarray | float = 1.0) -> np.ndarray:
     return result
 
 
-def _powers_of_two(a: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
-    """Exact scales near the largest entries."""
-    largest = np.maximum(a.max(axes, initial=0), -a.min(axes, initial=0))
-    return np.ldexp(1.0, np.clip(np.frexp(largest)[1], -1000, 1000))
+def _scales(a: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
+    return power_of_two(np.maximum(a.max(axes, initial=0), -a.min(axes, initial=0)))
 
 
 class _Reflectors:
@@ -124,7 +123,7 @@ def _identity(batch: int, rows: int, n: int) -> np.ndarray:
 def qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
     count, kept = min(m, n), m if complete else min(m, n)
-    scales = _powers_of_two(np.abs(a).max(1, initial=0), (2,))
+    scales = _scales(np.abs(a).max(1, initial=0), (2,))
     lower = _adjoint(a, 1 / scales)
     panels = _triangularize(lower)
     signs, steps = np.ones((batch, kept)), np.arange(count)
@@ -139,7 +138,7 @@ def qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, np.ndarray]:
 def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
     count = min(m, n)
-    scales = _powers_of_two(a, (1, 2, 3))
+    scales = _scales(a, (1, 2, 3))
     wide = _adjoint(a, 1 / scales[:, None]) if m > n else a / scales[:, None, None, None]
     panels = _triangularize(wide) if m != n else []
     square = np.ascontiguousarray(wide[:, :, :count])
@@ -163,7 +162,7 @@ def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def eigh(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     batch, n = a.shape[:2]
-    scales = _powers_of_two(a, (1, 2, 3))
+    scales = _scales(a, (1, 2, 3))
     halves = 0.5 / scales
     hermitian = _adjoint(a, halves[:, None])
     hermitian += a * halves[:, None, None, None]

@@ -171,3 +171,8 @@ def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> Any:
     largest = sizes.max(axis=axes, keepdims=True, initial=0)
     sums = np.square(sizes / np.where(largest > 0, largest, 1)).sum(axis=axes, keepdims=True)
     return (largest * np.sqrt(sums)).squeeze(axes)[()]
+
+
+def power_of_two(sizes: Any) -> Any:
+    """Powers of two near the sizes. Scaling by them, or by their reciprocals, is exact."""
+    return np.ldexp(1.0, np.clip(np.frexp(sizes)[1], -1000, 1000))
