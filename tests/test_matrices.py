@@ -101,3 +101,13 @@ def test_scalar_last():
     assert M[0, 0] == H("4 + i + 2j + 3k") and M.to_array(scalar_last=True).tolist() == [
         [[1, 2, 3, 4]]
     ]
+
+
+@pytest.mark.parametrize("A", [CGA, sa.clifford(1, 3), sa.from_name("R[Q12]")], ids=str)
+@pytest.mark.parametrize("shape", [(90, 70), (900, 3, 3)])
+def test_large_arrays_are_converted_in_slices_without_loss(A, shape):
+    M = sa.random_matrix(A, shape, 0)
+    before = M.coefficients.copy()
+    Q, R = sa.linalg.qr(M)
+    assert distance(product(A, Q[..., -1:, :], R), M[..., -1:, :]) < 1e-11
+    assert distance(Q @ R, M) < 1e-11 and np.array_equal(M.coefficients, before)

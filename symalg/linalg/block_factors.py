@@ -17,8 +17,10 @@ from .block_checks import precision, refuse, require_hermitian
 def _lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
     q, r = np.linalg.qr(a, "complete" if complete else "reduced")
     signs = np.where(np.diagonal(r, 0, 1, 2).real < 0, -1.0, 1.0)
-    q[:, :, : signs.shape[1]] *= signs[:, None, :]
-    r[:, : signs.shape[1]] *= signs[:, :, None]
+    # As real arrays, since NumPy would first make the signs complex.
+    parts, q, r = a.itemsize // 8, np.ascontiguousarray(q), np.ascontiguousarray(r)
+    q.view(float)[:, :, : parts * signs.shape[1]] *= np.repeat(signs, parts, axis=1)[:, None, :]
+    r.view(float)[:, : signs.shape[1]] *= signs[:, :, None]
     return q, r
 
 

@@ -10,11 +10,43 @@ import numpy as np
 from ..structure.block_layout import embed_quaternions, extract_quaternions
 from ..structure.float_maps import FloatMaps
 
-_SLICE, _LARGEST_SLICED = 2**14, 64
+_SLICE = 2**14  # floats; BLAS would thread a larger product, at a loss
+_LARGEST_SLICED = 64
+
+
+def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[tuple[slice, list[tuple]]]:
+    """Slices of an array's first axis, each with the index of the same part in every stack.
+
+    Fresh memory costs more than the change of basis, so large arrays go in cache-sized slices.
+    """
+    if maps.dim > _LARGEST_SLICED or math.prod(shape) <= 4 * _SLICE:
+        return []
+    step, sizes = max(1, _SLICE // math.prod(shape[1:])), [run.block.size for run in maps.runs]
+    parts = [slice(start, start + step) for start in range(0, shape[0], step)]
+    if len(shape) > 3:
+        return [(part, [(part,)] * len(sizes)) for part in parts]
+    return [(p, [np.s_[:, p.start * n : p.stop * n] for n in sizes]) for p in parts]
 
 
 def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
     """(..., m, n, dim) as one (..., count, m·s, n·s) per run; quaternions get a last axis of 4."""
+    if maps.is_identity or not (slices := _slices(maps, array.shape)):
+        return _split(maps, array)
+    *batch, m, n, _ = array.shape
+    stacks = [
+        np.empty(
+            (*batch, count, m * size, n * size, *[4] * (field == "H")),
+            complex if field == "C" else float,
+        )
+        for (field, size), count in maps.runs
+    ]
+    for part, indices in slices:
+        for stack, index, piece in zip(stacks, indices, _split(maps, array[part])):
+            stack[index] = piece
+    return stacks
+
+
+def _split(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
     *batch, m, n, _ = array.shape
     axes = [*range(len(batch)), *(len(batch) + k for k in (2, 0, 3, 1, 4, 5))]
     stacks = []
@@ -28,19 +60,22 @@ def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
 
 
 def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
-    first, sizes = stacks[0], [run.block.size for run in maps.runs]
-    *batch, _, rows, columns = first.shape[:-1] if maps.runs[0].block.field == "H" else first.shape
-    shape = (*batch, rows // sizes[0], columns // sizes[0], maps.dim)
-    if maps.dim > _LARGEST_SLICED or math.prod(shape) <= 4 * _SLICE:
+    """The inverse of `to_stacks`. It may reuse the stacks' memory for the result."""
+    field, size = maps.runs[0].block
+    *batch, _, rows, columns = stacks[0].shape[:-1] if field == "H" else stacks[0].shape
+    shape = (*batch, rows // size, columns // size, maps.dim)
+    if maps.is_identity or not (slices := _slices(maps, shape)):
         return _joined(maps, stacks)
-    # Fresh memory costs more than the arithmetic, so work in slices that stay in cache.
-    result, step = np.empty(shape), max(1, _SLICE // math.prod(shape[1:]))
-    for start in range(0, shape[0], step):
-        pieces = [
-            stack[start : start + step] if batch else stack[:, start * n : (start + step) * n]
-            for stack, n in zip(stacks, sizes)
-        ]
-        result[start : start + step] = _joined(maps, pieces)
+    # With a single block, each slice of the stack occupies just the bytes of its result.
+    only = stacks[0]
+    fits = (
+        only.flags.c_contiguous
+        and only.nbytes == 8 * math.prod(shape)
+        and maps.runs[0].repeats == 1
+    )
+    result = only.view(float).reshape(shape) if fits and len(stacks) == 1 else np.empty(shape)
+    for part, indices in slices:
+        result[part] = _joined(maps, [stack[index] for stack, index in zip(stacks, indices)])
     return result
 
 

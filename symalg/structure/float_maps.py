@@ -35,6 +35,7 @@ def runs_of(blocks: Sequence[Block]) -> list[Run]:
 class FloatMaps:
     dim: int
     runs: list[Run]
+    is_identity = False
     noise = 1.0  # about how much a round trip magnifies rounding errors
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
@@ -51,7 +52,7 @@ class LinearMaps(FloatMaps):
         self.dim, self.runs = forward.shape[0], runs_of(blocks)
         self.forward, self.inverse = forward, inverse
         self._ends = np.cumsum([run.repeats * run.block.dim for run in self.runs])[:-1]
-        self._is_identity = isinstance(forward, np.ndarray) and np.array_equal(
+        self.is_identity = isinstance(forward, np.ndarray) and np.array_equal(
             forward, np.eye(self.dim)
         )
         if isinstance(forward, np.ndarray):
@@ -62,14 +63,14 @@ class LinearMaps(FloatMaps):
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
         rows = coefficients.reshape(-1, self.dim)
-        packed = rows if self._is_identity else rows @ self.forward
+        packed = rows if self.is_identity else rows @ self.forward
         pieces = np.split(packed, self._ends, axis=1)
         return [p.reshape(coefficients.shape[:-1] + r.shape) for p, r in zip(pieces, self.runs)]
 
     def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
         pieces = [p.reshape(-1, r.repeats * r.block.dim) for p, r in zip(parts, self.runs)]
         packed = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
-        rows = packed if self._is_identity else packed @ self.inverse
+        rows = packed if self.is_identity else packed @ self.inverse
         return rows.reshape(*parts[0].shape[:-4], self.dim)
 
 
