@@ -71,7 +71,7 @@ def latex_source(iso: Isomorphism) -> str:
         f"The isomorphism ${latex_text(str(algebra))} \\cong "
         f"{latex_text(blocks_text(blocks, None))}$"
         + (f" is given by\n{_aligned(images)}" if images else " sends $1$ to $1$.\n")
-        + f"{{\\raggedright Write entry $(r,c)${' of block $s$' * several} as ${entry}$. The inverse has these "
-        f"coefficients on the basis ${basis}$:\\par}}\n"
+        + f"{{\\raggedright Write entry $(r,c)${' of block $s$' * several} as ${entry}$. "
+        f"The inverse has these coefficients on the basis ${basis}$:\\par}}\n"
         f"{{\\allowdisplaybreaks\n{_aligned(formulas)}}}\n"
     )
