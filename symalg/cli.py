@@ -19,6 +19,7 @@ from .export.files import from_text, save
 from .export.presentations import from_toml
 from .export.text_files import read_text_file
 from .families.notation import from_name
+from .families.relations import PARAMETER_HINT
 from .structure.invariants import semisimple_quotient
 from .structure.wedderburn import Isomorphism, wedderburn
 
@@ -159,7 +160,7 @@ def _one_line(error: SymalgError) -> str:
         return message.replace(f"symalg.limits({error.limit}=...)", f"--limit {error.limit}=N")
     if isinstance(error, NotSemisimpleError):
         return message.replace("semisimple_quotient(A)", "--quotient for the semisimple quotient")
-    return message.replace(" If it is a free parameter, name it in parameters=.", "")
+    return message.replace(PARAMETER_HINT, "")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -13,7 +13,7 @@ from ..core.fields import Field
 from ..core.limits import check_limit
 from ..structure.component import Component, Site, build_component
 from ..structure.homomorphism import Homomorphism, homomorphism
-from ..structure.places import compose, places
+from ..structure.places import compose, is_irreducible, places
 from ..structure.wedderburn import Isomorphism
 from .algebra_data import read_algebra, write_algebra
 from .expression_data import read_expression, read_index, read_rational, write_expression
@@ -55,11 +55,7 @@ def _read_component(
 ) -> Component:
     modulus, size = _read_polynomial(data["modulus"]), len(data["weights"])
     check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
-    if (
-        modulus.degree() < 1
-        or modulus.leading_coefficient() != 1
-        or [n for _, n in modulus.factor()[1]] != [1]
-    ):
+    if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
         raise ValueError("a modulus is not monic and irreducible")
     if (
         not 0 < size**2 <= dim

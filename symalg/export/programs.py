@@ -22,7 +22,7 @@ from ..structure.wedderburn import Isomorphism
 
 Step = tuple[sp.Symbol, sp.Expr]
 
-_LARGEST_CSE = 6000  # terms; beyond this the search for common sums takes minutes
+_LARGEST_CSE = 6000  # terms; the search for common sums grows faster than their number
 _LONGEST_SUM = 200  # Python's compiler recurses once per term
 
 
@@ -195,10 +195,9 @@ class Programs:
             - dim
             + len({(k, abs(value)) for value, _, k, _ in terms if abs(value) != 1})
         )
-        counts = (
-            f"{by_blocks.operations()} operations through the blocks, {table_count} by the table"
-        )
-        if by_blocks.operations() < table_count:
+        block_count = by_blocks.operations()
+        counts = f"{block_count} operations through the blocks, {table_count} by the table"
+        if block_count < table_count:
             return by_blocks, f"multiply goes through the blocks ({counts})."
         sums = defaultdict(list)
         for value, i, k, j in terms:

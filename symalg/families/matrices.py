@@ -28,7 +28,7 @@ def read_square_matrix(matrix: Any, what: str) -> sp.Matrix:
     return sp.Matrix([[read_entry(value) for value in row] for row in rows])
 
 
-def realified(matrices: list[sp.Matrix], *fields: Field) -> tuple[Field, list[Vector]]:
+def realified(matrices: list[sp.Matrix]) -> tuple[Field, list[Vector]]:
     """Each matrix as a real one of twice the size, sparse with keys (row, column)."""
     real_forms = []
     for matrix in matrices:
@@ -38,7 +38,7 @@ def realified(matrices: list[sp.Matrix], *fields: Field) -> tuple[Field, list[Ve
             entries |= {(2 * i, 2 * j): a, (2 * i + 1, 2 * j + 1): a}
             entries |= {(2 * i + 1, 2 * j): b, (2 * i, 2 * j + 1): -b}
         real_forms.append(entries)
-    field = field_of((value for entries in real_forms for value in entries.values()), *fields)
+    field = field_of(value for entries in real_forms for value in entries.values())
     return field, [field.read(entries.items()) for entries in real_forms]
 
 

@@ -21,7 +21,7 @@ from ..core.tokens import read_names, require_distinct
 from ..core.words import FreeElement, Relation, shortlex, word_monomial
 from .declared import declare_involution
 
-_PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
+PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
 
 # A relation before its field is known: its text, and the side that is to be zero.
 Equation = tuple[str, FreeElement]
@@ -103,7 +103,7 @@ def _read_relation(
 ) -> list[Equation]:
     if isinstance(relation, str):
         lines = [line.strip() for line in relation.replace(";", "\n").splitlines() if line.strip()]
-        parsed = [(t, parse_equations(t, generators | symbols, _PARAMETER_HINT)) for t in lines]
+        parsed = [(t, parse_equations(t, generators | symbols, PARAMETER_HINT)) for t in lines]
     else:
         parsed = [("", [_read_sympy_sides(relation, generators)])]
     equations = []

@@ -13,9 +13,9 @@ from ..numeric.stacks import adjoint
 from ..structure.float_maps import FloatMaps
 
 
-def precision(maps: FloatMaps, *arrays: np.ndarray) -> float:
+def precision(maps: FloatMaps, array: np.ndarray) -> float:
     """The relative rounding error of the input, as the blocks see it."""
-    return float(max(np.finfo(array.dtype).eps for array in arrays)) * maps.noise
+    return float(np.finfo(array.dtype).eps) * maps.noise
 
 
 def refuse(

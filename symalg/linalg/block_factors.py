@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..core.threads import over_batch
-from ..numeric.stacks import from_diagonals, from_embedded, from_stacks, to_embedded, to_stacks
+from ..numeric.stacks import (
+    embedded,
+    from_diagonals,
+    from_embedded,
+    from_stacks,
+    to_embedded,
+    to_stacks,
+)
 from ..structure.float_maps import FloatMaps
 from .block_checks import precision, refuse, require_hermitian
 
@@ -33,11 +40,15 @@ def _lapack_eigh(a: np.ndarray) -> tuple[np.ndarray, ...]:
 
 
 def _factor(
-    maps: FloatMaps, array: np.ndarray, name: str, lapack: Callable[..., Any], **options: bool
+    maps: FloatMaps,
+    stacks: list[np.ndarray],
+    name: str,
+    lapack: Callable[..., Any],
+    **options: bool,
 ) -> list[tuple]:
     """For each factor, its stacks."""
     results = []
-    for run, stack in zip(maps.runs, to_stacks(maps, array)):
+    for run, stack in zip(maps.runs, stacks):
         if run.block.field == "H":
             from . import quaternion
 
@@ -48,12 +59,12 @@ def _factor(
 
 
 def qr(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
-    q, r = _factor(maps, array, "qr", _lapack_qr, complete=complete)
+    q, r = _factor(maps, to_stacks(maps, array), "qr", _lapack_qr, complete=complete)
     return from_stacks(maps, q), from_stacks(maps, r)
 
 
 def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple]:
-    return _factor(maps, array, "svd", _lapack_svd, full=full)
+    return _factor(maps, to_stacks(maps, array), "svd", _lapack_svd, full=full)
 
 
 def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
@@ -63,9 +74,10 @@ def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray,
 
 
 def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:
+    stacks = to_stacks(maps, array)
     if check:
-        require_hermitian(maps, array, to_embedded(maps, array))
-    values, vectors = _factor(maps, array, "eigh", _lapack_eigh)
+        require_hermitian(maps, array, embedded(maps, stacks))
+    values, vectors = _factor(maps, stacks, "eigh", _lapack_eigh)
     return from_diagonals(maps, values, *array.shape[-3:-1]), from_stacks(maps, vectors)
 
 

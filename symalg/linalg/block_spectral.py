@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..numeric.stacks import adjoint, from_embedded, to_embedded
-from ..structure.block_layout import REAL_DIMENSION, embed_quaternions
+from ..numeric.stacks import adjoint, embedded, from_embedded, to_embedded
+from ..structure.block_layout import REAL_DIMENSION
 from ..structure.float_maps import FloatMaps
 from .block_checks import overall, precision
 from .block_factors import singular_values, svd_stacks
@@ -19,13 +19,7 @@ class _Spectrum:
     def __init__(self, maps: FloatMaps, array: np.ndarray) -> None:
         self.maps = maps
         u, self.values, vh = svd_stacks(maps, array, full=False)
-        self.u, self.vh = (
-            [
-                embed_quaternions(s) if run.block.field == "H" else s
-                for run, s in zip(maps.runs, stacks)
-            ]
-            for stacks in (u, vh)
-        )
+        self.u, self.vh = embedded(maps, u), embedded(maps, vh)
         self.v, self.uh = [adjoint(m) for m in self.vh], [adjoint(m) for m in self.u]
 
     def combine(

@@ -19,7 +19,7 @@ from .results import EighResult, Info, QRResult, SVDResult
 
 _RESULTS = {"qr": QRResult, "svd": SVDResult, "eigh": EighResult}
 
-# The options that each method reads. Any other is refused, since it would be silently ignored.
+# The options that each method accepts; any other is refused. "wedderburn" meets every tol.
 _OPTIONS = {
     "wedderburn": {"isomorphism", "tol"},
     "jacobi": {"isomorphism", "tol", "beta", "norm", "safeguard", "trim"},

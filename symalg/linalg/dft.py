@@ -54,7 +54,7 @@ def decompose(
 ) -> tuple[list[LaurentMatrix], Info]:
     """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
     over, sizes = M.algebra.over, _grid(M, points)
-    block_maps(over)
+    block_maps(over)  # refuses a radical before the involution is blamed
     over._require_positive_star(kind)
     if over._involution is None:
         raise InvolutionError(
@@ -78,11 +78,12 @@ def decompose(
         cells = fourier.join(parts).reshape(*parts[0].shape[:3], *sizes)
         rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
         results.append(M._with(np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype), lowest))
-    errors = true_errors(kind, M, results)
+    gap = difference(kind, M, results)
+    errors = true_errors(kind, results, gap)
     note = (
         f"Exact only at the {' x '.join(map(str, sizes))} grid points. As Laurent polynomials the "
         f"factors miss M by {errors['reconstruction_error']:.2g} (‖M‖ = {safe_norm(M._array):.2g}) "
         f"and paraunitarity by {errors['unitarity_error']:.2g}. Jacobi gives true factors."
     )
-    grid_error = float(safe_norm(_wrapped(difference(kind, M, results), sizes)))
+    grid_error = float(safe_norm(_wrapped(gap, sizes)))
     return results, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)  # type: ignore[arg-type]

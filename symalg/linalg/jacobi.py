@@ -20,7 +20,7 @@ from ..numeric.support import Patch
 from ..structure.float_maps import FloatMaps, require_finite
 from .beta import Rule
 from .jacobi_steps import Iteration
-from .laurent_errors import true_errors
+from .laurent_errors import difference, true_errors
 from .results import Info
 from .workspaces import CompiledWorkspace, PlainWorkspace, Stalled, adjoint
 
@@ -183,7 +183,7 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
     for _ in range(_TRIM_ATTEMPTS):
         patches, info = _iterate(M._patch, rule, kind, tol, share)
         factors = [M._with(np.ascontiguousarray(p.array, M.dtype), p.lowest) for p in patches]
-        errors = true_errors(kind, M, factors)
+        errors = true_errors(kind, factors, difference(kind, M, factors))
         # The budget adds the trims' energies, as if they were independent. This checks it.
         noise = 100 * float(np.finfo(M.dtype).eps) * size
         if (
@@ -194,5 +194,5 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
             break
         share /= 64
     if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:
-        errors = true_errors(kind, M, reduced)
+        errors = true_errors(kind, reduced, difference(kind, M, reduced))
     return reduced, replace(info, **errors)  # type: ignore[arg-type]

@@ -16,11 +16,14 @@ def difference(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) ->
     return reduce(matmul, ordered) - M
 
 
-def true_errors(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) -> dict[str, float]:
+def true_errors(
+    kind: str, factors: Sequence[LaurentMatrix], gap: LaurentMatrix
+) -> dict[str, float]:
+    """`gap` is the factors' `difference` from the matrix."""
     unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
     return {
-        "reconstruction_error": float(safe_norm(difference(kind, M, factors)._array)),
+        "reconstruction_error": float(safe_norm(gap._array)),
         "unitarity_error": max(
-            float(safe_norm((U.H @ U - eye(M.algebra, U.shape[1]))._array)) for U in unitary
+            float(safe_norm((U.H @ U - eye(U.algebra, U.shape[1]))._array)) for U in unitary
         ),
     }

@@ -80,6 +80,6 @@ def non_negative(value: Any, name: str) -> float | None:
 def star_maps(M: Any, name: str, isomorphism: Any = None) -> FloatMaps:
     """Maps that send star to the conjugate transpose."""
     require_finite_dimensional(M, name)
-    maps = block_maps(M.algebra) if isomorphism is None else maps_of(isomorphism, M.algebra, True)
+    maps = block_maps(M.algebra) if isomorphism is None else maps_of(isomorphism, M.algebra)
     M.algebra._require_positive_star(name)
     return maps

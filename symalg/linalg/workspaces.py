@@ -30,11 +30,6 @@ def adjoint(matrix: Patch, rule: Rule) -> Patch:
     return Patch(np.ascontiguousarray(rule.star(array.swapaxes(0, 1))), lowest)
 
 
-def entry_sizes(matrix: Patch, rule: Rule) -> np.ndarray:
-    sizes = rule.norm(matrix.array)
-    return sizes.reshape(*sizes.shape[:2], -1).max(axis=-1)
-
-
 class _Rows:
     """A matrix whose rows each keep their own range of exponents, within a budget for trimming."""
 
@@ -97,9 +92,8 @@ class PlainWorkspace:
         return max(part.dropped / (part.energy or 1) for part in (self.d, self.near, self.far))
 
     def sizes(self) -> np.ndarray:
-        return np.array(
-            [entry_sizes(Patch(r.array[None], r.lowest), self.rule)[0] for r in self.d.rows]
-        )
+        by_term = (self.rule.norm(row.array) for row in self.d.rows)
+        return np.array([sizes.reshape(len(sizes), -1).max(axis=-1) for sizes in by_term])
 
     def largest_term(self, i: int, j: int) -> tuple[float, np.ndarray, tuple[int, ...]]:
         """The size, coefficient and exponents of the largest term of an entry."""

@@ -92,10 +92,14 @@ def _joined(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
     return maps.join(parts)
 
 
+def embedded(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The stacks with quaternion matrices as complex ones of twice the size."""
+    pairs = zip(maps.runs, stacks)
+    return [embed_quaternions(s) if run.block.field == "H" else s for run, s in pairs]
+
+
 def to_embedded(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
-    """As `to_stacks`, with quaternion matrices as complex ones of twice the size."""
-    stacks = zip(maps.runs, to_stacks(maps, array))
-    return [embed_quaternions(s) if run.block.field == "H" else s for run, s in stacks]
+    return embedded(maps, to_stacks(maps, array))
 
 
 def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray:

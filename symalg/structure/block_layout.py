@@ -106,3 +106,9 @@ def extract_quaternions(matrix: np.ndarray) -> np.ndarray:
     first = matrix[..., ::2, ::2] + matrix[..., 1::2, 1::2].conj()
     second = matrix[..., ::2, 1::2] - matrix[..., 1::2, ::2].conj()
     return np.stack([first.real, first.imag, second.real, second.imag], -1) / 2
+
+
+def real_parts(field: str, matrix: np.ndarray) -> np.ndarray:
+    """The nearest matrix over the field to a complex one, as floats (..., n, n, 1, 2 or 4)."""
+    parts = extract_quaternions(matrix) if field == "H" else matrix[..., None].view(float)
+    return parts[..., : REAL_DIMENSION[field]]

@@ -16,7 +16,7 @@ import scipy.fft
 from ..core.errors import InputError, InputTypeError
 from ..core.threads import workers_for
 from .abelian import CyclicGrid
-from .block_layout import REAL_DIMENSION, Block, embed_quaternions, extract_quaternions
+from .block_layout import REAL_DIMENSION, Block, embed_quaternions, real_parts
 
 
 class Run(NamedTuple):
@@ -195,7 +195,7 @@ def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
     for block, repeats in maps.runs:
         stack = np.stack(arrays[start : start + repeats], -3).astype(complex)
         require_finite(stack, "The matrices")
-        part = extract_quaternions(stack) if block.field == "H" else stack[..., None].view(float)
+        part = real_parts(block.field, stack)
         stray = (
             stack - embed_quaternions(part)
             if block.field == "H"
@@ -205,6 +205,6 @@ def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
             raise InputError(
                 f"A matrix for the block {block} is outside the image: it is not of that form."
             )
-        parts.append(part[..., : REAL_DIMENSION[block.field]])
+        parts.append(part)
         start += repeats
     return maps.join(parts).astype(np.float32 if is_single else float, copy=False)

@@ -21,6 +21,10 @@ def height_bits(polynomial: fmpq_poly) -> int:
     return polynomial.numer().height_bits() + polynomial.denom().bit_length()
 
 
+def is_irreducible(polynomial: fmpq_poly) -> bool:
+    return [multiplicity for _, multiplicity in polynomial.factor()[1]] == [1]
+
+
 def column_polynomial(column: fmpq_mat) -> fmpq_poly:
     return fmpq_poly(column.entries())
 

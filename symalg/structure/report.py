@@ -65,8 +65,6 @@ class Report:
         return tuple(claim for claim in self.claims if claim.required and not claim.holds)
 
     def _headline(self) -> str:
-        if not any(claim.required for claim in self.claims):
-            return self.subject
         return f"{self.subject}: {'verified exactly' if self else 'NOT verified'}"
 
     def __repr__(self) -> str:

@@ -9,6 +9,7 @@ from itertools import count, islice
 from .corner import Corner
 from .integer_matrices import RationalMatrix
 from .invariants import center_vectors
+from .places import is_irreducible
 from .rational_algebra import Generated, RationalAlgebra
 
 # How long to look for a zero divisor. Giving up costs a larger field, never a wrong answer.
@@ -71,7 +72,7 @@ def _candidates(corner: Corner) -> Iterator[RationalMatrix]:
     tries = _SMALL_TRIES * 16 // max(16, corner.dim) + corner.dim
     for coefficients in islice(corner.combinations(tries // 4), tries):
         first, *rest = (lefts[k] * c for k, c in coefficients.items())
-        if [n for _, n in sum(rest, first).minpoly().factor()[1]] != [1]:
+        if not is_irreducible(sum(rest, first).minpoly()):
             yield corner.combine(coefficients)
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from ..core.algebra import Algebra
 from ..core.balls import to_complex
 from ..core.errors import InputError, InputTypeError, InvolutionError
-from .block_layout import REAL_DIMENSION, Block, extract_quaternions, foreign_entry
+from .block_layout import Block, foreign_entry, real_parts
 from .float_maps import FloatMaps, LinearMaps
 from .homomorphism import Homomorphism
 from .wedderburn import Isomorphism
 
 
-def maps_of(given: Any, algebra: Algebra, needs_star: bool) -> FloatMaps:
+def maps_of(given: Any, algebra: Algebra) -> FloatMaps:
     is_matrices = isinstance(given, Homomorphism) and given.codomain is None
     if not (is_matrices or isinstance(given, Isomorphism)):
         raise InputTypeError(
@@ -27,7 +27,7 @@ def maps_of(given: Any, algebra: Algebra, needs_star: bool) -> FloatMaps:
             f"The isomorphism is one of {given.algebra}, but the matrix is over {algebra}."
         )
     maps, preserves_involution = _verified_maps(given)
-    if needs_star and not preserves_involution:
+    if not preserves_involution:
         raise InvolutionError(
             "This isomorphism does not send star to the conjugate transpose, so the factors would "
             "not be unitary. Use unitary images, or leave isomorphism= out."
@@ -59,8 +59,7 @@ def _matrix_maps(given: Homomorphism) -> FloatMaps:
                 for x in given._basis_images
             ]
         )
-        parts = extract_quaternions(values) if field == "H" else values[..., None].view(float)
-        columns.append(parts[..., : REAL_DIMENSION[field]].reshape(len(values), -1))
+        columns.append(real_parts(field, values).reshape(len(values), -1))
     forward = np.hstack(columns)
     if forward.shape[0] != forward.shape[1]:
         raise InputError(

@@ -15,7 +15,7 @@ from ..core.table import FormulaTable
 from .block_layout import REAL_DIMENSION
 from .component import Component, Evaluator, Site
 from .irreducibility import is_absolutely_irreducible
-from .places import THETA, compose, intended_root
+from .places import THETA, compose, intended_root, is_irreducible
 from .report import Claim, claim
 
 # Above this, a table given by a formula is left to its defining relations.
@@ -137,7 +137,7 @@ def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
 
 def _onto_fault(algebra: Algebra, images: Evaluator) -> str | None:
     component = images.component
-    is_field = [n for _, n in component.modulus.factor()[1]] == [1]
+    is_field = is_irreducible(component.modulus)
     return (
         None if is_field and is_absolutely_irreducible(component) else "the image is not everything"
     )
