@@ -13,10 +13,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb, ctx, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from .balls import enclose, root_coefficients
 from .limits import check_limit
+from .precision import working_precision
 
 
 class _Size(NamedTuple):
@@ -181,7 +182,7 @@ def rational_value(expr: sp.Expr) -> sp.Rational | None:
         return expr
     size = _size(expr)
     bits = 256 * (2 + (size.denominator.bit_length() + int(max(size.house, 0))) // 128)
-    with ctx.workprec(bits):
+    with working_precision(bits):
         # A rational algebraic integer is an integer.
         ball = enclose(expr, bits) * size.denominator
         nearest = ball.real.unique_fmpz() if ball.imag.contains(0) else None

@@ -5,7 +5,9 @@ from functools import lru_cache, reduce
 from operator import add, mul
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, fmpq, fmpz_poly
+
+from .precision import working_precision
 
 _FUNCTIONS = {
     getattr(sp, name): name
@@ -21,7 +23,7 @@ class NoEnclosure(Exception):
 def roots(coefficients: tuple[int, ...], bits: int) -> tuple[acb, ...]:
     """Disjoint balls around the roots. Real roots come first, ascending, with imaginary part 0."""
     polynomial = fmpz_poly(list(coefficients))
-    with ctx.workprec(bits):
+    with working_precision(bits):
         if (n := polynomial.is_cyclotomic()) > 2:
             return tuple(root_of_unity(k, n) for k in range(n) if math.gcd(k, n) == 1)
         return tuple(root for root, _ in polynomial.complex_roots())
@@ -55,7 +57,7 @@ def _isolate(root: sp.CRootOf) -> acb:
     while True:
         parts = root.eval_rational(width, width).as_real_imag()
         bits = 64 + 2 * width.q.bit_length()
-        with ctx.workprec(bits):
+        with working_precision(bits):
             box = acb(*(arb(fmpq(p.p, p.q)) + arb(0, fmpq(1, width.q)) for p in parts))
         inside = [ball for ball in roots(coefficients, bits) if ball.overlaps(box)]
         if len(inside) == 1:
@@ -65,7 +67,7 @@ def _isolate(root: sp.CRootOf) -> acb:
 
 def enclose(expr: sp.Expr, bits: int) -> acb:
     """A ball that certainly contains the constant `expr`."""
-    with ctx.workprec(bits):
+    with working_precision(bits):
         return _enclose(expr, bits)
 
 

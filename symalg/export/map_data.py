@@ -6,11 +6,12 @@ import re
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq_poly
+from flint import acb, arb, fmpq_poly
 
 from ..core.element import Element, tidy_element
 from ..core.fields import Field
 from ..core.limits import check_limit
+from ..core.precision import working_precision
 from ..structure.component import Component, Site, build_component
 from ..structure.homomorphism import Homomorphism, homomorphism
 from ..structure.places import compose, is_irreducible, places
@@ -97,7 +98,7 @@ def _read_root(modulus: fmpq_poly, parts: list[str]) -> int:
     """The nearest root. A position is saved rather than an index, whose meaning is Arb's choice."""
     if not all(re.fullmatch(r"-?[0-9]+\.?[0-9]*(e[-+]?[0-9]{1,6})?", part) for part in parts):
         raise ValueError("a root is not written as two decimals")
-    with ctx.workprec(64 + 4 * max(map(len, parts))):
+    with working_precision(64 + 4 * max(map(len, parts))):
         position = acb(arb(parts[0]), arb(parts[1]))
         return min(places(modulus), key=lambda place: abs(place.ball.mid() - position).mid()).index
 

@@ -8,12 +8,13 @@ from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_mat, ctx, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, fmpq_mat, fmpq_poly
 
 from ..core.algebra import Algebra
 from ..core.balls import enclose
 from ..core.element import Element, tidy_element
 from ..core.fields import Field, to_fmpq, to_rational
+from ..core.precision import working_precision
 from ..core.scalars import conjugate, is_zero, split_by_monomial, tidy
 from ..core.sparse import Vector, invert, to_dense
 from .block_layout import REAL_DIMENSION, BlockEntries
@@ -165,7 +166,7 @@ class ExactMaps:
         pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
         split = cache(lambda value: split_by_monomial(value.expand()))
         totals: dict[sp.Expr, arb_mat] = defaultdict(lambda: arb_mat(self.algebra.dim, 1))
-        with ctx.workprec(_GUESS_BITS):
+        with working_precision(_GUESS_BITS):
             for site, n, number, value in self._pairings(blocks):
                 for monomial, constant in split(value).items():
                     if (key := (site.component, monomial)) not in pairings:
@@ -178,7 +179,7 @@ class ExactMaps:
         for monomial, column in totals.items():
             for k, ball in enumerate(column.entries()):
                 guess = to_rational(midpoint(ball)).limit_denominator(2 ** (_GUESS_BITS // 3))
-                with ctx.workprec(2 * _GUESS_BITS):
+                with working_precision(2 * _GUESS_BITS):
                     if not ball.overlaps(arb(to_fmpq(guess))):
                         return None
                 terms[k] += guess * monomial

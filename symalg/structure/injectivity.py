@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
-from flint import acb_mat, ctx
+from flint import acb_mat
 
 from ..core.algebra import Algebra
 from ..core.balls import NoEnclosure, enclose
 from ..core.element import Element, tidy_element
 from ..core.errors import UndecidedError
 from ..core.fields import field_of
+from ..core.precision import working_precision
 from ..core.printing import shortened
 from ..core.scalars import is_variable, real_and_imaginary, sample_points
 from ..core.sparse import kernel
@@ -66,6 +67,6 @@ def _is_independent_at(
         ]
     except NoEnclosure:
         return False
-    with ctx.workprec(_BITS):
+    with working_precision(_BITS):
         matrix = acb_mat(balls)
         return not (matrix * matrix.transpose()).det().contains(0)

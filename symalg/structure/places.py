@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_mat, fmpq_poly
 
 from ..core.balls import enclose, refine_root, roots
 from ..core.fields import Field
+from ..core.precision import working_precision
 
 THETA = fmpq_poly([0, 1])
 ONE = fmpq_poly([1])
@@ -54,7 +55,7 @@ class Place:
         work = 2 * bits + height_bits(value)
         while True:
             root = self.root(work) if value.degree() > 0 else acb(0)
-            with ctx.workprec(work):
+            with working_precision(work):
                 ball = acb(0)
                 for coefficient in reversed(value.coeffs()):
                     ball = ball * root + coefficient

@@ -10,10 +10,11 @@ from functools import lru_cache, partial
 from itertools import count, islice, product
 
 import sympy as sp
-from flint import acb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
+from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
 
 from ..core.balls import enclose, root_of_unity
 from ..core.fields import Field, to_rational
+from ..core.precision import working_precision
 from .places import THETA, Place, compose, height_bits, integer_coefficients, midpoint, root_index
 
 _LARGEST_CONDUCTOR = 240
@@ -91,7 +92,8 @@ def _binomial_display(place: Place) -> Display:
     modulus, n = place.modulus, place.modulus.degree()
     radius = to_rational(abs(modulus[0])) ** sp.Rational(1, n)
     # The angle is a multiple of π/n, so its float names it safely.
-    turn = round(cmath.phase(complex(place.ball / abs(place.ball))) * n / math.pi)
+    with working_precision(64):
+        turn = round(cmath.phase(complex(place.ball / abs(place.ball))) * n / math.pi)
     powers = [(radius**t * _on_circle(turn * t % (2 * n), 2 * n, False)).expand() for t in range(n)]
     return _linear_display(powers, modulus)
 
@@ -126,7 +128,7 @@ def _integer_relation(modulus: fmpq_poly, n: int, totient: int) -> fmpq_poly:
     """A guess at a root as a polynomial in ζ_n; the caller checks it exactly."""
     leading = modulus.leading_coefficient()
     bits = (totient + 1) * (12 + height_bits(modulus))
-    with ctx.workprec(bits + 64):
+    with working_precision(bits + 64):
         root = Place(modulus, 0).root(bits + 64)
         numbers = [root_of_unity(k, n) for k in range(totient)] + [-root * leading]
         rows = [
@@ -142,7 +144,7 @@ def _cosine_display(place: Place, n: int, theta: fmpq_poly) -> Display:
     cyclotomic = fmpq_poly(fmpz_poly.cyclotomic(n))
 
     def at(turn: int, bits: int) -> acb:
-        with ctx.workprec(bits + height_bits(theta)):
+        with working_precision(bits + height_bits(theta)):
             terms = (root_of_unity(turn * k, n) * c for k, c in enumerate(theta.coeffs()) if c)
             return sum(terms, acb(0))
 

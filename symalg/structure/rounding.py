@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse
-from flint import acb, ctx, fmpq_mat
+from flint import acb, fmpq_mat
 
+from ..core.precision import working_precision
 from ..core.signed import SignedMap
 from ..core.sparse import from_dense
 from ..core.words import WordValues
@@ -30,7 +31,7 @@ def _scales(site: Site) -> tuple[np.ndarray, np.ndarray]:
     units = [
         place.enclose(component.unit_square(u), 2 * _GUARD).real for u in range(component.units)
     ]
-    with ctx.workprec(_GUARD + 32):
+    with working_precision(_GUARD + 32):
         scales = [midpoint((r * u / c).sqrt()) for r in weights for u in units for c in weights]
     shape = (component.size, component.units, component.size)
     return tuple(
@@ -41,9 +42,11 @@ def _scales(site: Site) -> tuple[np.ndarray, np.ndarray]:
 def _fixed_point_powers(site: Site, bits: int, part: str) -> np.ndarray:
     """Re or Im of 2^bits θ^t, each within 2 of the truth."""
     degree, place = site.component.degree, site.place
-    work = bits + 64 + degree * (1 + int(abs(place.ball).upper().ceil().unique_fmpz()).bit_length())
+    with working_precision(64):
+        radius = int(abs(place.ball).upper().ceil().unique_fmpz())
+    work = bits + 64 + degree * (1 + radius.bit_length())
     root = place.root(work)
-    with ctx.workprec(work):
+    with working_precision(work):
         powers = [root**t if t else acb(1) for t in range(degree)]
     return np.array([int((midpoint(getattr(p, part)) * 2**bits).floor()) for p in powers], object)
 
