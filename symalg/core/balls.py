@@ -1,17 +1,24 @@
 """Certified enclosures of SymPy constants and polynomial roots, by Arb's ball arithmetic."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache, reduce
 from operator import add, mul
 
 import sympy as sp
-from flint import acb, arb, fmpq, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 
+from .polynomials import integer_coefficients
 from .precision import working_precision
 
 _FUNCTIONS = {
     getattr(sp, name): name
-    for name in ("cos", "sin", "tan", "exp", "log", "cosh", "sinh", "tanh", "atan", "acos", "asin")
+    for family in (
+        "exp log gamma erf erfc sinc",
+        "cos sin tan cot sec csc acos asin atan",
+        "cosh sinh tanh coth sech csch acosh asinh atanh",
+    )
+    for name in family.split()
 }
 
 
@@ -40,6 +47,18 @@ def refine_root(coefficients: tuple[int, ...], isolating: acb, bits: int) -> acb
         inside = [root for root in roots(coefficients, bits) if root.overlaps(isolating)]
         if len(inside) == 1:
             return inside[0]
+        bits *= 2
+
+
+def root_index(modulus: fmpq_poly, enclosure: Callable[[int], acb]) -> int:
+    """The index of a number that is a root of `modulus`, from its enclosures at any precision."""
+    isolating = roots(integer_coefficients(modulus), 64)
+    bits = 64
+    while True:
+        ball = enclosure(bits)
+        found = [index for index, root in enumerate(isolating) if root.overlaps(ball)]
+        if len(found) < 2:
+            return found[0]
         bits *= 2
 
 
@@ -73,7 +92,7 @@ def enclose(expr: sp.Expr, bits: int) -> acb:
 
 @lru_cache(maxsize=4096)
 def _enclose(expr: sp.Expr, bits: int) -> acb:
-    if expr.is_Rational or expr.is_Float:
+    if isinstance(expr, sp.Rational | sp.Float):
         value = sp.Rational(expr)
         return acb(fmpq(value.p, value.q))
     if expr is sp.I:
@@ -84,18 +103,22 @@ def _enclose(expr: sp.Expr, bits: int) -> acb:
         return acb(1).exp()
     if expr in (sp.GoldenRatio, sp.TribonacciConstant):
         return _enclose(expr.expand(func=True), bits)
+    if isinstance(expr, sp.AlgebraicNumber):
+        return _enclose(expr.as_expr(), bits)
     if isinstance(expr, sp.CRootOf):
         return refine_root(root_coefficients(expr), _isolate(expr), bits)
+    if not isinstance(expr, sp.Expr):
+        raise NoEnclosure(expr)
     parts = [_enclose(argument, bits) for argument in expr.args]
     if expr.is_Add:
         return reduce(add, parts)
     if expr.is_Mul:
         return reduce(mul, parts)
     if expr.is_Pow:
-        if expr.exp.is_Rational:
+        if expr.exp.is_Rational and expr.exp.q < 2**31:
             return parts[0].root(expr.exp.q) ** expr.exp.p
         return parts[0] ** parts[1]
-    if expr.func in _FUNCTIONS:
+    if expr.func in _FUNCTIONS and len(parts) == 1:
         return getattr(parts[0], _FUNCTIONS[expr.func])()
     if isinstance(expr, sp.conjugate):
         return parts[0].conjugate()

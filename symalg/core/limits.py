@@ -13,6 +13,7 @@ _current = {
     "max_terms": 200_000,
     "max_completion_steps": 4_000_000,
     "max_bits": 1_000_000,
+    "max_field_degree": 1024,
     "max_rotations": 5_000_000,
     "max_qr_steps": 20_000,
     "max_support": 20_000_000,

@@ -8,7 +8,10 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
+from flint import fmpz
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.str import StrPrinter
 
 # A product of named factors with exponents; the empty one is 1.
 Monomial = tuple[tuple[str, int], ...]
@@ -70,9 +73,51 @@ def latex_name(name: str) -> str:
     return f"{stem}_{{{index}}}" if index else stem
 
 
+def _digits(integer: int) -> str:
+    return str(fmpz(integer))  # Python refuses to print long integers
+
+
+class _TextPrinter(StrPrinter):
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return _digits(expr.p) + ("" if expr.q == 1 else f"/{_digits(expr.q)}")
+
+    _print_Integer = _print_Rational
+
+
+def scalar_text(value: sp.Expr) -> str:
+    return _TextPrinter({"full_prec": False}).doprint(value)
+
+
+def brief(value: object) -> str:
+    """Any value, for a message."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        value = sp.Integer(value)
+    is_sympy = isinstance(value, sp.Expr | sp.MatrixBase)
+    return shortened(scalar_text(value) if is_sympy else repr(value))
+
+
 class _SafeLatexPrinter(LatexPrinter):
-    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
-        return latex_name(expr.name)
+    """SymPy passes names into its LaTeX as they are, and lets other classes write their own."""
+
+    def _print(self, expr: object, **options: str) -> str:
+        if isinstance(expr, sp.Symbol):
+            return latex_name(expr.name)
+        is_foreign = not (type(expr).__module__ or "").startswith("sympy.")
+        if isinstance(expr, sp.Function) and (is_foreign or isinstance(expr, AppliedUndef)):
+            power = f"^{{{options['exp']}}}" if "exp" in options else ""
+            arguments = ",".join(map(self._print, expr.args))
+            return rf"{{{latex_name(type(expr).__name__)}}}{power}{{\left({arguments}\right)}}"
+        if isinstance(expr, sp.Basic) and (is_foreign or _has_own_name(expr)):
+            return f"{{{latex_text(scalar_text(expr))}}}"
+        return super()._print(expr, **options)
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        sign, top = "-" * (expr.p < 0), _digits(abs(expr.p))
+        return sign + top if expr.q == 1 else rf"{sign and '- '}\frac{{{top}}}{{{_digits(expr.q)}}}"
+
+
+def _has_own_name(expr: sp.Basic) -> bool:
+    return hasattr(expr, "name") and not isinstance(expr, sp.Function | sp.Indexed | sp.IndexedBase)
 
 
 def latex_scalar(value: sp.Expr) -> str:
@@ -110,7 +155,7 @@ def _format_sum(
 
 def sum_text(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
     named = [(value, monomial_text(monomial)) for value, monomial in terms]
-    return _format_sum(named, lambda v: sp.sstr(v, full_prec=False), "*", "(%s)")
+    return _format_sum(named, scalar_text, "*", "(%s)")
 
 
 def sum_latex(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
