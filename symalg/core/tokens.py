@@ -127,6 +127,8 @@ def tokenize(
             exponent = _EXPONENT.match(text, end)
             if exponent and not _may_be_name(_run_at(text, end), names):
                 end = exponent.end()
+            if exponent:
+                _require_one_reading(text, number, exponent, names)
             tokens.append(Token("number", text[position:end], position))
         elif character in _FRACTIONS:
             fraction = unicodedata.normalize("NFKC", character).replace("⁄", "/")
@@ -153,3 +155,26 @@ def _may_be_name(run: str, names: Collection[str]) -> bool:
     if len(run) == 1:
         return run in names
     return any(name.rstrip("0123456789") == run[0] for name in names)
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().replace("_", "")
+
+
+def _require_one_reading(
+    text: str, number: re.Match[str], exponent: re.Match[str], names: Collection[str]
+) -> None:
+    """Of 2E1 where e1 is a name, and of 1e-3 where e is."""
+    run = _run_at(text, exponent.start())
+    if len(run) == 1:
+        lookalike = f"{run} {exponent[0][1]} {exponent[0][2:]}" if run in names else None
+    elif _may_be_name(run, names):
+        return
+    else:
+        lookalike = next((name for name in names if _loosely(name) == _loosely(exponent[0])), None)
+    if lookalike:
+        problem = (
+            f"'{number[0]}{exponent[0]}' is ambiguous; write {number[0]}*{lookalike} or "
+            f"{number[0]}*10^{int(exponent[0][1:])}."
+        )
+        raise parse_error(text, number.start(), problem)
