@@ -169,7 +169,7 @@ def test_minimal_polynomial():
         a**2 + 2,
     ]
     with pytest.raises(sa.InputError, match="another variable"):
-        sa.minimal_polynomial(t * H("i"))
+        sa.minimal_polynomial(t * H("i"), t)
 
 
 def test_a_hidden_identity_does_not_fake_injectivity():

@@ -96,3 +96,19 @@ def test_the_conjugate_algebra_is_another_algebra():
     first, second = sa.wedderburn(A)._sites
     report = sa.Isomorphism(A, [first, second._replace(root=3)]).verify()
     assert "irrational" in report["products"].witness and not report
+
+
+def test_an_isomorphism_that_the_first_primes_do_not_see():
+    A = sa.from_relations("i j", ["i^2 = 1152970983249807587, j^2 = 1, ij = -ji"])
+    assert sa.wedderburn(A).verify() and sa.wedderburn(A).blocks == (("R", 2),)
+
+
+def test_involutions_that_are_not_positive_can_be_preserved():
+    def copy(names, second):
+        x, y = names
+        relations = [f"{x}^2 = 1, {y}^2 = -1, {x}{y} = -{y}{x}"]
+        return sa.from_relations(list(names), relations, involution={x: x, y: second + y})
+
+    assert sa.isomorphism(copy("xy", ""), copy("uv", "")).verify().preserves_involution
+    report = sa.isomorphism(copy("xy", ""), copy("uv", "-")).verify()
+    assert report and not report.preserves_involution

@@ -9,16 +9,19 @@ from typing import Any
 import sympy as sp
 
 from .arguments import as_list
+from .atoms import variables
 from .element import Element, tidy_element
 from .errors import InputError, InputTypeError, InvolutionError
 from .fields import field_of
 from .hooks import services
 from .involution import Involution, derive_involution
 from .multiplication_table import MultiplicationTable
-from .parser import parse_value, read_sympy, require_noncommutative
-from .printing import Monomial, html_table, listing, monomial_text, shortened
+from .parser import names_elements, parse_value, read_sympy, require_noncommutative
+from .printing import Monomial, html_table, listing, monomial_text, scalar_text, shortened
 from .scalars import is_scalar, to_real_scalar
 from .sparse import Vector
+from .substitutions import substitution_steps
+from .symbols import identity
 from .table import Table
 from .tokens import is_name
 from .words import Relation, word_monomial
@@ -81,10 +84,13 @@ class Algebra:
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         write = self._table.field.write
-        declared = tuple(frozenset(write(v).items()) for v in self._declared or ())
+        declared = tuple(
+            frozenset((k, scalar_text(value)) for k, value in write(v).items())
+            for v in self._declared or ()
+        )
         group = tuple(map(tuple, self._origin.get("permutations", ())))
         names = self._generator_names, self._basis_names
-        return self._table.key, self.parameters, names, declared, group
+        return self._table.key, frozenset(map(identity, self.parameters)), names, declared, group
 
     @cached_property
     def _hash(self) -> int:
@@ -145,12 +151,15 @@ class Algebra:
         """The products of the basis: ``A.table()[i][j]`` is ``A.basis[i] * A.basis[j]``."""
         return MultiplicationTable(self)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> Algebra:
-        """The algebra with values in place of parameters, given by symbol or by name.
+    def subs(self, values: Any = None, *new: Any, **named: Any) -> Algebra:
+        """The algebra with values in place of parameters, given as in `Element.subs`.
 
         The basis is kept, unless the values break `assumptions`: then relations are completed anew.
         """
-        return services["substitute"](self, {**(values or {}), **named})
+        result = self
+        for step in substitution_steps(values, new, named):
+            result = services["substitute"](result, step)
+        return result
 
     def with_name(self, name: str) -> Algebra:
         """An equal algebra that prints under another name."""
@@ -176,7 +185,8 @@ class Algebra:
     def __call__(self, value: Any) -> Element:
         if isinstance(value, Element):
             self._require_own(value)
-            return value
+            is_alike = value.algebra.parameters == self.parameters
+            return value if is_alike else tidy_element(self, value._terms)
         if hasattr(value, "blade_rep"):
             return services["from_multivector"](self, value)
         if hasattr(value, "array_form"):
@@ -199,10 +209,23 @@ class Algebra:
         return tidy_element(self, dict(enumerate(map(to_real_scalar, coefficients))))
 
     def _names_generators(self, expr: sp.Expr) -> bool:
-        named = [s for s in expr.free_symbols if str(s) in self._generator_names]
+        named = [s for s in variables(expr) if identity(s) in self._generator_names]
         if len(named) > 1:
             require_noncommutative(named)
-        return bool(named) or not expr.is_commutative
+        return bool(names_elements(expr, self._vocabulary)) or not expr.is_commutative
+
+    def _set_apart(self, value: sp.Expr, others: Sequence[str] = ()) -> sp.Expr:
+        """For display: a scalar symbol must not look like the element of the same name."""
+        if value.is_Number:
+            return value
+        names = self._element_names.union(others) if others else self._element_names
+        clashes = (s for s in variables(value) if identity(s) in names)
+        return value.xreplace({s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
+
+    @cached_property
+    def _element_names(self) -> frozenset[str]:
+        factors = (name for monomial in self._basis_names or () for name, _ in monomial)
+        return frozenset([*self._generator_names, *factors])
 
     def _require_own(self, element: Element) -> None:
         if element.algebra != self:
@@ -273,7 +296,7 @@ class Algebra:
             ("relations", listing([shortened(r.text, 60) for r in self._relations or ()], 6)),
             ("basis", ", ".join(basis) + (", …" if self.dim > 16 else "")),
             ("parameters", listing([str(symbol) for symbol in self.parameters])),
-            ("assumed non-zero", listing([str(value) for value in self._assumptions])),
+            ("assumed non-zero", listing(list(map(scalar_text, self._assumptions)))),
         ]
         return [(name, text) for name, text in facts if text]
 
@@ -281,7 +304,7 @@ class Algebra:
         return self._label
 
     def __repr__(self) -> str:
-        assumed = "".join(f", assuming {value} ≠ 0" for value in self._assumptions)
+        assumed = "".join(f", assuming {scalar_text(value)} ≠ 0" for value in self._assumptions)
         return f"<{self._label}: real algebra of dimension {self.dim}{assumed}>"
 
     def _repr_html_(self) -> str:
@@ -311,6 +334,15 @@ def require_algebra(value: Any, purpose: str) -> Algebra:
             f"got {shortened(repr(value), 80)}."
         )
     return value
+
+
+def require_free_names(algebra: Algebra) -> Algebra:
+    for name in sorted(map(str, algebra.parameters)):
+        if name in algebra._element_names:
+            raise InputError(
+                f"The name {name!r} is both a parameter and an element of the algebra; rename one."
+            )
+    return algebra
 
 
 def require_no_parameters(algebra: Algebra, purpose: str) -> None:

@@ -3,21 +3,29 @@
 A non-zero algebraic integer of degree D whose conjugates are at most H in size has absolute
 value at least H^(1-D), as its norm is a non-zero integer. A certified enclosure smaller than
 that bound therefore proves that the number is zero, and one that excludes 0 proves that it is not.
+Where the bound on the degree is too coarse for that, the number is computed in its own field.
 """
 
 from __future__ import annotations
 
 import math
 from collections import Counter
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly
 
+from .atoms import half_turns
 from .balls import enclose, root_coefficients
+from .errors import LimitError
 from .limits import check_limit
+from .number_fields import field_around, minimal_polynomial_of
+from .polynomials import integer_coefficients
 from .precision import working_precision
+
+_CHEAP_BITS = 2**15
 
 
 class _Size(NamedTuple):
@@ -26,35 +34,10 @@ class _Size(NamedTuple):
     atoms: frozenset[sp.Expr]
 
 
-def _angle(expr: sp.Expr) -> sp.Rational | None:
-    """r, when `expr` is the cosine, sine or complex exponential of r·π."""
-    if isinstance(expr, sp.cos | sp.sin | sp.exp):
-        turn = expr.args[0] / (sp.pi * sp.I if isinstance(expr, sp.exp) else sp.pi)
-        return turn if turn.is_Rational else None
-    return None
-
-
-@lru_cache(maxsize=4096)
-def is_algebraic(expr: sp.Expr) -> bool:
-    if expr.is_Rational or expr in (sp.I, sp.GoldenRatio, sp.TribonacciConstant):
-        return True
-    if isinstance(expr, sp.CRootOf) or _angle(expr) is not None:
-        return True
-    if isinstance(expr, sp.tan | sp.cot | sp.sec | sp.csc):
-        return bool((expr.args[0] / sp.pi).is_Rational)
-    if expr.is_Pow:
-        return bool(expr.exp.is_Rational) and is_algebraic(expr.base)
-    if expr.is_Add or expr.is_Mul or isinstance(expr, sp.re | sp.im | sp.conjugate | sp.Abs):
-        return all(map(is_algebraic, expr.args))
-    return False
-
-
-@lru_cache(maxsize=512)
 def _minimal_coefficients(atom: sp.Expr) -> tuple[int, ...]:
     if isinstance(atom, sp.CRootOf):
         return root_coefficients(atom)
-    polynomial = sp.minimal_polynomial(atom, polys=True).clear_denoms()[1]
-    return tuple(int(c) for c in reversed(polynomial.all_coeffs()))
+    return integer_coefficients(minimal_polynomial_of(atom))
 
 
 def _is_radical(expr: sp.Expr) -> bool:
@@ -65,7 +48,7 @@ def _is_radical(expr: sp.Expr) -> bool:
 def _size(expr: sp.Expr) -> _Size:
     if expr.is_Rational:
         return _Size(expr.q, math.log2(abs(expr.p) or 1) - math.log2(expr.q), frozenset())
-    if expr is sp.I or _angle(expr) is not None:
+    if expr is sp.I or half_turns(expr) is not None:
         return _Size(2, 0.0, frozenset([expr]))
     if expr.is_Add or expr.is_Mul:
         denominators, houses, atoms = zip(*map(_size, expr.args))
@@ -94,7 +77,7 @@ def _degree_bound(atoms: frozenset[sp.Expr]) -> int:
     for atom in atoms:
         if atom is sp.I:
             conductor = math.lcm(conductor, 4)
-        elif (angle := _angle(atom)) is not None:
+        elif (angle := half_turns(atom)) is not None:
             conductor = math.lcm(conductor, 4, 2 * angle.q)
         elif not _is_radical(atom):
             coefficients = _minimal_coefficients(atom)
@@ -161,6 +144,9 @@ def algebraic_is_zero(expr: sp.Expr) -> bool:
             return False
         if bits > separation and abs(ball) < arb(2) ** -separation:
             return True
+        if bits == 2048 and separation > _CHEAP_BITS:
+            with suppress(LimitError):
+                return field_around(numerator).evaluate(numerator).is_zero()
         needed = max(2 * bits, separation + 512 if bits >= 2048 else 0)
         check_limit("max_bits", needed, "The precision needed to compare these algebraic numbers")
         bits = 1 << (needed - 1).bit_length()

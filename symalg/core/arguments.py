@@ -1,10 +1,12 @@
 """Checks of plain arguments that many entry points share."""
 
 import importlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral
 from types import ModuleType
 from typing import Any
+
+import numpy as np
 
 from .errors import InputError, InputTypeError, MissingDependencyError
 
@@ -25,9 +27,11 @@ def choice(value: Any, name: str, options: Collection[str]) -> str:
 
 def as_list(value: Any, what: str) -> list[Any]:
     """The items of a list, tuple, array or other iterable that is not text."""
+    if isinstance(value, np.ndarray) and value.ndim and value.dtype.char in "efFgG":
+        return list(np.asarray(value))  # tolist would change the width of the floats
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, str | bytes | dict) or not isinstance(value, Iterable):
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputTypeError(f"{what} must be a list, not {type(value).__name__}.")
     return list(value)
 

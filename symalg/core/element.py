@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from .arguments import integer
-from .errors import InputError, NotInvertibleError
+from .atoms import variables
+from .errors import InputError, InputTypeError, NotInvertibleError
+from .floats import without_floats
 from .grades import grades
 from .hooks import services
-from .inversion import inverse_or_annihilator
-from .limits import check_limit
-from .printing import Monomial, shortened, sum_latex, sum_text
-from .scalars import (
-    is_scalar,
-    is_zero,
-    nonzero_conditions,
-    tidy,
-    to_real_scalar,
-    visibly_real,
-    without_floats,
-)
+from .inversion import inverse_or_annihilator, require_determined_inverse
+from .parser import parse_value
+from .printing import Monomial, brief, shortened, sum_latex, sum_text
+from .scalars import is_scalar, require_real_somewhere, to_exact_real, to_real_scalar
 from .sparse import Vector
+from .substitutions import Step, key_of, matched, substituted, substitution_steps
+from .symbols import SymbolConflict, identity, renaming
+from .tidying import nonzero_conditions, tidy, visibly_real
 from .words import power
+from .zero import are_equal, is_zero, rational_constant
 
 if TYPE_CHECKING:
     from .algebra import Algebra
+
+Terms = dict[int, sp.Expr]
 
 _SHOWN_TERMS = 64
 
@@ -37,8 +37,8 @@ class Element:
     """An element of an algebra, with exact or symbolic coefficients. Make one with ``A(...)``.
 
     It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``, and ``x[k]`` is a
-    coefficient. A Python float stands for the decimal that it prints as, and symbols stand for
-    real numbers.
+    coefficient. A Python float stands for the decimal that it prints as. Symbols stand for real
+    numbers, and symbols of one name are the same whatever their assumptions.
 
     Examples
     --------
@@ -81,28 +81,49 @@ class Element:
         return nonzero_conditions([*self._algebra.assumptions, *denominators])
 
     def __getitem__(self, index: int) -> sp.Expr:
+        if not hasattr(index, "__index__"):
+            raise InputTypeError(
+                f"An element takes one integer index, not {brief(index)}. Slice x.coefficients."
+            )
         return self._terms.get(range(self._algebra.dim)[index], sp.S.Zero)
 
-    def subs(self, values: Mapping[Any, Any]) -> Element:
-        """The element with values for symbols. Values for parameters move it to ``A.subs(...)``."""
-        symbols = {s for value in self._terms.values() for s in value.free_symbols}
-        symbols.update(self._algebra.parameters)
-        by_name = {str(key): to_real_scalar(value) for key, value in values.items()}
-        own = {str(s): by_name[str(s)] for s in self._algebra.parameters if str(s) in by_name}
-        replacements = {s: by_name[str(s)] for s in symbols if str(s) in by_name}
-        terms = {}
-        for k, value in self._terms.items():
-            if is_zero(sp.denom(sp.together(value)).subs(replacements), unknown=False):
-                raise InputError(f"These values make the denominator of {value} zero.")
-            terms[k] = value.subs(replacements, simultaneous=True)
+    def subs(self, values: Any = None, *new: Any, **named: Any) -> Element:
+        """The element with values for symbols. Values for parameters move it to ``A.subs(...)``.
+
+        Write ``subs({t: 1})``, ``subs(t=1)``, ``subs(t, 1)`` or ``subs([(t, 1), …])``. The values
+        of a dict go in at once, and those of a list one after another.
+        """
+        result = self
+        for step in substitution_steps(values, new, named):
+            result = result._substituted(step)
+        return result
+
+    def _substituted(self, step: Step) -> Element:
+        algebra, table = self._algebra, self._algebra._table
+        held = [*self._terms.values(), *algebra.parameters]
+        symbols = {identity(s): s for value in held for s in variables(value)}
+        parameters = {identity(symbol) for symbol in algebra.parameters}
+        read = []
+        for old, value in step:
+            if key_of(old) not in symbols and key_of(old) in algebra._vocabulary:
+                raise InputError(
+                    f"{old} is an element of {algebra}, and subs replaces only scalar symbols. "
+                    "To send generators elsewhere, use homomorphism()."
+                )
+            if isinstance(value, str):
+                value = parse_value(value, {str(s): s for s in symbols.values()})
+            read.append(
+                (old, (to_exact_real if key_of(old) in parameters else to_real_scalar)(value))
+            )
+        replacements = matched(read, held)
+        terms = {k: substituted(value, replacements) for k, value in self._terms.items()}
+        own = {s: replacements[s] for s in algebra.parameters if s in replacements}
         if not own:
-            return tidy_element(self._algebra, terms)
+            return tidy_element(algebra, terms)
         # The basis may change, so go through the words that spell it.
-        target, table = self._algebra.subs(own), self._algebra._table
-        spellings = {k: table.field.write(table.spelling(k)) for k in terms}
-        images = (
-            {w: terms[k] * c.subs(replacements) for w, c in spellings[k].items()} for k in terms
-        )
+        target = algebra.subs(own)
+        spellings = {k: table.field.write(table.spelling(k)).items() for k in terms}
+        images = ({w: terms[k] * substituted(c, own) for w, c in spellings[k]} for k in terms)
         return sum(map(target._evaluate, images), target.zero)
 
     def _coerce(self, other: Any) -> Element | None:
@@ -114,8 +135,9 @@ class Element:
     def __add__(self, other: Any) -> Element:
         if (right := self._coerce(other)) is None:
             return NotImplemented
-        shared = {k: self._terms[k] + v for k, v in right._terms.items() if k in self._terms}
-        apart = {k: v for k, v in (self._terms | right._terms).items() if k not in shared}
+        ours, theirs = _in_shared_symbols(self._algebra, self._terms, right._terms)
+        shared = {k: ours[k] + v for k, v in theirs.items() if k in ours}
+        apart = {k: v for k, v in (ours | theirs).items() if k not in shared}
         return Element(self._algebra, apart | tidy_element(self._algebra, shared)._terms)
 
     __radd__ = __add__
@@ -167,13 +189,7 @@ class Element:
         if isinstance(exponent, int | sp.Integer) and exponent < 0:
             return self.inverse() ** -exponent
         exponent = integer(exponent, "The exponent")
-        if exponent <= 64:
-            return power(self, exponent, self._algebra.one)
-        half = self ** (exponent // 2)
-        rationals = [r for value in half._terms.values() for r in value.atoms(sp.Rational)]
-        bits = max((max(abs(r.p), r.q).bit_length() for r in rationals), default=0)
-        check_limit("max_bits", 2 * bits, "The size of a power's coefficients")
-        return half * half * self ** (exponent % 2)
+        return power(self, exponent, self._algebra.one, lambda x: x._terms.values())
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Element):
@@ -181,21 +197,27 @@ class Element:
         else:
             try:
                 right = self._coerce(other)
+            except SymbolConflict:
+                raise
             except InputError:
                 right = None
         if right is None:
             return NotImplemented
         return self._terms == right._terms or all(
-            is_zero(self._terms.get(k, sp.S.Zero) - right._terms.get(k, sp.S.Zero))
+            are_equal(self._terms.get(k, sp.S.Zero), right._terms.get(k, sp.S.Zero))
             for k in self._terms.keys() | right._terms.keys()
         )
 
     def __hash__(self) -> int:
         # Irrational coefficients have many spellings, so only the rational ones take part.
-        exact = {k: without_floats(v) for k, v in self._terms.items() if v.is_Number}
-        if self._algebra._table.unit == {0: self._algebra._table.field.one} and set(exact) <= {0}:
-            return hash(exact.get(0, 0))
-        return hash(frozenset(exact.items()))
+        found = ((k, rational_constant(value)) for k, value in self._terms.items())
+        rationals = {k: value for k, value in found if value}
+        unit = self._algebra.one._terms
+        first = min(unit)
+        scale = rationals.get(first, sp.S.Zero) / unit[first]
+        if not rationals or rationals == {k: scale * value for k, value in unit.items()}:
+            return hash(scale)
+        return hash(frozenset(rationals.items()))
 
     def __bool__(self) -> bool:
         return not all(map(is_zero, self._terms.values()))
@@ -219,7 +241,8 @@ class Element:
         Raises
         ------
         NotInvertibleError
-            Its `witness` is a non-zero y with ``self * y == 0``.
+            Its `witness` is a non-zero y with ``self * y == 0``. An element with floats is also
+            refused, with no witness, if their rounding alone could make it a zero divisor.
         """
         exact = Element(self._algebra, {k: without_floats(v) for k, v in self._terms.items()})
         table, (vector,) = self._algebra._table_for(exact)
@@ -228,9 +251,10 @@ class Element:
             divisor = table.field.to_sympy(denominator)
             if not is_zero(divisor):
                 result /= divisor
-                if any(value.has(sp.Float) for value in self._terms.values()):
-                    return Element(self._algebra, {k: v.n() for k, v in result._terms.items()})
-                return result
+                if not any(value.has(sp.Float) for value in self._terms.values()):
+                    return result
+                require_determined_inverse(self._algebra._table, self._terms, result._terms)
+                return Element(self._algebra, {k: v.n() for k, v in result._terms.items()})
             if result:
                 break
         raise NotInvertibleError(
@@ -278,7 +302,8 @@ class Element:
         return self.reversion().grade_involution()
 
     def _named_terms(self, most: int | None = None) -> list[tuple[sp.Expr, Monomial]]:
-        return [(self._terms[k], self._algebra._basis_name(k)) for k in sorted(self._terms)[:most]]
+        algebra, shown = self._algebra, sorted(self._terms)[:most]
+        return [(algebra._set_apart(self._terms[k]), algebra._basis_name(k)) for k in shown]
 
     def __str__(self) -> str:
         return sum_text(self._named_terms())
@@ -296,6 +321,18 @@ class Element:
         return f"${sum_latex(self._named_terms(_SHOWN_TERMS))}{rest}$"
 
 
-def tidy_element(algebra: Algebra, terms: Mapping[int, sp.Expr]) -> Element:
+def _in_shared_symbols(algebra: Algebra, *vectors: Terms) -> Sequence[Terms]:
+    """With one symbol for each name, at whose values all the coefficients can be real."""
+    values = [value for terms in vectors for value in terms.values() if not value.is_Number]
+    if not values:
+        return vectors
+    if changes := renaming(values, algebra.parameters):
+        vectors = tuple({k: v.xreplace(changes) for k, v in terms.items()} for terms in vectors)
+    require_real_somewhere(value for terms in vectors for value in terms.values())
+    return vectors
+
+
+def tidy_element(algebra: Algebra, terms: Terms) -> Element:
+    (terms,) = _in_shared_symbols(algebra, terms)
     tidied = ((k, visibly_real(tidy(value))) for k, value in terms.items())
     return Element(algebra, {k: v for k, v in tidied if not (v.is_Number and v.is_zero)})

@@ -1,13 +1,20 @@
 """Exact inverses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
+import sympy as sp
+
+from .errors import NotInvertibleError
 from .fields import Scalar
+from .floats import precision_bits, without_floats
 from .involution import minimal_polynomial
+from .sampling import Point, real_points
 from .sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
 from .table import Table
 
 _DENSE_DIM = 1024
+_ROUNDINGS = 16  # that a computed coefficient is taken to have been through
 
 
 def inverse_or_annihilator(table: Table, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
@@ -28,3 +35,32 @@ def inverse_or_annihilator(table: Table, x: Vector) -> Iterator[tuple[Vector, Sc
     coefficients, powers = minimal_polynomial(table, x)
     for k in range(len(powers)):
         yield apply_matrix(powers, dict(enumerate(coefficients[k + 1 :]))), -coefficients[k]
+
+
+def require_determined_inverse(
+    table: Table, x: Mapping[int, sp.Expr], inverse: Mapping[int, sp.Expr]
+) -> None:
+    """Refuse an x with floats whose determinant is smaller than its rounding error.
+
+    Changing coefficient k by a factor 1 + ε changes log det by ε x_k tr(b_k / x). The trace does
+    not see the radical, so a large translation does no harm.
+    """
+    floats = {k: found for k, value in x.items() if (found := value.atoms(sp.Float))}
+    rounding = sp.Rational(
+        _ROUNDINGS, 2 ** min(precision_bits(f) for v in floats.values() for f in v)
+    )
+    rows = {k: table.field.write(table.trace_form[k]) for k in floats}
+    slopes = [
+        without_floats(x[k]) * sp.Add(*(c * inverse[j] for j, c in row.items() if j in inverse))
+        for k, row in rows.items()
+    ]
+
+    def is_lost(point: Point) -> bool:
+        error = sum(abs(slope.xreplace(point).evalf()) for slope in slopes) * rounding
+        return bool(error.is_Float and error >= 1)
+
+    if (points := list(islice(real_points(slopes), 2))) and all(map(is_lost, points)):
+        raise NotInvertibleError(
+            "This element is a zero divisor to within the rounding of its floats, so it has no "
+            "inverse that they determine. Use pinv(), or exact coefficients."
+        )

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .fields import Scalar
+from .fields import Field, Scalar
 from .sparse import Span, Vector, apply_matrix, is_positive_definite, kernel, scaled, transpose
 from .table import Table
 from .words import Relation, WordValues
@@ -83,16 +83,24 @@ def minimal_polynomial(table: Table, x: Vector) -> tuple[list[Scalar], list[Vect
     return [*lower, table.field.one], span.vectors
 
 
+def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
+    """Of a polynomial's roots. Floats only choose a candidate, which is then checked exactly."""
+    try:
+        with np.errstate(all="ignore"):
+            spectrum = np.roots([field.to_float(c) for c in coefficients])
+    except (OverflowError, ValueError):
+        return False
+    return bool(np.allclose(np.abs(spectrum), 1, atol=1e-3))
+
+
 def _natural_image(table: Table, generator: int) -> Vector:
     """Of g, -g and 1/g, the one that a positive involution could give; g's spectrum tells."""
     field, g = table.field, table.generator(generator)
     coefficients, powers = minimal_polynomial(table, g)
-    if coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)]):
-        # Floats only choose the candidate; it is then checked exactly.
-        spectrum = np.roots([field.to_float(c) for c in coefficients])
-        if np.allclose(np.abs(spectrum), 1, atol=1e-3):
-            inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))
-            return scaled(-field.one / coefficients[0], inverse)
+    is_reciprocal = coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)])
+    if is_reciprocal and _may_lie_on_circle(field, coefficients):
+        inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))
+        return scaled(-field.one / coefficients[0], inverse)
     return scaled(-field.one, g) if field.sign(table.trace_of(table.multiply(g, g))) < 0 else g
 
 

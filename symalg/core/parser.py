@@ -5,20 +5,29 @@ A value is a SymPy scalar or whatever the names stand for, which must have + and
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
+from itertools import combinations
 from operator import add, mul
 from typing import Any
 
 import sympy as sp
 
+from .atoms import variables
 from .errors import InputError, InputTypeError, ParseError
+from .growth import check_expansion
 from .limits import check_limit
-from .scalars import is_scalar, is_zero, to_exact_scalar
+from .printing import brief
+from .scalars import is_scalar, to_exact_scalar
 from .tokens import Token, parse_error, tokenize
+from .words import FreeElement
+from .zero import is_zero
 
-_FUNCTIONS = {"sqrt": sp.sqrt, "cbrt": lambda x: sp.real_root(x, 3), "cos": sp.cos, "sin": sp.sin}
+_FUNCTIONS = {"cbrt": lambda x: sp.real_root(x, 3)} | {
+    name: getattr(sp, name) for name in ("sqrt", "cos", "sin", "tan", "cot", "sec", "csc")
+}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "GoldenRatio": sp.GoldenRatio}
 _STARTS_FACTOR = ("name", "(", "[", "{", "√")
 _MAX_DIGITS = 4000  # Python refuses to read longer integers
@@ -38,7 +47,8 @@ def raise_to(base: Any, exponent: Any) -> Any:
         check_limit("max_bits", max(size, 1) * abs(exponent.p), "The size of a power")
     if not (base.is_Rational and exponent.is_Integer):
         check_limit("max_word_length", max(abs(exponent.p), exponent.q), "An exponent")
-    return base**exponent
+    check_expansion(result := base**exponent)
+    return result
 
 
 class _Parser:
@@ -81,11 +91,26 @@ class _Parser:
     def product(self) -> Any:
         value = self.signed()
         while (token := self.take("*", "/")) or self.next.kind in _STARTS_FACTOR:
-            factor = self.signed()
+            start, factor = self.next, self.signed()
             if token and token.kind == "/":
+                self.require_clear_divisor(start)
                 factor = self.raised(factor, sp.S.NegativeOne, token)
             value = value * factor
         return value
+
+    def require_clear_divisor(self, start: Token) -> None:
+        """1/2x is x/2, but few who write 1/ab mean b/a."""
+        last, following = self.tokens[self.index - 1], self.next
+        is_joined = following.position == last.position + len(last.text)
+        if not (
+            start is last and last.text in self.names and following.kind == "name" and is_joined
+        ):
+            return
+        # A relation cannot divide by a generator, which leaves one reading.
+        if not isinstance(self.names.get(following.text), FreeElement):
+            a, b = last.text, following.text
+            problem = f"'/{a}{b}' is ambiguous; write /({a}*{b}) or /{a}*{b}."
+            raise parse_error(self.text, last.position, problem)
 
     def signed(self) -> Any:
         if token := self.take("+", "-"):
@@ -141,17 +166,38 @@ class _Parser:
         return _FUNCTIONS[token.text](argument)
 
 
+def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[Any]]) -> None:
+    """A comma between digits may belong to a number, as in 1,000 or 0,5."""
+    for index, left, right in zip(commas, chains, chains[1:]):
+        before, comma, after = parser.tokens[index - 1 : index + 2]
+        start, end = before.position, after.position + len(after.text)
+        written = parser.text[start:end]
+        if not re.fullmatch(r"[0-9]+,[0-9]+(\.[0-9]*)?", written):
+            continue
+        is_exponent = index > 1 and parser.tokens[index - 2].kind == "^"
+        is_thousands = len(after.text.partition(".")[0]) == 3
+        if is_thousands or not (is_exponent or (len(left) > 1 and len(right) > 1)):
+            one = written.replace(",", "" if is_thousands else ".")
+            problem = (
+                f"{written!r} is ambiguous; write {one} for one number, or "
+                f"'{before.text}; {after.text}' to end a relation."
+            )
+            raise parse_error(parser.text, comma.position, problem)
+
+
 def _run(text: str, names: Mapping[str, Any], hint: str, equations: bool) -> list[list[Any]]:
-    parser = _Parser(text, names, hint)
+    parser, commas = _Parser(text, names, hint), []
     try:
         chains = [[parser.sum()]]
         while equations and (token := parser.take("=", ",")):
             if token.kind == ",":
                 chains.append([])
+                commas.append(parser.index - 1)
             chains[-1].append(parser.sum())
     except RecursionError:
         raise parse_error(text, parser.next.position, "brackets are nested too deeply.") from None
     parser.expect("end")
+    _require_clear_commas(parser, commas, chains)
     return chains
 
 
@@ -161,23 +207,45 @@ def parse_equations(text: str, names: Mapping[str, Any], hint: str = "") -> list
 
 
 def parse_value(text: str, names: Mapping[str, Any]) -> Any:
+    # In a relation π cannot be a coefficient, so there the letters have one reading.
+    if (
+        {"p", "i"} <= names.keys()
+        and "pi" not in names
+        and (pi := re.search(r"(?<![^\W\d])pi\b", text))
+    ):
+        raise parse_error(text, pi.start(), "'pi' is ambiguous; write p*i or π.")
     return _run(text, names, "", equations=False)[0][0]
 
 
 def require_noncommutative(generators: Iterable[sp.Symbol]) -> None:
     for symbol in sorted((s for s in generators if s.is_commutative), key=str):
         raise InputTypeError(
-            f"The generator {symbol} is a commutative symbol, so SymPy has already reordered "
+            f"The element {symbol} is a commutative symbol, so SymPy has already reordered "
             "its products. Make it with symbols(..., commutative=False), or use a string."
         )
 
 
+def names_elements(expr: sp.Expr, names: Mapping[str, Any]) -> list[sp.Symbol]:
+    """The symbols in `expr` that stand for something other than a scalar."""
+    found = variables(expr) if expr.is_commutative else expr.free_symbols
+    named = (s for s in found if not isinstance(names.get(str(s), s), sp.Expr))
+    return sorted(named, key=str)
+
+
+def _require_known_order(product: sp.Mul, names: Mapping[str, Any]) -> None:
+    for left, right in combinations((names_elements(factor, names) for factor in product.args), 2):
+        for a, b in ((a, b) for a in left for b in right if a.name != b.name):
+            x, y = names[a.name], names[b.name]
+            if (a.is_commutative or b.is_commutative) and x * y != y * x:
+                require_noncommutative([a, b])
+
+
 def read_sympy(expr: Any, names: Mapping[str, Any]) -> Any:
     """The value of a SymPy expression whose symbols are matched to `names` by name."""
-    if is_scalar(expr) and not any(str(s) in names for s in getattr(expr, "free_symbols", ())):
+    if is_scalar(expr) and not (isinstance(expr, sp.Expr) and names_elements(expr, names)):
         return to_exact_scalar(expr)
     if not isinstance(expr, sp.Expr):
-        raise InputError(f"Expected text or a SymPy expression, not {expr!r}.")
+        raise InputError(f"Expected text or a SymPy expression, not {brief(expr)}.")
     if expr.is_Symbol:
         if expr.name not in names:
             raise ParseError(
@@ -185,8 +253,10 @@ def read_sympy(expr: Any, names: Mapping[str, Any]) -> Any:
                 f"The known generators are {', '.join(names)}."
             )
         return names[expr.name]
+    if expr.is_Mul:
+        _require_known_order(expr, names)
     if expr.is_Add or expr.is_Mul:
         return reduce(add if expr.is_Add else mul, (read_sympy(a, names) for a in expr.args))
     if expr.is_Pow:
-        return raise_to(read_sympy(expr.base, names), expr.exp)
-    raise InputError(f"{expr} is not a polynomial in the generators.")
+        return raise_to(read_sympy(expr.base, names), read_sympy(expr.exp, names))
+    raise InputError(f"{brief(expr)} is not a polynomial in the generators.")

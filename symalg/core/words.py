@@ -5,15 +5,16 @@ A word is a string whose characters are generator numbers, so searching and slic
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import sympy as sp
 
 from .errors import InputError
+from .growth import check_nesting, check_product
 from .limits import check_limit
-from .printing import Monomial
+from .printing import Monomial, brief
 from .sparse import Vector
 
 Value = TypeVar("Value")
@@ -35,15 +36,22 @@ def word_monomial(word: str, names: Sequence[str]) -> Monomial:
     return tuple((names[ord(letter)], len(list(group))) for letter, group in groupby(word))
 
 
-def power(base: Any, exponent: int, one: Any) -> Any:
-    """base**exponent by squaring, for anything with `*` and a non-negative exponent."""
+def power(
+    base: Any, exponent: int, one: Any, coefficients: Callable[[Any], Iterable[sp.Expr]]
+) -> Any:
+    """base**exponent by squaring, for a non-negative exponent, while the coefficients allow."""
+
+    def times(left: Any, right: Any) -> Any:
+        check_product(coefficients(left), coefficients(right))
+        return left * right
+
     result = one
     while exponent:
         if exponent & 1:
-            result = base if result is one else result * base
+            result = base if result is one else times(result, base)
         exponent >>= 1
         if exponent:
-            base = base * base
+            base = times(base, base)
     return result
 
 
@@ -96,6 +104,7 @@ class FreeElement:
         for u, a in self.terms.items():
             for v, b in right.items():
                 product[u + v] = product.get(u + v, 0) + a * b
+        check_nesting(product.values())
         return FreeElement(product)
 
     __rmul__ = __mul__
@@ -106,5 +115,5 @@ class FreeElement:
                 "Relations cannot divide by a generator. Multiply through, or add a generator y "
                 "for the inverse of x with x*y = y*x = 1."
             )
-        check_limit("max_word_length", exponent, f"The exponent {exponent}")
-        return power(self, exponent, self.of(sp.S.One))
+        check_limit("max_word_length", exponent, f"The exponent {brief(exponent)}")
+        return power(self, exponent, self.of(sp.S.One), lambda x: x.terms.values())

@@ -8,11 +8,13 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from ..core.atoms import is_variable
 from ..core.errors import InputError
 from ..core.fields import to_fmpq, to_rational
 from ..core.limits import check_limit
 from ..core.parser import raise_to
-from ..core.scalars import is_variable
+from ..core.printing import brief
+from ..core.scalars import to_scalar
 
 _CONSTANTS = {"i": sp.I, "pi": sp.pi, "e": sp.E, "golden ratio": sp.GoldenRatio}
 _OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {
@@ -51,12 +53,18 @@ def write_expression(expr: sp.Expr) -> Any:
             expr.name,
             {k: v for k, v in sorted(expr.assumptions0.items()) if k not in plain},
         ]
+    if expr is sp.TribonacciConstant:
+        expr = sp.CRootOf(sp.Poly([1, -1, -1, -1], sp.Symbol("x")), 0)
+    if isinstance(expr, sp.im):
+        return ["re", ["mul", "-1", ["i"], write_expression(expr.args[0])]]
     if isinstance(expr, sp.CRootOf):
-        return ["root", [str(c) for c in reversed(expr.poly.all_coeffs())], expr.index]
+        return ["root", [write_expression(c) for c in reversed(expr.poly.all_coeffs())], expr.index]
     for name, known in (_CONSTANTS | _OPERATIONS).items():
         if expr is known or expr.func is known:
             return [name, *map(write_expression, expr.args)]
-    raise InputError(f"{expr} cannot be saved. Use radicals, cosines, CRootOf or plain symbols.")
+    raise InputError(
+        f"{brief(expr)} cannot be saved. Use radicals, cosines, CRootOf or plain symbols."
+    )
 
 
 def read_expression(data: Any) -> sp.Expr:
@@ -68,11 +76,14 @@ def read_expression(data: Any) -> sp.Expr:
         return sp.Symbol(read_text(text), **{read_text(k): bool(v) for k, v in facts.items()})
     if name == "root":
         coefficients, index = arguments
-        check_limit("max_search_dim", len(coefficients), "The degree of a saved number")
+        check_limit("max_field_degree", len(coefficients) - 1, "The degree of a saved number")
         polynomial = sp.Poly(
             [to_rational(read_rational(c)) for c in reversed(coefficients)], sp.Symbol("x")
         )
         return sp.CRootOf(polynomial, read_index(index, len(coefficients) - 1))
-    if name in _CONSTANTS:
+    if name in _CONSTANTS and not arguments:
         return _CONSTANTS[name]
-    return (raise_to if name == "pow" else _OPERATIONS[name])(*map(read_expression, arguments))
+    parts = [to_scalar(read_expression(argument)) for argument in arguments]
+    if name == "re" and parts[0].is_Add and parts[0].has(sp.CRootOf):
+        return sp.re(*parts, evaluate=False)  # as `visibly_real` left it
+    return (raise_to if name == "pow" else _OPERATIONS[name])(*parts)

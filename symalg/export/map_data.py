@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb, fmpq_poly
 
-from ..core.element import Element, tidy_element
+from ..core.element import Element
 from ..core.fields import Field
 from ..core.limits import check_limit
+from ..core.polynomials import compose, is_irreducible
 from ..core.precision import working_precision
 from ..structure.component import Component, Site, build_component
 from ..structure.homomorphism import Homomorphism, homomorphism
-from ..structure.places import compose, is_irreducible, places
+from ..structure.places import places
 from ..structure.wedderburn import Isomorphism
 from .algebra_data import read_algebra, write_algebra
 from .expression_data import read_expression, read_index, read_rational, write_expression
@@ -52,7 +54,7 @@ def _write_component(component: Component, field: Field) -> dict[str, Any]:
 
 
 def _read_component(
-    data: dict[str, Any], weights: list[int], generators: int, dim: int
+    data: dict[str, Any], weights: Sequence[int], generators: int, dim: int
 ) -> Component:
     modulus, size = _read_polynomial(data["modulus"]), len(data["weights"])
     check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
@@ -122,10 +124,9 @@ def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
     table = algebra._table
     if algebra.parameters or not data["blocks"]:
         raise ValueError("an isomorphism needs blocks, and an algebra with no parameters")
-    saved_numbers = map(read_expression, data["algebra"].get("table", {}).get("numbers", []))
-    weights = [table.field.weights[table.field.atoms.index(atom)] for atom in saved_numbers]
     components = [
-        _read_component(c, weights, table.generator_count, table.dim) for c in data["components"]
+        _read_component(c, table.field.weights, table.generator_count, table.dim)
+        for c in data["components"]
     ]
     chosen = [
         components[read_index(block["component"], len(components))] for block in data["blocks"]
@@ -160,9 +161,10 @@ def read_homomorphism(data: dict[str, Any]) -> Homomorphism:
 
     def image(value: Any) -> Any:
         if codomain is not None:
-            return tidy_element(
-                codomain, {read_index(k, codomain.dim): read_expression(c) for k, c in value}
-            )
+            terms = {read_index(k, codomain.dim): read_expression(c) for k, c in value}
+            if len(terms) < len(value):
+                raise ValueError("an image holds one term twice")
+            return codomain([terms.get(k, 0) for k in range(codomain.dim)])
         return (
             matrix(value["matrix"]) if "matrix" in value else tuple(map(matrix, value["matrices"]))
         )

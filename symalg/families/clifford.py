@@ -14,9 +14,11 @@ from ..core.errors import InputError
 from ..core.fields import RATIONALS, Field, Scalar, field_of
 from ..core.involution import transpose_involution
 from ..core.limits import check_limit
-from ..core.scalars import to_real_scalar
+from ..core.printing import scalar_text
+from ..core.scalars import to_exact_real
 from ..core.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
 from ..core.table import FormulaTable, StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.words import Polynomial, Relation
 
 
@@ -60,13 +62,11 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
     for a, b in combinations_with_replacement(range(len(names)), 2):
         polynomial = dict.fromkeys([chr(a) + chr(b), chr(b) + chr(a)], field.one)
         value = metric[a][b] * len(polynomial) if b in metric[a] else field.zero
-        x, y = names[a], names[b]
+        x, y, shown = names[a], names[b], scalar_text(field.to_sympy(value))
         if a == b:
-            text = f"{x}^2 = {field.to_sympy(value)}"
+            text = f"{x}^2 = {shown}"
         else:
-            text = (
-                f"{x}*{y} + {y}*{x} = {field.to_sympy(value)}" if value else f"{x}*{y} = -{y}*{x}"
-            )
+            text = f"{x}*{y} + {y}*{x} = {shown}" if value else f"{x}*{y} = -{y}*{x}"
         relations.append(Relation(text, polynomial | ({"": -value} if value else {})))
     return relations
 
@@ -95,7 +95,8 @@ def clifford(p: int, q: int = 0, r: int = 0) -> Algebra:
 def clifford_from_metric(names: Sequence[str], matrix: list[list[sp.Expr]]) -> Algebra:
     """The Clifford algebra of any symmetric metric, on a basis of wedge products."""
     blades = _blades(len(names))
-    field = field_of(to_real_scalar(value) for row in matrix for value in row)
+    matrix = [list(map(to_exact_real, row)) for row in matrix]
+    field = field_of(value for row in matrix for value in row)
     metric = [field.read(enumerate(row)) for row in matrix]
     for a, b in combinations(range(len(names)), 2):
         if metric[a].get(b) != metric[b].get(a):
@@ -126,10 +127,12 @@ def clifford_from_metric(names: Sequence[str], matrix: list[list[sp.Expr]]) -> A
     involution = None
     if not field.parameters and transpose_involution(table) is None:
         involution = [{g + 1: c for g, c in v.items()} for v in _sign_flip(metric, field)]
+    denominators = [sp.denom(sp.together(v)) for row in matrix for v in row if field.parameters]
     return Algebra(
         table,
         names,
         f"Cl({', '.join(names)})",
+        assumptions=nonzero_conditions(denominators, field.parameters),
         basis_names=[(("∧".join(names[g] for g in b), 1),) if b else () for b in blades],
         relations=_relations(names, metric, field),
         involution=involution,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import reduce
-from itertools import product
+from itertools import count, product
 
 from ..core.algebra import Algebra, require_algebra
 from ..core.arguments import choice, integer
@@ -13,9 +13,9 @@ from ..core.errors import InputError
 from ..core.fields import RATIONALS, field_of
 from ..core.limits import check_limit
 from ..core.printing import subscript
-from ..core.scalars import nonzero_conditions
 from ..core.sparse import Vector, apply_matrix, combination, scaled
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.words import Polynomial, Relation
 from .declared import over_field
 from .relations import relation_text
@@ -47,6 +47,12 @@ def _names_apart(algebras: Sequence[Algebra], taken: Sequence[str] = ()) -> list
         chosen = [*taken, *(name for renaming in renamings for name in renaming.values())]
         if len(set(chosen)) == len(chosen):
             break
+    parameters = {str(symbol) for a in algebras for symbol in a.parameters}
+    for position, renaming in enumerate(renamings, 1):
+        for name in sorted(name for name in renaming if renaming[name] in parameters):
+            options = (f"{name}{'_' * n}{position}" for n in count(name[-1].isdigit()))
+            renaming[name] = next(new for new in options if new not in {*chosen, *parameters})
+            chosen.append(renaming[name])
     return renamings
 
 
@@ -80,7 +86,7 @@ def _involutions(algebras: Sequence[Algebra]) -> list[list[Vector]] | None:
 def tensor(*algebras: Algebra) -> Algebra:
     """The tensor product. The last factor's basis index runs fastest.
 
-    Where names clash, each gets the number of its factor.
+    Where names clash, each gets the number of its factor. A parameter keeps its name.
 
     Parameters
     ----------
@@ -180,10 +186,13 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
     parts = _over_one_field(algebras, "direct_sum")
     choice(basis, "basis", ("standard", "unitary"))
     tables = [a._table for a in parts]
-    dim, count = sum(t.dim for t in tables), sum(t.generator_count for t in tables)
+    dim, letters = sum(t.dim for t in tables), sum(t.generator_count for t in tables)
     check_limit("max_dim", dim, f"The dimension {dim}")
     starts = [sum(t.dim for t in tables[:n]) for n in range(len(tables))]
     identities = [f"p{n + 1}" for n in range(len(parts))]
+    parameters = set(map(str, parts[0].parameters))
+    while parameters.intersection(identities):
+        identities = [name.replace("p", "p_") for name in identities]
     renamings = _names_apart(parts, identities)
 
     def placed(vector: Vector, n: int) -> Vector:
@@ -202,7 +211,7 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
     actions += [padded([t.basis_vector(k) for k in range(t.dim)], n) for n, t in enumerate(tables)]
     units = [placed(t.unit, n) for n, t in enumerate(tables)]
     spellings = [
-        _shifted(t.spelling(k), sum(s.generator_count for s in tables[:n]), chr(count + n))
+        _shifted(t.spelling(k), sum(s.generator_count for s in tables[:n]), chr(letters + n))
         for n, t in enumerate(tables)
         for k in range(t.dim)
     ]

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+import sympy as sp
+
 from ..core.algebra import Algebra
-from ..core.element import Element
 from ..core.errors import InputTypeError, InvolutionError
 from ..core.fields import Field, field_of
 from ..core.hooks import provides
 from ..core.involution import Involution
+from ..core.scalars import to_exact_real
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.words import Relation
 
 
@@ -25,11 +28,12 @@ def over_field(algebra: Algebra, field: Field) -> Algebra:
         table=StoredTable(field, actions, spellings, table.unit),
         relations=algebra._relations
         and [Relation(r.text, field.convert_all(r.polynomial, old)) for r in algebra._relations],
+        assumptions=nonzero_conditions(algebra.assumptions, field.parameters),
         involution=algebra._declared and [field.convert_all(v, old) for v in algebra._declared],
     )
 
 
-def _read_images(algebra: Algebra, involution: Mapping[Any, Any]) -> list[Element]:
+def _read_images(algebra: Algebra, involution: Mapping[Any, Any]) -> list[dict[int, sp.Expr]]:
     if not isinstance(involution, Mapping):
         raise InputTypeError('An involution is a dict from generator to image, as {"i": "-i"}.')
     given = {str(name): image for name, image in involution.items()}
@@ -42,7 +46,7 @@ def _read_images(algebra: Algebra, involution: Mapping[Any, Any]) -> list[Elemen
             raise InvolutionError(
                 f"{odd[0]!r} {problem} in the involution. Give one for each of {', '.join(names)}."
             )
-    return [algebra(given[name]) for name in names]
+    return [{k: to_exact_real(c) for k, c in algebra(given[n])._terms.items()} for n in names]
 
 
 def check_involution(algebra: Algebra, involution: Involution) -> None:
@@ -74,8 +78,8 @@ def declare_involution(algebra: Algebra, involution: Mapping[Any, Any] | None) -
     if involution is None:
         return algebra
     images = _read_images(algebra, involution)
-    field = field_of([value for x in images for value in x._terms.values()], algebra._table.field)
+    field = field_of([value for x in images for value in x.values()], algebra._table.field)
     algebra = over_field(algebra, field)
-    vectors = [field.read(x._terms.items()) for x in images]
+    vectors = [field.read(x.items()) for x in images]
     check_involution(algebra, Involution(algebra._table, vectors))
     return algebra._replace(involution=vectors)

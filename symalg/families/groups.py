@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,13 @@ from ..core.errors import InputError, InputTypeError, NotAssociativeError
 from ..core.fields import RATIONALS
 from ..core.hooks import provides
 from ..core.limits import check_limit
+from ..core.parser import parse_value
 from ..core.printing import Monomial
+from ..core.scalars import to_scalar
 from ..core.table import StoredTable
 from ..core.tokens import is_name
 from ..core.words import FreeElement, WordValues, word_monomial
+from ..core.zero import rational_constant
 from .relations import complete
 
 
@@ -132,13 +136,23 @@ def _presented_group(G: Any) -> _Group:
 
 
 def _square_array(values: Any, what: str) -> np.ndarray:
+    """Of integers. Whatever is not exactly one becomes NaN, which every later check refuses."""
+
+    def integer_or_nan(value: object) -> float:
+        if isinstance(value, str):
+            value = parse_value(value, {})
+        number = rational_constant(to_scalar(value))
+        return float(number) if number is not None and number.is_Integer else np.nan
+
     try:
-        array = np.array(values, dtype=float)
+        array = np.array(values)
+        if array.dtype.kind not in "iub":
+            array = np.vectorize(cache(integer_or_nan), [float])(np.array(values, object))
     except (TypeError, ValueError):
         array = np.zeros(0)
     if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
         raise InputTypeError(what)
-    return array
+    return array.astype(float)
 
 
 def _cayley_group(values: Any) -> _Group:

@@ -11,12 +11,14 @@ from ..core.algebra import Algebra
 from ..core.arguments import as_list
 from ..core.errors import InfiniteDimensionalError, InputError, InputTypeError
 from ..core.fields import field_of
+from ..core.lines import statements
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.parser import parse_equations, read_sympy, require_noncommutative
 from ..core.printing import listing, monomial_text, sum_text
 from ..core.rewriting import Collapse, RewritingSystem
-from ..core.scalars import nonzero_conditions, to_real_scalar
+from ..core.scalars import to_exact_real, to_scalar
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.tokens import read_names, require_distinct
 from ..core.words import FreeElement, Relation, shortlex, word_monomial
 from .declared import declare_involution
@@ -67,7 +69,7 @@ def from_relations(
     equations = [
         equation
         for relation in ([relations] if is_single else as_list(relations, "The relations"))
-        for equation in _read_relation(relation, names, vocabulary, symbols)
+        for equation in read_relation(relation, names, vocabulary, symbols)
     ]
     return declare_involution(complete(names, equations), involution)
 
@@ -76,7 +78,7 @@ def _read_parameters(parameters: Any) -> dict[str, sp.Symbol]:
     names = read_names(parameters, "parameters")
     given = [parameters] if isinstance(parameters, str | sp.Symbol) else parameters
     own = {symbol.name: symbol for symbol in given if isinstance(symbol, sp.Symbol)}
-    return {name: own.get(name, sp.Symbol(name)) for name in names}
+    return {name: to_exact_real(own.get(name, sp.Symbol(name))) for name in names}
 
 
 def _side_text(side: FreeElement, names: Sequence[str]) -> str:
@@ -95,15 +97,17 @@ def relation_text(terms: dict[str, sp.Expr], names: Sequence[str]) -> str:
 
 def _equation(left: Any, right: Any, names: Sequence[str]) -> Equation:
     left, right = FreeElement.of(left), FreeElement.of(right)
+    for value in (*left.terms.values(), *right.terms.values()):
+        to_scalar(value)  # before SymPy compares or prints what is not finite
     return f"{_side_text(left, names)} = {_side_text(right, names)}", left + -right
 
 
-def _read_relation(
+def read_relation(
     relation: Any, names: Sequence[str], generators: dict[str, Any], symbols: dict[str, Any]
 ) -> list[Equation]:
     if isinstance(relation, str):
-        lines = [line.strip() for line in relation.replace(";", "\n").splitlines() if line.strip()]
-        parsed = [(t, parse_equations(t, generators | symbols, PARAMETER_HINT)) for t in lines]
+        known = generators | symbols
+        parsed = [(t, parse_equations(t, known, PARAMETER_HINT)) for t in statements(relation)]
     else:
         parsed = [("", [_read_sympy_sides(relation, generators)])]
     equations = []
@@ -130,9 +134,10 @@ def _read_sympy_sides(relation: Any, generators: dict[str, Any]) -> list[Any]:
 
 
 def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
-    values = [to_real_scalar(value) for _, side in equations for value in side.terms.values()]
+    sides = [{w: to_exact_real(c) for w, c in side.terms.items()} for _, side in equations]
+    values = [value for side in sides for value in side.values()]
     field = field_of(values)
-    relations = [Relation(text, field.read(side.terms.items())) for text, side in equations]
+    relations = [Relation(text, field.read(s.items())) for (text, _), s in zip(equations, sides)]
     generic = " for generic values of the parameters" if field.parameters else ""
     try:
         system = RewritingSystem([relation.polynomial for relation in relations], field)
@@ -164,7 +169,7 @@ def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
         names,
         f"⟨{listing(names)} | …⟩",
         relations=relations,
-        assumptions=nonzero_conditions(divisors + denominators),
+        assumptions=nonzero_conditions(divisors + denominators, field.parameters),
     )
 
 

@@ -1,35 +1,44 @@
 """Values in place of an algebra's parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
 
-from ..core.algebra import Algebra
+from ..core.algebra import Algebra, require_free_names
 from ..core.errors import InputError
 from ..core.fields import field_of
+from ..core.growth import check_expansion
 from ..core.hooks import provides
 from ..core.parser import parse_value
-from ..core.scalars import is_zero, nonzero_conditions, to_exact_scalar, to_real_scalar
+from ..core.printing import brief
+from ..core.scalars import to_exact_real
 from ..core.sparse import Vector
+from ..core.substitutions import Step, key_of
+from ..core.symbols import renaming
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.words import FreeElement, Relation
+from ..core.zero import is_zero
 from .declared import declare_involution
 from .relations import complete, relation_text
 
 Put = Callable[[sp.Expr], sp.Expr]
 
 
-def _read_values(algebra: Algebra, values: Mapping[Any, Any]) -> dict[sp.Symbol, sp.Expr]:
+def _read_values(algebra: Algebra, step: Step) -> dict[sp.Symbol, sp.Expr]:
     symbols = {str(symbol): symbol for symbol in algebra.parameters}
+    by_key = {key_of(symbol): symbol for symbol in algebra.parameters} | symbols
     read = {}
-    for key, value in values.items():
-        if str(key) not in symbols:
+    for old, value in step:
+        if key_of(old) not in by_key:
             known = ", ".join(symbols) or "none"
-            raise InputError(f"{key} is no parameter of {algebra}; its parameters are {known}.")
+            raise InputError(f"{old} is no parameter of {algebra}; its parameters are {known}.")
         number = parse_value(value, symbols) if isinstance(value, str) else value
-        read[symbols[str(key)]] = to_real_scalar(to_exact_scalar(number))
-    return read
+        read[by_key[key_of(old)]] = to_exact_real(number)
+    kept = [symbol for symbol in algebra.parameters if symbol not in read]
+    changes = renaming(read.values(), kept)
+    return {symbol: value.xreplace(changes) for symbol, value in read.items()}
 
 
 def _with_values(algebra: Algebra, vector: Vector, put: Put) -> dict[Any, sp.Expr]:
@@ -54,21 +63,26 @@ def _on_same_basis(algebra: Algebra, put: Put, relations: list[dict[str, sp.Expr
         ),
         relations=None if algebra._relations is None else read,
         involution=None,
-        assumptions=nonzero_conditions([put(value) for value in algebra.assumptions]),
+        assumptions=nonzero_conditions(
+            [put(value) for value in algebra.assumptions], field.parameters
+        ),
         origin={"metric": [list(map(put, row)) for row in metric]} if metric else {},
     )
 
 
 @provides("substitute")
-def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
-    replacements, names = _read_values(algebra, values), algebra.generator_names
+def substitute(algebra: Algebra, step: Step) -> Algebra:
+    replacements, names = _read_values(algebra, step), algebra.generator_names
     if not replacements:
         return algebra
 
     def put(value: sp.Expr) -> sp.Expr:
+        if value.is_Rational:
+            return value
         numerator, denominator = (p.xreplace(replacements) for p in value.as_numer_denom())
+        check_expansion(numerator * denominator)
         if is_zero(denominator):
-            raise InputError(f"These values make the denominator of {value} zero.")
+            raise InputError(f"These values make the denominator of {brief(value)} zero.")
         return numerator / denominator
 
     relations = [_with_values(algebra, r.polynomial, put) for r in algebra._relations or ()]
@@ -82,6 +96,8 @@ def substitute(algebra: Algebra, values: Mapping[Any, Any]) -> Algebra:
             f"The table was derived for {broken[0]} != 0. Put these values into the "
             "algebras that this one was built from, and build it again."
         )
+    if set(map(str, result.parameters)) - set(map(str, algebra.parameters)):
+        require_free_names(result)
     if algebra._declared is None:
         return result
     images = (_with_values(algebra, algebra._table.polynomial(v), put) for v in algebra._declared)

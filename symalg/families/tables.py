@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..core.algebra import Algebra
+from ..core.algebra import Algebra, require_free_names
 from ..core.arguments import as_list
 from ..core.associativity import associativity_witness
 from ..core.element import Element
@@ -13,9 +13,10 @@ from ..core.errors import InputError, NotAssociativeError
 from ..core.fields import Field, field_of
 from ..core.limits import check_limit
 from ..core.parser import parse_value
-from ..core.scalars import nonzero_conditions, to_exact_scalar, to_real_scalar
+from ..core.scalars import to_exact_scalar, to_real_scalar
 from ..core.sparse import Span, Vector, apply_matrix
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.tokens import require_distinct
 from .declared import declare_involution
 
@@ -49,7 +50,7 @@ def from_table(
     entries = _read_entries(c)
     labels = _read_labels(names, len(entries))
     values = {value for row in entries for cell in row for value in cell.values()}
-    field = field_of(map(to_real_scalar, values))
+    field = field_of(values)
     products = [[field.read(cell.items()) for cell in row] for row in entries]
     table = StoredTable.from_products(field, products, _find_unit(products, field, labels))
     algebra = Algebra(
@@ -59,7 +60,8 @@ def from_table(
         assumptions=nonzero_conditions(
             [sp.denom(sp.together(v)) for v in [*values, *field.write(table.unit).values()]]
             if field.parameters
-            else []
+            else [],
+            field.parameters,
         ),
     )
     if witness := associativity_witness(table):
@@ -69,13 +71,17 @@ def from_table(
             f"{x}*({y}*{z}) = {x * (y * z)}. Check the entries for these products.",
             witness=witness,
         )
-    return declare_involution(algebra, involution)
+    return declare_involution(require_free_names(algebra), involution)
 
 
 def read_entry(value: Any) -> sp.Expr:
     if type(value) is int:
         return sp.Integer(value)
     return to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
+
+
+def _is_plain_zero(value: object) -> bool:
+    return value is sp.S.Zero or (isinstance(value, int | float) and not value)
 
 
 def _read_entries(c: Any) -> list[list[dict[int, sp.Expr]]]:
@@ -95,7 +101,11 @@ def _read_entries(c: Any) -> list[list[dict[int, sp.Expr]]]:
 
     return [
         [
-            {k: read_entry(v) for k, v in enumerate(sized(cell, f"c[{i}][{j}]")) if v != 0}
+            {
+                k: to_real_scalar(read_entry(v))
+                for k, v in enumerate(sized(cell, f"c[{i}][{j}]"))
+                if not _is_plain_zero(v)
+            }
             for j, cell in enumerate(sized(row, f"c[{i}]"))
         ]
         for i, row in enumerate(rows)

@@ -17,8 +17,9 @@ from ..core.element import Element, tidy_element
 from ..core.errors import InputTypeError
 from ..core.grades import grades
 from ..core.hooks import provides
-from ..core.scalars import is_zero, to_exact_scalar, to_real_scalar
+from ..core.scalars import to_exact_scalar, to_real_scalar
 from ..core.tokens import is_name
+from ..core.zero import is_zero
 from ..families.clifford import clifford_from_metric
 
 

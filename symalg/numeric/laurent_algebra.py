@@ -10,12 +10,16 @@ from typing import Any
 import sympy as sp
 
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.arguments import integer
+from ..core.conjugates import real_and_imaginary
 from ..core.element import Element
 from ..core.errors import InputError, InputTypeError
+from ..core.floats import without_floats
+from ..core.growth import check_expansion
 from ..core.limits import check_limit
 from ..core.parser import parse_value, read_sympy
 from ..core.printing import Monomial, sum_latex, sum_text
-from ..core.scalars import is_scalar, real_and_imaginary, to_scalar
+from ..core.scalars import is_scalar, to_scalar
 from ..core.tokens import read_names, require_distinct
 from ..core.words import power
 from ..families.named import complexes, reals
@@ -76,7 +80,8 @@ class LaurentAlgebra:
 
     def _from_sympy(self, expr: sp.Expr, names: dict[str, Any]) -> Any:
         # Floats from a computed matrix must come back as they are, however many digits they have.
-        expr = expr.xreplace({f: to_scalar(float(f)) for f in expr.atoms(sp.Float)})
+        expr = without_floats(expr)
+        check_expansion(expr)
         if self.over == complexes():
             real, imaginary = sp.S.Zero, sp.S.Zero
             for term in sp.Add.make_args(expr.expand()):
@@ -180,7 +185,7 @@ class LaurentPolynomial:
         return other * self**-1
 
     def __pow__(self, exponent: int) -> LaurentPolynomial:
-        exponent = operator.index(exponent)
+        exponent = integer(exponent, "The exponent", least=-(2**62))
         if len(self._terms) == 1:
             ((exponents, value),) = self._terms.items()
             return LaurentPolynomial(
@@ -188,7 +193,7 @@ class LaurentPolynomial:
             )
         if exponent < 0:
             raise InputError(f"Only single terms can be inverted, and {self} is not one.")
-        return power(self, exponent, self._algebra.one)
+        return power(self, exponent, self._algebra.one, lambda p: [c for *_, c in p._flat_terms()])
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, LaurentPolynomial):
@@ -196,6 +201,9 @@ class LaurentPolynomial:
         return self == self._algebra(other) if is_scalar(other) else NotImplemented
 
     def __hash__(self) -> int:
+        constant = (0,) * len(self._algebra.variables)
+        if self._terms.keys() <= {constant}:
+            return hash(self._terms.get(constant, 0))
         return hash(frozenset(self._terms.items()))
 
     def star(self) -> LaurentPolynomial:
@@ -213,7 +221,11 @@ class LaurentPolynomial:
         return self._algebra._to_sympy(self._flat_terms())
 
     def _named_terms(self) -> list[tuple[sp.Expr, Monomial]]:
-        return [(value, self._algebra._monomial(p, k)) for p, k, value in self._flat_terms()]
+        algebra = self._algebra
+        return [
+            (algebra.over._set_apart(value, algebra.variables), algebra._monomial(p, k))
+            for p, k, value in self._flat_terms()
+        ]
 
     def __repr__(self) -> str:
         return sum_text(self._named_terms())

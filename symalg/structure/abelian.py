@@ -9,11 +9,11 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
+from ..core.polynomials import ONE, THETA
 from ..core.signed import signed_actions, signed_table
 from ..core.table import Table
 from ..families.circulant import CyclicTable
 from .component import Site, build_component
-from .places import ONE, THETA
 
 
 class CyclicGrid:

@@ -11,10 +11,11 @@ from itertools import combinations, product
 from flint import fmpq_poly
 
 from ..core.involution import Involution
+from ..core.polynomials import ONE, THETA
 from ..core.sparse import scaled
 from ..core.table import Table
 from .component import Entries, Site, build_component
-from .places import ONE, THETA, places
+from .places import places
 
 SignedBlade = tuple[int, int]  # (sign, mask)
 

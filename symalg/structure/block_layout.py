@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
+from ..core.arguments import as_list
+from ..core.conjugates import conjugate, real_and_imaginary
 from ..core.errors import InputError
 from ..core.printing import subscript
-from ..core.scalars import conjugate, is_zero, real_and_imaginary, to_scalar
+from ..core.scalars import to_scalar
+from ..core.zero import are_equal
 
 REAL_DIMENSION = {"R": 1, "C": 2, "H": 4}
 
@@ -62,13 +65,16 @@ def foreign_entry(field: str, matrix: sp.MatrixBase) -> tuple[int, int] | None:
     """Where the matrix fails to be real, or to have the quaternion pattern."""
     for r, c in matrix.todok() if field != "C" else ():
         partner = matrix[r, c] if field == "R" else matrix[r ^ 1, c ^ 1] * (-1) ** (r + c)
-        if not is_zero(matrix[r, c] - conjugate(partner)):
+        if not are_equal(matrix[r, c], conjugate(partner)):
             return r, c
     return None
 
 
 def from_matrix(block: Block, given: Any, number: int) -> BlockEntries:
-    rows = np.array(given.tolist() if hasattr(given, "tolist") else given, object)
+    what = f"Matrix {number}"
+    rows = np.array(
+        [as_list(row, f"A row of {what.lower()}") for row in as_list(given, what)], object
+    )
     if rows.shape != (block.side, block.side):
         raise InputError(
             f"Block {number} is {block} and needs a {block.side} x {block.side} matrix; "

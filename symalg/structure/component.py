@@ -20,10 +20,11 @@ from typing import Any, NamedTuple
 from flint import fmpq_mat, fmpq_poly
 
 from ..core.fields import Scalar
+from ..core.polynomials import ONE, THETA
 from ..core.sparse import Vector
 from ..core.table import Table
 from ..core.words import Polynomial, WordValues
-from .places import ONE, THETA, Place
+from .places import Place
 
 # A matrix over D as {(row, column, unit): element of L}, with no zero values.
 Entries = dict[tuple[int, int, int], fmpq_poly]

@@ -11,15 +11,19 @@ import sympy as sp
 from flint import arb, arb_mat, fmpq_mat, fmpq_poly
 
 from ..core.algebra import Algebra
+from ..core.atoms import split_by_monomial
 from ..core.balls import enclose
+from ..core.conjugates import conjugate
 from ..core.element import Element, tidy_element
 from ..core.fields import Field, to_fmpq, to_rational
+from ..core.polynomials import THETA
 from ..core.precision import working_precision
-from ..core.scalars import conjugate, is_zero, split_by_monomial, tidy
 from ..core.sparse import Vector, invert, to_dense
+from ..core.tidying import tidy
+from ..core.zero import is_zero
 from .block_layout import REAL_DIMENSION, BlockEntries
 from .component import Component, Evaluator, Site
-from .places import THETA, midpoint
+from .places import midpoint
 from .readable import display, display_as_given
 
 _GUESS_BITS = 1024

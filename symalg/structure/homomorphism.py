@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from ..core.algebra import Algebra, require_algebra
-from ..core.element import Element
+from ..core.element import Element, tidy_element
 from ..core.errors import InputError, InputTypeError, InvolutionError, UndecidedError
+from ..core.floats import without_floats
 from ..core.printing import (
+    brief,
     latex_map,
     latex_scalar,
+    listing,
     monomial_text,
     shortened,
 )
+from ..core.sampling import cuts_in
+from ..core.scalars import require_real_somewhere
+from ..core.symbols import renaming
 from ..core.words import Polynomial, WordValues
 from .injectivity import kernel_vector
 from .invariants import semisimple_quotient
@@ -88,16 +94,36 @@ class Homomorphism:
 
         It also has `injective` and `preserves_involution`, which do not affect its truth.
         """
+        if any(value.has(sp.Float) for value in self._values()):
+            return self._without_floats()._check(
+                ". The floats in the images were read as exact decimals"
+            )
+        return self._check("")
+
+    def _values(self) -> list[sp.Expr]:
+        return [
+            value for image in (*self._images, *self._extra.values()) for value in _values(image)
+        ]
+
+    def _without_floats(self) -> Homomorphism:
+        images = [_applied(image, without_floats) for image in self._images]
+        extra = {name: _applied(image, without_floats) for name, image in self._extra.items()}
+        return Homomorphism(self._algebra, images, self._one, extra)
+
+    def _check(self, remark: str) -> MapReport:
         algebra, relations = self._algebra, self._algebra._relations
+        fault = self._product_fault()
         unit = None if self._image(algebra.one) == self._one else "1 does not go to the identity"
         checked = (
             "each generator times the basis"
             if relations is None
             else f"all {len(relations)} relations"
         )
+        if cuts := cuts_in(self._values()):
+            checked += f", wherever {listing(sorted(map(brief, cuts)), 4)} is real"
         claims = [
             claim("unit", "1 goes to the identity", unit),
-            claim("products", f"{checked}, in exact arithmetic", self._product_fault()),
+            claim("products", f"{checked}, in exact arithmetic", fault and fault + remark),
         ]
         if all(claims):
             claims += [self._injective(), self._involution()]
@@ -165,10 +191,7 @@ class Homomorphism:
         return f"{self._algebra} → {self._target_text()}"
 
     def __repr__(self) -> str:
-        lines = [
-            f"{name} ↦ {shortened(repr(image))}"
-            for name, image in list(self.images.items())[:_SHOWN]
-        ]
+        lines = [f"{name} ↦ {brief(image)}" for name, image in list(self.images.items())[:_SHOWN]]
         return "\n".join([self._headline(), *lines] + ["…"] * (len(self._images) > _SHOWN))
 
     def _repr_latex_(self) -> str:
@@ -182,6 +205,20 @@ class Homomorphism:
         images = list(zip(self._algebra.generator_names, map(show, self._images[:_SHOWN])))
         note = f"({len(images)} of {len(self._images)} shown)" * (len(self._images) > _SHOWN)
         return latex_map(self._headline(), images, note)
+
+
+def _values(image: Element | MatrixTuple) -> list[sp.Expr]:
+    if isinstance(image, Element):
+        return list(image._terms.values())
+    return [value for matrix in image.matrices for value in matrix.todok().values()]
+
+
+def _applied(
+    image: Element | MatrixTuple, function: Callable[[sp.Expr], sp.Expr]
+) -> Element | MatrixTuple:
+    if isinstance(image, Element):
+        return tidy_element(image.algebra, {k: function(c) for k, c in image._terms.items()})
+    return MatrixTuple([matrix.applyfunc(function) for matrix in image.matrices], image.is_bare)
 
 
 def _for_user(image: Any) -> Any:
@@ -221,6 +258,8 @@ def homomorphism(A: Algebra, images: Any, *, codomain: Algebra | None = None) ->
         by_element.get(k, str(k)) if isinstance(k, Element) else str(k): v
         for k, v in images.items()
     }
+    if len(given) < len(images):
+        raise InputError("A generator is given two images. Keep one.")
     if missing := [name for name in names if name not in given]:
         raise InputError(
             f"No image is given for {', '.join(missing)}; each of {', '.join(names)} needs one."
@@ -242,6 +281,13 @@ def homomorphism(A: Algebra, images: Any, *, codomain: Algebra | None = None) ->
         if len({tuple(size) for size in sizes.values()}) > 1:
             raise InputError(f"All images must have the same size; got {sizes}.")
         one = next(iter(read.values()), MatrixTuple([sp.eye(1)], True)).identity()
+    # A symbol means the same in every image, and one set of values must make them all real.
+    values = [value for image in read.values() for value in _values(image)]
+    own = codomain.parameters if codomain else ()
+    changes = renaming([*values, *A.parameters, *own], [*A.parameters, *own])
+    require_real_somewhere(value.xreplace(changes) for value in values)
+    if changes:
+        read = {name: _applied(x, lambda v: v.xreplace(changes)) for name, x in read.items()}
     return Homomorphism(
         A, [read[name] for name in names], one, {n: x for n, x in read.items() if n not in names}
     )

@@ -9,13 +9,16 @@ import sympy as sp
 from flint import acb_mat
 
 from ..core.algebra import Algebra
+from ..core.atoms import is_variable
 from ..core.balls import NoEnclosure, enclose
+from ..core.conjugates import real_and_imaginary
 from ..core.element import Element, tidy_element
 from ..core.errors import UndecidedError
 from ..core.fields import field_of
 from ..core.precision import working_precision
 from ..core.printing import shortened
-from ..core.scalars import is_variable, real_and_imaginary, sample_points
+from ..core.sampling import real_points
+from ..core.scalars import to_real_scalar
 from ..core.sparse import kernel
 
 _BITS = 512
@@ -28,7 +31,7 @@ def _real_coordinates(image: Any) -> dict[Any, sp.Expr]:
         (number, *position, n): part
         for number, matrix in enumerate(image.matrices)
         for position, value in matrix.todok().items()
-        for n, part in enumerate(real_and_imaginary(value))
+        for n, part in enumerate(map(to_real_scalar, real_and_imaginary(value)))
         if part != 0
     }
 
@@ -44,7 +47,7 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
     if algebra.dim > len(rows):
         return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
     is_rational = all(value.is_Rational for value in values)
-    if not is_rational and any(_is_independent_at(images, rows, p) for p in sample_points(values)):
+    if not is_rational and any(_is_independent_at(images, rows, p) for p in real_points(values)):
         return None
     field = field_of(values, opaque=True)
     columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import lru_cache
+from itertools import chain, count
 
 import sympy as sp
 
 from ..core.algebra import Algebra, require_algebra
+from ..core.atoms import is_variable
 from ..core.element import Element
 from ..core.errors import InputError, InputTypeError, NotSemisimpleError
+from ..core.fields import Field
 from ..core.involution import minimal_polynomial as power_dependency
-from ..core.printing import listing, shortened
-from ..core.scalars import is_variable
+from ..core.printing import brief, listing, shortened
+from ..core.scalars import to_exact_real
 from ..core.sparse import Span, Vector, apply_matrix, difference, kernel
+from ..core.symbols import identity
 from ..core.table import Table, spin
+from ..core.tokens import is_name
 
 
 def center_vectors(table: Table) -> list[Vector]:
@@ -25,11 +31,15 @@ def center_vectors(table: Table) -> list[Vector]:
     return basis
 
 
-@lru_cache(maxsize=64)
 def radical_vectors(algebra: Algebra) -> list[Vector]:
+    # Equal algebras may hold their numbers in different fields.
+    return _radical_vectors(algebra, algebra._table.field)
+
+
+@lru_cache(maxsize=64)
+def _radical_vectors(algebra: Algebra, field: Field) -> list[Vector]:
     """In characteristic 0 the radical is the kernel of the trace form."""
-    table = algebra._table
-    return kernel(table.trace_form, table.dim, table.field)
+    return kernel(algebra._table.trace_form, algebra.dim, field)
 
 
 def center(A: Algebra) -> tuple[Element, ...]:
@@ -111,7 +121,21 @@ def semisimple_quotient(A: Algebra) -> Algebra:
     )
 
 
-def minimal_polynomial(x: Element, variable: sp.Symbol | None = None) -> sp.Poly:
+def _free_variable(given: sp.Symbol | str | None, taken: Collection[object]) -> sp.Symbol:
+    if given is None:
+        names = chain(["t", "lambda"], (f"lambda{n}" for n in count(1)))
+        return sp.Symbol(next(name for name in names if name not in taken))
+    variable = sp.Symbol(given) if isinstance(given, str) and is_name(given) else given
+    if not isinstance(variable, sp.Symbol) or not variable.is_commutative:
+        raise InputTypeError(
+            f"The variable must be a commutative symbol or a name, not {brief(given)}."
+        )
+    if identity(variable) in taken:
+        raise InputError(f"The element holds the symbol {variable}; pass another variable.")
+    return variable
+
+
+def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
     """The monic real polynomial of least degree that sends `x` to zero.
 
     With symbols in `x`, it is that for generic values.
@@ -119,8 +143,8 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | None = None) -> sp.Poly
     Parameters
     ----------
     x : Element
-    variable : Symbol, optional
-        By default ``t``.
+    variable : Symbol or str, optional
+        By default ``t``, or ``lambda`` if `x` holds a t.
 
     Examples
     --------
@@ -129,12 +153,13 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | None = None) -> sp.Poly
     """
     if not isinstance(x, Element):
         raise InputTypeError(f"minimal_polynomial needs an element of an algebra, not {x!r}.")
-    variable = sp.Symbol("t") if variable is None else variable
-    table, (vector,) = x.algebra._table_for(x)
+    exact = Element(x.algebra, {k: to_exact_real(value) for k, value in x._terms.items()})
+    table, (vector,) = x.algebra._table_for(exact)
     for parameter in table.field.parameters:
-        if parameter == variable:
-            raise InputError(f"The element holds the symbol {variable}; pass another variable.")
         if not is_variable(parameter):
-            raise InputError(f"Put a symbol or an exact algebraic number in place of {parameter}.")
+            raise InputError(
+                f"Put a symbol or an exact algebraic number in place of {brief(parameter)}."
+            )
+    variable = _free_variable(variable, set(map(identity, table.field.parameters)))
     coefficients, _ = power_dependency(table, vector)
     return sp.Poly([table.field.to_sympy(c) for c in reversed(coefficients)], variable)

@@ -69,7 +69,7 @@ def _eigenvector_generates(shifted: np.ndarray, mover: np.ndarray, prime: int) -
 
 
 def is_absolutely_irreducible(component: Component) -> bool:
-    """True is a proof. False means that none was found, which for a true claim is very unlikely."""
+    """True is a proof. False means only that none was found."""
     if component.size * component.units == 1:
         return True
     rng = np.random.default_rng(0)

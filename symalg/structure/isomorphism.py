@@ -12,7 +12,7 @@ from ..core.sparse import Span
 from .homomorphism import Homomorphism
 from .invariants import center_vectors, radical_vectors, semisimple_quotient
 from .matrix_tuples import MatrixTuple
-from .report import MapReport, claim
+from .report import Claim, MapReport, claim
 from .typesetting import blocks_text
 from .wedderburn import Isomorphism, wedderburn
 
@@ -63,11 +63,14 @@ class AlgebraIsomorphism(Homomorphism):
                 fault("products") or next(disagreements, None),
             ),
             claim("bijectivity", both, fault("bijectivity")),
-            claim(
-                "involution", "both stars are the conjugate transpose", fault("involution"), False
-            ),
         )
-        return MapReport(self._headline(), claims)
+        if not all(claims):
+            involution = Claim("involution", None, "not reached", None, False)
+        elif fault("involution") is None:
+            involution = claim("involution", "both stars are the conjugate transpose", None, False)
+        else:
+            involution = self._involution()
+        return MapReport(self._headline(), (*claims, involution))
 
     def _headline(self) -> str:
         return f"{self._algebra} ≅ {self.codomain}"

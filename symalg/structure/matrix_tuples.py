@@ -8,8 +8,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..core.printing import shortened
-from ..core.scalars import conjugate, is_zero, tidy
+from ..core.conjugates import conjugate
+from ..core.printing import brief, shortened
+from ..core.symbols import renaming
+from ..core.tidying import tidy
+from ..core.zero import is_zero
 from ..families.matrices import read_square_matrix
 
 
@@ -25,9 +28,9 @@ def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
 
 
 def _matrix(size: int, entries: dict[tuple[int, int], sp.Expr]) -> sp.SparseMatrix:
-    return sp.SparseMatrix(
-        size, size, {position: tidy(value) for position, value in entries.items()}
-    )
+    changes = renaming(entries.values())
+    tidied = {position: tidy(value.xreplace(changes)) for position, value in entries.items()}
+    return sp.SparseMatrix(size, size, tidied)
 
 
 class MatrixTuple:
@@ -72,7 +75,7 @@ class MatrixTuple:
             for position, value in sorted(matrix.todok().items()):
                 if not is_zero(value):
                     block = "" if self.is_bare else f" of block {number}"
-                    return f"{shortened(str(value), 60)} at entry {position}{block}"
+                    return f"{shortened(brief(value), 60)} at entry {position}{block}"
         return None
 
     def __bool__(self) -> bool:

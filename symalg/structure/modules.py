@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from ..core.polynomials import ONE, THETA
 from .balancing import balancing_basis
 from .component import Component
 from .corner import Corner
 from .integer_matrices import RationalMatrix, Subspace, flint_columns, hstack, identity
-from .places import ONE, THETA, column_polynomial
+from .places import column_polynomial
 from .scalar_rings import ScalarRing
 
 

@@ -2,39 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from flint import acb, arb, fmpq, fmpq_mat, fmpq_poly
 
-from ..core.balls import enclose, refine_root, roots
+from ..core.balls import enclose, refine_root, root_index, roots
 from ..core.fields import Field
+from ..core.polynomials import height_bits, integer_coefficients
 from ..core.precision import working_precision
-
-THETA = fmpq_poly([0, 1])
-ONE = fmpq_poly([1])
-
-
-def integer_coefficients(modulus: fmpq_poly) -> tuple[int, ...]:
-    return tuple(int(c) for c in modulus.numer().coeffs())
-
-
-def height_bits(polynomial: fmpq_poly) -> int:
-    return polynomial.numer().height_bits() + polynomial.denom().bit_length()
-
-
-def is_irreducible(polynomial: fmpq_poly) -> bool:
-    return [multiplicity for _, multiplicity in polynomial.factor()[1]] == [1]
 
 
 def column_polynomial(column: fmpq_mat) -> fmpq_poly:
     return fmpq_poly(column.entries())
-
-
-def compose(outer: fmpq_poly, inner: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
-    result = fmpq_poly()
-    for coefficient in reversed(outer.coeffs()):
-        result = (result * inner + coefficient) % modulus
-    return result
 
 
 class Place:
@@ -78,18 +55,6 @@ class Place:
 
 def places(modulus: fmpq_poly) -> list[Place]:
     return [Place(modulus, index) for index in range(modulus.degree())]
-
-
-def root_index(modulus: fmpq_poly, enclosure: Callable[[int], acb]) -> int:
-    """The index of a number that is a root of `modulus`, from its enclosures at any precision."""
-    isolating = roots(integer_coefficients(modulus), 64)
-    bits = 64
-    while True:
-        ball = enclosure(bits)
-        found = [index for index, root in enumerate(isolating) if root.overlaps(ball)]
-        if len(found) < 2:
-            return found[0]
-        bits *= 2
 
 
 def intended_root(field: Field) -> int:

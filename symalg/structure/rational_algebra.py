@@ -12,12 +12,12 @@ from sympy import prevprime
 
 from ..core.fields import RATIONALS, Scalar
 from ..core.involution import Involution
+from ..core.polynomials import THETA
 from ..core.progress import heartbeat
 from ..core.sparse import Vector, combination, transpose
 from ..core.table import StoredTable, Table
 from ..core.words import Polynomial
 from .integer_matrices import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
-from .places import THETA
 
 
 class _WordPlan:

@@ -12,10 +12,11 @@ from itertools import count, islice, product
 import sympy as sp
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
 
-from ..core.balls import enclose, root_of_unity
+from ..core.balls import enclose, root_index, root_of_unity
 from ..core.fields import Field, to_rational
+from ..core.polynomials import THETA, compose, height_bits, integer_coefficients
 from ..core.precision import working_precision
-from .places import THETA, Place, compose, height_bits, integer_coefficients, midpoint, root_index
+from .places import Place, midpoint
 
 _LARGEST_CONDUCTOR = 240
 _LARGEST_LATTICE = 48

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 from flint import acb, fmpq_mat
 
+from ..core.polynomials import ONE, THETA
 from ..core.precision import working_precision
 from ..core.signed import SignedMap
 from ..core.sparse import from_dense
@@ -18,7 +19,7 @@ from .component import Site
 from .exact_maps import ExactMaps
 from .float_maps import LinearMaps
 from .integer_matrices import RationalMatrix
-from .places import ONE, THETA, midpoint
+from .places import midpoint
 
 _GUARD = 80  # bits kept beyond the rounding error of each fixed-point sum
 _UNDERFLOW = 1200

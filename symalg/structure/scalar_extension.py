@@ -8,9 +8,10 @@ from itertools import combinations, count, islice
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
+from ..core.polynomials import THETA
 from .corner import Corner
 from .integer_matrices import RationalMatrix
-from .places import THETA, places
+from .places import places
 from .rational_algebra import Generated, RationalAlgebra, over_rationals
 from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings
 

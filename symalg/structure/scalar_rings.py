@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
+from ..core.polynomials import THETA, height_bits
 from ..core.sparse import dense_kernel
 from .corner import Corner
 from .integer_matrices import RationalMatrix
-from .places import THETA, Place, height_bits, places
+from .places import Place, places
 from .rational_algebra import Generated, RationalAlgebra
 
 FIELD_TRIES = 80

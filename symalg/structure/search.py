@@ -8,13 +8,14 @@ from itertools import count
 from flint import fmpq_poly
 
 from ..core.involution import Involution
+from ..core.polynomials import compose
 from ..core.progress import progress
 from ..core.table import Table
 from .component import Site
 from .corner import Corner
 from .integer_matrices import RationalMatrix
 from .modules import module_component
-from .places import compose, intended_root, places
+from .places import intended_root, places
 from .rational_algebra import Generated, RationalAlgebra, over_rationals
 from .scalar_extension import rings_with_larger_scalars
 from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings

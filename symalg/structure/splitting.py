@@ -6,10 +6,10 @@ import random
 from collections.abc import Iterator
 from itertools import count, islice
 
+from ..core.polynomials import is_irreducible
 from .corner import Corner
 from .integer_matrices import RationalMatrix
 from .invariants import center_vectors
-from .places import is_irreducible
 from .rational_algebra import Generated, RationalAlgebra
 
 # How long to look for a zero divisor. Giving up costs a larger field, never a wrong answer.

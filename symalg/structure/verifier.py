@@ -6,23 +6,27 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from flint import acb, fmpq_poly
+from flint import acb, fmpq_mat, fmpq_poly
 
 from ..core.algebra import Algebra
+from ..core.polynomials import THETA, compose, integer_coefficients, is_irreducible, minimal_modulus
 from ..core.printing import monomial_text
 from ..core.progress import heartbeat, progress
 from ..core.table import FormulaTable
 from .block_layout import REAL_DIMENSION
 from .component import Component, Evaluator, Site
 from .irreducibility import is_absolutely_irreducible
-from .places import THETA, compose, intended_root, is_irreducible
+from .places import Place, intended_root
 from .report import Claim, claim
 
 # Above this, a table given by a formula is left to its defining relations.
 _LARGEST_FORMULA_CHECK = 128
 
 
-def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
+def verify_sites(
+    algebra: Algebra, sites: Sequence[Site], pulled_back_fault: Callable[[], str | None]
+) -> tuple[Claim, ...]:
+    """`pulled_back_fault` checks a star that has no description but through blocks."""
     table = algebra._table
     if fault := _first(sites, lambda site: _embedding_fault(algebra, site)):
         skipped = [
@@ -51,14 +55,16 @@ def verify_sites(algebra: Algebra, sites: Sequence[Site]) -> tuple[Claim, ...]:
     dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
     bijective = claim(
         "bijectivity",
-        f"each block is onto (irreducible modulo a prime), no two are alike, "
-        f"dimensions sum to {dimension}",
+        f"each block is onto, no two are alike, dimensions sum to {dimension}",
         f"the blocks have dimension {dimension}, not {table.dim}"
         if dimension != table.dim
         else first_fault(_onto_fault) or _distinctness_fault(algebra, sites, evaluators),
     )
     if algebra._involution is None:
-        involution = Claim("involution", True, "star is defined as the blocks' conjugate transpose")
+        involution = Claim("involution", None, "not reached")
+        if products and bijective:
+            proof = "star, pulled back from the blocks, goes to their conjugate transpose"
+            involution = claim("involution", proof, pulled_back_fault())
     else:
         involution = claim(
             "involution",
@@ -137,10 +143,19 @@ def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
 
 def _onto_fault(algebra: Algebra, images: Evaluator) -> str | None:
     component = images.component
-    is_field = is_irreducible(component.modulus)
-    return (
-        None if is_field and is_absolutely_irreducible(component) else "the image is not everything"
-    )
+    if is_irreducible(component.modulus) and (
+        is_absolutely_irreducible(component) or _spans_everything(images)
+    ):
+        return None
+    return "the image is not everything"
+
+
+def _spans_everything(images: Evaluator) -> bool:
+    """By an exact rank, since any prime may divide something that matters."""
+    component = images.component
+    scalars = [component.full(component.scalar(THETA**t)) for t in range(component.degree)]
+    rows = [(s * images.basis(k)).entries() for k in range(images.table.dim) for s in scalars]
+    return bool(fmpq_mat(rows).rank() == component.rows * component.size)
 
 
 def _distinctness_fault(
@@ -181,7 +196,24 @@ def _distinctness_fault(
                 sites[group[0]].field == "C",
             )
         ]
-    return f"the characters of blocks {pending[0]} repeat or are real" if pending else None
+    for group in pending:
+        if not _are_exactly_apart([(sites[n], traces[sites[n].component]) for n in group]):
+            return f"the characters of blocks {group} repeat or are real"
+    return None
+
+
+def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
+    """For traces too close for the balls: each is named by its minimal polynomial and root."""
+    by_component = {site.component: trace for site, trace in traces}
+    polynomials = {c: minimal_modulus(trace, c.modulus) for c, trace in by_component.items()}
+    names = set()
+    for site, trace in traces:
+        polynomial = polynomials[site.component]
+        root = Place(polynomial, site.place.locate(trace, polynomial))
+        if site.field == "C" and root.is_real:
+            return False
+        names.add((integer_coefficients(polynomial), min(root.index, root.mirror())))
+    return len(names) == len(traces)
 
 
 def _are_apart(balls: list[acb], must_be_complex: bool) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -10,19 +11,21 @@ import sympy as sp
 
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
 from ..core.arguments import as_list
+from ..core.conjugates import conjugate
 from ..core.element import Element
 from ..core.errors import InputError, InvolutionError
+from ..core.fields import Field
 from ..core.hooks import provides
 from ..core.limits import check_limit
 from ..core.printing import latex_map
-from ..core.scalars import conjugate
 from .abelian import fourier_sites, recognise_abelian
 from .anticommuting import blade_sites, inverts_blades, recognise_blades
 from .block_layout import Block, BlockEntries, from_matrix, to_matrix
-from .component import Site
+from .component import Component, Site
 from .exact_maps import ExactMaps
 from .float_maps import FloatMaps, FourierMaps, Lambdified, from_matrices, to_matrices
 from .invariants import radical_vectors, require_semisimple
+from .matrix_tuples import MatrixTuple
 from .report import MapReport
 from .rounding import dense_maps, sparse_maps
 from .search import find_sites
@@ -48,8 +51,9 @@ class Isomorphism:
     (Matrix([[2 + I]]),)
     """
 
-    def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
+    def __init__(self, algebra: Algebra, sites: Sequence[Site], is_derived: bool = False) -> None:
         self._algebra, self._sites = algebra, tuple(sites)
+        self._is_derived = is_derived  # by `wedderburn` in this process, rather than loaded
         self._blocks = tuple(Block(site.field, site.component.size) for site in sites)
         self._exact = ExactMaps(algebra, self._sites)
 
@@ -69,7 +73,9 @@ class Isomorphism:
     @property
     def preserves_involution(self) -> bool:
         """Whether ``iso(x.star())`` is the conjugate transpose of ``iso(x)``."""
-        return self._algebra._star_is_positive
+        if self._is_derived:
+            return self._algebra._star_is_positive
+        return self.verify().preserves_involution
 
     def __call__(self, x: Any) -> tuple[sp.Matrix, ...]:
         images = self._exact.forward(self._algebra(x), self._sites)
@@ -94,7 +100,19 @@ class Isomorphism:
 
     def verify(self) -> MapReport:
         """Prove unit, products, bijectivity and involution afresh, from the stored exact data."""
-        return MapReport(self._headline(), verify_sites(self._algebra, self._sites))
+        return MapReport(
+            self._headline(), verify_sites(self._algebra, self._sites, self._pulled_back_fault)
+        )
+
+    def _pulled_back_fault(self) -> str | None:
+        """Where star is defined by the blocks of `wedderburn`, these may be other blocks."""
+        algebra = self._algebra
+        if _same_sites(self._sites, _cached_sites(algebra, algebra._table.field)):
+            return None
+        for name, x in zip(algebra.generator_names, algebra.generators):
+            if MatrixTuple(self(x.star()), False) != MatrixTuple(self(x), False).star():
+                return f"the star of {name} is not the conjugate transpose"
+        return None
 
     def lambdify(self) -> Lambdified:
         """The float maps ``forward, inverse``, on arrays of shape ``(..., dim)``."""
@@ -152,7 +170,10 @@ class Isomorphism:
 
 def _same_sites(left: Sequence[Site], right: Sequence[Site]) -> bool:
     def keys(sites: Sequence[Site]) -> list[tuple[Any, ...]]:
-        return [(site.root, site.component.modulus, site.component.images) for site in sites]
+        return [
+            (site.root, *(getattr(site.component, f.name) for f in fields(Component)))
+            for site in sites
+        ]
 
     return keys(left) == keys(right)
 
@@ -180,16 +201,23 @@ def wedderburn(A: Algebra) -> Isomorphism:
     (Block(field='R', size=4),)
     """
     require_no_parameters(require_algebra(A, "wedderburn"), "The isomorphism")
-    return _cached_isomorphism(A, str(A), A._source)
+    return _cached_isomorphism(
+        A, A._table.field, (str(A), *(r.text for r in A._relations or ())), A._source
+    )
 
 
 @lru_cache(maxsize=128)
-def _cached_isomorphism(algebra: Algebra, label: str, source: Any) -> Isomorphism:
+def _cached_isomorphism(
+    algebra: Algebra, field: Field, texts: tuple[str, ...], source: Any
+) -> Isomorphism:
     """Equal algebras share an isomorphism unless they print or convert differently."""
-    sites = sorted(
-        _derive(algebra), key=lambda site: ("RCH".index(site.field), site.component.size)
-    )
-    return Isomorphism(algebra, sites)
+    return Isomorphism(algebra, _cached_sites(algebra, field), is_derived=True)
+
+
+@lru_cache(maxsize=128)
+def _cached_sites(algebra: Algebra, field: Field) -> tuple[Site, ...]:
+    sites = _derive(algebra)
+    return tuple(sorted(sites, key=lambda site: ("RCH".index(site.field), site.component.size)))
 
 
 def _derive(algebra: Algebra) -> list[Site]:
