@@ -57,6 +57,8 @@ def test_code_table_and_saving(run, tmp_path):
     [
         TOML.encode("utf-8-sig"),
         TOML.encode("utf-16"),
+        "# déjà vu, l'algèbre\n".encode("cp1252") + TOML.encode(),
+        TOML.replace(" = ", "\u00a0=\u202f").encode(),
         TOML.encode("utf-16-be"),
         TOML.replace("\n", "\r\n").encode(),
         TOML.replace("generators", "Generators")

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from sympy.combinatorics import Permutation
 
 import symalg as sa
+from symalg.export.algebra_data import _digest
 from symalg.structure import wedderburn as derivation
 
 SEMISIMPLE = [
@@ -160,3 +161,78 @@ def test_a_failed_save_loses_nothing(tmp_path, monkeypatch):
     assert sa.load(path) == H and list(tmp_path.iterdir()) == [path]
     with pytest.raises(FileNotFoundError):
         sa.load(tmp_path / "missing.json")
+
+
+def test_files_with_nested_radicals_open():
+    A = sa.from_relations("x y", ["y = sin(pi/5) x", "y^2 = 1"])
+    assert sa.load(CASES / "format_1" / "nested_radicals.json") == A
+    iso = sa.load(CASES / "format_1" / "nested_radicals_isomorphism.json")
+    assert iso.verify() and iso("x") == sa.wedderburn(A)("x")
+
+
+def test_saved_metrics_and_permutations(Ga):
+    ga = Ga("u v")
+    A, (u, v) = sa.load(CASES / "format_1" / "metric.json"), ga.mv()
+    assert sa.from_galgebra(ga) == A and A(u) * A(v) == A(u * v)
+    assert sa.load(CASES / "format_1" / "permutations.json") == sa.from_name("R[S3]")
+
+
+def test_a_pulled_back_star_is_checked(tmp_path):
+    A = sa.from_table(sa.from_matrices([[[1, 1], [0, 2]], [[0, 0], [1, 0]]]).table())
+    assert reloaded(sa.wedderburn(A), tmp_path).verify().preserves_involution
+
+    def with_weights(*weights):
+        return edited(
+            sa.wedderburn(A), tmp_path, lambda d: d["components"][0].update(weights=weights)
+        )
+
+    iso = with_weights(["1"], ["100"])
+    assert not iso.verify()["involution"] and not iso.preserves_involution
+    with pytest.raises(sa.InputError):
+        sa.linalg.qr(sa.random_matrix(A, 2, 0), isomorphism=iso)
+    assert with_weights(["7"], ["7"]).verify()
+
+
+def test_a_fresh_digest_vouches_for_nothing(tmp_path):
+    def drop(data):
+        data["algebra"]["relations"].pop()
+        data["algebra"]["relations_digest"] = _digest(data["algebra"])
+
+    assert not sa.homomorphism(edited(H, tmp_path, drop), [[[sp.I]], [[sp.I]]]).verify()
+
+
+def swap(items):
+    items[1], items[2] = items[2], items[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "words"),
+    [
+        ("H", lambda a: a["relations"][0].update(text="i^2 = 1"), "does not hold"),
+        ("H", lambda a: a["relations"][0]["polynomial"].pop(), "does not hold"),
+        ("H", lambda a: swap(a["basis_names"]), "is not j"),
+        ("H", lambda a: a["table"]["unit"].append([0, "1"]), "twice"),
+        ("R[S3]", lambda a: swap(a["permutations"]), "permutations"),
+        ("H", lambda a: a.update(metric=[["1", "0"], ["0", "1"]]), "metric"),
+    ],
+)
+def test_parts_that_disagree_with_the_table(name, edit, words, tmp_path):
+    with pytest.raises(sa.FileFormatError, match=words):
+        edited(sa.from_name(name), tmp_path, lambda data: edit(data["algebra"]))
+
+
+def test_a_table_with_only_a_right_identity(tmp_path):
+    def edit(data):
+        # e0 e0 = e0 and e1 e0 = e1; the other products are 0.
+        data["algebra"]["table"].update(
+            unit=[[0, "1"]], actions=[[[[0, "1"]], []], [[[1, "1"]], []]]
+        )
+
+    with pytest.raises(sa.FileFormatError, match="left identity"):
+        edited(sa.from_table(sa.complexes().table()), tmp_path, edit)
+
+
+def test_a_complex_image_in_a_real_algebra(tmp_path):
+    f = sa.homomorphism(sa.complexes(), [sa.reals()(1)])
+    with pytest.raises(sa.FileFormatError, match="not real"):
+        edited(f, tmp_path, lambda data: data["images"].update(i=[[0, ["i"]]]))

@@ -7,21 +7,31 @@ import json
 from typing import Any
 
 from ..core.algebra import Algebra
-from ..core.associativity import associativity_witness
-from ..core.fields import field_of
+from ..core.atoms import is_algebraic
+from ..core.fields import Field, field_of, field_with
 from ..core.involution import Involution
 from ..core.limits import check_limit
+from ..core.scalars import to_exact_real
 from ..core.sparse import Vector
 from ..core.table import StoredTable
+from ..core.tidying import nonzero_conditions
 from ..core.tokens import require_distinct
-from ..core.words import Polynomial, Relation, WordValues
+from ..core.words import Polynomial, Relation
 from ..families.circulant import CyclicTable, circulant
 from ..families.clifford import BladeTable, clifford
 from ..families.declared import check_involution
+from .algebra_checks import (
+    check_basis_names,
+    check_metric,
+    check_permutations,
+    check_table,
+    with_checked_relations,
+)
 from .expression_data import read_expression, read_index, read_text, write_expression
 
 
 def _digest(data: dict[str, Any]) -> str:
+    """Part of format 1, and so written. It proves nothing, and reading ignores it."""
     polynomials = [relation["polynomial"] for relation in data["relations"]]
     return hashlib.sha256(
         json.dumps([data["table"], polynomials], sort_keys=True).encode()
@@ -71,26 +81,35 @@ def write_algebra(algebra: Algebra) -> dict[str, Any]:
     return data
 
 
-def _read_vector(pairs: Any, field: Any, dim: int) -> Vector:
-    return field.read((read_index(k, dim), _read_scalar(value, field)) for k, value in pairs)
+def _read_terms(pairs: list[tuple[Any, Any]], field: Field) -> Vector:
+    if len({key for key, _ in pairs}) < len(pairs):
+        raise ValueError("a vector or polynomial holds one term twice")
+    return field.read((key, to_exact_real(read_expression(value))) for key, value in pairs)
 
 
-def _read_scalar(data: Any, field: Any) -> Any:
-    if not field.contains(value := read_expression(data)):
-        raise ValueError(f"{value} is not among the file's numbers and parameters")
-    return value
+def _read_vector(pairs: Any, field: Field, dim: int) -> Vector:
+    return _read_terms([(read_index(k, dim), value) for k, value in pairs], field)
+
+
+def _read_field(table: dict[str, Any]) -> Field:
+    """The numbers stay as they are listed, since components give their values in that order."""
+    numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
+    symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
+    if not all(map(is_algebraic, numbers)) or not all(symbol.is_Symbol for symbol in symbols):
+        raise ValueError("the numbers must be algebraic, and the parameters symbols")
+    return field_with(tuple(numbers), field_of(symbols).parameters)
 
 
 def _read_stored(data: dict[str, Any]) -> Algebra:
     stored, names = data["table"], [read_text(name) for name in data["generators"]]
-    field = field_of(map(read_expression, stored["numbers"] + stored["parameters"]))
+    field = _read_field(stored)
     dim = len(stored["spellings"])
     check_limit("max_dim", dim, "The dimension of the saved algebra")
     require_distinct(names, "generators")
 
     def polynomial(pairs: Any) -> Polynomial:
         words = ("".join(chr(read_index(g, len(names))) for g in word) for word, _ in pairs)
-        return field.read(zip(words, (_read_scalar(value, field) for _, value in pairs)))
+        return _read_terms(list(zip(words, (value for _, value in pairs))), field)
 
     actions = [
         [_read_vector(column, field, dim) for column in action] for action in stored["actions"]
@@ -111,32 +130,35 @@ def _read_stored(data: dict[str, Any]) -> Algebra:
         list(map(polynomial, stored["spellings"])),
         _read_vector(stored["unit"], field, dim),
     )
-    words = WordValues(table.unit, table.apply)
-    is_spelled = all(
-        table.evaluate(table.spelling(k), words) == table.basis_vector(k) for k in range(dim)
-    )
-    if not is_spelled or associativity_witness(table):
-        raise ValueError("the table is not that of an associative algebra")
-    relations = None
-    # Edited relations might no longer define the algebra, so checks then fall back on the table.
-    if "relations" in data and data["relations_digest"] == _digest(data):
-        relations = [
-            Relation(read_text(r["text"]), polynomial(r["polynomial"])) for r in data["relations"]
-        ]
+    check_table(table)
     origin: dict[str, Any] = {}
     if "permutations" in data:
         origin["permutations"] = [[read_index(n, len(p)) for n in p] for p in data["permutations"]]
+        check_permutations(table, origin["permutations"])
     if "metric" in data:
-        origin["metric"] = [[read_expression(value) for value in row] for row in data["metric"]]
-    return Algebra(
+        origin["metric"] = [
+            [to_exact_real(read_expression(v)) for v in row] for row in data["metric"]
+        ]
+    assumptions = [to_exact_real(read_expression(value)) for value in data["assumptions"]]
+    if not all(field.from_sympy(value) for value in assumptions):
+        raise ValueError("zero is assumed to be non-zero")
+    algebra = Algebra(
         table,
         names,
         "",
         basis_names=basis_names or None,
-        relations=relations,
-        assumptions=[read_expression(value) for value in data["assumptions"]],
+        assumptions=nonzero_conditions(assumptions, field.parameters),
         origin=origin,
     )
+    check_basis_names(algebra)
+    if "metric" in data:
+        check_metric(algebra, origin["metric"])
+    if "relations" not in data:
+        return algebra
+    stated = [
+        Relation(read_text(r["text"]), polynomial(r["polynomial"])) for r in data["relations"]
+    ]
+    return with_checked_relations(algebra, stated)
 
 
 def read_algebra(data: dict[str, Any]) -> Algebra:

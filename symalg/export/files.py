@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from sympy.polys.polyerrors import BasePolynomialError
+
 from ..core.algebra import Algebra
 from ..core.errors import FileFormatError, InputTypeError, LimitError
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
@@ -13,7 +15,7 @@ from ..structure.isomorphism import AlgebraIsomorphism
 from ..structure.wedderburn import Isomorphism
 from .algebra_data import read_algebra, write_algebra
 from .map_data import read_homomorphism, read_isomorphism, write_homomorphism, write_isomorphism
-from .text_files import read_text_file, write_text_file
+from .text_files import read_text_file, require_decoded, write_text_file
 
 FORMAT_VERSION = 1
 
@@ -82,7 +84,7 @@ def save(obj: Any, path: Any) -> None:
 def load(path: Any) -> Any:
     """Read what `save` wrote. Nothing in the file is evaluated, and no search is run.
 
-    An algebra is checked as it is read. A map is not: call its ``verify()``.
+    An algebra is checked as it is read, its relations included. A map is not: call ``verify()``.
 
     Parameters
     ----------
@@ -97,6 +99,7 @@ def load(path: Any) -> Any:
 
 
 def from_text(text: str, path: Any) -> Any:
+    require_decoded(text, path)
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -114,7 +117,7 @@ def from_text(text: str, path: Any) -> Any:
             f"{FORMAT_VERSION}. Upgrade symalg to open it."
         )
     try:
-        if version != FORMAT_VERSION:
+        if type(version) is not int or version != FORMAT_VERSION:
             raise ValueError(f"the format version {version!r} is unknown")
         return _read(data)
     except LimitError:
@@ -126,6 +129,7 @@ def from_text(text: str, path: Any) -> Any:
         AttributeError,
         ArithmeticError,
         RecursionError,
+        BasePolynomialError,
     ) as error:
         cause = (
             f"{error} is missing or unknown"

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
+import re
 import tomllib
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,8 +13,11 @@ from ..core.algebra import Algebra
 from ..core.errors import FileFormatError
 from ..core.tokens import read_names
 from ..families.relations import from_relations
+from .text_files import require_decoded
 
 _KEYS = ("generators", "relations", "involution")
+_STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'")
+_STRING_OR_COMMENT = re.compile(f"({'|'.join(_STRINGS)})|#[^\\n]*", re.DOTALL)
 
 
 def _by_known_key(table: dict[str, Any], known: Sequence[str], where: str) -> dict[str, Any]:
@@ -36,11 +41,18 @@ def _by_known_key(table: dict[str, Any], known: Sequence[str], where: str) -> di
     return result
 
 
+def _plain(text: str) -> str:
+    """Without comments, whose encoding does not matter, and with plain spaces for all others."""
+    text = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)
+    return "".join(" " if unicodedata.category(c) == "Zs" else c for c in text)
+
+
 def from_toml(text: str, path: Any) -> Algebra:
+    require_decoded(text := _plain(text), path)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = " Use straight quotes and plain spaces." if set(text) & set("“”‘’\xa0") else ""
+        hint = " Use straight quotes." if set(text) & set("“”‘’") else ""
         raise FileFormatError(f"{path} is not valid TOML: {error}.{hint}") from None
     table = _by_known_key(table, _KEYS, str(path))
     involution = table.get("involution")

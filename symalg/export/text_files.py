@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from pathlib import Path
@@ -33,6 +34,7 @@ def _access_error(verb: str, path: Any, error: OSError) -> FileAccessError:
 
 
 def read_text_file(path: Any) -> str:
+    """Bytes that are not UTF-8 come as lone surrogates: see `require_decoded`."""
     try:
         raw = _path(path).read_bytes()
     except OSError as error:
@@ -41,13 +43,22 @@ def read_text_file(path: Any) -> str:
     unmarked = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8"
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), unmarked)
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise FileFormatError(
-            f"{path} is not {encoding.upper()} text at line {line}. Save it as UTF-8."
-        ) from None
+        raise _encoding_error(path, encoding, line) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_error(path: Any, encoding: str, line: int) -> FileFormatError:
+    return FileFormatError(
+        f"{path} is not {encoding.upper()} text at line {line}. Save it as UTF-8."
+    )
+
+
+def require_decoded(text: str, path: Any) -> None:
+    if stray := re.search("[\udc80-\udcff]", text):
+        raise _encoding_error(path, "utf-8", text.count("\n", 0, stray.start()) + 1)
 
 
 def write_text_file(path: Any, text: str) -> None:
