@@ -1,13 +1,29 @@
 """Progress bars that appear only for long runs, and only where a person is watching."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from tqdm import tqdm
+from tqdm.std import TqdmDefaultWriteLock, tqdm
 
 DELAY_SECONDS = 2.0
+
+
+class _Bar(tqdm):
+    """A plain bar, even if hidden, leaves a thread and fixes multiprocessing's start method."""
+
+    monitor_interval = 0
+    _lock = TqdmDefaultWriteLock.th_lock  # the part of tqdm's lock that is for threads
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_Bar._lock.acquire,
+        after_in_parent=_Bar._lock.release,
+        after_in_child=_Bar._lock.release,
+    )
 
 _innermost: ContextVar[tqdm | None] = ContextVar("progress bar", default=None)
 
@@ -16,7 +32,7 @@ _innermost: ContextVar[tqdm | None] = ContextVar("progress bar", default=None)
 def progress(description: str, unit: str, total: int | None = None) -> Iterator[tqdm]:
     on_terminal = getattr(sys.stderr, "isatty", lambda: False)()
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    with tqdm(
+    with _Bar(
         desc=description,
         unit=f" {unit}",
         total=total,

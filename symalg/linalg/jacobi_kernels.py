@@ -5,12 +5,12 @@ Imported on first use, as it loads numba. Plain loops compile far faster than ar
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit
 
-_compiled: Any = njit(cache=True, nogil=True, error_model="numpy")
+from .compilation import compiler
+
+_compiled = compiler(error_model="numpy")
 
 
 @_compiled

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numba import njit, uint64
 
+from .compilation import compiler
+
 Quaternion = tuple[float, float, float, float]
 
 # Sums may be reordered, but NaN, infinity and underflow keep their meaning.
 _OPTIONS: Any = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-_compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)
+_compiled = compiler(**_OPTIONS)
 _UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles faster
 _helper: Any = njit(**_UNWRAPPED, **_OPTIONS)
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
