@@ -111,3 +111,51 @@ def test_large_arrays_are_converted_in_slices_without_loss(A, shape):
     Q, R = sa.linalg.qr(M)
     assert distance(product(A, Q[..., -1:, :], R), M[..., -1:, :]) < 1e-11
     assert distance(Q @ R, M) < 1e-11 and np.array_equal(M.coefficients, before)
+
+
+@pytest.mark.parametrize("A", [H, sa.laurent("z")], ids=str)
+def test_numpy_does_not_take_a_matrix_for_a_number(A):
+    M = sa.random_matrix(A, (2, 3), 0)
+    functions = "transpose flip imag real size ndim sum mean ravel asarray array conj squeeze"
+    for name in functions.split():
+        with pytest.raises(TypeError):
+            getattr(np, name)(M)
+    for call in (lambda: np.hstack([M, M]), lambda: np.linalg.norm(M), lambda: np.kron(M, M)):
+        with pytest.raises(sa.InputTypeError, match="M.coefficients"):
+            call()
+    assert np.shape(M) == (2, 3) and np.array_equal(M, M) and np.float64(2) * M == M + M
+    assert np.result_type(M, np.float32) == M.dtype and np.array([M, M], object)[1] is M
+
+
+def test_rows_of_numbers_are_real_entries():
+    v = np.arange(12.0).reshape(3, 4)
+    assert np.array_equal(sa.matrix(H, v.tolist()).coefficients, v[..., None] * [1, 0, 0, 0])
+    assert sa.matrix(H, v[:, None])[1, 0] == H([4, 5, 6, 7])
+    with pytest.raises(sa.InputError, match=r"array\[:, None\].*real entries.*tolist"):
+        sa.matrix(H, v)
+
+
+@pytest.mark.parametrize(
+    "huge",
+    [10**400, -sp.Rational(10**400, 3), sp.exp(1000), sp.Float("1e400")],
+    ids=["integer", "fraction", "exp", "float"],
+)
+def test_numbers_too_large_for_floats_are_refused(huge):
+    M, L = sa.eye(H, 1), sa.eye(sa.laurent("z"), 1)
+    for call in (
+        lambda: sa.matrix(H, [[huge]]),
+        lambda: sa.matrix(H, [[[huge, 0, 0, 0]]]),
+        lambda: sa.matrix(L.algebra, [[huge]]),
+        lambda: M * huge,
+        lambda: M / huge,
+        lambda: H(huge) * M,
+        lambda: H(huge).sqrt(),
+        lambda: H(huge).pinv(),
+        lambda: sa.linalg.pinv(M, abs(huge)),
+        lambda: L.evaluate(huge),
+        lambda: sa.wedderburn(H).lambdify().forward([huge, 0, 0, 0]),
+        lambda: sa.eye(H, 1, dtype=np.float32) * 10**50,
+        lambda: sa.linalg.inv(sa.eye(sa.from_relations("x", ["x^2 = 10^800"]), 1)),
+    ):
+        with pytest.raises(sa.InputError, match="the largest float"):
+            call()

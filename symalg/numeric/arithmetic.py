@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse
+import sympy as sp
 
 from ..core.algebra import Algebra, require_no_parameters
 from ..core.balls import to_complex
@@ -20,7 +22,7 @@ from ..families.circulant import CyclicTable
 from ..structure.abelian import recognise_abelian
 from ..structure.anticommuting import recognise_blades
 from ..structure.block_layout import Block
-from ..structure.float_maps import FloatMaps, FourierMaps, Run
+from ..structure.float_maps import FloatMaps, FloatType, FourierMaps, Run, too_large
 from ..structure.invariants import radical_vectors
 from ..structure.wedderburn import LARGEST_DENSE_DIM, wedderburn
 from .stacks import adjoint, from_embedded, to_embedded
@@ -29,20 +31,31 @@ from .stacks import adjoint, from_embedded, to_embedded
 _LARGEST_TABLE_WORK = 2**21
 
 
-def float_coefficients(x: Element) -> np.ndarray:
-    array = np.zeros(x.algebra.dim)
+def to_float(value: sp.Expr, dtype: FloatType = np.float64) -> float:
+    """A real constant as a double, which must also fit `dtype`."""
+    try:
+        number = float(value) if value.is_Float else to_complex(value).real
+    except OverflowError:
+        number = math.inf
+    if not abs(number) <= float(np.finfo(dtype).max):
+        raise too_large(f"The number {value.evalf(3)}", dtype)
+    return number
+
+
+def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
+    array = np.zeros(x.algebra.dim, dtype)
     for k, value in x._terms.items():
         if value.free_symbols:
             raise InputError(
                 f"Float work needs numbers, and {value} holds symbols. Use .subs first."
             )
-        array[k] = to_complex(value).real
+        array[k] = to_float(value, dtype)
     return array
 
 
 def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> scipy.sparse.csr_array:
-    to_float = lru_cache(algebra._table.field.to_float)
-    values = [to_float(value) for row in rows for value in row.values()]
+    convert = lru_cache(lambda value: to_float(algebra._table.field.to_sympy(value)))
+    values = [convert(value) for row in rows for value in row.values()]
     data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
     return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)
 
@@ -105,7 +118,10 @@ def has_blocks(algebra: Algebra) -> bool:
 
 def block_maps(algebra: Algebra) -> FloatMaps:
     """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
-    return _fourier_maps(algebra) or wedderburn(algebra)._maps
+    try:
+        return _fourier_maps(algebra) or wedderburn(algebra)._maps
+    except OverflowError:
+        raise too_large(f"A number in the blocks of {algebra}") from None
 
 
 def faithful_maps(algebra: Algebra) -> FloatMaps:

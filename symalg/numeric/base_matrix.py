@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..core.errors import InputError, InputTypeError, NotInvertibleError
 from ..core.printing import grid_text, html_table, monomial_text
 from ..core.scalars import is_scalar, to_real_scalar
+from ..structure.float_maps import FloatType
+from .arithmetic import to_float
 from .lazy import is_lazy
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
+_WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
 
 
-def real_number(value: Any) -> float:
+def real_number(value: Any, dtype: FloatType = np.float64) -> float:
     scalar = to_real_scalar(value)
     if scalar.free_symbols:
         raise InputError(f"Float matrices need numbers, and {scalar} holds symbols.")
-    return float(value if isinstance(value, np.floating) else scalar)
+    number = to_float(scalar, dtype)
+    return float(value) if isinstance(value, np.floating) else number
 
 
 class BaseMatrix:
@@ -27,6 +33,32 @@ class BaseMatrix:
 
     _algebra: Any
     _array: Any
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        """NumPy would take a matrix for a single number, unless it is only asked to hold it."""
+        if dtype is None or np.dtype(dtype).kind != "O":
+            raise InputTypeError(f"A matrix over an algebra is no NumPy array. {_WAY_OUT}")
+        holder = np.empty((), object)
+        holder[()] = self
+        return holder
+
+    def __array_function__(
+        self,
+        function: Callable[..., object],
+        types: Iterable[type],
+        args: tuple[object, ...],
+        kwargs: Mapping[str, object],
+    ) -> object:
+        if function is np.shape:
+            return self.shape
+        if function is np.result_type:
+            dtypes = (a.dtype if isinstance(a, BaseMatrix) else a for a in args)
+            return np.result_type(*dtypes)  # type: ignore[arg-type]
+        if function is np.array_equal and [isinstance(a, BaseMatrix) for a in args] == [True] * 2:
+            return args[0] == args[1]
+        raise InputTypeError(
+            f"NumPy's {function.__name__} does not apply to a matrix over an algebra. {_WAY_OUT}"
+        )
 
     @property
     def algebra(self) -> Any:
@@ -86,7 +118,7 @@ class BaseMatrix:
 
     def _scaled(self, factor: Any, on_left: bool) -> Self:
         if is_scalar(factor):
-            return self._with(self._array * real_number(factor))
+            return self._with(self._array * real_number(factor, self.dtype))
         if isinstance(factor, BaseMatrix):
             raise InputTypeError("Use @ for the product of two matrices; * only scales.")
         return self._times_entry(factor, on_left) if hasattr(factor, "algebra") else NotImplemented
@@ -100,7 +132,7 @@ class BaseMatrix:
     def __truediv__(self, divisor: Any) -> Self:
         if not is_scalar(divisor):
             return NotImplemented
-        if not (number := real_number(divisor)):
+        if not (number := real_number(divisor, self.dtype)):
             raise NotInvertibleError("Division by zero.")
         return self._with(self._array / number)
 

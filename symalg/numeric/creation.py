@@ -91,6 +91,9 @@ def matrix(
         lists of elements, strings and numbers. Also a Dask array, or a numpy-quaternion array.
         Over a Laurent algebra: shape ``(m, n, lags_1, …, lags_κ, dim)``, nested lists, or a
         SymPy matrix. The data are copied, and float32 stays float32.
+        Lists of numbers nested two deep are always real entries: for v of shape (3, 4),
+        ``v.tolist()`` is a real 3 x 4 matrix, even over ℍ, and ``v[:, None]`` a column of three
+        quaternions. The array v itself could mean either, and is refused.
     lowest : int or tuple of int
         For a Laurent array, the exponent at lag index 0.
     scalar_last : bool
@@ -138,6 +141,12 @@ def matrix(
         )
     else:
         array = _coefficients(array)
+    if array.ndim == 2:
+        raise InputError(
+            f"Expected shape (..., m, n, dim) with dim = {A.dim}; got {array.shape}. If each row "
+            "holds the coefficients of one element, pass array[:, None] for a column of them. If "
+            "the numbers are real entries, pass nested lists, as from array.tolist()."
+        )
     require_last_axis(array.shape, A.dim, "(..., m, n, dim)")
     return Matrix(A, array)
 

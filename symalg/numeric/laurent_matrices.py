@@ -13,7 +13,7 @@ import sympy as sp
 from ..core.errors import InputError
 from ..core.limits import check_limit
 from ..core.printing import Monomial
-from ..structure.float_maps import real_array, require_finite
+from ..structure.float_maps import complex_array, real_array, require_finite, too_large
 from .arithmetic import (
     as_columns,
     block_maps,
@@ -108,6 +108,8 @@ class LaurentMatrix(BaseMatrix):
     def _times_entry(self, entry: Any, on_left: bool) -> LaurentMatrix:
         size, value = self.shape[0 if on_left else 1], self._algebra(entry)
         single = from_polynomials(self._algebra, [[value]])
+        if np.abs(single._array).max() > np.finfo(self.dtype).max:
+            raise too_large("A coefficient of the factor", self.dtype)
         array = np.multiply.outer(np.eye(size), single._array[0, 0]).astype(self.dtype)
         return single._with(array) @ self if on_left else self @ single._with(array)
 
@@ -156,7 +158,7 @@ class LaurentMatrix(BaseMatrix):
             raise InputError(
                 f"Give one value or array for each of {', '.join(self._algebra.variables)}."
             )
-        points = np.broadcast_arrays(*(np.asarray(value, complex) for value in z))
+        points = np.broadcast_arrays(*(complex_array(value, "The points") for value in z))
         for point in points:
             require_finite(point, "The points")
             if not point.all():

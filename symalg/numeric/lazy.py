@@ -14,7 +14,7 @@ from ..structure.float_maps import require_finite
 
 
 def is_lazy(array: Any) -> bool:
-    return hasattr(array, "__dask_graph__")
+    return hasattr(array, "__dask_graph__") and hasattr(array, "chunks")
 
 
 def located(
@@ -28,16 +28,19 @@ def located(
     )
 
 
-def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray) -> Any:
+def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray, start: tuple[int, ...] = ()) -> Any:
     for array in arrays:
-        require_finite(array, "The matrix's coefficients")
+        require_finite(array, "The matrix's coefficients", start)
+    batch_axes = max(array.ndim for array in arrays) - 3
     dtype = np.result_type(*arrays)
 
     def cast(result: np.ndarray) -> np.ndarray:
         if result.dtype.kind == "f":
             result = result.astype(dtype, copy=False)
         if not np.isfinite(result).all():
-            raise LinearAlgebraError(f"The result overflows {dtype}. Scale the matrix.")
+            batch = tuple(np.argwhere(~np.isfinite(result))[0, :batch_axes].tolist())
+            problem = f"The result overflows {dtype}{{where}}. Scale the matrix."
+            raise located(LinearAlgebraError, problem, None, batch)
         return result
 
     with np.errstate(over="ignore", invalid="ignore"):
@@ -47,7 +50,7 @@ def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray) -> Any:
 
 def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.ndarray) -> tuple:
     try:
-        results = _eagerly(kernel, *arrays)
+        results = _eagerly(kernel, *arrays, start=start)
     except LinearAlgebraError as error:
         batch = tuple(map(operator.add, start, error.batch_index))
         raise located(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -65,7 +66,7 @@ class Matrix(BaseMatrix):
 
     def _times_entry(self, entry: Any, on_left: bool) -> Matrix:
         self._require_alike(entry, "multiply")
-        single = self._with(float_coefficients(entry).astype(self.dtype)[None, None])
+        single = self._with(float_coefficients(entry, self.dtype)[None, None])
         *batch, m, n, dim = self._array.shape
         if on_left:
             product = single @ self._with(self._array.reshape(*batch, 1, m * n, dim))
@@ -92,6 +93,37 @@ class Matrix(BaseMatrix):
         """The matrix in memory, if it is backed by a Dask array."""
         return self._with(self._array.compute()) if is_lazy(self._array) else self
 
+    # Dask's protocol for collections, so that dask.compute(U, S, Vh) shares their decomposition.
+    def __dask_graph__(self) -> Mapping[Hashable, object] | None:
+        return self._array.__dask_graph__() if is_lazy(self._array) else None
+
+    def __dask_keys__(self) -> list[object]:
+        return self._array.__dask_keys__()
+
+    def __dask_layers__(self) -> Sequence[str]:
+        return self._array.__dask_layers__()
+
+    def __dask_tokenize__(self) -> object:
+        from dask.base import normalize_token
+
+        return "symalg.Matrix", normalize_token(self._algebra), normalize_token(self._array)
+
+    @property
+    def __dask_optimize__(self) -> Callable[..., object] | None:
+        return getattr(self._array, "__dask_optimize__", None)
+
+    @property
+    def __dask_scheduler__(self) -> Callable[..., object] | None:
+        return getattr(self._array, "__dask_scheduler__", None)
+
+    def __dask_postcompute__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
+        finish, arguments = self._array.__dask_postcompute__()
+        return partial(_rebuilt, self._algebra, finish), arguments
+
+    def __dask_postpersist__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
+        rebuild, arguments = self._array.__dask_postpersist__()
+        return partial(_rebuilt, self._algebra, rebuild), arguments
+
     def to_array(self, *, scalar_last: bool = False) -> np.ndarray:
         """A copy of the coefficients; with `scalar_last`, quaternions in the order i, j, k, 1."""
         if scalar_last:
@@ -102,3 +134,9 @@ class Matrix(BaseMatrix):
         """The entries as an array of the numpy-quaternion package."""
         require_quaternions(self._algebra, "A numpy-quaternion array")
         return to_quaternion_dtype(np.asarray(self._array))
+
+
+def _rebuilt(
+    algebra: Algebra, build: Callable[..., object], *arguments: object, **options: object
+) -> Matrix:
+    return Matrix(algebra, build(*arguments, **options))

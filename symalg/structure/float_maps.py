@@ -7,16 +7,19 @@ blocks, where δ is 1, 2 or 4 real parts. `join` undoes it.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
-from typing import Any, NamedTuple
+from itertools import groupby, zip_longest
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.fft
+from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, InputTypeError
 from ..core.threads import workers_for
 from .abelian import CyclicGrid
 from .block_layout import REAL_DIMENSION, Block, embed_quaternions, real_parts
+
+FloatType: TypeAlias = type[np.floating] | np.dtype[np.floating]
 
 
 class Run(NamedTuple):
@@ -118,8 +121,10 @@ def real_array(values: Any, what: str) -> np.ndarray:
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":
-            array = array.astype(complex)
+            array = complex_array(array, what)
             array = array if array.imag.any() else array.real
+    except InputError:
+        raise
     except (TypeError, ValueError) as error:
         raise InputTypeError(f"{what} must be a rectangular array of numbers ({error}).") from None
     if array.dtype.kind == "c":
@@ -134,10 +139,31 @@ def real_array(values: Any, what: str) -> np.ndarray:
     return array
 
 
-def require_finite(array: np.ndarray, what: str) -> None:
+def require_finite(array: np.ndarray, what: str, start: tuple[int, ...] = ()) -> None:
+    """`start` is where the array's leading axes begin within a larger one."""
     if not np.isfinite(array).all():
         index = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
-        raise InputError(f"{what} must be finite, but {array[index]} stands at index {index}.")
+        whole = tuple(a + b for a, b in zip_longest(index, start, fillvalue=0))
+        raise InputError(f"{what} must be finite, but {array[index]} stands at index {whole}.")
+
+
+def too_large(what: str, dtype: FloatType = np.float64) -> InputError:
+    return InputError(
+        f"{what} exceeds {np.finfo(dtype).max:.2g}, the largest {np.dtype(dtype)}. "
+        "Scale it down before float work, or keep to exact arithmetic."
+    )
+
+
+def complex_array(values: ArrayLike, what: str) -> np.ndarray:
+    """Python's and SymPy's numbers have no largest value, so they may not fit."""
+    given = np.asarray(values)
+    try:
+        array = given.astype(complex)
+    except OverflowError:
+        raise too_large(f"One of {what.lower()}") from None
+    if given.dtype.kind == "O" and any(abs(v) != np.inf for v in given[np.isinf(array)]):
+        raise too_large(f"One of {what.lower()}")
+    return array
 
 
 def require_last_axis(shape: tuple[int, ...], dim: int, layout: str) -> None:
@@ -182,7 +208,7 @@ def to_matrices(maps: FloatMaps, coefficients: Any) -> tuple[np.ndarray, ...]:
 def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
     blocks = [run.block for run in maps.runs for _ in range(run.repeats)]
     arrays = [np.asarray(m) for m in ([matrices] if isinstance(matrices, np.ndarray) else matrices)]
-    arrays = [a.astype(complex) if a.dtype.kind == "O" else a for a in arrays]
+    arrays = [complex_array(a, "The matrices") if a.dtype.kind == "O" else a for a in arrays]
     expected = [(block.side, block.side) for block in blocks]
     if [a.shape[-2:] for a in arrays] != expected or len({a.shape[:-2] for a in arrays}) > 1:
         raise InputError(
