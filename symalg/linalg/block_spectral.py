@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..numeric.arithmetic import safe_norm
 from ..numeric.stacks import adjoint, embedded, from_embedded, to_embedded
 from ..structure.block_layout import REAL_DIMENSION
 from ..structure.float_maps import FloatMaps
@@ -39,10 +40,19 @@ def _largest_value(values: Sequence[np.ndarray]) -> np.ndarray:
 def _significant(
     maps: FloatMaps, array: np.ndarray, values: Sequence[np.ndarray], rtol: float | None
 ) -> list[np.ndarray]:
-    if rtol is None:
-        side = max(array.shape[-3:-1]) * max(run.block.side for run in maps.runs)
-        rtol = (side + np.log2(maps.dim)) * precision(maps, array)
-    return [v > rtol * _largest_value(values)[..., None] for v in values]
+    top = _largest_value(values)[..., None]
+    if rtol is not None:
+        return [v > rtol * top for v in values]
+    short, long = np.sort(array.shape[-3:-1]) * max(run.block.side for run in maps.runs)
+    # Rounding the entries moves a value by at most a unit of the Frobenius norm, however many
+    # rows there are. Only the decomposition's own errors, which are float64's, grow with them.
+    frobenius = overall([safe_norm(v, (-1,)) for v in values])[..., None]
+    entries = np.minimum(4 * frobenius, long * top) + np.log2(maps.dim) * top
+    growth = short + 8 * np.sqrt(long)
+    if any(run.block.field == "H" for run in maps.runs):
+        growth += long / 8  # the quaternion kernels sum a column in one pass, unlike BLAS
+    sums = min(long, growth) * np.finfo(float).eps * maps.noise
+    return [v > np.maximum(entries * precision(maps, array), sums * top) for v in values]
 
 
 def spectral_norm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
