@@ -1,10 +1,12 @@
 """Whole `symalg.linalg` calls beside bare NumPy on the blocks, with the isomorphism derived."""
 
 import tracemalloc
+import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 from timing import best_times, report
 
 import symalg as sa
@@ -62,6 +64,23 @@ def growth() -> None:
         report(f"svd {work} [{flops}]", *best_times(*calls, repeats=2))
 
 
+def functions() -> None:
+    """expm, logm and sqrtm, with their checks, beside SciPy on each block."""
+    motors = np.multiply.outer(
+        np.linspace(0.5, 1, 200), np.array(CGA("e1*e2 + 10^7 e3*(e4 + e5)").coefficients, float)
+    )
+    for work, X in [
+        ("200 x 200 over R", sa.random_matrix(sa.reals(), 200, 0) / 15),
+        ("200 elements of Cl(4,1)", sa.random_matrix(CGA, (200, 1, 1), 0) / 9),
+        ("200 motors, translation 1e7", sa.matrix(CGA, motors[:, None, None])),
+    ]:
+        for name, M in (("expm", X), ("logm", sa.linalg.expm(X)), ("sqrtm", sa.linalg.expm(X))):
+            blocks, theirs = block_of(M), getattr(scipy.linalg, name)
+            with warnings.catch_warnings(action="ignore"):
+                calls = partial(getattr(sa.linalg, name), M), partial(theirs, blocks)
+                report(f"{name} {work}", *best_times(*calls, repeats=3))
+
+
 def main() -> None:
     for algebra in (CGA, sa.quad_quaternions()):
         M = sa.random_matrix(algebra, 128, 0)
@@ -98,6 +117,7 @@ def main() -> None:
         "MB",
     )
     growth()
+    functions()
 
 
 if __name__ == "__main__":

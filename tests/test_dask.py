@@ -1,3 +1,4 @@
+import dask
 import dask.array as da
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from helpers import H, distance
 
 import symalg as sa
 from symalg import linalg
+from symalg.linalg import block_factors
 from symalg.structure.wedderburn import _cached_isomorphism
 
 A = sa.from_name("R[Q12]")
@@ -76,3 +78,28 @@ def test_errors_name_the_index_in_the_whole_batch():
         linalg.inv(sa.matrix(A, da.from_array(values, chunks=(2, 1, 3, 3, A.dim)))).compute()
     with pytest.raises(sa.InputError, match="finite"):
         linalg.qr(sa.matrix(A, da.from_array(values * np.nan))).Q.compute()
+    values[5, 1] = 1
+    values[4, 1, 2, 0, 3] = np.nan
+    with pytest.raises(sa.InputError, match=r"index \(4, 1, 2, 0, 3\)"):
+        linalg.qr(sa.matrix(A, da.from_array(values, chunks=(2, 1, 3, 3, A.dim)))).Q.compute()
+    large = sa.matrix(H, da.from_array(np.eye(30)[27, :, None, None, None] * [1e200, 0, 0, 0], 10))
+    for result in (linalg.expm(large), large @ large):
+        with pytest.raises(sa.LinearAlgebraError, match=r"overflows.* batch index \(27,\)"):
+            result.compute()
+
+
+@pytest.mark.parametrize("finish", [dask.compute, dask.persist])
+def test_factors_are_computed_by_one_decomposition(finish, monkeypatch):
+    sizes, svd = [], block_factors.svd
+
+    def counted(maps, array, complete):
+        sizes.append(len(array))
+        return svd(maps, array, complete)
+
+    monkeypatch.setattr(block_factors, "svd", counted)
+    eager = sa.eye(A, 3)
+    M = sa.matrix(A, da.from_array(VALUES[:, 0], chunks=(2, 3, 3, A.dim)))
+    U, S, Vh, same = finish(*linalg.svd(M), eager)
+    assert same is eager and sum(sizes) == 6
+    assert isinstance(U.coefficients, np.ndarray if finish is dask.compute else da.Array)
+    assert distance((U @ S @ Vh).compute(), VALUES[:, 0]) < 1e-12 and sum(sizes) == 6

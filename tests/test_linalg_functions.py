@@ -14,6 +14,8 @@ from helpers import (
     presented,
     product,
 )
+from hypothesis import given
+from hypothesis import strategies as st
 
 import symalg as sa
 from symalg import linalg
@@ -110,8 +112,6 @@ def test_known_element_functions():
         ("R", "-1", "log"),
         ("R", "-1", "sqrt"),
         ("R", "0", "log"),
-        ("H", "-1", "sqrt"),
-        ("H", "-2", "log"),
         ("Cl(2)", "e1", "log"),
         ("Cl(1)", "1 + e1", "log"),
         ("M2(R)", "E12", "sqrt"),
@@ -195,3 +195,41 @@ def test_no_unitary_factors_with_a_radical():
 def test_blocks_of_the_exponential():
     M = sa.random_matrix(CGA, 2, 0) / 5
     assert np.allclose(big_blocks(linalg.expm(M))[0], scipy.linalg.expm(big_blocks(M)[0]))
+
+
+@pytest.mark.parametrize("A", [sa.reals(), H], ids=str)
+def test_a_tall_float32_fit(A):
+    x = np.linspace(0, 1, 10**6 // A.dim, dtype=np.float32)
+
+    def columns(*values):
+        return sa.matrix(A, np.stack(values, -1)[..., None] * np.float32(floats(A.one)))
+
+    M, B = columns(x**0, x + 1), columns(3 - 2 * (x + 1))
+    assert linalg.matrix_rank(M) == (2,)
+    assert np.allclose(linalg.lstsq(M, B).coefficients[:, 0, 0], [3, -2], atol=1e-5)
+    assert np.allclose((linalg.pinv(M) @ B).coefficients[:, 0, 0], [3, -2], atol=1e-5)
+    assert linalg.matrix_rank(columns(x**0, x + 1, x / 3 + np.float32(0.7))) == (2,)
+
+
+@given(
+    st.sampled_from([sa.reals(), sa.complexes(), H, sa.clifford(3)]),
+    st.sampled_from([(3, 3), (40, 30), (20_000, 3), (3, 5000)]),
+    st.sampled_from([np.float32, np.float64]),
+    st.integers(0, 9),
+)
+def test_rank_is_found_up_to_rounding(A, shape, dtype, seed):
+    size = sa.wedderburn(A).blocks[0].size
+    right = sa.random_matrix(A, (2, shape[1]), seed, dtype=dtype)
+    varied = sa.random_matrix(A, (shape[0], 2), seed + 10, dtype=dtype)
+    constant = sa.matrix(A, np.full((shape[0], 2, A.dim), 0.1, dtype))
+    for M, rank in ((varied @ right, 2), (constant @ right, 1)):
+        assert linalg.matrix_rank(M)[0] <= rank * size
+        assert linalg.norm(linalg.pinv(M), 2) * linalg.norm(M, 2) < 1e3
+    assert linalg.matrix_rank(varied @ right) == (2 * size,)
+
+
+def test_differences_from_numpy():
+    A = sa.from_relations("x", ["x^2 = 3x - 2"])
+    X = linalg.lstsq(sa.matrix(A, [["x - 1"]]), sa.matrix(A, [["1"]]))
+    assert X[0].shape == (1, 1) and np.allclose(X.coefficients, [-1, 1])
+    assert linalg.matrix_rank(sa.matrix(H, [[8, 0], [0, 2]]), 0.5) == (1,)

@@ -1,102 +1,199 @@
-"""The exponential, logarithm and square root on the blocks."""
+"""The exponential, logarithm and square root on the blocks in floats, with their doubts."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from scipy.linalg.lapack import zgees
 
 from ..numeric.stacks import adjoint, from_embedded, to_embedded
 from ..structure.float_maps import FloatMaps
-from .block_checks import asymmetries, largest, overall, precision, refuse
+from . import triangular
+from .block_checks import largest, overall
+from .interpolation import Name
+
+EPS = float(np.finfo(float).eps)
+WORDS = {"expm": "exponential", "logm": "logarithm", "sqrtm": "square root"}
+OVERFLOWS = "The {name} overflows{where}. Scale the matrix."
+SINGULAR = "The matrix is singular{where}, exactly or up to its rounding, so it has no logarithm."
+NEGATIVE = (
+    "The matrix has a negative real eigenvalue{where}, so its principal {name} is not in the "
+    "algebra. Another {name} may exist; over tensor(A, complexes()) the principal one does."
+)
+INACCURATE = (
+    "No accurate {name} was found{where}: the matrix has no principal one, or is too close to one "
+    "with an eigenvalue that is zero or negative."
+)
+
+_MILD = 64  # nilpotent parts up to this size cost under three digits
+_SPREAD = 1e3  # and so do eigenvalues this much closer to the cut than the matrix is large
 
 
-def _each(function: Callable[[np.ndarray], np.ndarray], matrices: np.ndarray) -> np.ndarray:
-    result = np.zeros(matrices.shape, complex)
-    for index in np.ndindex(matrices.shape[:-2]) if matrices.size else ():
-        try:
-            result[index] = function(matrices[index])
-        except (ValueError, OverflowError):
-            result[index] = np.nan
-    return result
+class Verdict(IntEnum):
+    """On one block's value, from best to worst."""
+
+    SOUND = 0
+    UNCHECKED = 1  # its error must be measured
+    DOUBTFUL = 2  # floats may have missed something
+    MAYBE_NEGATIVE = 3
+    MAYBE_SINGULAR = 4
+    NEGATIVE = 5
 
 
-def _exponential(matrices: np.ndarray) -> np.ndarray:
-    return (
-        scipy.linalg.expm(matrices)
-        if matrices.size and matrices.shape[-1] > 1
-        else np.exp(matrices)
+class Attempt(NamedTuple):
+    """For a flat batch: the coefficients, the same as blocks, and verdicts (batch, blocks)."""
+
+    value: np.ndarray
+    blocks: list[np.ndarray]
+    verdicts: np.ndarray
+
+
+def _worst(*cases: tuple[np.ndarray | np.bool_, Verdict]) -> np.ndarray:
+    return np.max([found * int(verdict) for found, verdict in cases], axis=0)
+
+
+def exponential(matrices: np.ndarray) -> np.ndarray:
+    return scipy.linalg.expm(matrices) if matrices.shape[-1] > 1 else np.exp(matrices)
+
+
+def _normal(
+    name: Name, field: str, m: np.ndarray, errors: np.ndarray, noise: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of numbers and Hermitian matrices. `errors` bound each entry's, and `noise` all."""
+    is_unsure = np.zeros(len(m), bool)
+    if m.shape[-1] == 1:
+        values, vectors, floors = m[:, 0], np.ones_like(m), errors[:, 0]
+        on_cut = (values.real < 0) & (abs(values.imag) <= floors)
+        is_unsure = (on_cut & (values.imag != 0))[:, 0]
+        values = np.where(on_cut, values.real, values)
+    else:
+        values, vectors = np.linalg.eigh(m)
+        floors = np.zeros_like(values)
+        is_small = abs(values) <= np.maximum(noise, abs(values).max(-1, keepdims=True) / _SPREAD)
+        if (spread := is_small.any(axis=-1)).any():
+            # A Rayleigh quotient is as accurate as the entries that its vector meets.
+            v, a, e, found = vectors[spread], m[spread], errors[spread], values[spread]
+            quotients = (v.conj() * (a @ v)).sum(axis=-2).real
+            floors[spread] = (abs(v) * (e @ abs(v))).sum(axis=-2)
+            is_off = abs(quotients - found) > 2**-40 * abs(found) + floors[spread]
+            is_off &= abs(quotients) > floors[spread]
+            diagonal = np.sqrt(np.diagonal(e, 0, 1, 2))
+            is_skew = abs(a - adjoint(a)) > 4 * (e + diagonal[:, :, None] * diagonal[:, None])
+            is_unsure[spread] = is_off.any(axis=-1) | is_skew.any(axis=(1, 2))
+            values[spread] = np.where(is_small[spread], quotients, found)
+    is_zero = abs(values) <= np.minimum(floors, noise)
+    is_negative = (values.real < 0) & (values.imag == 0) & ~is_zero
+    if name == "sqrtm":
+        is_zero |= is_negative & (abs(values) <= np.maximum(floors, noise / 4))
+        is_negative &= ~is_zero
+        images = np.sqrt(np.where(is_zero, 0, values) + 0j)
+    else:
+        images = np.log(np.where(is_zero, 1, values) + 0j)
+    negative = is_negative.any(axis=-1)
+    is_plain = ~is_unsure & (m == adjoint(m)).all(axis=(1, 2))
+    verdicts = _worst(
+        (is_unsure, Verdict.DOUBTFUL),
+        # A skew part that is lost in the rounding still picks the side of the cut.
+        (negative & ~is_plain & (m.shape[-1] > 1), Verdict.DOUBTFUL),
+        (negative & (field != "C"), Verdict.MAYBE_NEGATIVE),
+        (is_zero.any(axis=-1) & (name == "logm"), Verdict.MAYBE_SINGULAR),
+        (
+            (is_negative & (abs(values) > noise)).any(axis=-1) & is_plain & (field == "R"),
+            Verdict.NEGATIVE,
+        ),
     )
+    return (vectors * images[:, None, :]) @ adjoint(vectors), verdicts
 
 
-def expm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
-    with np.errstate(over="ignore", invalid="ignore"):
-        results = [_exponential(m) for m in to_embedded(maps, array)]
-    ceiling = np.finfo(array.dtype).max
-    refuse(maps, [~(largest(r) < ceiling) for r in results], "The exponential overflows{where}.")
-    return from_embedded(maps, results)
+def _schur(m: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues at the level of `noise` come last and are zero, unless they are entries."""
+    t, z = np.empty((2, *m.shape), complex)
+    for k, matrix in enumerate(m):
+        t[k], _, _, z[k], _, failed = zgees(bool, matrix, lwork=64 * len(matrix))
+        if failed:
+            t[k] = np.nan
+    for k in np.flatnonzero((abs(np.diagonal(t, 0, 1, 2)) <= noise).any(axis=-1)).tolist():
+
+        def is_kept(value: complex, k: int = k) -> bool:
+            return abs(value) > noise[k, 0] or (value.real > 0 and value in m[k].diagonal())
+
+        t[k], kept, _, z[k], _, _ = zgees(is_kept, m[k], sort_t=1)
+        t[k, kept:] = 0
+    return t, z
 
 
-def _candidate(
-    matrix: np.ndarray, noise: np.ndarray, is_general: np.ndarray, is_logarithm: bool
-) -> np.ndarray:
-    """The principal value over ℂ, or zeros where there is none."""
-    scalar = np.log if is_logarithm else np.sqrt
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # the caller judges every result
-        if matrix.shape[-1] == 1:
-            result = scalar(matrix + 0j)
-        else:
-            # Hermitian matrices go by eigenvalues, which also covers singular ones.
-            values, vectors = np.linalg.eigh(matrix)
-            values = scalar(np.where(np.abs(values) <= noise, 0, values) + 0j)
-            result = (vectors * values[..., None, :]) @ adjoint(vectors)
-            general = scipy.linalg.logm if is_logarithm else scipy.linalg.sqrtm
-            result[is_general] = _each(general, matrix[is_general])
-    return np.nan_to_num(result, nan=0, posinf=0, neginf=0)
+def _general(
+    name: Name, field: str, m: np.ndarray, noise: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    t, z = _schur(m, noise)
+    steps, size = np.arange(m.shape[-1]), largest(t)[:, None]
+    values = t[:, steps, steps]
+    is_zero, on_cut = values == 0, (values.real < 0) & (abs(values.imag) <= noise)
+    t[:, steps, steps] = np.where(on_cut, values.real, values + (is_zero & (name == "logm")))
+    image = triangular.logarithm(t) if name == "logm" else triangular.square_root(t)
+    growth = largest(image) / (1 if name == "logm" else np.sqrt(size[:, 0]))
+    distances = np.where(values.real < 0, abs(values.imag), abs(values))
+    # A simple real eigenvalue of a real matrix stays real, whatever the rounding.
+    is_certain = on_cut & (values.real < -size / 64) & (field == "R")
+    for k, j in np.argwhere(is_certain):
+        is_certain[k, j] = np.count_nonzero(abs(values[k] - values[k, j]) < size[k] / 1024) == 1
+    verdicts = _worst(
+        (~(growth <= _MILD) | (distances * _SPREAD < size).any(axis=-1), Verdict.UNCHECKED),
+        ((distances <= np.maximum(noise, size / _SPREAD**2)).any(axis=-1), Verdict.DOUBTFUL),
+        (on_cut.any(axis=-1) & (field != "C"), Verdict.MAYBE_NEGATIVE),
+        (is_zero.any(axis=-1) & (name == "logm"), Verdict.MAYBE_SINGULAR),
+        (is_certain.any(axis=-1), Verdict.NEGATIVE),
+    )
+    return z @ image @ adjoint(z), verdicts
 
 
-def _principal(maps: FloatMaps, array: np.ndarray, is_logarithm: bool) -> np.ndarray:
-    """The principal value, which must lie in the algebra and must give the matrix back."""
-    name = "logarithm" if is_logarithm else "square root"
-    matrices, eps = to_embedded(maps, array), precision(maps, array)
+def _principal(
+    name: Name, maps: FloatMaps, array: np.ndarray, matrices: list[np.ndarray], eps: float
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    count, n = array.shape[:2]
     scale = overall([largest(m) for m in matrices])
-    noise = 4 * max(2, *(m.shape[-1] for m in matrices)) * eps * scale[..., None]
-    spectra = [np.linalg.eigvals(m) for m in matrices]
-    if is_logarithm:
-        singular = [(np.abs(s) <= noise).any(axis=-1) for s in spectra]
-        refuse(maps, singular, "The matrix is singular{where}, so it has no logarithm.")
-    on_cut = [((s.real < -noise) & (np.abs(s.imag) <= noise)).any(axis=-1) for s in spectra]
-    refuse(
-        maps,
-        [found & (run.block.field != "C") for run, found in zip(maps.runs, on_cut)],
-        f"The matrix has a negative real eigenvalue{{where}}, so its principal {name} is not in "
-        f"the algebra. Another {name} may exist; over tensor(A, complexes()) the principal one "
-        "does.",
-    )
-    candidates = []
-    for run, matrix, is_general in zip(maps.runs, matrices, asymmetries(matrices, 8 * eps)):
-        is_only_noise = largest(matrix)[..., None, None] <= noise[..., None]
-        value = _candidate(np.where(is_only_noise, 0, matrix), noise, is_general, is_logarithm)
-        candidates.append(value.real if run.block.field == "R" else value)
-    result = from_embedded(maps, candidates)
-    with np.errstate(all="ignore"):
-        backs = (_exponential(m) if is_logarithm else m @ m for m in to_embedded(maps, result))
-        faults = [~(largest(back - m) <= np.sqrt(eps) * scale) for back, m in zip(backs, matrices)]
-    refuse(
-        maps,
-        faults,
-        f"No accurate {name} was found{{where}}: the matrix has none, or is too close to one with "
-        "an eigenvalue that is zero or negative.",
-    )
-    return result
+    unit = 4 * max(2, *(m.shape[-1] for m in matrices)) * eps
+    # The change of basis spreads an entry's rounding errors over all of its cells.
+    cells = [
+        abs(m).reshape(count, -1, n, m.shape[-1] // n, n, m.shape[-1] // n).max(axis=(1, 3, 5))
+        for m in matrices
+    ]
+    results = []
+    for run, stack in zip(maps.runs, matrices):
+        side, field = run.block.side, run.block.field
+        m = stack.reshape(-1, n * side, n * side)
+        noise = np.repeat(unit * scale, run.repeats, axis=0)
+        is_normal = (largest(m - adjoint(m)) <= 8 * eps / unit * noise[:, 0]) | (n * side == 1)
+        value, verdicts = np.empty(m.shape, complex), np.empty(len(m), int)
+        if is_normal.any():
+            if maps.is_identity:
+                sizes = abs(m[is_normal])
+            else:
+                sizes = np.max(cells, axis=0)[np.flatnonzero(is_normal) // run.repeats]
+                sizes = sizes.repeat(side, axis=1).repeat(side, axis=2)
+            value[is_normal], verdicts[is_normal] = _normal(
+                name, field, m[is_normal], 8 * eps * sizes, noise[is_normal]
+            )
+        if (rest := ~is_normal).any():
+            value[rest], verdicts[rest] = _general(name, field, m[rest], noise[rest])
+        images = (value.real if field == "R" else value).reshape(stack.shape)
+        results.append((images, verdicts.reshape(count, -1)))
+    return results
 
 
-def logm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
-    return _principal(maps, array, is_logarithm=True)
-
-
-def sqrtm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
-    return _principal(maps, array, is_logarithm=False)
+def attempt(name: Name, maps: FloatMaps, array: np.ndarray, eps: float) -> Attempt:
+    """`array` is (batch, n, n, dim) and not empty, and its relative error is `eps`."""
+    matrices = to_embedded(maps, array)
+    if name == "expm":
+        results = [
+            (exponential(m), ~(np.linalg.norm(m, axis=(-2, -1)) <= _MILD) * Verdict.UNCHECKED)
+            for m in matrices
+        ]
+    else:
+        results = _principal(name, maps, array, matrices, eps)
+    blocks, verdicts = map(list, zip(*results))
+    value = from_embedded(maps, [block.copy() for block in blocks])
+    return Attempt(value, blocks, np.concatenate(verdicts, axis=-1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -25,7 +25,8 @@ from ..numeric.laurent_matrices import LaurentMatrix
 from ..numeric.lazy import run
 from ..numeric.matrices import Matrix
 from ..structure.homomorphism import quotient_map
-from . import block_factors, block_functions, block_solvers, block_spectral
+from . import analytic, block_factors, block_solvers, block_spectral
+from .interpolation import Name
 from .operands import (
     non_negative,
     require_finite_dimensional,
@@ -34,6 +35,8 @@ from .operands import (
     takes_matrices,
 )
 from .results import Info, PolarResult
+
+Operand = TypeVar("Operand", Matrix, Element, np.ndarray)
 
 
 def _per_block(stacks: Sequence[Any], axis: int) -> tuple[Any, ...]:
@@ -84,12 +87,16 @@ def eigvalsh(M: Matrix, *, isomorphism: Any = None) -> tuple[np.ndarray, ...]:
 def matrix_rank(M: Matrix, rtol: float | None = None) -> tuple[Any, ...]:
     """The rank of each block, over its own ℝ, ℂ or ℍ.
 
+    Unlike NumPy's, it returns a tuple, and its second argument is a relative cut-off.
+
     Parameters
     ----------
     M : Matrix
     rtol : float, optional
         Values up to this times the largest singular value of all blocks count as zero. By
-        default the rounding unit times the size of the largest block.
+        default just above what rounding leaves of a zero: a few rounding units of `M`, which in
+        float32 does not grow with the number of rows. For NumPy's absolute ``tol``, pass
+        ``tol / norm(M, 2)``.
 
     Examples
     --------
@@ -183,6 +190,10 @@ def pinv(M: Matrix, rtol: float | None = None) -> Matrix:
 def lstsq(M: Matrix, B: Matrix, rtol: float | None = None) -> Matrix:
     """The least-squares solution X of ``M @ X = B`` that has the smallest norm.
 
+    Unlike NumPy's, it returns X alone, so ``lstsq(M, B)[0]`` is the first row of X. And both the
+    residual and X are measured in the trace norm, Re tr(XᴴX). That is the norm of the coefficients
+    on an orthonormal basis such as blades or group elements, but not on 1, x with x² = 3x − 2.
+
     Parameters
     ----------
     M, B : Matrix
@@ -266,27 +277,41 @@ def low_rank(M: Matrix, rank: Any = None, *, terms: int | None = None) -> Matrix
     return M._with(run(partial(block_spectral.truncate, maps, counts=counts), M._array))
 
 
-def _matrix_function(M: Matrix, kernel: Callable[..., np.ndarray]) -> Matrix:
-    require_finite_dimensional(M, kernel.__name__)
-    require_square(M, kernel.__name__)
-    return M._with(run(partial(kernel, faithful_maps(M.algebra)), M._array))
+def _matrix_function(name: Name, M: Operand) -> Operand:
+    if isinstance(M, Element):  # as a matrix it would lose its exact coefficients
+        return analytic.of_element(name, M)
+
+    def of_matrices(M: Matrix) -> Matrix:
+        require_finite_dimensional(M, name)
+        require_square(M, name)
+        kernel = partial(analytic.of_matrices, name, M.algebra, faithful_maps(M.algebra))
+        return M._with(run(kernel, M._array))
+
+    of_matrices.__name__ = name
+    return cast(Callable[[Operand], Operand], takes_matrices(of_matrices))(M)
 
 
-@takes_matrices
-def expm(M: Matrix) -> Matrix:
+def expm(M: Operand) -> Operand:
     """The matrix exponential, over any finite-dimensional algebra.
 
     Parameters
     ----------
     M : Matrix
+
+    Raises
+    ------
+    LinearAlgebraError
+        If it overflows, or is too sensitive for floats and too large for exact arithmetic.
     """
-    return _matrix_function(M, block_functions.expm)
+    return _matrix_function("expm", M)
 
 
-@takes_matrices
-def logm(M: Matrix) -> Matrix:
+def logm(M: Operand) -> Operand:
     """The principal logarithm.
 
+    A negative eigenvalue −r gives log r + πi in a complex block, and in a quaternion block
+    whose i commutes with that part of `M`.
+
     Parameters
     ----------
     M : Matrix
@@ -294,15 +319,17 @@ def logm(M: Matrix) -> Matrix:
     Raises
     ------
     LinearAlgebraError
-        If `M` is singular, or a real or quaternion block has a negative eigenvalue.
+        If `M` is singular up to its rounding, or has any other negative eigenvalue.
     """
-    return _matrix_function(M, block_functions.logm)
+    return _matrix_function("logm", M)
 
 
-@takes_matrices
-def sqrtm(M: Matrix) -> Matrix:
+def sqrtm(M: Operand) -> Operand:
     """The principal square root.
 
+    Eigenvalues that are zero up to the rounding of `M` count as zero. A negative one −r gives
+    i√r where `logm` gives log r + πi.
+
     Parameters
     ----------
     M : Matrix
@@ -310,9 +337,9 @@ def sqrtm(M: Matrix) -> Matrix:
     Raises
     ------
     LinearAlgebraError
-        If there is none, or a real or quaternion block has a negative eigenvalue.
+        If there is none, or `M` has any other negative eigenvalue.
     """
-    return _matrix_function(M, block_functions.sqrtm)
+    return _matrix_function("sqrtm", M)
 
 
 def _largest_coefficient(array: np.ndarray, axes: tuple[int, ...] | None) -> Any:

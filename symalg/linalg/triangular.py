@@ -1,0 +1,58 @@
+"""Square roots and logarithms of stacks (count, n, n) of upper triangular complex matrices.
+
+SciPy's own functions warn, which no thread can silence safely, and draw from ``np.random``.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg.lapack import ztrsyl
+
+_LARGEST_UNSPLIT = 32
+_MOST_ROOTS = 128
+_NEAR_IDENTITY = 0.25  # within this, quadrature on 8 nodes gives log(1 + x) to rounding
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+def square_root(t: np.ndarray) -> np.ndarray:
+    """Between two zero eigenvalues the root is left at zero."""
+    n, root = t.shape[-1], np.zeros_like(t)
+    steps = np.arange(n)
+    diagonal = np.sqrt(t[:, steps, steps])
+    # LAPACK would replace the small divisors of a widely spread diagonal.
+    if n > _LARGEST_UNSPLIT and (diagonal.real.min(axis=-1) > 1e-12 * abs(diagonal).max(-1)).all():
+        half = n // 2
+        root[:, :half, :half] = square_root(t[:, :half, :half])
+        root[:, half:, half:] = square_root(t[:, half:, half:])
+        for u, corner in zip(root, t[:, :half, half:]):
+            solution, scale, _ = ztrsyl(u[:half, :half], u[half:, half:], corner)
+            u[:half, half:] = solution / scale
+        return root
+    root[:, steps, steps] = diagonal
+    for d in range(1, n):
+        rest = np.diagonal(t, d, 1, 2) - np.einsum("bik,bki->bi", root[:, :-d], root[:, :, d:])
+        sums = diagonal[:, :-d] + diagonal[:, d:]
+        root[:, steps[:-d], steps[d:]] = rest / np.where(sums == 0, np.inf, sums)
+    return root
+
+
+def logarithm(t: np.ndarray) -> np.ndarray:
+    """By inverse scaling and squaring. The diagonal must have no zero."""
+    steps, one = np.arange(t.shape[-1]), np.eye(t.shape[-1])
+    logs, root, factors = np.log(t[:, steps, steps]), t.copy(), np.ones((len(t), 1))
+    for _ in range(_MOST_ROOTS):
+        distances = np.abs(root - one).sum(axis=-2).max(axis=-1)
+        if not (is_far := (distances > _NEAR_IDENTITY) & np.isfinite(distances)).any():
+            break
+        root[is_far] = square_root(root[is_far])
+        factors[is_far] *= 2
+    is_lost = ~(distances <= _NEAR_IDENTITY)
+    root[:, steps, steps] = np.expm1(logs / factors)  # subtracting 1 would cancel
+    root[is_lost] = 0
+    result = np.zeros_like(t)
+    for node, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2):
+        result += weight * np.linalg.solve(one + node * root, root)
+    result *= factors[..., None]
+    result[:, steps, steps] = logs
+    result[is_lost] = np.nan
+    return result
