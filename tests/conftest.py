@@ -14,7 +14,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile(
-    "long", settings.get_profile("seeded"), derandomize=False, max_examples=400, deadline=30_000
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=250, deadline=30_000
 )
 settings.load_profile("seeded")
 

@@ -122,3 +122,12 @@ def test_commutative_symbols_with_the_names_of_generators():
     assert H(1 - t * i) == 1 - t * H("i")
     with pytest.raises(sa.InputTypeError, match="commutative"):
         H(j * i)
+
+
+def test_numpy_takes_an_element_as_one_value_but_not_as_a_real_number():
+    for x in (H("i"), sa.laurent("z")("z")):
+        for function in (np.real, np.imag, np.transpose, np.flip):
+            with pytest.raises(TypeError, match="coefficients"):
+                function(x)
+        assert np.sum([x, x]) == np.dot(x, 2) == np.where(True, x, 0) * 2 == 2 * x
+        assert list(np.append(np.array([x]), x)) == [x, x]

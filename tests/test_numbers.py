@@ -282,3 +282,10 @@ def test_floats_that_hide_a_zero_divisor():
 def test_hopeless_sizes_meet_a_limit(make):
     with pytest.raises(sa.LimitError):
         make()
+
+
+def test_blocks_too_large_for_floats():
+    iso = sa.wedderburn(fr("x", ["x^2 = 10^800"]))
+    for make in (iso.lambdify, lambda: sa.codegen(iso, "c")):
+        with pytest.raises(sa.InputError, match="largest float64"):
+            make()

@@ -18,6 +18,7 @@ from .inversion import inverse_or_annihilator, require_determined_inverse
 from .parser import parse_value
 from .printing import Monomial, brief, shortened, sum_latex, sum_text
 from .scalars import is_scalar, require_real_somewhere, to_exact_real, to_real_scalar
+from .single_values import SingleValue
 from .sparse import Vector
 from .substitutions import Step, key_of, matched, substituted, substitution_steps
 from .symbols import SymbolConflict, identity, renaming
@@ -33,7 +34,7 @@ Terms = dict[int, sp.Expr]
 _SHOWN_TERMS = 64
 
 
-class Element:
+class Element(SingleValue):
     """An element of an algebra, with exact or symbolic coefficients. Make one with ``A(...)``.
 
     It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``, and ``x[k]`` is a
@@ -48,8 +49,7 @@ class Element:
     """
 
     __slots__ = ("_algebra", "_terms")
-    _op_priority = 20.0  # SymPy and NumPy scalars on the left defer to us
-    __array_ufunc__ = None
+    _op_priority = 20.0  # SymPy scalars on the left defer to us
     __iter__ = None  # indexable, but one value to NumPy and SymPy
 
     def __init__(self, algebra: Algebra, terms: dict[int, sp.Expr]) -> None:
@@ -268,11 +268,11 @@ class Element:
         return services["element_function"]("expm", self)
 
     def log(self) -> Element:
-        """The principal logarithm, in floats. Raises if that is not in the algebra."""
+        """The principal logarithm, in floats; of −1 in ℂ or ℍ, πi. See `linalg.logm`."""
         return services["element_function"]("logm", self)
 
     def sqrt(self) -> Element:
-        """The principal square root, in floats. Raises if that is not in the algebra."""
+        """The principal square root, in floats; of −1 in ℂ or ℍ, i. See `linalg.sqrtm`."""
         return services["element_function"]("sqrtm", self)
 
     def pinv(self) -> Element:

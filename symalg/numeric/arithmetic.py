@@ -118,10 +118,7 @@ def has_blocks(algebra: Algebra) -> bool:
 
 def block_maps(algebra: Algebra) -> FloatMaps:
     """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
-    try:
-        return _fourier_maps(algebra) or wedderburn(algebra)._maps
-    except OverflowError:
-        raise too_large(f"A number in the blocks of {algebra}") from None
+    return _fourier_maps(algebra) or wedderburn(algebra)._maps
 
 
 def faithful_maps(algebra: Algebra) -> FloatMaps:

@@ -20,6 +20,7 @@ from ..core.limits import check_limit
 from ..core.parser import parse_value, read_sympy
 from ..core.printing import Monomial, sum_latex, sum_text
 from ..core.scalars import is_scalar, to_scalar
+from ..core.single_values import SingleValue
 from ..core.tokens import read_names, require_distinct
 from ..core.words import power
 from ..families.named import complexes, reals
@@ -114,7 +115,7 @@ class LaurentAlgebra:
         return f"{self.over}[{', '.join(f'{name}, 1/{name}' for name in self.variables)}]"
 
 
-class LaurentPolynomial:
+class LaurentPolynomial(SingleValue):
     """An exact element of a `LaurentAlgebra`, with ``+ - * **`` and ``==``.
 
     Examples
@@ -125,7 +126,6 @@ class LaurentPolynomial:
     """
 
     _op_priority = 25.0
-    __array_ufunc__ = None
 
     def __init__(self, algebra: LaurentAlgebra, terms: Iterable[tuple[Exponents, Element]]) -> None:
         sums: dict[Exponents, Element] = {}

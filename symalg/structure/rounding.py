@@ -17,7 +17,7 @@ from .anticommuting import recognise_blades
 from .block_layout import REAL_DIMENSION, Block
 from .component import Site
 from .exact_maps import ExactMaps
-from .float_maps import LinearMaps
+from .float_maps import LinearMaps, too_large
 from .integer_matrices import RationalMatrix
 from .places import midpoint
 
@@ -70,7 +70,11 @@ def _rounded(site: Site, rows: fmpq_mat) -> np.ndarray:
             errors = 2 * np.abs(integers[:, 1:]).sum(axis=1)
             done = np.abs(sums) >= errors * 2**_GUARD
             found = pending[done]
-            values[found] = sums[done] * top[found] / (bottom[found] * (exact.denominator << bits))
+            divisors = bottom[found] * (exact.denominator << bits)
+            try:
+                values[found] = sums[done] * top[found] / divisors
+            except OverflowError:
+                raise too_large("A number in the blocks of this algebra") from None
             # What is still within its error at this depth is zero as a float.
             lost = errors * top[pending] * 2**_UNDERFLOW < bottom[pending] * (
                 exact.denominator << bits

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import cmath
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from ..core.algebra import Algebra
 from ..core.balls import to_complex
 from ..core.errors import InputError, InputTypeError, InvolutionError
 from .block_layout import Block, foreign_entry, real_parts
-from .float_maps import FloatMaps, LinearMaps
+from .float_maps import FloatMaps, LinearMaps, too_large
 from .homomorphism import Homomorphism
 from .wedderburn import Isomorphism
 
@@ -44,6 +47,13 @@ def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
     return maps, report.preserves_involution
 
 
+def _finite_complex(value: sp.Expr) -> complex:
+    with suppress(OverflowError):
+        if cmath.isfinite(number := to_complex(value)):
+            return number
+    raise too_large("An entry of the images")
+
+
 def _matrix_maps(given: Homomorphism) -> FloatMaps:
     blocks, columns = [], []
     for number, identity in enumerate(given._one.matrices):  # type: ignore[union-attr]
@@ -53,12 +63,8 @@ def _matrix_maps(given: Homomorphism) -> FloatMaps:
         fields = "RC" if identity.rows % 2 else "RHC"
         field = next(f for f in fields if all(foreign_entry(f, m) is None for m in generators))
         blocks.append(Block(field, identity.rows // (2 if field == "H" else 1)))
-        values = np.array(
-            [
-                [list(map(to_complex, row)) for row in x.matrices[number].tolist()]
-                for x in given._basis_images
-            ]
-        )
+        cells = np.array([x.matrices[number].tolist() for x in given._basis_images], object)
+        values = np.vectorize(_finite_complex, [complex])(cells)
         columns.append(real_parts(field, values).reshape(len(values), -1))
     forward = np.hstack(columns)
     if forward.shape[0] != forward.shape[1]:
