@@ -266,6 +266,45 @@ def test_what_is_out_of_reach_is_refused():
             linalg.expm(x)
 
 
+@pytest.mark.parametrize("A", [H, CGA, PGA], ids=str)
+def test_small_rotations_in_a_batch(A):
+    plane = A("i + 2 j") if A is H else A("e1 e2 + 2 e2 e3")
+    M = sa.matrix(A, np.float32([[[floats(1 + plane / 10**7)]]] * 2))
+    for function, share in ((linalg.logm, 1e-7), (linalg.sqrtm, 5e-8)):
+        assert_close(function(M).coefficients[0, 0, 0, 1:], share * floats(plane)[1:], 1e-6)
+    assert_close(applied("log", 1 + plane / 10**6, "batch")[1:], floats(plane)[1:] / 1e6, 1e-8)
+
+
+@pytest.mark.parametrize(("n", "condition"), [(3, 1e6), (8, 1e6), (200, 1e5)])
+def test_float32_keeps_small_eigenvalues(n, condition):
+    rng = np.random.default_rng(0)
+    V = np.linalg.qr(rng.standard_normal((n, n))).Q + rng.standard_normal((n, n)) / (5 * n**0.5)
+    a = np.float32(V * np.geomspace(1, 1 / condition, n) @ np.linalg.inv(V))
+    for ours, theirs in ((linalg.logm, scipy.linalg.logm), (linalg.sqrtm, scipy.linalg.sqrtm)):
+        found = ours(sa.matrix(R, a[..., None])).coefficients[..., 0]
+        assert np.allclose(found, theirs(a.astype(float)), rtol=0, atol=2e-6)
+
+
+def test_phases_rotations_and_twists_stay_in_floats(monkeypatch):
+    rng = np.random.default_rng(0)
+    basis = np.array([floats(b) for b in PGA.basis if b == b.grade(2)])
+    twists = rng.standard_normal((5, 6)) * [1 if PGA(b) ** 2 != 0 else 1e9 for b in basis] @ basis
+    motors = [floats(PGA(list(map(sp.Float, twist))).exp()) for twist in twists]
+    monkeypatch.setattr("symalg.linalg.analytic.precisely", None)
+    assert_close(linalg.expm(sa.matrix(PGA, twists[:, None, None])).coefficients[:, 0, 0], motors)
+    angles = rng.uniform(1e5, 1e6, (5, 1, 1, 1))
+    for A in (C, H):
+        i = floats(A("i"))
+        found = linalg.expm(sa.matrix(A, angles * i)).coefficients
+        assert np.allclose(found, np.cos(angles) * floats(A.one) + np.sin(angles) * i, 0, 1e-8)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_small_rotation_beside_a_translation_is_kept(name):
+    x = PGA("2 + e1/30 + e2 e3/20 + e2/50 + 10^9 e1 e4")
+    assert_close(applied(name, x, "batch"), getattr(x, name)(), 1e-9)
+
+
 def test_large_matrices_agree_with_scipy():
     a = np.random.default_rng(0).standard_normal((90, 90))
     M, shifted = sa.matrix(R, a[..., None]), a + 10 * np.eye(90)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..core.algebra import Algebra, require_no_parameters
 from ..core.element import Element
 from ..numeric.arithmetic import faithful_maps, float_coefficients
 from ..numeric.matrices import float_element
-from ..numeric.powers import Budget, OverBudget, Position
+from ..numeric.powers import Budget, OverBudget
 from ..numeric.stacks import to_embedded
 from ..structure.float_maps import FloatMaps
 from . import block_functions as blocks
@@ -109,10 +108,7 @@ def _in_doubt(
 
 
 def _float_problem(name: Name, algebra: Algebra, member: np.ndarray) -> Problem:
-    values: Mapping[Position, sp.Expr] = {
-        (i, j, k): sp.Rational(*float(member[i, j, k]).as_integer_ratio())
-        for i, j, k in np.argwhere(member).tolist()
-    }
+    values = {(i, j, k): member.item(i, j, k) for i, j, k in np.argwhere(member).tolist()}
     return Problem(name, algebra, member, values, float(np.finfo(member.dtype).eps), False)
 
 
@@ -135,7 +131,7 @@ def of_matrices(
         found = attempt(name, maps, flat, eps)
         doubts = _in_doubt(name, maps, flat, found, eps)
         result = found.value.copy()
-        confine(maps, float_coefficients(algebra.one), flat, result)
+        confine(maps, float_coefficients(algebra.one), flat, result, least=float(name == "logm"))
         for k in np.flatnonzero(doubts).tolist():
             batch = tuple(map(int, np.unravel_index(k, array.shape[:-3])))
             problem = exact or _float_problem(name, algebra, flat[k])

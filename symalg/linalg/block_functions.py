@@ -9,6 +9,7 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg.lapack import zgees
 
+from ..numeric.arithmetic import RegularMaps, power_of_two
 from ..numeric.stacks import adjoint, from_embedded, to_embedded
 from ..structure.float_maps import FloatMaps
 from . import triangular
@@ -30,6 +31,7 @@ INACCURATE = (
 
 _MILD = 64  # nilpotent parts up to this size cost under three digits
 _SPREAD = 1e3  # and so do eigenvalues this much closer to the cut than the matrix is large
+_LARGEST_TURN = 2.0**24  # a rotation loses only the digits that its angle has before the point
 
 
 class Verdict(IntEnum):
@@ -59,10 +61,39 @@ def exponential(matrices: np.ndarray) -> np.ndarray:
     return scipy.linalg.expm(matrices) if matrices.shape[-1] > 1 else np.exp(matrices)
 
 
+def _reach(m: np.ndarray) -> np.ndarray:
+    """Where a power of some matrix of the stack can be non-zero."""
+    reach = m.any(axis=(0, 1)) | np.eye(m.shape[-1], dtype=bool)
+    while not reach.all() and ((grown := reach @ reach.astype(np.float32) > 0) != reach).any():
+        reach = grown
+    return reach
+
+
+def _judged_exponential(maps: FloatMaps, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    sizes, factors = np.linalg.norm(m, axis=(-2, -1)), None
+    if (sizes <= _MILD).all():
+        return exponential(m), np.zeros(sizes.shape, int)
+    if maps.is_identity or isinstance(maps, RegularMaps):  # other maps blur the zeros
+        reach = _reach(m)
+        one_way = reach & ~reach.T
+        # If no path meets two one-way entries, exp is linear in them, as in a translation.
+        if one_way.any() and not (one_way.any(axis=0) & one_way.any(axis=1)).any():
+            factors = np.where(one_way, power_of_two(largest(m * one_way))[..., None, None], 1)
+            m, factors = m / factors, factors * reach
+            sizes = np.linalg.norm(m, axis=(-2, -1))
+    is_turn = (np.linalg.norm(m + adjoint(m), axis=(-2, -1)) <= 1) & (sizes <= _LARGEST_TURN)
+    is_sound = (sizes <= _MILD) | is_turn | (maps.is_identity and m.shape[-1] == 1)
+    value = exponential(m)
+    return value if factors is None else value * factors, ~is_sound * Verdict.UNCHECKED
+
+
 def _normal(
-    name: Name, field: str, m: np.ndarray, errors: np.ndarray, noise: np.ndarray
+    name: Name, field: str, m: np.ndarray, errors: np.ndarray, noise: np.ndarray, faint: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of numbers and Hermitian matrices. `errors` bound each entry's, and `noise` all."""
+    """Of numbers and Hermitian matrices. `errors` bound each entry's, and `noise` all.
+
+    A positive eigenvalue is kept down to `faint` times the noise.
+    """
     is_unsure = np.zeros(len(m), bool)
     if m.shape[-1] == 1:
         values, vectors, floors = m[:, 0], np.ones_like(m), errors[:, 0]
@@ -84,7 +115,7 @@ def _normal(
             is_skew = abs(a - adjoint(a)) > 4 * (e + diagonal[:, :, None] * diagonal[:, None])
             is_unsure[spread] = is_off.any(axis=-1) | is_skew.any(axis=(1, 2))
             values[spread] = np.where(is_small[spread], quotients, found)
-    is_zero = abs(values) <= np.minimum(floors, noise)
+    is_zero = abs(values) <= np.minimum(floors, noise * np.where(values.real > 0, faint, 1))
     is_negative = (values.real < 0) & (values.imag == 0) & ~is_zero
     if name == "sqrtm":
         is_zero |= is_negative & (abs(values) <= np.maximum(floors, noise / 4))
@@ -108,7 +139,7 @@ def _normal(
     return (vectors * images[:, None, :]) @ adjoint(vectors), verdicts
 
 
-def _schur(m: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _schur(m: np.ndarray, noise: np.ndarray, faint: float) -> tuple[np.ndarray, np.ndarray]:
     """Eigenvalues at the level of `noise` come last and are zero, unless they are entries."""
     t, z = np.empty((2, *m.shape), complex)
     for k, matrix in enumerate(m):
@@ -118,7 +149,9 @@ def _schur(m: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for k in np.flatnonzero((abs(np.diagonal(t, 0, 1, 2)) <= noise).any(axis=-1)).tolist():
 
         def is_kept(value: complex, k: int = k) -> bool:
-            return abs(value) > noise[k, 0] or (value.real > 0 and value in m[k].diagonal())
+            if value.real > 0:
+                return abs(value) > faint * noise[k, 0] or value in m[k].diagonal()
+            return abs(value) > noise[k, 0]
 
         t[k], kept, _, z[k], _, _ = zgees(is_kept, m[k], sort_t=1)
         t[k, kept:] = 0
@@ -126,9 +159,9 @@ def _schur(m: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _general(
-    name: Name, field: str, m: np.ndarray, noise: np.ndarray
+    name: Name, field: str, m: np.ndarray, noise: np.ndarray, faint: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    t, z = _schur(m, noise)
+    t, z = _schur(m, noise, faint)
     steps, size = np.arange(m.shape[-1]), largest(t)[:, None]
     values = t[:, steps, steps]
     is_zero, on_cut = values == 0, (values.real < 0) & (abs(values.imag) <= noise)
@@ -155,7 +188,13 @@ def _principal(
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     count, n = array.shape[:2]
     scale = overall([largest(m) for m in matrices])
-    unit = 4 * max(2, *(m.shape[-1] for m in matrices)) * eps
+    longest = max(2, *(m.shape[-1] for m in matrices))
+    unit = 4 * longest * eps
+    # Rounded entries move a value by the root of the side. Only float64's sums add up in full.
+    faint = max(longest**-0.5, EPS * maps.noise / eps)
+    # Next to a multiple of 1, the least skew part is a rotation and no rounding error.
+    offsets = [largest(m - scale[..., None, None] * np.eye(m.shape[-1])) for m in matrices]
+    skew = 8 * eps * np.minimum(scale, 16 * overall(offsets))
     # The change of basis spreads an entry's rounding errors over all of its cells.
     cells = [
         abs(m).reshape(count, -1, n, m.shape[-1] // n, n, m.shape[-1] // n).max(axis=(1, 3, 5))
@@ -166,7 +205,7 @@ def _principal(
         side, field = run.block.side, run.block.field
         m = stack.reshape(-1, n * side, n * side)
         noise = np.repeat(unit * scale, run.repeats, axis=0)
-        is_normal = (largest(m - adjoint(m)) <= 8 * eps / unit * noise[:, 0]) | (n * side == 1)
+        is_normal = (largest(m - adjoint(m)) <= skew.repeat(run.repeats)) | (n * side == 1)
         value, verdicts = np.empty(m.shape, complex), np.empty(len(m), int)
         if is_normal.any():
             if maps.is_identity:
@@ -175,10 +214,10 @@ def _principal(
                 sizes = np.max(cells, axis=0)[np.flatnonzero(is_normal) // run.repeats]
                 sizes = sizes.repeat(side, axis=1).repeat(side, axis=2)
             value[is_normal], verdicts[is_normal] = _normal(
-                name, field, m[is_normal], 8 * eps * sizes, noise[is_normal]
+                name, field, m[is_normal], 8 * eps * sizes, noise[is_normal], faint
             )
         if (rest := ~is_normal).any():
-            value[rest], verdicts[rest] = _general(name, field, m[rest], noise[rest])
+            value[rest], verdicts[rest] = _general(name, field, m[rest], noise[rest], faint)
         images = (value.real if field == "R" else value).reshape(stack.shape)
         results.append((images, verdicts.reshape(count, -1)))
     return results
@@ -188,10 +227,7 @@ def attempt(name: Name, maps: FloatMaps, array: np.ndarray, eps: float) -> Attem
     """`array` is (batch, n, n, dim) and not empty, and its relative error is `eps`."""
     matrices = to_embedded(maps, array)
     if name == "expm":
-        results = [
-            (exponential(m), ~(np.linalg.norm(m, axis=(-2, -1)) <= _MILD) * Verdict.UNCHECKED)
-            for m in matrices
-        ]
+        results = [_judged_exponential(maps, m) for m in matrices]
     else:
         results = _principal(name, maps, array, matrices, eps)
     blocks, verdicts = map(list, zip(*results))

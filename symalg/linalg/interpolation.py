@@ -46,8 +46,9 @@ class Rounding:
 
     Parameters
     ----------
-    noise, size : float
-        The input's relative error, and its largest coefficient.
+    noise, faint, size : float
+        The input's relative error; the part of it that can hide a positive eigenvalue; and the
+        largest coefficient.
     shaken : callable
         The minimal polynomials of a few inputs that differ from it by many such errors.
     is_exact : bool
@@ -55,9 +56,15 @@ class Rounding:
     """
 
     def __init__(
-        self, noise: float, size: float, shaken: Callable[[], list[fmpq_poly]], is_exact: bool
+        self,
+        noise: float,
+        faint: float,
+        size: float,
+        shaken: Callable[[], list[fmpq_poly]],
+        is_exact: bool,
     ) -> None:
         self._noise, self._size, self._shaken, self._is_exact = noise, size, shaken, is_exact
+        self._faint = faint
 
     @cached_property
     def _spectra(self) -> list[list[acb]]:
@@ -79,7 +86,8 @@ class Rounding:
         # Such is the spectrum of a positive semi-definite matrix after any float computation.
         if is_negative and name == "sqrtm" and abs(root) < self._noise / 4 * radius:
             return True
-        is_small = abs(root) * radius < self._noise * radius.max(self._size) ** 2
+        noise = self._faint if root.real > 0 else self._noise
+        is_small = abs(root) * radius < noise * radius.max(self._size) ** 2
         return is_small and not self._stays(root, acb)
 
     def hides_cut(self, root: acb) -> bool:

@@ -30,7 +30,7 @@ class Problem(NamedTuple):
     name: Name
     algebra: Algebra
     array: np.ndarray  # (n, n, dim), the input in floats
-    values: Mapping[Position, sp.Expr]
+    values: Mapping[Position, sp.Expr | float]
     eps: float  # of the input's floats, or 0
     is_exact: bool  # exact decimals can still be the print of floats
     maps: FloatMaps | None = None  # found only when needed, unless given
@@ -69,9 +69,12 @@ def _parts(problem: Problem, bits: int, budget: Budget) -> Parts:
     powers = powers_of(problem.algebra, n, values, bits, budget)
     # Rounding an irrational number splits a Jordan block by a high root of the error.
     noise = 4 * max(2, powers.polynomial.degree()) * eps if problem.eps else eps**0.25
+    faint = noise if eps <= EPS else max(4 * eps, noise * EPS / eps)  # as for the rank
     size = float(np.abs(problem.array).max())
     is_exact = problem.is_exact and not bits
-    rounding = Rounding(noise, size, lambda: [shaken(0), shaken(1)], is_exact) if eps else None
+    rounding = (
+        Rounding(noise, faint, size, lambda: [shaken(0), shaken(1)], is_exact) if eps else None
+    )
     return interpolate(problem.name, powers, rounding)
 
 
@@ -87,7 +90,7 @@ def _settled(coarse: Values, fine: Values) -> Values | None:
 
 def _converged(problem: Problem, budget: Budget) -> Parts:
     if problem.algebra._table.field.is_rational and all(
-        value.is_Number for value in problem.values.values()
+        isinstance(value, float) or value.is_Number for value in problem.values.values()
     ):
         return _parts(problem, 0, budget)
     # Cancellation costs a few times the digits that the coefficients span.

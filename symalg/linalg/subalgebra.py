@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..numeric.arithmetic import multiply
+from ..numeric.arithmetic import RegularMaps, as_columns, from_columns, multiply
+from ..numeric.stacks import to_embedded
 from ..structure.float_maps import FloatMaps
 
 _AXES = (1, 2, 3)
@@ -15,8 +16,12 @@ _MOST_POWERS = 10
 def _product(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Scaled to about 1, and with zeros for what is below the rounding errors of its entry."""
     product = multiply(maps, left, right)
-    bound = np.linalg.norm(left, axis=-1) @ np.linalg.norm(right, axis=-1)
-    product[abs(product) <= 16 * np.finfo(float).eps * maps.noise * bound[..., None]] = 0
+    if isinstance(maps, RegularMaps):  # a translation's errors do not reach the rotation
+        sizes = abs(to_embedded(maps, left)[0][..., 0, :, :])
+        bound = from_columns(sizes @ as_columns(abs(right)), maps.dim)
+    else:
+        bound = (np.linalg.norm(left, axis=-1) @ np.linalg.norm(right, axis=-1))[..., None]
+    product[abs(product) <= 16 * np.finfo(float).eps * maps.noise * bound] = 0
     return _scaled(product)
 
 
@@ -52,10 +57,17 @@ def _support_of_powers(maps: FloatMaps, x: np.ndarray, support: np.ndarray) -> n
     return support | (idle < 2)[:, None, None, None]
 
 
-def confine(maps: FloatMaps, unit: np.ndarray, array: np.ndarray, value: np.ndarray) -> None:
-    """In place, on flat batches. Only coefficients at rounding level are ever cleared."""
+def confine(
+    maps: FloatMaps, unit: np.ndarray, array: np.ndarray, value: np.ndarray, least: float
+) -> None:
+    """In place, on flat batches. Only coefficients at rounding level are ever cleared.
+
+    That level is set by the value's size, or by `least`: a small logarithm has the errors of 1.
+    """
     sizes = abs(value)
-    suspects = (sizes > 0) & (sizes < _NEGLIGIBLE * sizes.max(axis=_AXES, keepdims=True))
+    suspects = (sizes > 0) & (
+        sizes < _NEGLIGIBLE * sizes.max(axis=_AXES, keepdims=True, initial=least)
+    )
     if not suspects.any():
         return
     support = (array != 0) | (np.multiply.outer(np.eye(array.shape[1]), unit) != 0)

@@ -39,8 +39,10 @@ class Powers(NamedTuple):
     positions: list[Position]
 
 
-def as_fraction(value: sp.Expr, bits: int) -> fmpq:
+def as_fraction(value: sp.Expr | float, bits: int) -> fmpq:
     """Exact for rationals and floats, and otherwise right to this many bits."""
+    if isinstance(value, float):
+        return fmpq(*value.as_integer_ratio())
     if not value.is_Number:
         value = _rounded(value, bits)
     exact = sp.Rational(value)
