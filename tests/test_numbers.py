@@ -257,6 +257,8 @@ def test_floats_that_hide_a_zero_divisor():
         with pytest.raises(sa.NotInvertibleError):
             x.inverse()
     assert np.allclose(floats(r.inverse()), floats(r.reversion()))
+    motor = (0.3 * e1 * e2 + 1e7 * e3 * (e4 + e5)).exp()
+    assert np.allclose(floats(motor.inverse()), floats(motor.reversion()))
     p1, _, _, p0 = sa.clifford(3, 0, 1).generators
     assert (1 + sp.Float(1e20) * p1 * p0).inverse() == 1 - 10**20 * p1 * p0
     assert sa.matrix_algebra(2)([sp.Float(1e20), 0, 0, 1]).inverse()[0] == sp.Float(1e-20)
@@ -289,3 +291,12 @@ def test_blocks_too_large_for_floats():
     for make in (iso.lambdify, lambda: sa.codegen(iso, "c")):
         with pytest.raises(sa.InputError, match="largest float64"):
             make()
+
+
+def test_the_variable_inside_a_root_is_no_symbol(tmp_path):
+    root, value = sp.CRootOf(t**3 + t + 1, 0), mp.findroot(lambda v: v**3 + v + 1, -0.7)
+    A = fr("x", [X**2 - root * t])
+    assert close(A.subs(t=2 * s).subs(s=5)("x^2")[0], 10 * value)
+    assert R(root * sp.cos(t)) != sp.sin(t) and R(sp.sqrt(root + t)).subs(t, 1) == sp.sqrt(root + 1)
+    sa.save(A, tmp_path / "root.json")
+    assert sa.load(tmp_path / "root.json") == A

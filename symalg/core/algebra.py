@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from .arguments import as_list
-from .atoms import variables
+from .atoms import replaced, variables
 from .element import Element, tidy_element
 from .errors import InputError, InputTypeError, InvolutionError
 from .fields import field_of
@@ -17,7 +17,15 @@ from .hooks import services
 from .involution import Involution, derive_involution
 from .multiplication_table import MultiplicationTable
 from .parser import names_elements, parse_value, read_sympy, require_noncommutative
-from .printing import Monomial, html_table, listing, monomial_text, scalar_text, shortened
+from .printing import (
+    Monomial,
+    html_table,
+    listing,
+    monomial_text,
+    scalar_key,
+    scalar_text,
+    shortened,
+)
 from .scalars import is_scalar, to_real_scalar
 from .sparse import Vector
 from .substitutions import substitution_steps
@@ -85,7 +93,7 @@ class Algebra:
     def _key(self) -> tuple[Any, ...]:
         write = self._table.field.write
         declared = tuple(
-            frozenset((k, scalar_text(value)) for k, value in write(v).items())
+            frozenset((k, scalar_key(value)) for k, value in write(v).items())
             for v in self._declared or ()
         )
         group = tuple(map(tuple, self._origin.get("permutations", ())))
@@ -220,7 +228,7 @@ class Algebra:
             return value
         names = self._element_names.union(others) if others else self._element_names
         clashes = (s for s in variables(value) if identity(s) in names)
-        return value.xreplace({s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
+        return replaced(value, {s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
 
     @cached_property
     def _element_names(self) -> frozenset[str]:

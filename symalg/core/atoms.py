@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import sympy as sp
@@ -33,6 +33,11 @@ def variables(expr: sp.Expr) -> set[sp.Expr]:
     if all(symbol.is_commutative for symbol in symbols):
         return symbols
     return {s for s in symbols | expr.atoms(sp.AtomicExpr) if s.is_commutative and is_variable(s)}
+
+
+def replaced(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """As `xreplace`, which would also replace the variable of the polynomial in a `CRootOf`."""
+    return expr.xreplace({root: root for root in expr.atoms(sp.CRootOf)} | dict(values))
 
 
 def half_turns(expr: sp.Expr) -> sp.Rational | None:

@@ -1,10 +1,12 @@
 """Exact inverses."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
 import sympy as sp
 
+from .atoms import replaced
 from .errors import NotInvertibleError
 from .fields import Scalar
 from .floats import precision_bits, without_floats
@@ -49,14 +51,16 @@ def require_determined_inverse(
     rounding = sp.Rational(
         _ROUNDINGS, 2 ** min(precision_bits(f) for v in floats.values() for f in v)
     )
-    rows = {k: table.field.write(table.trace_form[k]) for k in floats}
-    slopes = [
-        without_floats(x[k]) * sp.Add(*(c * inverse[j] for j, c in row.items() if j in inverse))
-        for k, row in rows.items()
-    ]
+    # Equal numbers round alike, which keeps a translation in Cl(4,1) exactly nilpotent.
+    by_size: dict[frozenset[sp.Expr], sp.Expr] = defaultdict(int)
+    for k in floats:
+        row = table.field.write(table.trace_form[k])
+        trace = sp.Add(*(c * inverse[j] for j, c in row.items() if j in inverse))
+        by_size[frozenset([x[k], -x[k]])] += without_floats(x[k]) * trace
+    slopes = list(by_size.values())
 
     def is_lost(point: Point) -> bool:
-        error = sum(abs(slope.xreplace(point).evalf()) for slope in slopes) * rounding
+        error = sum(abs(replaced(slope, point).evalf()) for slope in slopes) * rounding
         return bool(error.is_Float and error >= 1)
 
     if (points := list(islice(real_points(slopes), 2))) and all(map(is_lost, points)):

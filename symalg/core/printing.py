@@ -88,6 +88,16 @@ def scalar_text(value: sp.Expr) -> str:
     return _TextPrinter({"full_prec": False}).doprint(value)
 
 
+class _KeyPrinter(_TextPrinter):
+    def _print_ComplexRootOf(self, expr: sp.CRootOf) -> str:
+        return f"CRootOf({self._print(expr.poly.all_coeffs())}, {expr.index})"
+
+
+def scalar_key(value: sp.Expr) -> str:
+    """Text that does not depend on assumptions, or on the variable inside a `CRootOf`."""
+    return _KeyPrinter().doprint(value)
+
+
 def brief(value: object) -> str:
     """Any value, for a message."""
     if isinstance(value, int) and not isinstance(value, bool):

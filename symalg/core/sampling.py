@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from .atoms import variables
+from .atoms import replaced, variables
 from .balls import NoEnclosure, enclose
 from .conjugates import conjugate, has_cut
 from .precision import working_precision
@@ -61,7 +61,7 @@ def _distance_from_real(cuts: Iterable[sp.Expr], point: Point) -> arb:
     for cut in cuts:
         try:
             with sp.evaluate(False):
-                value = cut.xreplace(point)
+                value = replaced(cut, point)
             ball = enclose(value, 256).imag
         except NoEnclosure:
             continue

@@ -19,7 +19,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from .atoms import atoms_of, is_algebraic, split_by_monomial, variables
+from .atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from .balls import NoEnclosure, enclose
 from .conjugates import conjugate, is_plainly_real, real_and_imaginary
 from .errors import InputError, InputTypeError
@@ -102,7 +102,7 @@ def _checked(expr: sp.Expr) -> sp.Expr:
     expr = expr.replace(sp.UnevaluatedExpr, lambda inner: inner)
     plain = {number: number.as_expr() for number in expr.atoms(sp.AlgebraicNumber)}
     plain |= {symbol: sp.S.Zero for symbol in variables(expr) if symbol.is_zero}
-    expr = unified(expr.xreplace(plain))
+    expr = unified(replaced(expr, plain))
     _require_finite(expr)
     require_real_somewhere([expr])
     return expr

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from .fields import Field, Scalar
-from .printing import scalar_text
+from .printing import scalar_key
 from .sparse import Span, Vector, combination, dot, transpose
 from .words import Polynomial, WordValues
 
@@ -168,7 +168,7 @@ class StoredTable(Table):
 
     @cached_property
     def key(self) -> str:
-        show = str if self.field.is_rational else lambda v: scalar_text(self.field.to_sympy(v))
+        show = str if self.field.is_rational else lambda v: scalar_key(self.field.to_sympy(v))
         return hashlib.sha256(repr(self._converted(show)).encode()).hexdigest()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from .algebraic import algebraic_is_zero, rational_value
-from .atoms import is_algebraic, is_variable, split_by_monomial
+from .atoms import is_algebraic, is_variable, replaced, split_by_monomial
 from .balls import NoEnclosure, enclose
 from .conjugates import with_parts_expanded
 from .errors import UndecidedError
@@ -97,7 +97,7 @@ def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
     for point in sample_points([expr]):
         # An integral or a limit has no value once a number stands for its variable.
         with suppress(NoEnclosure, ValueError):
-            if not enclose(expr.xreplace(point), 512).contains(0):
+            if not enclose(replaced(expr, point), 512).contains(0):
                 return True
     return False
 

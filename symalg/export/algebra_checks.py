@@ -16,7 +16,7 @@ from ..core.scalars import to_exact_real
 from ..core.sparse import Vector, scaled
 from ..core.table import Table
 from ..core.tidying import nonzero_conditions
-from ..core.tokens import is_name
+from ..core.tokens import is_name, read_names
 from ..core.words import FreeElement, Polynomial, Relation, WordValues
 from ..families.clifford import clifford_from_metric
 from ..families.relations import read_relation, relation_text
@@ -83,7 +83,7 @@ def _stated(algebra: Algebra, text: str) -> list[Polynomial]:
     """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
     names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
     generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
-    if all(map(is_name, [*names, *symbols])):
+    if all(map(is_name, symbols)):
         with suppress(InputError, LimitError):
             sides = (side.terms for _, side in read_relation(text, names, generators, symbols))
             read = algebra._table.field.read
@@ -104,6 +104,7 @@ def _checked_relation(algebra: Algebra, relation: Relation, words: WordValues[Ve
 def with_checked_relations(algebra: Algebra, relations: list[Relation]) -> Algebra:
     """Relations that hold but do not define the algebra are left out, and its table serves."""
     table, field, count = algebra._table, algebra._table.field, len(algebra.generator_names)
+    read_names(algebra.generator_names, "generators")
     words = WordValues(table.unit, table.apply)
     relations = [_checked_relation(algebra, relation, words) for relation in relations]
     try:

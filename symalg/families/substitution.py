@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ..core.algebra import Algebra, require_free_names
+from ..core.atoms import replaced
 from ..core.errors import InputError
 from ..core.fields import field_of
 from ..core.growth import check_expansion
@@ -79,7 +80,7 @@ def substitute(algebra: Algebra, step: Step) -> Algebra:
     def put(value: sp.Expr) -> sp.Expr:
         if value.is_Rational:
             return value
-        numerator, denominator = (p.xreplace(replacements) for p in value.as_numer_denom())
+        numerator, denominator = (replaced(p, replacements) for p in value.as_numer_denom())
         check_expansion(numerator * denominator)
         if is_zero(denominator):
             raise InputError(f"These values make the denominator of {brief(value)} zero.")

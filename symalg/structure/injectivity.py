@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb_mat
 
 from ..core.algebra import Algebra
-from ..core.atoms import is_variable
+from ..core.atoms import is_variable, replaced
 from ..core.balls import NoEnclosure, enclose
 from ..core.conjugates import real_and_imaginary
 from ..core.element import Element, tidy_element
@@ -65,7 +65,7 @@ def _is_independent_at(
     """A ball that excludes 0 proves the Gram determinant non-zero, with no field to build."""
     try:
         balls = [
-            [enclose(image.get(key, sp.S.Zero).xreplace(point), _BITS) for key in keys]
+            [enclose(replaced(image.get(key, sp.S.Zero), point), _BITS) for key in keys]
             for image in images
         ]
     except NoEnclosure:
