@@ -2,7 +2,7 @@ import os
 
 import pytest
 import sympy as sp
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(
@@ -14,7 +14,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile(
-    "long", settings.get_profile("seeded"), derandomize=False, max_examples=250, deadline=30_000
+    "long",
+    settings.get_profile("seeded"),
+    derandomize=False,
+    max_examples=250,
+    deadline=30_000,
+    phases=[Phase.generate],
 )
 settings.load_profile("seeded")
 

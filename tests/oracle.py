@@ -76,6 +76,7 @@ OBJECTS = [
         sp.exp(2 * sp.pi * sp.I / 7) + sp.exp(-2 * sp.pi * sp.I / 7), 2 * mp.cospi(mp.mpf(2) / 7)
     ),
     Number(sp.cbrt(1 + sp.I) + sp.cbrt(1 - sp.I), 2 * mp.cbrt(mp.mpc(1, 1)).real),
+    Number(sp.TribonacciConstant, mp.findroot(lambda v: v**3 - v**2 - v - 1, 1.8)),
     Number(sp.AlgebraicNumber(sp.sqrt(3), [2, 1]), 2 * mp.sqrt(3) + 1),
     *(Number(kind("0.35"), mp.mpf("0.35")) for kind in (float, Decimal, Fraction, mpmath.mpf)),
     *(Number(kind("-1.3"), mp.mpf("-1.3")) for kind in (np.float16, np.float32, np.longdouble)),

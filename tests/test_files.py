@@ -236,3 +236,8 @@ def test_a_complex_image_in_a_real_algebra(tmp_path):
     f = sa.homomorphism(sa.complexes(), [sa.reals()(1)])
     with pytest.raises(sa.FileFormatError, match="not real"):
         edited(f, tmp_path, lambda data: data["images"].update(i=[[0, ["i"]]]))
+
+
+def test_a_parameter_that_is_named_like_a_generator():
+    A = sa.load(CASES / "format_1" / "shared_name.json")
+    assert A.generator_names == ("x", "i") and repr(A.generators[0] ** 2) == "Symbol('i')"

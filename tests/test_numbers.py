@@ -123,7 +123,7 @@ ROOT = mpmath.sqrt(3) / 2
 ROUNDED = [
     *(kind(ROOT) for kind in (float, np.float16, np.float32, np.longdouble, mpmath.mpf)),
     *(sp.sqrt(3).n(digits) for digits in (5, 15, 40)),
-    2.0**70,
+    3.0**50,
     np.float32(1e9 / 7),
 ]
 
@@ -155,6 +155,11 @@ def test_typed_floats_of_each_width():
         assert sa.from_table(np.array([[[0.1]]], dtype)).one[0] == 10
         assert sa.from_table(np.array([[[3 / 16]]], dtype)).one[0] == sp.Rational(16, 3)
         assert C(np.array([0.1, 2], dtype)) == C("0.1 + 2i")
+    assert (
+        sa.from_table([[[2.0**-70]]]).one[0]
+        == sa.from_table([[[np.float32(2**-70)]]]).one[0]
+        == 2**70
+    )
     assert R(Decimal("1e400")) == 10**400
 
 
@@ -178,6 +183,14 @@ ZERO = sp.sqrt(2) + sp.sqrt(3) - sp.sqrt(5 + 2 * sp.sqrt(6))
         sp.sqrt(t) / sp.sqrt(-t),
         sp.sqrt(t - s) + sp.sqrt(s - t - 1),
         sp.log(-1 - t**2),
+        sp.sqrt(-1 - sp.floor(t) ** 2),
+        sp.sqrt(-1 - sp.besselj(0, t) ** 2),
+        sp.sqrt(-1 - sp.exp(sp.exp(t))),
+        sp.sqrt(-1 - sp.Symbol("z", irrational=True) ** 2 + sp.Symbol("z", irrational=True)),
+        sp.sqrt(sp.besselj(0, 3)),
+        t * sp.sqrt(sp.besselj(0, 3)),
+        sp.LambertW(-1 - t**2),
+        sp.Function("g", imaginary=True)(t),
         sp.asin(2 + t**2),
         (-1) ** t,
         sp.acosh(sp.S.Half),
@@ -208,6 +221,8 @@ def test_values_that_are_not_real_numbers(value):
         sp.sqrt(-(t - 5) * (t - sp.Rational(5001, 1000))),
         sp.sqrt(1 - (t - 50) ** 2 - (s + 7) ** 2),
         sp.log(-t),
+        sp.sqrt(1 - 2 * sp.Symbol("n", integer=True) ** 2),
+        sp.sqrt(sp.besselj(0, 1)),
         sp.acosh(t / 1000),
         sp.zeta(3),
         sp.LambertW(1),
@@ -240,6 +255,27 @@ def test_roots_must_be_real_together():
         sa.homomorphism(commuting, [R(sp.sqrt(a)), R(sp.sqrt(-1 - a))])
     report = sa.homomorphism(fr("x", [X**2 - a]), [R(sp.sqrt(a))]).verify()
     assert report and "wherever sqrt(a) is real" in repr(report)
+
+
+def test_roots_are_not_compared_where_they_are_complex():
+    with pytest.raises(sa.UndecidedError, match="positive=True"):
+        (R(sp.sqrt(t) * sp.sqrt(s)) - sp.sqrt(t * s)).inverse()
+    assert R(sp.sqrt(t - 10**6)) != sp.sqrt(t) and R(sp.sqrt(t**2)) != t
+
+
+def test_matrices_may_be_complex(tmp_path):
+    A = fr("x y", ["x^2 = t, y^2 = -t, xy = -yx"], parameters="t")
+    f = sa.homomorphism(A, [sp.diag(1, -1) * sp.sqrt(t), sp.Matrix([[0, 1], [1, 0]]) * sp.sqrt(-t)])
+    z = sp.Symbol("z", imaginary=True)
+    for g in (f, *(sa.homomorphism(C, [[[0, -v], [1 / v, 0]]]) for v in (z, 2**t))):
+        sa.save(g, tmp_path / "map.json")
+        assert sa.load(tmp_path / "map.json").verify() and not g.verify().preserves_involution
+    assert f.verify().injective
+
+
+def test_powers_whose_terms_collect():
+    Q = fr("i j", ["i^2 = t, j^2 = s, ij = -ji"], parameters="t s")
+    assert (Q("1 + i + j") ** 64)[0].subs({t: 1, s: 3}) == (3**64 + 1) // 2
 
 
 def test_unknown_functions_at_equal_arguments():

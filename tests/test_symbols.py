@@ -21,8 +21,10 @@ def test_a_parameter_under_other_assumptions():
     assert sa.homomorphism(Q, [[[0, real_a], [1, 0]], [[sp.sqrt(b), 0], [0, -sp.sqrt(b)]]]).verify()
 
 
-def test_coefficients_keep_the_stronger_assumptions():
-    assert (H(t) + real_t * H("i")).coefficients == (real_t, real_t, 0, 0)
+def test_merging_changes_no_value():
+    assert (H(t) + real_t * H("i")).coefficients == (t, t, 0, 0)
+    positive = sp.Symbol("t", positive=True)
+    assert (H("i") * abs(t) + positive).subs(t, -1) == H("i - 1") and H(abs(t)) == positive
     assert H(t - real_t).coefficients == (0, 0, 0, 0) and H(sp.cos(t)) == sp.cos(real_t)
     assert H(sp.Function("f")(t)) == sp.Function("f", real=True)(real_t)
     assert H(sp.Dummy("t")) != sp.Dummy("t")
@@ -42,6 +44,7 @@ def test_a_real_conflict_is_refused(first, second):
         lambda: A("x") * v,
         lambda: A("x^2") == v,
         lambda: sa.tensor(A, B),
+        lambda: A("x") * B("x"),
         lambda: sa.from_table([[[u * v]]]),
         lambda: sa.homomorphism(A, [[[0, v], [1, 0]]]),
     ):
@@ -98,6 +101,7 @@ def test_equal_elements_have_equal_hashes():
             x = A.generators[0]
             assert A(one) == A.one and hash(A(one)) == hash(A.one) == hash(1)
             assert len({x * one, x, x + one - 1}) == 1
+    assert len({H("(1 + i)/sqrt(2)") ** n for n in range(16)}) == 8
     assert hash(sa.laurent("z")(2)) == hash(2)
 
 

@@ -29,7 +29,7 @@ from .printing import (
 from .scalars import is_scalar, to_real_scalar
 from .sparse import Vector
 from .substitutions import substitution_steps
-from .symbols import identity
+from .symbols import identity, renaming
 from .table import Table
 from .tokens import is_name
 from .words import Relation, word_monomial
@@ -241,6 +241,8 @@ class Algebra:
                 f"Cannot mix an element of {element.algebra._label} with the different algebra "
                 f"{self._label}. Convert it through its coefficients or an isomorphism."
             )
+        if element.algebra.parameters != self.parameters:
+            renaming(element.algebra.parameters, self.parameters)  # refuses a contradiction
 
     def _element(self, vector: Vector) -> Element:
         return Element(self, self._table.field.write(vector))

@@ -60,7 +60,9 @@ def _size(expr: sp.Expr) -> _Size:
         base = _size(expr.base)
         root = sp.Pow(expr.base, sp.Rational(1, expr.exp.q), evaluate=False)
         inner = base.atoms if expr.exp.is_Integer else base.atoms | {root}
-        return _Size(base.denominator ** math.ceil(expr.exp), base.house * float(expr.exp), inner)
+        return _Size(
+            base.denominator ** int(math.ceil(expr.exp)), base.house * float(expr.exp), inner
+        )
     if isinstance(expr, sp.re | sp.im) and isinstance(expr.args[0], sp.CRootOf):
         pair = _size(expr.args[0])
         pair_atoms = pair.atoms | {expr.args[0].conjugate(), sp.I}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy as sp
@@ -13,13 +13,15 @@ def is_arithmetic(expr: sp.Expr) -> bool:
     return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
 
 
-def atoms_of(expr: sp.Expr) -> Iterator[sp.Expr]:
+def atoms_of(*values: sp.Expr) -> set[sp.Expr]:
     """The parts that are neither rational nor arithmetic, such as √2, cos(π/7) and symbols."""
-    if is_arithmetic(expr):
-        for argument in expr.args:
-            yield from atoms_of(argument)
-    elif not expr.is_Rational:
-        yield expr
+    atoms, pending = set(), list(values)
+    while pending:
+        if is_arithmetic(part := pending.pop()):
+            pending += part.args
+        elif not part.is_Rational:
+            atoms.add(part)
+    return atoms
 
 
 def is_variable(expr: sp.Expr) -> bool:
@@ -38,6 +40,15 @@ def variables(expr: sp.Expr) -> set[sp.Expr]:
 def replaced(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """As `xreplace`, which would also replace the variable of the polynomial in a `CRootOf`."""
     return expr.xreplace({root: root for root in expr.atoms(sp.CRootOf)} | dict(values))
+
+
+def without_tribonacci(expr: sp.Expr) -> sp.Expr:
+    """Saved files have no name for this constant."""
+    if not expr.has(sp.TribonacciConstant):
+        return expr
+    return expr.xreplace(
+        {sp.TribonacciConstant: sp.CRootOf(sp.Poly([1, -1, -1, -1], sp.Dummy()), 0)}
+    )
 
 
 def half_turns(expr: sp.Expr) -> sp.Rational | None:

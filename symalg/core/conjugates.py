@@ -24,6 +24,14 @@ def has_cut(expr: sp.Basic) -> bool:
     return isinstance(expr, sp.Function) and not isinstance(expr, _ALWAYS_REAL + _WITHOUT_CUT)
 
 
+def is_declared_complex(expr: sp.Basic) -> bool:
+    return (
+        isinstance(expr, sp.Symbol | AppliedUndef)
+        and bool(expr.is_commutative)
+        and expr.is_real is False
+    )
+
+
 def is_plainly_real(constant: sp.Expr) -> bool:
     """Whether ball arithmetic stays on the real axis, which proves the constant real."""
     with suppress(NoEnclosure):
@@ -39,7 +47,7 @@ def _is_negative(expr: sp.Expr) -> bool:
 
 def conjugate(expr: sp.Expr) -> sp.Expr:
     """Roots and functions of symbols are taken where they are real."""
-    if isinstance(expr, sp.CRootOf) or expr is sp.I:
+    if isinstance(expr, sp.CRootOf) or expr is sp.I or is_declared_complex(expr):
         return expr.conjugate()
     if expr.is_Pow and not expr.exp.is_Integer and _is_negative(expr.base):
         return (-expr.base) ** conjugate(expr.exp) * sp.exp(-sp.pi * sp.I * conjugate(expr.exp))
@@ -48,7 +56,10 @@ def conjugate(expr: sp.Expr) -> sp.Expr:
     if has_cut(expr) and not expr.is_Pow and expr.is_number:
         return expr if is_plainly_real(expr) else expr.conjugate()
     parts = tuple(map(conjugate, expr.args))
-    return expr if parts == expr.args else expr.func(*parts)
+    if parts != expr.args:
+        return expr.func(*parts)
+    is_unknown_root = has_cut(expr) and expr.is_number and not is_algebraic(expr)
+    return expr.conjugate() if is_unknown_root and not is_plainly_real(expr) else expr
 
 
 def real_and_imaginary(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -56,7 +67,7 @@ def real_and_imaginary(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if mirror == expr:
         return expr, sp.S.Zero
     if not expr.has(sp.CRootOf):
-        reals = {s: sp.Dummy(real=True) for s in expr.free_symbols if not s.is_real}
+        reals = {s: sp.Dummy(real=True) for s in expr.free_symbols if s.is_real is None}
         back = {dummy: symbol for symbol, dummy in reals.items()}
         real, imaginary = expr.xreplace(reals).expand().as_real_imag()
         # SymPy writes the roots of complex numbers with arc tangents, which are not algebraic.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from .arguments import integer
-from .atoms import variables
+from .atoms import atoms_of, variables
 from .errors import InputError, InputTypeError, NotInvertibleError
 from .floats import without_floats
 from .grades import grades
@@ -323,12 +323,12 @@ class Element(SingleValue):
 
 def _in_shared_symbols(algebra: Algebra, *vectors: Terms) -> Sequence[Terms]:
     """With one symbol for each name, at whose values all the coefficients can be real."""
-    values = [value for terms in vectors for value in terms.values() if not value.is_Number]
-    if not values:
+    atoms = atoms_of(*(value for terms in vectors for value in terms.values()))
+    if not (atoms := {atom for atom in atoms if not atom.is_number}):
         return vectors
-    if changes := renaming(values, algebra.parameters):
+    if changes := renaming(atoms, algebra.parameters):
         vectors = tuple({k: v.xreplace(changes) for k, v in terms.items()} for terms in vectors)
-    require_real_somewhere(value for terms in vectors for value in terms.values())
+    require_real_somewhere(atom.xreplace(changes) for atom in atoms)
     return vectors
 
 

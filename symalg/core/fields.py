@@ -269,7 +269,7 @@ def field_of(values: Iterable[sp.Expr], *fields: Field, opaque: bool = False) ->
 
     With `opaque`, things like π and cos(t) count as further parameters instead of being refused.
     """
-    found = {atom for value in values if not value.is_Rational for atom in atoms_of(value)}
+    found = atoms_of(*values)
     changes = renaming([*found, *(p for field in fields for p in field.parameters)])
     found = {a for a in found if a in changes or not any(field.contains(a) for field in fields)}
     for field in fields:

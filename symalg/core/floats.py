@@ -64,6 +64,9 @@ def typed_value(value: Float) -> sp.Rational:
     # An integer or a fraction such as 3/64 that has bits to spare was not rounded.
     if binary == exact and (abs(exact.p).bit_length() <= (bits if exact.q == 1 else 0.7 * bits)):
         return exact
+    odd_part = binary.p // (binary.p & -binary.p)
+    if odd_part.bit_length() <= 0.3 * bits:
+        return binary
     if bits > 53 and abs(binary) < 2**1000 and sp.Rational(float(binary)) == binary:
         return typed_value(float(binary))
     raise InputError(

@@ -43,8 +43,8 @@ def _expansion(expr: sp.Basic) -> _Expansion:
     elif isinstance(expr, sp.Mul):
         terms, degree = math.prod(part.terms for part in parts), sum(part.degree for part in parts)
         bits = sum(part.bits for part in parts)
-    elif isinstance(expr, sp.Pow) and expr.exp.is_Rational and abs(expr.exp) > 1:
-        exponent = min(int(abs(expr.exp)), _HUGE)
+    elif isinstance(expr, sp.Pow) and abs(whole := expr.exp.as_coeff_Add(rational=True)[0]) > 1:
+        exponent = min(int(abs(whole)), _HUGE)
         terms, degree = _multisets(parts[0].terms, exponent), parts[0].degree * exponent
         bits = parts[0].bits * exponent
     else:
@@ -66,12 +66,16 @@ def check_expansion(expr: sp.Expr) -> None:
         check_limit("max_bits", size.bits, "The size of a power")
 
 
-def check_product(left: Iterable[sp.Expr], right: Iterable[sp.Expr]) -> None:
-    """For a step of a power, with the coefficients of the two factors."""
+def check_product(left: Iterable[sp.Expr], right: Iterable[sp.Expr], repeats: int) -> None:
+    """For a step of a power, whose result will be raised to about `repeats` in the end."""
     sides = [[_expansion(value) for value in side] for side in (left, right)]
     bits = sum(max((size.bits for size in side), default=0) for side in sides)
     check_limit("max_bits", bits, "The size of a power's coefficients")
-    _check_terms(math.prod(max((size.terms for size in side), default=0) for side in sides))
+    work = math.prod(max((size.terms for size in side), default=0) for side in sides)
+    check_limit("max_terms", work, "The number of terms in a product of two coefficients")
+    degree = sum(max((size.degree for size in side), default=0) for side in sides)
+    atoms = frozenset().union(*(size.atoms for side in sides for size in side))
+    _check_terms(min(work, _multisets(len(atoms) + 1, min(degree * repeats, _HUGE))))
 
 
 def check_nesting(values: Iterable[sp.Expr]) -> None:

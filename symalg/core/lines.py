@@ -18,11 +18,13 @@ def _continues(so_far: str, line: str) -> bool:
     is_open = sum(map(before.count, _OPENING)) > sum(map(before.count, _CLOSING))
     if is_open or before.endswith(("+", *_MINUS, *_JOINING)) or after.startswith(_JOINING):
         return True
-    if "=" in before.rpartition(",")[2] and "=" in after.partition(",")[0]:
+    if not after.startswith(("+", *_MINUS)):
         return False
-    if not after.startswith(_MINUS):
-        return after.startswith("+")
-    if _indent(line) > _indent(so_far) and after[1:2].isspace():
+    is_spaced = after[1:2].isspace()
+    if "=" in before.rpartition(",")[2] and "=" in after.partition(",")[0]:
+        if not is_spaced:
+            return False
+    elif after.startswith("+") or (is_spaced and _indent(line) > _indent(so_far)):
         return True
     raise parse_error(
         f"{before} {after}",

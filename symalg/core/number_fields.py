@@ -206,7 +206,7 @@ def number_field(atoms: tuple[sp.Expr, ...]) -> NumberField:
 
 def field_around(number: sp.Expr) -> NumberField:
     """The field of the atoms in an algebraic number."""
-    return number_field(tuple(sorted(set(atoms_of(number)), key=sp.default_sort_key)))
+    return number_field(tuple(sorted(atoms_of(number), key=sp.default_sort_key)))
 
 
 def as_real_root(real: sp.Expr) -> sp.Expr:

@@ -28,6 +28,7 @@ from .zero import is_zero
 _FUNCTIONS = {"cbrt": lambda x: sp.real_root(x, 3)} | {
     name: getattr(sp, name) for name in ("sqrt", "cos", "sin", "tan", "cot", "sec", "csc")
 }
+_YIELDING = ("tan", "cot", "sec", "csc")  # to a product of names with the same letters
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "GoldenRatio": sp.GoldenRatio}
 _STARTS_FACTOR = ("name", "(", "[", "{", "√")
 _MAX_DIGITS = 4000  # Python refuses to read longer integers
@@ -54,7 +55,8 @@ def raise_to(base: Any, exponent: Any) -> Any:
 class _Parser:
     def __init__(self, text: str, names: Mapping[str, Any], hint: str) -> None:
         self.text, self.names = text, names
-        self.tokens = tokenize(text, names, _FUNCTIONS | _CONSTANTS, hint)
+        products = {name for name in _YIELDING if set(name) <= names.keys()}
+        self.tokens = tokenize(text, names, (_FUNCTIONS | _CONSTANTS).keys() - products, hint)
         self.index = 0
 
     @property
@@ -102,13 +104,12 @@ class _Parser:
         """1/2x is x/2, but few who write 1/ab mean b/a."""
         last, following = self.tokens[self.index - 1], self.next
         is_joined = following.position == last.position + len(last.text)
-        if not (
-            start is last and last.text in self.names and following.kind == "name" and is_joined
-        ):
+        is_power = start is last or last.kind in ("number", "superscript")
+        if not (start.text in self.names and is_power and following.kind == "name" and is_joined):
             return
         # A relation cannot divide by a generator, which leaves one reading.
         if not isinstance(self.names.get(following.text), FreeElement):
-            a, b = last.text, following.text
+            a, b = self.text[start.position : following.position], following.text
             problem = f"'/{a}{b}' is ambiguous; write /({a}*{b}) or /{a}*{b}."
             raise parse_error(self.text, last.position, problem)
 
@@ -172,12 +173,12 @@ def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[
         before, comma, after = parser.tokens[index - 1 : index + 2]
         start, end = before.position, after.position + len(after.text)
         written = parser.text[start:end]
-        if not re.fullmatch(r"[0-9]+,[0-9]+(\.[0-9]*)?", written):
+        if not re.fullmatch(r"[0-9]+,(\s(?=0[0-9]))?[0-9]+(\.[0-9]*)?", written):
             continue
         is_exponent = index > 1 and parser.tokens[index - 2].kind == "^"
         is_thousands = len(after.text.partition(".")[0]) == 3
         if is_thousands or not (is_exponent or (len(left) > 1 and len(right) > 1)):
-            one = written.replace(",", "" if is_thousands else ".")
+            one = before.text + ("" if is_thousands else ".") + after.text
             problem = (
                 f"{written!r} is ambiguous; write {one} for one number, or "
                 f"'{before.text}; {after.text}' to end a relation."

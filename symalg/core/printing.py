@@ -13,6 +13,8 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
+from .atoms import without_tribonacci
+
 # A product of named factors with exponents; the empty one is 1.
 Monomial = tuple[tuple[str, int], ...]
 
@@ -95,7 +97,7 @@ class _KeyPrinter(_TextPrinter):
 
 def scalar_key(value: sp.Expr) -> str:
     """Text that does not depend on assumptions, or on the variable inside a `CRootOf`."""
-    return _KeyPrinter().doprint(value)
+    return _KeyPrinter().doprint(without_tribonacci(value))
 
 
 def brief(value: object) -> str:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
@@ -13,27 +14,37 @@ from sympy.core.function import AppliedUndef
 
 from .atoms import replaced, variables
 from .balls import NoEnclosure, enclose
-from .conjugates import conjugate, has_cut
+from .conjugates import conjugate, has_cut, is_declared_complex
 from .precision import working_precision
 
 Point = dict[sp.Expr, sp.Rational]
 
+_DENSE = ("rational", "irrational", "algebraic", "transcendental")
 _SEARCH_STEPS = 400  # per unknown
 
 
 def _is_allowed(unknown: sp.Expr, value: sp.Rational) -> bool:
-    return not sp.failing_assumptions(value, **unknown.assumptions0)
+    # Irrational numbers lie as near to any rational as one likes.
+    facts = {
+        k: v for k, v in unknown.assumptions0.items() if unknown.is_rational or k not in _DENSE
+    }
+    return not sp.failing_assumptions(value, **facts)
+
+
+def _unknowns(values: Iterable[sp.Expr]) -> set[sp.Expr]:
+    return set().union(*(v.atoms(sp.Derivative, AppliedUndef) | variables(v) for v in values))
 
 
 def sample_points(values: Iterable[sp.Expr]) -> Iterator[Point]:
     """A few rational values for the unknowns in `values` that respect their assumptions."""
-    rng = random.Random(0)
-    found = (value.atoms(sp.Derivative, AppliedUndef) | variables(value) for value in values)
-    unknowns = sorted(set().union(*found), key=str)
+    rng, unknowns = random.Random(0), sorted(_unknowns(values), key=str)
     for attempt in range(12 if unknowns else 1):
         point = {}
         for unknown in unknowns:
             value = sp.Rational(rng.randrange(1, 200), 1 if unknown.is_integer else 101)
+            if unknown.is_integer:  # it may have to be even, or prime
+                nearby = (value + step for step in range(16))
+                value = next((v for v in nearby if _is_allowed(unknown, v)), value)
             flip = unknown.is_nonpositive or (attempt % 2 and rng.random() < 0.6)
             point[unknown] = -value if flip and not unknown.is_nonnegative else value
         if all(_is_allowed(unknown, value) for unknown, value in point.items()):
@@ -42,7 +53,8 @@ def sample_points(values: Iterable[sp.Expr]) -> Iterator[Point]:
 
 def _cuts(expr: sp.Basic) -> Iterator[sp.Expr]:
     """The roots and functions of symbols that `conjugate` takes to be real."""
-    if isinstance(expr, sp.re | sp.im | sp.Abs | sp.Piecewise):
+    is_switched = expr.is_Mul and any(isinstance(factor, sp.Heaviside) for factor in expr.args)
+    if is_switched or isinstance(expr, sp.re | sp.im | sp.Abs | sp.Piecewise):
         return
     if has_cut(expr) and expr.free_symbols and conjugate(expr) == expr:
         # As a square root, the imaginary part says how far the argument is from being positive.
@@ -56,22 +68,35 @@ def cuts_in(values: Iterable[sp.Expr]) -> frozenset[sp.Expr]:
     return frozenset(cut for value in values if not value.is_Number for cut in _cuts(value))
 
 
+def _imaginary_size(constant: sp.Expr) -> arb:
+    try:
+        ball = enclose(constant, 256).imag
+    except NoEnclosure:
+        # Special functions go by floats, which can only make a value count as complex.
+        with suppress(ArithmeticError, TypeError, ValueError):
+            real, imaginary = constant.doit().evalf(30).as_real_imag()
+            if imaginary.is_Float and abs(imaginary) > 1e-20 * abs(real):
+                return enclose(abs(imaginary), 64).real
+        return arb(0)
+    if not ball.is_finite():
+        return arb.pos_inf()
+    is_real = ball.contains(0) and ball.rad() < 1e-30
+    return arb(0) if is_real else ball.abs_upper()
+
+
+def is_evidently_complex(constant: sp.Expr) -> bool:
+    return not _imaginary_size(constant).is_zero()
+
+
 def _distance_from_real(cuts: Iterable[sp.Expr], point: Point) -> arb:
-    total = arb(0)
-    for cut in cuts:
-        try:
-            with sp.evaluate(False):
-                value = replaced(cut, point)
-            ball = enclose(value, 256).imag
-        except NoEnclosure:
-            continue
-        with working_precision(256):
-            total = (total + (0 if ball.contains(0) else abs(ball))).mid()
-    return total
+    with sp.evaluate(False):
+        constants = [replaced(cut, point) for cut in cuts]
+    with working_precision(256):
+        return sum(map(_imaginary_size, constants), arb(0)).mid()
 
 
 @lru_cache(maxsize=256)
-def _real_point(cuts: frozenset[sp.Expr]) -> Point | None:
+def _descent(cuts: frozenset[sp.Expr]) -> Point | None:
     """A seeded descent, with steps of every size that the numbers in the expressions suggest."""
     ordered, rng = sorted(cuts, key=sp.default_sort_key), random.Random(0)
     starts = list(sample_points(ordered))
@@ -94,12 +119,32 @@ def _real_point(cuts: frozenset[sp.Expr]) -> Point | None:
         step = sp.Rational(rng.randint(-200, 200), 101) * sp.Integer(2) ** round(scale)
         start = 0 if is_leap and rng.random() < 0.5 else best[unknown]
         point = best | {unknown: sp.S(start + (int(step) if unknown.is_integer else step))}
-        is_usable = point[unknown] != 0 and _is_allowed(unknown, point[unknown])
+        is_usable = (point[unknown] != 0 or unknown.is_integer) and _is_allowed(
+            unknown, point[unknown]
+        )
         if is_usable and (nearer := _distance_from_real(ordered, point)) < distance:
             best, distance, scales[unknown] = point, nearer, scale + 1
         elif not is_leap:
             scales[unknown] -= 0.4
     return best if distance.is_zero() else None
+
+
+@lru_cache(maxsize=256)
+def _real_point(cuts: frozenset[sp.Expr]) -> Point | None:
+    """Cuts with no unknown in common are searched apart."""
+    groups: list[tuple[set[sp.Expr], set[sp.Expr]]] = []
+    for cut in cuts:
+        unknowns, members = _unknowns([cut]), {cut}
+        for group in [group for group in groups if group[0] & unknowns]:
+            groups.remove(group)
+            unknowns, members = unknowns | group[0], members | group[1]
+        groups.append((unknowns, members))
+    point: Point = {}
+    for _, members in groups:
+        if (found := _descent(frozenset(members))) is None:
+            return None
+        point |= found
+    return point
 
 
 def is_real_somewhere(cuts: frozenset[sp.Expr]) -> bool:
@@ -108,11 +153,15 @@ def is_real_somewhere(cuts: frozenset[sp.Expr]) -> bool:
 
 
 def real_points(values: Iterable[sp.Expr]) -> Iterator[Point]:
-    """As `sample_points`, but only where the roots and functions in `values` are real."""
+    """As `sample_points`, but where the roots and functions in `values` are real, if any are."""
     values = list(values)
     cuts = cuts_in(values)
+    found = _real_point(cuts)
     for point in sample_points(values):
-        if _distance_from_real(cuts, point).is_zero():
-            yield point
-        elif found := _real_point(cuts):
-            yield point | found
+        yield point if not found or _distance_from_real(cuts, point).is_zero() else point | found
+
+
+def stand_for_reals(values: Collection[sp.Expr]) -> bool:
+    """Whether the symbols, and their roots, can be real: `conjugate` takes them to be."""
+    unknowns = _unknowns(values)
+    return not any(map(is_declared_complex, unknowns)) and is_real_somewhere(cuts_in(values))

@@ -14,20 +14,22 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
+from itertools import islice
 
 import mpmath
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from .balls import NoEnclosure, enclose
-from .conjugates import conjugate, is_plainly_real, real_and_imaginary
+from .conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
 from .errors import InputError, InputTypeError
 from .floats import Float, decimal_value, from_decimal, typed_value
 from .growth import check_expansion
 from .number_fields import as_real_root
 from .printing import brief
-from .sampling import cuts_in, is_real_somewhere
+from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_points
 from .symbols import unified
 from .tidying import tidy, visibly_real
 from .zero import is_zero
@@ -92,19 +94,12 @@ def require_real_somewhere(values: Iterable[sp.Expr]) -> None:
 
 @lru_cache(maxsize=4096)
 def _checked(expr: sp.Expr) -> sp.Expr:
-    for symbol in variables(expr):
-        if symbol.is_real is False:
-            raise InputTypeError(
-                f"Symbols stand for real numbers, and {symbol} is declared not to be one. "
-                f"{_COMPLEX_HINT}"
-            )
     check_expansion(expr)
     expr = expr.replace(sp.UnevaluatedExpr, lambda inner: inner)
     plain = {number: number.as_expr() for number in expr.atoms(sp.AlgebraicNumber)}
     plain |= {symbol: sp.S.Zero for symbol in variables(expr) if symbol.is_zero}
     expr = unified(replaced(expr, plain))
     _require_finite(expr)
-    require_real_somewhere([expr])
     return expr
 
 
@@ -122,12 +117,6 @@ def to_exact_scalar(value: object) -> sp.Expr:
     if value.is_Rational:
         return value
     return to_scalar(value.xreplace({f: typed_value(f) for f in value.atoms(sp.Float)}))
-
-
-def _is_evidently_complex(expr: sp.Expr) -> bool:
-    """A last resort for constants that balls cannot enclose. It only ever leads to a refusal."""
-    imaginary = sp.im(expr.evalf(30)) if expr.is_number else sp.S.Zero
-    return bool(imaginary.is_Float and abs(imaginary) > 1e-20 * abs(expr.evalf(30)))
 
 
 def _in_real_atoms(real: sp.Expr) -> sp.Expr:
@@ -148,21 +137,26 @@ def _in_real_atoms(real: sp.Expr) -> sp.Expr:
 
 
 def _has_real_atoms(expr: sp.Expr) -> bool:
-    return all(is_plainly_real(atom) or conjugate(atom) == atom for atom in set(atoms_of(expr)))
+    return all(is_plainly_real(atom) or conjugate(atom) == atom for atom in atoms_of(expr))
 
 
 @lru_cache(maxsize=4096)
 def _checked_real(scalar: sp.Expr) -> sp.Expr:
+    for symbol in filter(is_declared_complex, variables(scalar) | scalar.atoms(AppliedUndef)):
+        raise InputTypeError(
+            f"Symbols stand for real numbers, and {symbol} is declared not to be one. "
+            f"{_COMPLEX_HINT}"
+        )
+    require_real_somewhere([scalar])
     if _has_real_atoms(scalar):
         return scalar
     difference = scalar - conjugate(scalar)
-    if not is_zero(difference, unknown=True) or not (
-        is_zero(difference, unknown=False) or not _is_evidently_complex(scalar)
-    ):
-        raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {_COMPLEX_HINT}")
-    return (
-        _in_real_atoms(scalar) if is_algebraic(scalar) or scalar.has(sp.I, sp.CRootOf) else scalar
-    )
+    if not is_zero(difference, unknown=False):
+        constants = (replaced(scalar, point) for point in islice(real_points([scalar]), 2))
+        if not is_zero(difference, unknown=True) or any(map(is_evidently_complex, constants)):
+            raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {_COMPLEX_HINT}")
+    is_rewritten = is_algebraic(scalar) or scalar.has(sp.I, sp.CRootOf)
+    return _in_real_atoms(scalar) if is_rewritten else scalar
 
 
 def to_real_scalar(value: object) -> sp.Expr:
@@ -172,4 +166,9 @@ def to_real_scalar(value: object) -> sp.Expr:
 
 
 def to_exact_real(value: object) -> sp.Expr:
-    return to_real_scalar(to_exact_scalar(value))
+    real = to_real_scalar(to_exact_scalar(value))
+    if real.is_Rational:
+        return real
+    # SymPy rewrites these whenever it copies them, and a field's atoms must stay as they are.
+    unstable = (p for p in real.atoms(sp.re) if is_algebraic(p) and p.func(*p.args) != p)
+    return real.xreplace({part: as_real_root(part) for part in unstable})

@@ -171,7 +171,10 @@ def _require_one_reading(
     elif _may_be_name(run, names):
         return
     else:
-        lookalike = next((name for name in names if _loosely(name) == _loosely(exponent[0])), None)
+        known, digits = {_loosely(name): name for name in names}, exponent[0][1:]
+        blade = [known.get(f"e{digit}", "") for digit in digits]
+        is_blade = all(blade) and len(set(digits)) == len(digits)
+        lookalike = known.get(f"e{digits}") or ("*".join(blade) if is_blade else None)
     if lookalike:
         problem = (
             f"'{number[0]}{exponent[0]}' is ambiguous; write {number[0]}*{lookalike} or "

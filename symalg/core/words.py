@@ -42,7 +42,7 @@ def power(
     """base**exponent by squaring, for a non-negative exponent, while the coefficients allow."""
 
     def times(left: Any, right: Any) -> Any:
-        check_product(coefficients(left), coefficients(right))
+        check_product(coefficients(left), coefficients(right), exponent)
         return left * right
 
     result = one

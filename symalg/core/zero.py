@@ -17,7 +17,7 @@ from .conjugates import with_parts_expanded
 from .errors import UndecidedError
 from .floats import without_floats
 from .printing import brief
-from .sampling import sample_points
+from .sampling import real_points
 from .symbols import unified
 
 
@@ -26,7 +26,7 @@ def has_denominator(expr: sp.Expr) -> bool:
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:
-    expr = with_parts_expanded(unified(without_floats(expr)))
+    expr = with_parts_expanded(unified(without_floats(expr), assume_all=True))
     return expr.xreplace({d: d.doit() for d in expr.atoms(sp.Derivative)})
 
 
@@ -66,8 +66,8 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
     if unknown is not None:
         return unknown
     raise UndecidedError(
-        f"Cannot prove whether {brief(expr)} is zero. Rewrite it, or substitute values for its "
-        "symbols."
+        f"Cannot prove whether {brief(expr)} is zero. Rewrite it, give its symbols assumptions "
+        "such as positive=True, or substitute values."
     )
 
 
@@ -94,7 +94,7 @@ def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
         differences = (a - b for a, b in zip(first.args, second.args))
         if first.func == second.func and all(is_zero(d, unknown=True) for d in differences):
             return False
-    for point in sample_points([expr]):
+    for point in real_points([expr]):
         # An integral or a limit has no value once a number stands for its variable.
         with suppress(NoEnclosure, ValueError):
             if not enclose(replaced(expr, point), 512).contains(0):

@@ -83,7 +83,7 @@ def _stated(algebra: Algebra, text: str) -> list[Polynomial]:
     """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
     names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
     generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
-    if all(map(is_name, symbols)):
+    if all(map(is_name, symbols)) and not symbols.keys() & generators.keys():
         with suppress(InputError, LimitError):
             sides = (side.terms for _, side in read_relation(text, names, generators, symbols))
             read = algebra._table.field.read

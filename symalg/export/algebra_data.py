@@ -95,6 +95,7 @@ def _read_field(table: dict[str, Any]) -> Field:
     """The numbers stay as they are listed, since components give their values in that order."""
     numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
     symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
+    symbols = [symbol for symbol in symbols if symbol != 0]  # as one with zero=True has become
     if not all(map(is_algebraic, numbers)) or not all(symbol.is_Symbol for symbol in symbols):
         raise ValueError("the numbers must be algebraic, and the parameters symbols")
     return field_with(tuple(numbers), field_of(symbols).parameters)

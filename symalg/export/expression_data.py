@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from ..core.atoms import is_variable
+from ..core.atoms import is_variable, without_tribonacci
 from ..core.errors import InputError
 from ..core.fields import to_fmpq, to_rational
 from ..core.limits import check_limit
@@ -54,7 +54,7 @@ def write_expression(expr: sp.Expr) -> Any:
             {k: v for k, v in sorted(expr.assumptions0.items()) if k not in plain},
         ]
     if expr is sp.TribonacciConstant:
-        expr = sp.CRootOf(sp.Poly([1, -1, -1, -1], sp.Symbol("x")), 0)
+        expr = without_tribonacci(expr)
     if isinstance(expr, sp.im):
         return ["re", ["mul", "-1", ["i"], write_expression(expr.args[0])]]
     if isinstance(expr, sp.CRootOf):
@@ -84,6 +84,6 @@ def read_expression(data: Any) -> sp.Expr:
     if name in _CONSTANTS and not arguments:
         return _CONSTANTS[name]
     parts = [to_scalar(read_expression(argument)) for argument in arguments]
-    if name == "re" and parts[0].is_Add and parts[0].has(sp.CRootOf):
-        return sp.re(*parts, evaluate=False)  # as `visibly_real` left it
-    return (raise_to if name == "pow" else _OPERATIONS[name])(*parts)
+    if name == "pow" and parts[1].is_Rational:
+        return raise_to(*parts)
+    return _OPERATIONS[name](*parts)

@@ -13,7 +13,7 @@ from ..core.fields import Field, field_of
 from ..core.involution import transpose_involution
 from ..core.limits import check_limit
 from ..core.printing import listing
-from ..core.scalars import to_real_scalar
+from ..core.scalars import to_exact_real
 from ..core.sparse import Vector, combination
 from ..core.table import spin
 from ..core.tokens import read_names
@@ -35,7 +35,7 @@ def realified(matrices: list[sp.Matrix]) -> tuple[Field, list[Vector]]:
     for matrix in matrices:
         entries: dict[tuple[int, int], sp.Expr] = {}
         for (i, j), value in matrix.todok().items():
-            a, b = map(to_real_scalar, real_and_imaginary(value))
+            a, b = map(to_exact_real, real_and_imaginary(value))
             entries |= {(2 * i, 2 * j): a, (2 * i + 1, 2 * j + 1): a}
             entries |= {(2 * i + 1, 2 * j): b, (2 * i, 2 * j + 1): -b}
         real_forms.append(entries)

@@ -13,7 +13,7 @@ from ..core.errors import InputError, NotAssociativeError
 from ..core.fields import Field, field_of
 from ..core.limits import check_limit
 from ..core.parser import parse_value
-from ..core.scalars import to_exact_scalar, to_real_scalar
+from ..core.scalars import to_exact_real, to_exact_scalar
 from ..core.sparse import Span, Vector, apply_matrix
 from ..core.table import StoredTable
 from ..core.tidying import nonzero_conditions
@@ -102,7 +102,7 @@ def _read_entries(c: Any) -> list[list[dict[int, sp.Expr]]]:
     return [
         [
             {
-                k: to_real_scalar(read_entry(v))
+                k: to_exact_real(read_entry(v))
                 for k, v in enumerate(sized(cell, f"c[{i}][{j}]"))
                 if not _is_plain_zero(v)
             }

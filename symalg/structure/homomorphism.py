@@ -20,11 +20,11 @@ from ..core.printing import (
     monomial_text,
     shortened,
 )
-from ..core.sampling import cuts_in
+from ..core.sampling import cuts_in, is_real_somewhere, stand_for_reals
 from ..core.scalars import require_real_somewhere
 from ..core.symbols import renaming
 from ..core.words import Polynomial, WordValues
-from .injectivity import kernel_vector
+from .injectivity import COMPLEX_SYMBOLS, kernel_vector
 from .invariants import semisimple_quotient
 from .matrix_tuples import MatrixTuple, read_matrix_tuple
 from .report import Claim, MapReport, claim
@@ -119,7 +119,7 @@ class Homomorphism:
             if relations is None
             else f"all {len(relations)} relations"
         )
-        if cuts := cuts_in(self._values()):
+        if (cuts := cuts_in(self._values())) and is_real_somewhere(cuts):
             checked += f", wherever {listing(sorted(map(brief, cuts)), 4)} is real"
         claims = [
             claim("unit", "1 goes to the identity", unit),
@@ -167,6 +167,8 @@ class Homomorphism:
 
     def _involution(self) -> Claim:
         algebra = self._algebra
+        if not stand_for_reals(self._values()):
+            return Claim("involution", None, COMPLEX_SYMBOLS, None, False)
         try:
             for name, x, image in zip(algebra.generator_names, algebra.generators, self._images):
                 if self._image(x.star()) != image.star():
@@ -285,7 +287,8 @@ def homomorphism(A: Algebra, images: Any, *, codomain: Algebra | None = None) ->
     values = [value for image in read.values() for value in _values(image)]
     own = codomain.parameters if codomain else ()
     changes = renaming([*values, *A.parameters, *own], [*A.parameters, *own])
-    require_real_somewhere(value.xreplace(changes) for value in values)
+    if codomain is not None:
+        require_real_somewhere(value.xreplace(changes) for value in values)
     if changes:
         read = {name: _applied(x, lambda v: v.xreplace(changes)) for name, x in read.items()}
     return Homomorphism(

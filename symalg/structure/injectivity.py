@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
-from flint import acb_mat
+from flint import arb_mat
 
 from ..core.algebra import Algebra
-from ..core.atoms import is_variable, replaced
+from ..core.atoms import atoms_of, is_variable, replaced
 from ..core.balls import NoEnclosure, enclose
 from ..core.conjugates import real_and_imaginary
 from ..core.element import Element, tidy_element
@@ -17,20 +17,30 @@ from ..core.errors import UndecidedError
 from ..core.fields import field_of
 from ..core.precision import working_precision
 from ..core.printing import shortened
-from ..core.sampling import real_points
+from ..core.sampling import Point, real_points, stand_for_reals
 from ..core.scalars import to_real_scalar
 from ..core.sparse import kernel
 
 _BITS = 512
 
 
-def _real_coordinates(image: Any) -> dict[Any, sp.Expr]:
+COMPLEX_SYMBOLS = "the symbols, or their roots, are not all real; substitute values for them"
+
+
+def _coordinates(image: Any) -> dict[Any, sp.Expr]:
     if isinstance(image, Element):
         return image._terms
     return {
-        (number, *position, n): part
+        (number, *position): value
         for number, matrix in enumerate(image.matrices)
         for position, value in matrix.todok().items()
+    }
+
+
+def _real_coordinates(coordinates: dict[Any, sp.Expr]) -> dict[Any, sp.Expr]:
+    return {
+        (key, n): part
+        for key, value in coordinates.items()
         for n, part in enumerate(map(to_real_scalar, real_and_imaginary(value)))
         if part != 0
     }
@@ -41,14 +51,18 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
     room = one.algebra.dim if isinstance(one, Element) else sum(2 * m.rows**2 for m in one.matrices)
     if algebra.dim > room:
         return f"dimension {algebra.dim} does not fit into dimension {room}"
-    images = [_real_coordinates(image) for image in basis_images()]
+    images = [_coordinates(image) for image in basis_images()]
+    values = {value for image in images for value in image.values()}
+    is_rational = all(atom is sp.I for atom in atoms_of(*values))
+    if not is_rational and any(_is_independent_at(images, p) for p in real_points(values)):
+        return None
+    if not stand_for_reals(values):
+        raise UndecidedError(COMPLEX_SYMBOLS)
+    images = list(map(_real_coordinates, images))
     rows = {key: n for n, key in enumerate(dict.fromkeys(key for image in images for key in image))}
     values = {value for image in images for value in image.values()}
     if algebra.dim > len(rows):
         return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
-    is_rational = all(value.is_Rational for value in values)
-    if not is_rational and any(_is_independent_at(images, rows, p) for p in real_points(values)):
-        return None
     field = field_of(values, opaque=True)
     columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]
     for vector in kernel(columns, len(rows), field)[:1]:
@@ -59,10 +73,9 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
     return None
 
 
-def _is_independent_at(
-    images: list[dict[Any, sp.Expr]], keys: Iterable[Any], point: dict[sp.Expr, sp.Rational]
-) -> bool:
-    """A ball that excludes 0 proves the Gram determinant non-zero, with no field to build."""
+def _is_independent_at(images: list[dict[Any, sp.Expr]], point: Point) -> bool:
+    """A ball that excludes 0 proves the real Gram determinant non-zero, with no field to build."""
+    keys = dict.fromkeys(key for image in images for key in image)
     try:
         balls = [
             [enclose(replaced(image.get(key, sp.S.Zero), point), _BITS) for key in keys]
@@ -71,5 +84,5 @@ def _is_independent_at(
     except NoEnclosure:
         return False
     with working_precision(_BITS):
-        matrix = acb_mat(balls)
+        matrix = arb_mat([[part for z in row for part in (z.real, z.imag)] for row in balls])
         return not (matrix * matrix.transpose()).det().contains(0)
