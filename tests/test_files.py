@@ -241,3 +241,8 @@ def test_a_complex_image_in_a_real_algebra(tmp_path):
 def test_a_parameter_that_is_named_like_a_generator():
     A = sa.load(CASES / "format_1" / "shared_name.json")
     assert A.generator_names == ("x", "i") and repr(A.generators[0] ** 2) == "Symbol('i')"
+
+
+def test_radicals_that_print_as_factors_outside_their_field(tmp_path):
+    A = sa.from_relations("x y", ["x^2 = (a + 1) sqrt(6) y + y", "y = cbrt(2)"], parameters="a")
+    assert reloaded(A, tmp_path) == A and "2**(5/6)" in str(A("x^2"))

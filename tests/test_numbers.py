@@ -336,3 +336,13 @@ def test_the_variable_inside_a_root_is_no_symbol(tmp_path):
     assert R(root * sp.cos(t)) != sp.sin(t) and R(sp.sqrt(root + t)).subs(t, 1) == sp.sqrt(root + 1)
     sa.save(A, tmp_path / "root.json")
     assert sa.load(tmp_path / "root.json") == A
+
+
+def test_reciprocals_of_sums_of_nested_radicals():
+    root = sp.sqrt(5 + 2 * sp.sqrt(6))
+    assert R(1 / (sp.sqrt(2) + sp.sqrt(3) + root)) == (sp.sqrt(3) - sp.sqrt(2)) / 2
+    value = R(
+        1 / (sp.sin(sp.pi / 5) + sp.sqrt(5) * sp.sin(sp.pi / 5) + sp.sqrt(10 + 2 * sp.sqrt(5)) - 7)
+    )
+    sine = mp.sinpi(mp.mpf(1) / 5)
+    assert close(value[0], 1 / (sine + mp.sqrt(5) * sine + mp.sqrt(10 + 2 * mp.sqrt(5)) - 7))

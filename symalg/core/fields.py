@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from sympy.polys.domains import AlgebraicField
 
 from .algebraic import algebraic_is_zero, algebraic_sign
-from .atoms import atoms_of, is_algebraic, is_arithmetic, is_variable
+from .atoms import atoms_of, is_algebraic, is_arithmetic, is_variable, split_by_monomial
 from .balls import to_complex
 from .conjugates import conjugate
 from .errors import InputError
@@ -31,6 +31,10 @@ def to_fmpq(value: Any) -> fmpq:
 
 def to_rational(value: fmpq) -> sp.Rational:
     return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
+
+
+class _NotInField(InputError):
+    pass
 
 
 class _Numbers(AlgebraicField):
@@ -138,6 +142,8 @@ class Field:
 
     def _locate(self, number: sp.Expr) -> fmpq_poly:
         """An algebraic number in any spelling. It is in the field if adjoining it adds nothing."""
+        if number.is_Rational:
+            return fmpq_poly([to_fmpq(number)])
         if number in self._spelled:
             return self._spelled[number]
         if is_algebraic(number):
@@ -145,7 +151,7 @@ class Field:
             if larger.degree == self.degree:
                 return larger.values[-1]
         known = ", ".join(map(brief, self.atoms + self.parameters))
-        raise InputError(f"{brief(number)} is not in the field ℚ({known}) of this algebra.")
+        raise _NotInField(f"{brief(number)} is not in the field ℚ({known}) of this algebra.")
 
     def from_sympy(self, expr: sp.Expr) -> Scalar:
         if expr.is_Rational:
@@ -155,6 +161,17 @@ class Field:
             if _key(expr) in self._variables:
                 return self._variables[_key(expr)]
             return self._from_polynomial(self._locate(expr))
+        try:
+            return self._from_parts(expr)
+        except _NotInField:
+            # SymPy prints ∛2·√6 as 2^(5/6)·√3, and neither factor need be in the field.
+            groups = split_by_monomial(expr).items()
+            if all(constant.is_Rational for _, constant in groups):
+                raise
+            terms = (self._from_polynomial(self._locate(c)) * self.from_sympy(m) for m, c in groups)
+            return sum(terms, self.zero)
+
+    def _from_parts(self, expr: sp.Expr) -> Scalar:
         if not expr.is_Pow:
             return reduce(add if expr.is_Add else mul, map(self.from_sympy, expr.args))
         power = self.from_sympy(expr.base) ** abs(int(expr.exp))

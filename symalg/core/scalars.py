@@ -169,6 +169,6 @@ def to_exact_real(value: object) -> sp.Expr:
     real = to_real_scalar(to_exact_scalar(value))
     if real.is_Rational:
         return real
-    # SymPy rewrites these whenever it copies them, and a field's atoms must stay as they are.
-    unstable = (p for p in real.atoms(sp.re) if is_algebraic(p) and p.func(*p.args) != p)
-    return real.xreplace({part: as_real_root(part) for part in unstable})
+    # SymPy is slow on complex roots, and rewrites these parts whenever it copies them.
+    parts = filter(is_algebraic, real.atoms(sp.re, sp.im))
+    return real.xreplace({part: as_real_root(part) for part in parts})

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import sympy as sp
 
 from .algebraic import rational_value, reduce_roots
-from .atoms import is_algebraic, split_by_monomial
-from .balls import enclose
+from .atoms import is_algebraic, is_arithmetic, split_by_monomial
 from .conjugates import with_parts_expanded
+from .errors import LimitError
+from .fields import field_with
+from .number_fields import field_around
 from .symbols import renaming
 from .zero import has_denominator, is_zero
 
@@ -23,12 +26,18 @@ def visibly_real(tidied: sp.Expr) -> sp.Expr:
 
 
 def _rationalised(number: sp.Expr) -> sp.Expr:
-    """radsimp multiplies above and below by a conjugate, which can be a zero in disguise."""
-    result = sp.radsimp(number)
-    if not is_algebraic(result):
-        return number
-    before, after = enclose(number, 256), enclose(result, 256)
-    return result if after.is_finite() and after.overlaps(before) else number
+    """With no sum in a denominator. SymPy's radsimp may multiply by a zero in disguise."""
+
+    def is_reciprocal(part: sp.Basic) -> bool:
+        return bool(is_arithmetic(part) and part.is_Pow and part.exp < 0 and part.base.is_Add)
+
+    def in_its_field(reciprocal: sp.Expr) -> sp.Expr:
+        with suppress(LimitError):
+            field = field_with(field_around(reciprocal).atoms, ())
+            return field.to_sympy(field.from_sympy(reciprocal))
+        return reciprocal
+
+    return number.xreplace({p: in_its_field(p) for p in number.atoms(sp.Pow) if is_reciprocal(p)})
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
