@@ -11,13 +11,16 @@ import time
 from collections.abc import Callable
 from itertools import combinations
 
+import sympy as sp
 from sympy.combinatorics import Permutation, PermutationGroup
 from timing import in_new_process, peak_megabytes, report
 
 import symalg as sa
+from symalg.core.number_fields import number_field
 from symalg.families.named_groups import named_group
 
 GROUPS = ["S5", "SL(2,5)", "PSL(2,7)", "A6", "S6"]
+NUMBERS = (sp.cbrt(2), sp.sqrt(2 + sp.sqrt(2)), sp.cos(sp.pi / 7))
 
 
 def generators_of(name: str) -> list[list[int]]:
@@ -40,6 +43,10 @@ def hecke(n: int) -> sa.Algebra:
 
 
 def work_named(name: str) -> Callable[[], object]:
+    if name == "field":
+        return lambda: number_field(NUMBERS)
+    if name == "primitive element":
+        return lambda: sp.primitive_element(NUMBERS, ex=True)
     if name in ("multivectors", "symbols"):
         from galgebra.ga import Ga
 
@@ -96,6 +103,7 @@ def main() -> None:
         for n in (1, 2):
             report(f"{names[n]} / {names[n - 1]}", runs[n][0], runs[n - 1][0], 20)
         report(f"{names[2]} peak memory / 2 GB", runs[2][1], 2000, 1, "MB")
+    report("a number field of degree 36 / SymPy's", cold("field")[0], cold("primitive element")[0])
     print(f"Hecke algebra of S5 at q = 2 from relations: {cold('hecke')[0]:.3g} s")
 
 
