@@ -16,7 +16,7 @@ from sympy.combinatorics import Permutation, PermutationGroup
 from timing import in_new_process, peak_megabytes, report
 
 import symalg as sa
-from symalg.core.number_fields import number_field
+from symalg.exact.number_fields import number_field
 from symalg.families.named_groups import named_group
 
 GROUPS = ["S5", "SL(2,5)", "PSL(2,7)", "A6", "S6"]

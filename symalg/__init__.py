@@ -6,9 +6,7 @@ are the constructors of the classes: they are listed for `isinstance` and type a
 
 from . import linalg
 from ._version import __version__
-from .core.algebra import Algebra
-from .core.element import Element
-from .core.errors import (
+from .base.errors import (
     ConvergenceError,
     FileAccessError,
     FileFormatError,
@@ -28,18 +26,21 @@ from .core.errors import (
     SymalgError,
     UndecidedError,
 )
-from .core.limits import limits
+from .base.limits import limits
+from .blocks.block import Block
+from .code.generation import codegen
+from .core.algebra import Algebra
+from .core.element import Element
 from .core.multiplication_table import MultiplicationTable
-from .export.code import codegen
-from .export.files import load, save
-from .export.plots import plot_coefficients, plot_rotations, plot_table
-from .families import substitution as _substitution  # noqa: F401  (provides Algebra.subs)
+from .families import parameter_values as _substitution  # noqa: F401  (provides Algebra.subs)
+from .families.algebra_names import from_name
 from .families.circulant import circulant
 from .families.clifford import clifford
-from .families.constructions import direct_sum, matrix_algebra, tensor
+from .families.combinations import direct_sum, matrix_algebra, tensor
+from .families.galgebra import from_galgebra, to_galgebra
+from .families.generating_matrices import from_matrices
 from .families.groups import group_algebra
-from .families.matrices import from_matrices
-from .families.named import (
+from .families.named_algebras import (
     biquaternions,
     complexes,
     quad_quaternions,
@@ -47,23 +48,22 @@ from .families.named import (
     reals,
     reduced_quaternions,
 )
-from .families.notation import from_name
 from .families.relations import from_relations
-from .families.tables import from_table
-from .interop.galgebra import from_galgebra, to_galgebra
+from .families.structure_constants import from_table
+from .files.saving import load, save
+from .maps.algebra_isomorphism import AlgebraIsomorphism, isomorphism
+from .maps.float_maps import Lambdified
+from .maps.homomorphism import Homomorphism, homomorphism, quotient_map
+from .maps.idempotents import central_idempotents, matrix_units, primitive_idempotents
+from .maps.isomorphism import Isomorphism, wedderburn
 from .numeric.creation import eye, matrix, random_matrix, zeros
 from .numeric.laurent_algebra import LaurentAlgebra, LaurentPolynomial, laurent
-from .numeric.laurent_matrices import LaurentMatrix
-from .numeric.matrices import Matrix
-from .structure.assumptions import AssumptionReport, check_assumptions
-from .structure.block_layout import Block
-from .structure.float_maps import Lambdified
-from .structure.homomorphism import Homomorphism, homomorphism, quotient_map
-from .structure.idempotents import central_idempotents, matrix_units, primitive_idempotents
-from .structure.invariants import center, minimal_polynomial, radical, semisimple_quotient
-from .structure.isomorphism import AlgebraIsomorphism, isomorphism
-from .structure.report import Claim, MapReport, Report
-from .structure.wedderburn import Isomorphism, wedderburn
+from .numeric.laurent_matrix import LaurentMatrix
+from .numeric.matrix import Matrix
+from .plots import plot_coefficients, plot_rotations, plot_table
+from .proof.assumptions import AssumptionReport, check_assumptions
+from .proof.report import Claim, MapReport, Report
+from .structure.radical import center, minimal_polynomial, radical, semisimple_quotient
 
 __all__ = [
     "Algebra",

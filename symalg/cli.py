@@ -11,17 +11,17 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ._version import __version__
+from .base.errors import InputError, LimitError, NotSemisimpleError, SymalgError
+from .base.limits import limits
+from .code.generation import LANGUAGES, codegen
 from .core.algebra import Algebra
-from .core.errors import InputError, LimitError, NotSemisimpleError, SymalgError
-from .core.limits import limits
-from .export.code import LANGUAGES, codegen
-from .export.files import from_text, save
-from .export.presentations import from_toml
-from .export.text_files import read_text_file
-from .families.notation import from_name
+from .families.algebra_names import from_name
 from .families.relations import PARAMETER_HINT
-from .structure.invariants import semisimple_quotient
-from .structure.wedderburn import Isomorphism, wedderburn
+from .files.saving import from_text, save
+from .files.text_files import read_text_file
+from .files.toml_files import from_toml
+from .maps.isomorphism import Isomorphism, wedderburn
+from .structure.radical import semisimple_quotient
 
 _EXAMPLES = """examples:
   symalg "Cl(4,1)"              derive, verify and print the isomorphism

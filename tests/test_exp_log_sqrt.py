@@ -290,7 +290,7 @@ def test_phases_rotations_and_twists_stay_in_floats(monkeypatch):
     basis = np.array([floats(b) for b in PGA.basis if b == b.grade(2)])
     twists = rng.standard_normal((5, 6)) * [1 if PGA(b) ** 2 != 0 else 1e9 for b in basis] @ basis
     motors = [floats(PGA(list(map(sp.Float, twist))).exp()) for twist in twists]
-    monkeypatch.setattr("symalg.linalg.analytic.precisely", None)
+    monkeypatch.setattr("symalg.linalg.elementary.routes.precisely", None)
     assert_close(linalg.expm(sa.matrix(PGA, twists[:, None, None])).coefficients[:, 0, 0], motors)
     angles = rng.uniform(1e5, 1e6, (5, 1, 1, 1))
     for A in (C, H):

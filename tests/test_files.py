@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from sympy.combinatorics import Permutation
 
 import symalg as sa
-from symalg.export.algebra_data import _digest
-from symalg.structure import wedderburn as derivation
+from symalg.files.algebra_data import _digest
+from symalg.maps import isomorphism as derivation
 
 SEMISIMPLE = [
     CGA,

@@ -9,7 +9,7 @@ from helpers import CGA, H, adjoint, distance, floats, from_unitary, presented, 
 
 import symalg as sa
 from symalg import linalg
-from symalg.core import progress
+from symalg.base import progress
 
 PAPER_MATRIX = sa.random_matrix(CGA, (3, 2), 0)
 

@@ -11,9 +11,9 @@ from helpers import CGA, H, blocks_of, floats
 from oracle import close, is_combination, mp
 
 import symalg as sa
-from symalg.core.fields import field_of
-from symalg.core.number_fields import number_field
-from symalg.core.polynomials import THETA
+from symalg.exact.fields import field_of
+from symalg.exact.number_fields import number_field
+from symalg.exact.polynomials import THETA
 
 fr, R, C = sa.from_relations, sa.reals(), sa.complexes()
 t, s, X = sp.Symbol("t"), sp.Symbol("s"), sp.Symbol("x", commutative=False)

@@ -12,7 +12,23 @@ from helpers import CASES, ROOT
 
 import symalg as sa
 
-LAYERS = ["core", "families", "structure", "numeric", "linalg", "export", "interop"]
+LAYERS = [
+    "base",
+    "exact",
+    "scalars",
+    "text",
+    "core",
+    "families",
+    "structure",
+    "blocks",
+    "search",
+    "proof",
+    "maps",
+    "numeric",
+    "linalg",
+    "code",
+    "files",
+]
 
 
 def test_import_stays_light():

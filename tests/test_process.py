@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import symalg as sa
 from symalg import linalg
-from symalg.core.threads import over_batch
+from symalg.base.threads import over_batch
 
 
 def output_of(program):

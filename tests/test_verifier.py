@@ -7,7 +7,7 @@ from flint import fmpq_mat, fmpq_poly
 from helpers import CGA, H, presented
 
 import symalg as sa
-from symalg.structure.component import Site
+from symalg.blocks.component import Site
 
 
 def spoiled(A, number, **changes):

@@ -27,7 +27,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symalg as sa
-from symalg.structure import splitting
+from symalg.search import splitting
 
 FIELDS = {"R": None, "C": sa.complexes(), "H": H}
 

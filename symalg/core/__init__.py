@@ -1,3 +1,3 @@
-"""Algebras, elements, exact scalars, words and the parser. Private: import from `symalg`."""
+"""Algebras, elements, tables and words."""
 
 __all__: list[str] = []

@@ -8,16 +8,16 @@ from typing import Any
 
 import sympy as sp
 
-from .arguments import as_list
-from .atoms import replaced, variables
-from .element import Element, tidy_element
-from .errors import InputError, InputTypeError, InvolutionError
-from .fields import field_of
-from .hooks import services
-from .involution import Involution, derive_involution
-from .multiplication_table import MultiplicationTable
-from .parser import names_elements, parse_value, read_sympy, require_noncommutative
-from .printing import (
+from ..base.arguments import as_list
+from ..base.errors import InputError, InputTypeError, InvolutionError
+from ..exact.atoms import replaced, variables
+from ..exact.fields import field_of
+from ..exact.sparse import Vector
+from ..exact.symbols import identity, renaming
+from ..scalars.reading import is_scalar, to_real_scalar
+from ..scalars.substitutions import substitution_steps
+from ..text.parser import names_elements, parse_value, read_sympy, require_noncommutative
+from ..text.printing import (
     Monomial,
     html_table,
     listing,
@@ -26,12 +26,12 @@ from .printing import (
     scalar_text,
     shortened,
 )
-from .scalars import is_scalar, to_real_scalar
-from .sparse import Vector
-from .substitutions import substitution_steps
-from .symbols import identity, renaming
-from .table import Table
-from .tokens import is_name
+from ..text.tokens import is_name
+from .action_table import Table
+from .element import Element, tidy_element
+from .hooks import services
+from .involution import Involution, derive_involution
+from .multiplication_table import MultiplicationTable
 from .words import Relation, word_monomial
 
 

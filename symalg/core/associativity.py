@@ -1,7 +1,7 @@
 """Checks that a table which came from outside is an associative algebra."""
 
-from .sparse import apply_matrix, to_dense
-from .table import Table
+from ..exact.sparse import apply_matrix, to_dense
+from .action_table import Table
 
 
 def associativity_witness(table: Table) -> tuple[int, int, int] | None:

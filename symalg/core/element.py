@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .arguments import integer
-from .atoms import atoms_of, variables
-from .errors import InputError, InputTypeError, NotInvertibleError
-from .floats import without_floats
+from ..base.arguments import integer
+from ..base.errors import InputError, InputTypeError, NotInvertibleError
+from ..exact.atoms import atoms_of, variables
+from ..exact.sparse import Vector
+from ..exact.symbols import SymbolConflict, identity, renaming
+from ..scalars.floats import without_floats
+from ..scalars.reading import is_scalar, require_real_somewhere, to_exact_real, to_real_scalar
+from ..scalars.substitutions import Step, key_of, matched, substituted, substitution_steps
+from ..scalars.tidying import nonzero_conditions, tidy, visibly_real
+from ..scalars.zero import are_equal, is_zero, rational_constant
+from ..text.parser import parse_value
+from ..text.printing import Monomial, brief, shortened, sum_latex, sum_text
 from .grades import grades
 from .hooks import services
 from .inversion import inverse_or_annihilator, require_determined_inverse
-from .parser import parse_value
-from .printing import Monomial, brief, shortened, sum_latex, sum_text
-from .scalars import is_scalar, require_real_somewhere, to_exact_real, to_real_scalar
 from .single_values import SingleValue
-from .sparse import Vector
-from .substitutions import Step, key_of, matched, substituted, substitution_steps
-from .symbols import SymbolConflict, identity, renaming
-from .tidying import nonzero_conditions, tidy, visibly_real
 from .words import power
-from .zero import are_equal, is_zero, rational_constant
 
 if TYPE_CHECKING:
     from .algebra import Algebra

@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
-from .errors import InputError
-from .sparse import combination
+from ..base.errors import InputError
+from ..exact.sparse import combination
 
 if TYPE_CHECKING:
     from .algebra import Algebra

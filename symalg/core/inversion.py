@@ -6,14 +6,14 @@ from itertools import islice
 
 import sympy as sp
 
-from .atoms import replaced
-from .errors import NotInvertibleError
-from .fields import Scalar
-from .floats import precision_bits, without_floats
+from ..base.errors import NotInvertibleError
+from ..exact.atoms import replaced
+from ..exact.fields import Scalar
+from ..exact.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
+from ..scalars.floats import precision_bits, without_floats
+from ..scalars.sampling import Point, real_points
+from .action_table import Table
 from .involution import minimal_polynomial
-from .sampling import Point, real_points
-from .sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
-from .table import Table
 
 _DENSE_DIM = 1024
 _ROUNDINGS = 16  # that a computed coefficient is taken to have been through

@@ -7,9 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .fields import Field, Scalar
-from .sparse import Span, Vector, apply_matrix, is_positive_definite, kernel, scaled, transpose
-from .table import Table
+from ..exact.fields import Field, Scalar
+from ..exact.sparse import (
+    Span,
+    Vector,
+    apply_matrix,
+    is_positive_definite,
+    kernel,
+    scaled,
+    transpose,
+)
+from .action_table import Table
 from .words import Relation, WordValues
 
 

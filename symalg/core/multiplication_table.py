@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .printing import grid_text, html_table, shortened
+from ..text.printing import grid_text, html_table, shortened
 
 if TYPE_CHECKING:
     from .algebra import Algebra

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Collection
 
-from .limits import check_limit
+from ..base.limits import check_limit
 
 
 def _automaton(leads: Collection[str], letters: list[str]) -> dict[str, dict[str, str]]:

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from .errors import LimitError
-from .fields import Field, Scalar
-from .limits import check_limit, limit, limit_advice
-from .progress import progress
-from .sparse import add_scaled, combination, difference, scaled
+from ..base.errors import LimitError
+from ..base.limits import check_limit, limit, limit_advice
+from ..base.progress import progress
+from ..exact.fields import Field, Scalar
+from ..exact.sparse import add_scaled, combination, difference, scaled
 from .words import Polynomial, shortlex
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .table import Table
+from .action_table import Table
 from .words import WordValues
 
 

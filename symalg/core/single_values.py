@@ -5,7 +5,7 @@ from inspect import unwrap
 
 import numpy as np
 
-from .errors import InputTypeError
+from ..base.errors import InputTypeError
 
 # These would take the element for a real number, and return it or 0.
 _MISLEADING = (

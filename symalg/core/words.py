@@ -11,11 +11,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import sympy as sp
 
-from .errors import InputError
-from .growth import check_nesting, check_product
-from .limits import check_limit
-from .printing import Monomial, brief
-from .sparse import Vector
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..exact.sparse import Vector
+from ..scalars.growth import check_nesting, check_product
+from ..text.printing import Monomial, brief
 
 Value = TypeVar("Value")
 

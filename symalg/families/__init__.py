@@ -1,3 +1,3 @@
-"""Ways to make an algebra. Private: import from `symalg`."""
+"""Ways to make an algebra."""
 
 __all__: list[str] = []

@@ -5,14 +5,14 @@ from itertools import combinations
 
 from flint import fmpq
 
+from ..base.arguments import integer
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..core.action_table import FormulaTable
 from ..core.algebra import Algebra
-from ..core.arguments import integer
-from ..core.errors import InputError
-from ..core.fields import RATIONALS
-from ..core.limits import check_limit
-from ..core.sparse import Vector
-from ..core.table import FormulaTable
 from ..core.words import Polynomial, Relation
+from ..exact.fields import RATIONALS
+from ..exact.sparse import Vector
 
 
 class CyclicTable(FormulaTable):

@@ -8,18 +8,18 @@ from itertools import combinations, combinations_with_replacement
 import sympy as sp
 from flint import fmpq
 
+from ..base.arguments import integer
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..core.action_table import FormulaTable, StoredTable
 from ..core.algebra import Algebra
-from ..core.arguments import integer
-from ..core.errors import InputError
-from ..core.fields import RATIONALS, Field, Scalar, field_of
 from ..core.involution import transpose_involution
-from ..core.limits import check_limit
-from ..core.printing import scalar_text
-from ..core.scalars import to_exact_real
-from ..core.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
-from ..core.table import FormulaTable, StoredTable
-from ..core.tidying import nonzero_conditions
 from ..core.words import Polynomial, Relation
+from ..exact.fields import RATIONALS, Field, Scalar, field_of
+from ..exact.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
+from ..scalars.reading import to_exact_real
+from ..scalars.tidying import nonzero_conditions
+from ..text.printing import scalar_text
 
 
 def _blades(count: int) -> list[tuple[int, ...]]:

@@ -10,19 +10,19 @@ import numpy as np
 import sympy as sp
 from flint import fmpq
 
+from ..base.errors import InputError, InputTypeError, NotAssociativeError
+from ..base.limits import check_limit
+from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
 from ..core.element import Element
-from ..core.errors import InputError, InputTypeError, NotAssociativeError
-from ..core.fields import RATIONALS
 from ..core.hooks import provides
-from ..core.limits import check_limit
-from ..core.parser import parse_value
-from ..core.printing import Monomial
-from ..core.scalars import to_scalar
-from ..core.table import StoredTable
-from ..core.tokens import is_name
 from ..core.words import FreeElement, WordValues, word_monomial
-from ..core.zero import rational_constant
+from ..exact.fields import RATIONALS
+from ..scalars.reading import to_scalar
+from ..scalars.zero import rational_constant
+from ..text.parser import parse_value
+from ..text.printing import Monomial
+from ..text.tokens import is_name
 from .relations import complete
 
 

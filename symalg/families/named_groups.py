@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy as sp
 
-from ..core.errors import InputError
-from ..core.limits import check_limit
+from ..base.errors import InputError
+from ..base.limits import check_limit
 
 GROUP_NAMES = "Cn (or Zn), Dn of order 2n, Sn, An, Qn of order n, SL(2,p) and PSL(2,p)"
 

@@ -7,21 +7,21 @@ from typing import Any
 
 import sympy as sp
 
+from ..base.arguments import as_list
+from ..base.errors import InfiniteDimensionalError, InputError, InputTypeError
+from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
-from ..core.arguments import as_list
-from ..core.errors import InfiniteDimensionalError, InputError, InputTypeError
-from ..core.fields import field_of
-from ..core.lines import statements
 from ..core.normal_words import normal_words, repeatable_word
-from ..core.parser import parse_equations, read_sympy, require_noncommutative
-from ..core.printing import listing, monomial_text, sum_text
 from ..core.rewriting import Collapse, RewritingSystem
-from ..core.scalars import to_exact_real, to_scalar
-from ..core.table import StoredTable
-from ..core.tidying import nonzero_conditions
-from ..core.tokens import read_names, require_distinct
 from ..core.words import FreeElement, Relation, shortlex, word_monomial
-from .declared import declare_involution
+from ..exact.fields import field_of
+from ..scalars.reading import to_exact_real, to_scalar
+from ..scalars.tidying import nonzero_conditions
+from ..text.lines import statements
+from ..text.parser import parse_equations, read_sympy, require_noncommutative
+from ..text.printing import listing, monomial_text, sum_text
+from ..text.tokens import read_names, require_distinct
+from .declared_involutions import declare_involution
 
 PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
 

@@ -20,8 +20,8 @@ from .functions import (
     sqrtm,
     svdvals,
 )
+from .jacobi.rotations import givens_rotation, shift_matrix
 from .results import EighResult, Info, PolarResult, QRResult, SVDResult
-from .rotations import givens_rotation, shift_matrix
 
 __all__ = [
     "EighResult",

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arguments import choice
-from ..core.errors import ConvergenceError, InputError, LinearAlgebraError
-from ..numeric.laurent_matrices import LaurentMatrix
+from ..base.arguments import choice
+from ..base.errors import ConvergenceError, InputError, LinearAlgebraError
+from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import is_lazy, run
 from ..numeric.stacks import to_embedded
-from . import block_factors, dft, jacobi
-from .block_checks import require_hermitian
+from .by_blocks import factors as block_factors
+from .by_blocks.checks import require_hermitian
+from .jacobi import driver as jacobi
 from .operands import non_negative, require_square, star_maps, takes_matrices
+from .polynomial import dft
 from .results import EighResult, Info, QRResult, SVDResult
 
 _RESULTS = {"qr": QRResult, "svd": SVDResult, "eigh": EighResult}

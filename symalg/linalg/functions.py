@@ -8,11 +8,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ..base.arguments import integer
+from ..base.errors import InputError, InputTypeError
 from ..core.algebra import Algebra
-from ..core.arguments import integer
 from ..core.element import Element
-from ..core.errors import InputError, InputTypeError
 from ..core.hooks import provides
+from ..maps.homomorphism import quotient_map
 from ..numeric.arithmetic import (
     block_maps,
     faithful_maps,
@@ -21,12 +22,14 @@ from ..numeric.arithmetic import (
     regular_maps,
     safe_norm,
 )
-from ..numeric.laurent_matrices import LaurentMatrix
+from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import run
-from ..numeric.matrices import Matrix
-from ..structure.homomorphism import quotient_map
-from . import analytic, block_factors, block_solvers, block_spectral
-from .interpolation import Name
+from ..numeric.matrix import Matrix
+from .by_blocks import factors as block_factors
+from .by_blocks import solvers as block_solvers
+from .by_blocks import spectral as block_spectral
+from .elementary import routes as analytic
+from .elementary.interpolation import Name
 from .operands import (
     non_negative,
     require_finite_dimensional,

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from ..base.errors import InputError, InputTypeError
 from ..core.algebra import require_no_parameters
 from ..core.element import Element
-from ..core.errors import InputError, InputTypeError
-from ..families.named import quaternions
+from ..families.named_algebras import quaternions
+from ..maps.float_maps import FloatMaps
+from ..maps.user_maps import maps_of
 from ..numeric.arithmetic import block_maps, float_coefficients
 from ..numeric.base_matrix import BaseMatrix, real_number
 from ..numeric.creation import matrix
-from ..numeric.matrices import Matrix
+from ..numeric.matrix import Matrix
 from ..numeric.quaternion_arrays import has_quaternion_dtype
-from ..structure.float_maps import FloatMaps
-from ..structure.user_maps import maps_of
 from .results import Factors
 
 Function = TypeVar("Function", bound=Callable[..., Any])

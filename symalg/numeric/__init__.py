@@ -1,3 +1,3 @@
-"""Float matrices over an algebra, and Laurent matrices. Private: import from `symalg`."""
+"""Float matrices over an algebra, and Laurent matrices."""
 
 __all__: list[str] = []

@@ -11,20 +11,20 @@ import numpy as np
 import scipy.sparse
 import sympy as sp
 
+from ..base.errors import InputError
+from ..base.limits import check_limit, limit
+from ..blocks.block import Block
 from ..core.algebra import Algebra, require_no_parameters
-from ..core.balls import to_complex
 from ..core.element import Element
-from ..core.errors import InputError
-from ..core.limits import check_limit, limit
 from ..core.signed import signed_table
-from ..core.sparse import Vector
+from ..exact.balls import to_complex
+from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable
-from ..structure.abelian import recognise_abelian
-from ..structure.anticommuting import recognise_blades
-from ..structure.block_layout import Block
-from ..structure.float_maps import FloatMaps, FloatType, FourierMaps, Run, too_large
-from ..structure.invariants import radical_vectors
-from ..structure.wedderburn import LARGEST_DENSE_DIM, wedderburn
+from ..maps.float_maps import FloatMaps, FloatType, FourierMaps, Run, too_large
+from ..maps.isomorphism import LARGEST_DENSE_DIM, wedderburn
+from ..search.abelian import recognise_abelian
+from ..search.anticommuting import recognise_blades
+from ..structure.radical import radical_vectors
 from .stacks import adjoint, from_embedded, to_embedded
 
 # The table needs no search and keeps integers exact, so it serves until it needs this many floats.

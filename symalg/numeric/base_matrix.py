@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..core.errors import InputError, InputTypeError, NotInvertibleError
-from ..core.printing import grid_text, html_table, monomial_text
-from ..core.scalars import is_scalar, to_real_scalar
-from ..structure.float_maps import FloatType
+from ..base.errors import InputError, InputTypeError, NotInvertibleError
+from ..maps.float_maps import FloatType
+from ..scalars.reading import is_scalar, to_real_scalar
+from ..text.printing import grid_text, html_table, monomial_text
 from .arithmetic import to_float
 from .lazy import is_lazy
 

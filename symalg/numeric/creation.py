@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..base.arguments import integer
+from ..base.errors import InputError, InputTypeError
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
-from ..core.arguments import integer
 from ..core.element import Element
-from ..core.errors import InputError, InputTypeError
-from ..structure.float_maps import real_array, require_last_axis
+from ..maps.float_maps import real_array, require_last_axis
 from .arithmetic import float_coefficients
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
-from .laurent_matrices import LaurentMatrix, from_polynomials
+from .laurent_matrix import LaurentMatrix, from_polynomials
 from .lazy import is_lazy
-from .matrices import Matrix
+from .matrix import Matrix
 from .quaternion_arrays import from_quaternion_dtype, has_quaternion_dtype, require_quaternions
 
 

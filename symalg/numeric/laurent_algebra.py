@@ -9,21 +9,21 @@ from typing import Any
 
 import sympy as sp
 
+from ..base.arguments import integer
+from ..base.errors import InputError, InputTypeError
+from ..base.limits import check_limit
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
-from ..core.arguments import integer
-from ..core.conjugates import real_and_imaginary
 from ..core.element import Element
-from ..core.errors import InputError, InputTypeError
-from ..core.floats import without_floats
-from ..core.growth import check_expansion
-from ..core.limits import check_limit
-from ..core.parser import parse_value, read_sympy
-from ..core.printing import Monomial, sum_latex, sum_text
-from ..core.scalars import is_scalar, to_scalar
 from ..core.single_values import SingleValue
-from ..core.tokens import read_names, require_distinct
 from ..core.words import power
-from ..families.named import complexes, reals
+from ..exact.conjugates import real_and_imaginary
+from ..families.named_algebras import complexes, reals
+from ..scalars.floats import without_floats
+from ..scalars.growth import check_expansion
+from ..scalars.reading import is_scalar, to_scalar
+from ..text.parser import parse_value, read_sympy
+from ..text.printing import Monomial, sum_latex, sum_text
+from ..text.tokens import read_names, require_distinct
 
 Exponents = tuple[int, ...]
 

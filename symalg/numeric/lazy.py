@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, LinearAlgebraError
-from ..structure.float_maps import require_finite
+from ..base.errors import InputError, LinearAlgebraError
+from ..maps.float_maps import require_finite
 
 
 def is_lazy(array: Any) -> bool:

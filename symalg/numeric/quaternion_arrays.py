@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arguments import optional_module
-from ..core.errors import InputTypeError
-from ..families.named import quaternions
+from ..base.arguments import optional_module
+from ..base.errors import InputTypeError
+from ..families.named_algebras import quaternions
 
 
 def has_quaternion_dtype(value: Any) -> bool:

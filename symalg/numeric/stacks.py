@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..structure.block_layout import embed_quaternions, extract_quaternions
-from ..structure.float_maps import FloatMaps
+from ..blocks.block import embed_quaternions, extract_quaternions
+from ..maps.float_maps import FloatMaps
 
 _SLICE = 2**14  # floats; BLAS would thread a larger product, at a loss
 _LARGEST_SLICED = 64

@@ -1,3 +1,3 @@
-"""Radical, centre, the isomorphism and its verifier. Private: import from `symalg`."""
+"""The radical, the centre and minimal polynomials."""
 
 __all__: list[str] = []

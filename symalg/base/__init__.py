@@ -1,0 +1,3 @@
+"""Errors, limits, progress, threads and plain arguments."""
+
+__all__: list[str] = []

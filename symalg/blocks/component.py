@@ -1,0 +1,161 @@
+"""The exact data of an isomorphism: matrices over a number field or its quaternions.
+
+A component maps the algebra to n x n matrices over D, which is L = ℚ[θ] or the quaternion
+algebra over L with i² = -α and j² = -β. Each chosen place of L turns it into one real, complex
+or quaternion block, in which entry (r, c) is also multiplied by √(w_r/w_c). Keeping the weights
+w apart lets every proof stay inside L.
+
+A matrix over D is stored "thin": an fmpq_mat with n columns, whose row (r·δ + u)·f + t holds
+the coefficient of unit u and θ^t in row r, for δ = dim_L D and f = deg L.
+"""
+
+from __future__ import annotations
+
+import copyreg
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+from flint import fmpq_mat, fmpq_poly
+
+from ..core.action_table import Table
+from ..core.words import Polynomial, WordValues
+from ..exact.fields import Scalar
+from ..exact.places import Place
+from ..exact.polynomials import ONE, THETA
+from ..exact.sparse import Vector
+
+# A matrix over D as {(row, column, unit): element of L}, with no zero values.
+Entries = dict[tuple[int, int, int], fmpq_poly]
+
+# Of 1, i, j, k: unit u times unit v is this sign times unit u ^ v.
+UNIT_SIGNS = ((1, 1, 1, 1), (1, -1, 1, -1), (1, -1, -1, 1), (1, 1, -1, -1))
+
+
+# FLINT's containers have no pickle support of their own.
+copyreg.pickle(fmpq_poly, lambda p: (fmpq_poly, (p.coeffs(),)))
+copyreg.pickle(fmpq_mat, lambda m: (fmpq_mat, (m.nrows(), m.ncols(), m.entries())))
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    size: int
+    modulus: fmpq_poly
+    squares: tuple[fmpq_poly, ...]  # (α, β), or () when D = L
+    images: tuple[fmpq_mat, ...]  # of the generators
+    weights: tuple[fmpq_poly, ...]
+    conjugate: fmpq_poly | None  # complex conjugation as an automorphism of L, where it is one
+    ground: fmpq_poly  # the primitive element of the algebra's own field
+
+    @property
+    def units(self) -> int:
+        return 4 if self.squares else 1
+
+    @property
+    def degree(self) -> int:
+        return self.modulus.degree()
+
+    @property
+    def rows(self) -> int:
+        return self.size * self.units * self.degree
+
+    def entries(self, thin: fmpq_mat) -> Entries:
+        f, found = self.degree, {}
+        for c, column in enumerate(thin.transpose().tolist()):
+            for start in range(0, self.rows, f):
+                if any(coefficients := column[start : start + f]):
+                    r, u = divmod(start // f, self.units)
+                    found[r, c, u] = fmpq_poly(coefficients)
+        return found
+
+    def thin(self, entries: Entries) -> fmpq_mat:
+        matrix = fmpq_mat(self.rows, self.size)
+        for (r, c, u), value in entries.items():
+            for t, coefficient in enumerate((value % self.modulus).coeffs()):
+                matrix[(r * self.units + u) * self.degree + t, c] = coefficient
+        return matrix
+
+    def scalar(self, value: fmpq_poly) -> fmpq_mat:
+        return self.thin({(r, r, 0): value for r in range(self.size)})
+
+    def unit_square(self, unit: int) -> fmpq_poly:
+        """1, α, β or αβ: the square of the unit's length."""
+        alpha, beta = self.squares or (ONE, ONE)
+        return (ONE, alpha, beta, alpha * beta % self.modulus)[unit]
+
+    def full(self, thin: fmpq_mat) -> fmpq_mat:
+        """The square rational matrix with full(x) * thin(y) = thin(x y)."""
+        f, units = self.degree, self.units
+        if f * units == 1:
+            return thin
+        matrix = fmpq_mat(self.rows, self.rows)
+        for ((r, c, u), value), v in product(self.entries(thin).items(), range(units)):
+            term = value * self.unit_square(u & v) * UNIT_SIGNS[u][v]
+            for s in range(f):
+                term %= self.modulus
+                for t, coefficient in enumerate(term.coeffs()):
+                    if coefficient:
+                        matrix[(r * units + (u ^ v)) * f + t, (c * units + v) * f + s] = coefficient
+                term *= THETA
+        return matrix
+
+
+def build_component(images: list[Entries], **fields: Any) -> Component:
+    shape = Component(images=(), **fields)
+    return Component(images=tuple(map(shape.thin, images)), **fields)
+
+
+class Site(NamedTuple):
+    """Where a block comes from: a component and one root of its modulus."""
+
+    component: Component
+    root: int
+
+    @property
+    def place(self) -> Place:
+        return Place(self.component.modulus, self.root)
+
+    @property
+    def field(self) -> str:
+        return "H" if self.component.squares else "R" if self.place.is_real else "C"
+
+
+class Evaluator:
+    """Thin images of the algebra's elements, from those of its generators."""
+
+    def __init__(self, component: Component, table: Table) -> None:
+        self.component, self.table = component, table
+        self.identity = component.scalar(ONE)
+        self._words = WordValues(self.identity, lambda g, tail: self.generators[g] * tail)
+        self._basis: dict[int, fmpq_mat] = {}
+        self._scalars: dict[Scalar, fmpq_mat] = {}
+
+    @cached_property
+    def generators(self) -> list[fmpq_mat]:
+        return [self.component.full(image) for image in self.component.images]
+
+    def _scaled(self, scalar: Scalar, thin: fmpq_mat) -> fmpq_mat:
+        field, component = self.table.field, self.component
+        if scalar == field.one:
+            return thin
+        if field.is_rational:
+            return thin * scalar
+        if scalar not in self._scalars:
+            value = field.to_polynomial(scalar)(component.ground)
+            self._scalars[scalar] = component.full(component.scalar(fmpq_poly(value)))
+        return self._scalars[scalar] * thin
+
+    def _sum(self, terms: list[fmpq_mat]) -> fmpq_mat:
+        return sum(terms[1:], terms[0]) if terms else self.identity * 0
+
+    def polynomial(self, polynomial: Polynomial) -> fmpq_mat:
+        return self._sum([self._scaled(c, self._words[word]) for word, c in polynomial.items()])
+
+    def basis(self, index: int) -> fmpq_mat:
+        if index not in self._basis:
+            self._basis[index] = self.polynomial(self.table.spelling(index))
+        return self._basis[index]
+
+    def vector(self, vector: Vector) -> fmpq_mat:
+        return self._sum([self._scaled(c, self.basis(k)) for k, c in vector.items()])

@@ -1,0 +1,195 @@
+"""The isomorphism and its inverse on exact and symbolic values."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq_mat, fmpq_poly
+
+from ..core.algebra import Algebra
+from ..core.element import Element, tidy_element
+from ..exact.atoms import split_by_monomial
+from ..exact.balls import enclose
+from ..exact.conjugates import conjugate
+from ..exact.fields import Field, to_fmpq, to_rational
+from ..exact.places import midpoint
+from ..exact.polynomials import THETA
+from ..exact.precision import working_precision
+from ..exact.readable import display, display_as_given
+from ..exact.sparse import Vector, invert, to_dense
+from ..scalars.tidying import tidy
+from ..scalars.zero import is_zero
+from .block import REAL_DIMENSION, BlockEntries
+from .component import Component, Evaluator, Site
+
+_GUESS_BITS = 1024
+
+
+def _by_monomial(values: Mapping[Any, sp.Expr]) -> dict[sp.Expr, Vector]:
+    """Writes a vector of SymPy values as Σ monomial · rational vector."""
+    parts: dict[sp.Expr, Vector] = defaultdict(dict)
+    for key, value in values.items():
+        for term in sp.Add.make_args(value):
+            scale, monomial = term.as_coeff_Mul(rational=True)
+            parts[monomial][key] = parts[monomial].get(key, 0) + to_fmpq(scale)
+    return parts
+
+
+class _Numbers:
+    """The SymPy value of a stored entry at one site, square roots of weights included."""
+
+    def __init__(self, site: Site, field: Field) -> None:
+        self.component = site.component
+        if self.component.degree == field.degree > 2:
+            self._show = display_as_given(field, self.component.ground, self.component.modulus)
+        else:
+            self._show = display(site.place)
+        self._weight_roots = [self._square_root(w) for w in self.component.weights]
+        self._reciprocals = [w.xgcd(self.component.modulus)[1] for w in self.component.weights]
+        i, j = map(self._square_root, self.component.squares) if self.component.squares else (1, 1)
+        self._unit_roots = (1, i, j, i * j)
+
+    def _square_root(self, value: fmpq_poly) -> sp.Expr:
+        if value.degree() < 1:
+            return sp.sqrt(to_rational(value[0]))
+        content, primitive = self._show(value).expand().as_content_primitive()
+        root = sp.sqrt(primitive)
+        return sp.sqrt(content) * (sp.sqrtdenest(root) if self.component.degree == 2 else root)
+
+    def __call__(self, row: int, column: int, unit: int, value: fmpq_poly) -> sp.Expr:
+        weights, scale = self.component.weights, self._unit_roots[unit]
+        if weights[row] != weights[column]:
+            value = value * self._reciprocals[column]
+            scale = scale * self._weight_roots[row] * self._weight_roots[column]
+        if self.component.degree == 1:
+            return to_rational(value[0]) * scale
+        return self._show(value) if scale == 1 else (self._show(value) * scale).expand()
+
+
+class ExactMaps:
+    def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
+        self.algebra, self.sites = algebra, sites
+        self.evaluators = {s.component: Evaluator(s.component, algebra._table) for s in sites}
+        self._numbers: dict[Site, _Numbers] = {}
+        self._duals: dict[Component, fmpq_mat] = {}
+
+    def numbers(self, site: Site) -> _Numbers:
+        if site not in self._numbers:
+            self._numbers[site] = _Numbers(site, self.algebra._table.field)
+        return self._numbers[site]
+
+    def forward(self, x: Element, sites: Sequence[Site]) -> list[BlockEntries]:
+        parts = _by_monomial(x._terms)
+        stored = {}
+        for component in dict.fromkeys(site.component for site in sites):
+            images = self.evaluators[component]
+            stored[component] = {
+                monomial: component.entries(
+                    sum((images.basis(k) * c for k, c in vector.items()), images.vector({}))
+                )
+                for monomial, vector in parts.items()
+            }
+        blocks = []
+        for site in sites:
+            terms: dict[Any, list[sp.Expr]] = defaultdict(list)
+            for monomial, entries in stored[site.component].items():
+                for position, value in entries.items():
+                    number = self.numbers(site)(*position, value)
+                    terms[position] += [monomial * term for term in sp.Add.make_args(number)]
+            blocks.append({position: sp.Add(*summands) for position, summands in terms.items()})
+        return blocks
+
+    def rows(self, component: Component, vectors: Sequence[Vector] | None = None) -> fmpq_mat:
+        """One flattened thin image per vector; by default, per basis element."""
+        images, dim = self.evaluators[component], self.algebra.dim
+        thins = map(images.basis, range(dim)) if vectors is None else map(images.vector, vectors)
+        entries = [value for thin in thins for value in thin.entries()]
+        return fmpq_mat(dim, component.rows * component.size, entries)
+
+    @cached_property
+    def _dual_basis(self) -> list[Vector]:
+        return invert(self.algebra._table.trace_form, self.algebra._table.field)
+
+    def dual_rows(self, component: Component) -> fmpq_mat:
+        """As `rows`, for the basis that is dual under the trace form."""
+        if component not in self._duals:
+            dual, dim = self._dual_basis, self.algebra.dim
+            if self.algebra._table.field.is_rational and sum(map(len, dual)) > 2 * dim:
+                self._duals[component] = to_dense(dual, dim) * self.rows(component)
+            else:
+                self._duals[component] = self.rows(component, dual)
+        return self._duals[component]
+
+    def _pairings(
+        self, blocks: Sequence[BlockEntries]
+    ) -> Iterator[tuple[Site, int, sp.Expr, sp.Expr]]:
+        """(site, n, a, value): Re(a · value) belongs with column n of the site's `dual_rows`.
+
+        Coefficient k is tr(dual_k x), and the trace is a weighted sum over the blocks.
+        """
+        for site, entries in zip(self.sites, blocks):
+            component = site.component
+            multiplicity = REAL_DIMENSION[site.field] * component.size
+            for (r, c, u), value in entries.items():
+                for t in range(component.degree if value != 0 else 0):
+                    row = (c * component.units + u) * component.degree + t
+                    number = self.numbers(site)(c, r, u, THETA**t % component.modulus)
+                    yield (
+                        site,
+                        row * component.size + r,
+                        number,
+                        value * (-multiplicity if u else multiplicity),
+                    )
+
+    def inverse(self, blocks: Sequence[BlockEntries]) -> Element:
+        if any(component.degree > 2 for component in self.evaluators):
+            guess = self._rational_guess(blocks)
+            if guess is not None and all(map(_are_equal, self.forward(guess, self.sites), blocks)):
+                return guess
+        terms: dict[Component, dict[int, list[sp.Expr]]] = defaultdict(lambda: defaultdict(list))
+        for site, n, number, value in self._pairings(blocks):
+            products = [a * b for a in sp.Add.make_args(number) for b in sp.Add.make_args(value)]
+            if site.field == "C":
+                products = [half / 2 for p in products for half in (p, conjugate(p))]
+            terms[site.component][n] += products
+        totals: dict[int, list[sp.Expr]] = defaultdict(list)
+        for component, sums in terms.items():
+            parts = _by_monomial({n: tidy(sp.Add(*summands)) for n, summands in sums.items()})
+            dual = self.dual_rows(component)
+            product = dual * to_dense(list(parts.values()), dual.ncols())
+            for k, row in enumerate(product.tolist()):
+                totals[k] += [to_rational(c) * monomial for c, monomial in zip(row, parts) if c]
+        return tidy_element(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
+
+    def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Element | None:
+        """The preimage if its numbers look rational. Checking it is cheaper than expanding."""
+        pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
+        split = cache(lambda value: split_by_monomial(value.expand()))
+        totals: dict[sp.Expr, arb_mat] = defaultdict(lambda: arb_mat(self.algebra.dim, 1))
+        with working_precision(_GUESS_BITS):
+            for site, n, number, value in self._pairings(blocks):
+                for monomial, constant in split(value).items():
+                    if (key := (site.component, monomial)) not in pairings:
+                        pairings[key] = arb_mat(site.component.rows * site.component.size, 1)
+                    ball = enclose(number, _GUESS_BITS) * enclose(constant, _GUESS_BITS)
+                    pairings[key][n, 0] += ball.real
+            for (component, monomial), column in pairings.items():
+                totals[monomial] += arb_mat(self.dual_rows(component)) * column
+        terms: dict[int, sp.Expr] = defaultdict(int)
+        for monomial, column in totals.items():
+            for k, ball in enumerate(column.entries()):
+                guess = to_rational(midpoint(ball)).limit_denominator(2 ** (_GUESS_BITS // 3))
+                with working_precision(2 * _GUESS_BITS):
+                    if not ball.overlaps(arb(to_fmpq(guess))):
+                        return None
+                terms[k] += guess * monomial
+        return tidy_element(self.algebra, terms)
+
+
+def _are_equal(left: BlockEntries, right: BlockEntries) -> bool:
+    zero = sp.S.Zero
+    return all(is_zero(left.get(k, zero) - right.get(k, zero), unknown=False) for k in left | right)

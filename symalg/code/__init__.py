@@ -1,0 +1,3 @@
+"""Generated code."""
+
+__all__: list[str] = []

@@ -1,0 +1,235 @@
+"""Multiplication, stored sparsely as the left action of the generators on the basis."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..exact.fields import Field, Scalar
+from ..exact.sparse import Span, Vector, combination, dot, transpose
+from ..text.printing import scalar_key
+from .words import Polynomial, WordValues
+
+
+class Table:
+    """Subclasses give `act` and `spelling`; every product follows from those two."""
+
+    field: Field
+    dim: int
+    generator_count: int
+    unit: Vector
+
+    def act(self, generator: int, index: int) -> Vector:
+        """The generator times the basis element. Callers must not change the result."""
+        raise NotImplementedError
+
+    def spelling(self, index: int) -> Polynomial:
+        """The basis element as a polynomial in the generators."""
+        raise NotImplementedError
+
+    @property
+    def key(self) -> Any:
+        """A hashable value that is equal for equal tables."""
+        raise NotImplementedError
+
+    def basis_vector(self, index: int) -> Vector:
+        return {index: self.field.one}
+
+    def action(self, generator: int) -> list[Vector]:
+        return [self.act(generator, k) for k in range(self.dim)]
+
+    def generator(self, generator: int) -> Vector:
+        return self.apply(generator, self.unit)
+
+    def apply(self, generator: int, vector: Vector) -> Vector:
+        return combination((value, self.act(generator, k)) for k, value in vector.items())
+
+    def evaluate(self, polynomial: Polynomial, words: WordValues[Vector] | None = None) -> Vector:
+        values = words or WordValues(self.unit, self.apply)
+        return combination((value, values[word]) for word, value in polynomial.items())
+
+    def right_multiplier(self, right: Vector) -> Callable[[Vector], Vector]:
+        """The map x -> x * right, which shares its work between calls."""
+        words = WordValues(right, self.apply)
+        return lambda left: combination(
+            (value * scale, words[word])
+            for k, value in left.items()
+            for word, scale in self.spelling(k).items()
+        )
+
+    def multiply(self, left: Vector, right: Vector) -> Vector:
+        return self.right_multiplier(right)(left)
+
+    def right_matrix(self, right: Vector) -> list[Vector]:
+        """The columns b_k * right."""
+        times_right = self.right_multiplier(right)
+        return [times_right(self.basis_vector(k)) for k in range(self.dim)]
+
+    def left_matrix(self, left: Vector) -> list[Vector]:
+        """The columns left * b_k."""
+        return [self.multiply(left, self.basis_vector(k)) for k in range(self.dim)]
+
+    def products(self) -> list[list[Vector]]:
+        """All of b_i * b_j, as [i][j]."""
+        columns = [self.right_matrix(self.basis_vector(j)) for j in range(self.dim)]
+        return [list(row) for row in zip(*columns)]
+
+    def polynomial(self, vector: Vector) -> Polynomial:
+        return combination((value, self.spelling(k)) for k, value in vector.items())
+
+    @cached_property
+    def essential_generators(self) -> list[int]:
+        """Few of the generators that still generate everything."""
+        if self.generator_count <= self.dim.bit_length():
+            return list(range(self.generator_count))
+        chosen: list[int] = []
+        span = Span(self.field)
+        span.add(self.unit)
+        for candidate in range(self.generator_count):
+            if len(span.vectors) < self.dim and span.coordinates(self.generator(candidate)) is None:
+                chosen.append(candidate)
+                for vector in span.vectors:
+                    for generator in chosen if len(span.vectors) < self.dim else ():
+                        span.add(self.apply(generator, vector))
+        return chosen
+
+    def _covector_step(self) -> Callable[[int, Vector], Vector]:
+        rows = [transpose(self.action(g), self.dim) for g in range(self.generator_count)]
+        return lambda g, covector: combination((v, rows[g][k]) for k, v in covector.items())
+
+    @cached_property
+    def trace(self) -> Vector:
+        """The trace of right multiplication. It equals that of left if the algebra is semisimple.
+
+        tr R(x) = Σ_k (b_k x)_k, which Horner's rule on the spellings sums in a single pass.
+        """
+        step = self._covector_step()
+        pending: dict[int, dict[str, Vector]] = {}
+        for k in range(self.dim):
+            for word, scale in self.spelling(k).items():
+                pending.setdefault(len(word), {}).setdefault(word, {})[k] = scale
+        for length in range(max(pending), 0, -1):
+            shorter = pending.setdefault(length - 1, {})
+            for word, covector in pending.pop(length).items():
+                moved = step(ord(word[0]), covector)
+                shorter[word[1:]] = combination([(1, shorter.get(word[1:], {})), (1, moved)])
+        return pending[0][""]
+
+    @cached_property
+    def trace_form(self) -> list[Vector]:
+        """The symmetric matrix tr(b_i b_j)."""
+        by_reversed_word = WordValues(self.trace, self._covector_step())
+        return [
+            combination((scale, by_reversed_word[w[::-1]]) for w, scale in self.spelling(k).items())
+            for k in range(self.dim)
+        ]
+
+    def trace_of(self, vector: Vector) -> Scalar:
+        return dot(vector, self.trace, self.field)
+
+    def over(self, field: Field) -> Table:
+        """The same table with its scalars read in a larger field."""
+        return self if field is self.field else _ExtendedTable(self, field)
+
+
+class StoredTable(Table):
+    def __init__(
+        self,
+        field: Field,
+        actions: Sequence[Sequence[Vector]],
+        spellings: Sequence[Polynomial],
+        unit: Vector,
+    ) -> None:
+        self.field, self.unit = field, unit
+        self.dim, self.generator_count = len(spellings), len(actions)
+        self._actions, self._spellings = actions, spellings
+
+    @classmethod
+    def from_products(
+        cls, field: Field, products: Sequence[Sequence[Vector]], unit: Vector
+    ) -> StoredTable:
+        """The table in which every basis element is a generator."""
+        return cls(field, products, [{chr(k): field.one} for k in range(len(products))], unit)
+
+    def act(self, generator: int, index: int) -> Vector:
+        return self._actions[generator][index]
+
+    def spelling(self, index: int) -> Polynomial:
+        return self._spellings[index]
+
+    def _converted(self, convert: Callable[[Scalar], Any]) -> tuple[Any, Any, Any]:
+        def each(vector: Vector) -> list[tuple[Any, Any]]:
+            return [(key, convert(vector[key])) for key in sorted(vector)]
+
+        actions = [[each(column) for column in action] for action in self._actions]
+        return actions, [each(spelling) for spelling in self._spellings], each(self.unit)
+
+    @cached_property
+    def key(self) -> str:
+        show = str if self.field.is_rational else lambda v: scalar_key(self.field.to_sympy(v))
+        return hashlib.sha256(repr(self._converted(show)).encode()).hexdigest()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self.field, *self._converted(self.field.to_portable))
+
+
+def _unpickle(field: Field, actions: Any, spellings: Any, unit: Any) -> StoredTable:
+    def each(pairs: list[tuple[Any, Any]]) -> Vector:
+        return {key: field.from_portable(value) for key, value in pairs}
+
+    columns = [[each(column) for column in action] for action in actions]
+    return StoredTable(field, columns, [each(spelling) for spelling in spellings], each(unit))
+
+
+class FormulaTable(Table):
+    """A table over ℚ whose basis products have a closed form, so nothing is stored."""
+
+    def product(self, left: int, right: int) -> Vector:
+        raise NotImplementedError
+
+    def right_multiplier(self, right: Vector) -> Callable[[Vector], Vector]:
+        return lambda left: combination(
+            (a * b, self.product(i, j)) for i, a in left.items() for j, b in right.items()
+        )
+
+
+class _ExtendedTable(Table):
+    def __init__(self, base: Table, field: Field) -> None:
+        self._base, self.field = base, field
+        self.dim, self.generator_count = base.dim, base.generator_count
+        self._known: dict[Scalar, Scalar] = {}
+        self.unit = self._convert(base.unit)
+
+    def _convert(self, vector: Vector) -> Vector:
+        for value in vector.values():
+            if value not in self._known:
+                self._known[value] = self.field.convert(value, self._base.field)
+        return {key: self._known[value] for key, value in vector.items()}
+
+    def act(self, generator: int, index: int) -> Vector:
+        return self._convert(self._base.act(generator, index))
+
+    def spelling(self, index: int) -> Polynomial:
+        return self._convert(self._base.spelling(index))
+
+
+def spin(
+    field: Field, one: Vector, apply: Callable[[int, Vector], Vector], count: int
+) -> tuple[StoredTable, Span]:
+    """The algebra that `count` operators generate from `one`, on a basis of shortest words."""
+    span, words = Span(field), [""]
+    span.add(one)
+    columns: dict[tuple[int, int], Vector] = {}
+    done = 0
+    while done < len(words):
+        level, done = range(done, len(words)), len(words)
+        for generator in range(count):
+            for k in level:
+                used = span.add(apply(generator, span.vectors[k]))
+                columns[generator, k] = {len(words): field.one} if used is None else used
+                if used is None:
+                    words.append(chr(generator) + words[k])
+    actions = [[columns[g, k] for k in range(len(words))] for g in range(count)]
+    return StoredTable(field, actions, [{w: field.one} for w in words], {0: field.one}), span

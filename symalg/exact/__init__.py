@@ -1,0 +1,3 @@
+"""Algebraic numbers, fields and exact linear algebra."""
+
+__all__: list[str] = []

@@ -1,0 +1,301 @@
+"""Tensor products, direct sums and matrix algebras."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import count, product
+
+from ..base.arguments import choice, integer
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..core.action_table import StoredTable
+from ..core.algebra import Algebra, require_algebra
+from ..core.words import Polynomial, Relation
+from ..exact.fields import RATIONALS, field_of
+from ..exact.sparse import Vector, apply_matrix, combination, scaled
+from ..scalars.tidying import nonzero_conditions
+from ..text.printing import subscript
+from .declared_involutions import over_field
+from .relations import relation_text
+
+
+def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Algebra]:
+    if not algebras:
+        raise InputError(f"{purpose} needs at least one algebra.")
+    field = field_of([], *(require_algebra(a, purpose)._table.field for a in algebras))
+    return [over_field(algebra, field) for algebra in algebras]
+
+
+def _names_apart(algebras: Sequence[Algebra], taken: Sequence[str] = ()) -> list[dict[str, str]]:
+    """For each algebra, its names in the result: numbered by position wherever two would clash."""
+    owned = [
+        {*a.generator_names, *(name for m in a._basis_names or () for name, _ in m)}
+        for a in algebras
+    ]
+    for separator in [None, "", *("_" * n for n in range(1, 64))]:
+        renamings = [
+            {
+                name: name
+                if separator is None
+                else f"{name}{separator or '_' * name[-1].isdigit()}{position}"
+                for name in names
+            }
+            for position, names in enumerate(owned, 1)
+        ]
+        chosen = [*taken, *(name for renaming in renamings for name in renaming.values())]
+        if len(set(chosen)) == len(chosen):
+            break
+    parameters = {str(symbol) for a in algebras for symbol in a.parameters}
+    for position, renaming in enumerate(renamings, 1):
+        for name in sorted(name for name in renaming if renaming[name] in parameters):
+            options = (f"{name}{'_' * n}{position}" for n in count(name[-1].isdigit()))
+            renaming[name] = next(new for new in options if new not in {*chosen, *parameters})
+            chosen.append(renaming[name])
+    return renamings
+
+
+def _shifted(polynomial: Polynomial, offset: int, suffix: str = "") -> Polynomial:
+    return {
+        "".join(chr(ord(letter) + offset) for letter in word) + suffix: value
+        for word, value in polynomial.items()
+    }
+
+
+def _joined_label(algebras: Sequence[Algebra], sign: str) -> str:
+    labels = (str(a) for a in algebras)
+    return f" {sign} ".join(f"({s})" if "⊕" in s and sign == "⊗" else s for s in labels)
+
+
+def _assumptions(algebras: Sequence[Algebra]) -> tuple:
+    return nonzero_conditions([value for a in algebras for value in a.assumptions])
+
+
+def _involutions(algebras: Sequence[Algebra]) -> list[list[Vector]] | None:
+    """The parts' involutions as images of generators, if each part has one."""
+    found = [a._involution.images for a in algebras if a._involution]
+    if len(found) < len(algebras) and not all(a._star_is_positive for a in algebras):
+        raise InputError(
+            "One part has an involution that is not positive and another has none. Give each "
+            'part one, or use with_involution("positive").'
+        )
+    return found if len(found) == len(algebras) else None
+
+
+def tensor(*algebras: Algebra) -> Algebra:
+    """The tensor product. The last factor's basis index runs fastest.
+
+    Where names clash, each gets the number of its factor. A parameter keeps its name.
+
+    Parameters
+    ----------
+    *algebras : Algebra
+
+    Examples
+    --------
+    >>> sa.tensor(sa.quaternions(), sa.quaternions()).generators
+    (i1, j1, i2, j2)
+    """
+    factors = _over_one_field(algebras, "tensor")
+    dims = [a.dim for a in factors]
+    check_limit("max_dim", math.prod(dims), f"The dimension {math.prod(dims)}")
+    tables, renamings = [a._table for a in factors], _names_apart(factors)
+    field = tables[0].field
+    strides = [math.prod(dims[n + 1 :]) for n in range(len(dims))]
+    offsets = [sum(t.generator_count for t in tables[:n]) for n in range(len(tables))]
+
+    def outer(vectors: Sequence[Vector], start: int | str) -> Vector:
+        """The product of vectors whose keys, once placed, simply add up."""
+        return reduce(
+            lambda u, v: {i + j: a * b for i, a in u.items() for j, b in v.items()},
+            vectors,
+            {start: field.one},
+        )
+
+    def placed(vector: Vector, n: int, base: int = 0) -> Vector:
+        return {base + k * strides[n]: value for k, value in vector.items()}
+
+    def embedded(vector: Vector, position: int) -> Vector:
+        return outer(
+            [placed(vector if n == position else t.unit, n) for n, t in enumerate(tables)], 0
+        )
+
+    indices = list(product(*map(range, dims)))
+    actions = [
+        [placed(t.act(g, ks[n]), n, flat - ks[n] * strides[n]) for flat, ks in enumerate(indices)]
+        for n, t in enumerate(tables)
+        for g in range(t.generator_count)
+    ]
+    spelled = [[_shifted(t.spelling(k), o) for k in range(t.dim)] for t, o in zip(tables, offsets)]
+    named = [
+        [tuple((renaming[name], n) for name, n in a._basis_name(k)) for k in range(a.dim)]
+        for a, renaming in zip(factors, renamings)
+    ]
+    spellings = [outer(parts, "") for parts in product(*spelled)]
+    names = [
+        renaming[name] for a, renaming in zip(factors, renamings) for name in a.generator_names
+    ]
+    involutions = _involutions(factors)
+    return Algebra(
+        StoredTable(field, actions, spellings, embedded(tables[0].unit, 0)),
+        names,
+        _joined_label(factors, "⊗"),
+        basis_names=[sum(parts, ()) for parts in product(*named)],
+        relations=_tensor_relations(factors, names, offsets),
+        involution=[embedded(v, n) for n, images in enumerate(involutions) for v in images]
+        if involutions
+        else None,
+        assumptions=_assumptions(factors),
+    )
+
+
+def _tensor_relations(
+    factors: Sequence[Algebra], names: Sequence[str], offsets: Sequence[int]
+) -> list[Relation] | None:
+    field = factors[0]._table.field
+    polynomials = []
+    for algebra, offset in zip(factors, offsets):
+        if algebra._relations is None:
+            return None
+        polynomials += [_shifted(r.polynomial, offset) for r in algebra._relations]
+        polynomials += [
+            {chr(a) + chr(b): field.one, chr(b) + chr(a): -field.one}
+            for b in range(offset, offset + len(algebra.generator_names))
+            for a in range(offset)
+        ]
+    return [Relation(relation_text(field.write(p), names), p) for p in polynomials]
+
+
+def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
+    """The direct sum. Its generators are the summands', then their identities ``p1 … pn``.
+
+    Parameters
+    ----------
+    *algebras : Algebra
+    basis : {"standard", "unitary"}
+        The summands' bases one after another, or for two summands of one dimension the paper's
+        ``e ⊕ e′, e ⊕ −e′, …``, which is unitary when both bases are. Its elements are named
+        ``u0, u1, …`` and are all generators.
+
+    Examples
+    --------
+    >>> sa.direct_sum(sa.reals(), sa.complexes()).basis
+    (p1, p2, i)
+    """
+    parts = _over_one_field(algebras, "direct_sum")
+    choice(basis, "basis", ("standard", "unitary"))
+    tables = [a._table for a in parts]
+    dim, letters = sum(t.dim for t in tables), sum(t.generator_count for t in tables)
+    check_limit("max_dim", dim, f"The dimension {dim}")
+    starts = [sum(t.dim for t in tables[:n]) for n in range(len(tables))]
+    identities = [f"p{n + 1}" for n in range(len(parts))]
+    parameters = set(map(str, parts[0].parameters))
+    while parameters.intersection(identities):
+        identities = [name.replace("p", "p_") for name in identities]
+    renamings = _names_apart(parts, identities)
+
+    def placed(vector: Vector, n: int) -> Vector:
+        return {starts[n] + k: value for k, value in vector.items()}
+
+    def padded(columns: Sequence[Vector], n: int) -> list[Vector]:
+        return (
+            [{}] * starts[n]
+            + [placed(v, n) for v in columns]
+            + [{}] * (dim - starts[n] - len(columns))
+        )
+
+    actions = [
+        padded(t.action(g), n) for n, t in enumerate(tables) for g in range(t.generator_count)
+    ]
+    actions += [padded([t.basis_vector(k) for k in range(t.dim)], n) for n, t in enumerate(tables)]
+    units = [placed(t.unit, n) for n, t in enumerate(tables)]
+    spellings = [
+        _shifted(t.spelling(k), sum(s.generator_count for s in tables[:n]), chr(letters + n))
+        for n, t in enumerate(tables)
+        for k in range(t.dim)
+    ]
+    involutions = _involutions(parts)
+    standard = Algebra(
+        StoredTable(tables[0].field, actions, spellings, combination((1, u) for u in units)),
+        [r[name] for a, r in zip(parts, renamings) for name in a.generator_names] + identities,
+        _joined_label(parts, "⊕"),
+        basis_names=[
+            tuple((r[name], n) for name, n in a._basis_name(k)) or ((identity, 1),)
+            for a, r, identity in zip(parts, renamings, identities)
+            for k in range(a.dim)
+        ],
+        involution=[placed(v, n) for n, images in enumerate(involutions) for v in images] + units
+        if involutions
+        else None,
+        assumptions=_assumptions(parts),
+    )
+    if basis == "standard":
+        return standard
+    if len(parts) != 2 or parts[0].dim != parts[1].dim:
+        raise InputError(
+            'basis="unitary" needs two summands of one dimension; '
+            f"got dimensions {[a.dim for a in parts]}."
+        )
+    return _plus_minus_basis(standard)
+
+
+def _plus_minus_basis(standard: Algebra) -> Algebra:
+    table, half = standard._table, standard.dim // 2
+    one = table.field.one
+    new = [{k: one, half + k: sign} for k in range(half) for sign in (one, -one)]
+    old = [scaled(one / 2, {2 * k: one, 2 * k + 1: s}) for s in (one, -one) for k in range(half)]
+    products = [[apply_matrix(old, table.multiply(x, y)) for y in new] for x in new]
+    star = standard._involution
+    return Algebra(
+        StoredTable.from_products(table.field, products, apply_matrix(old, table.unit)),
+        [f"u{k}" for k in range(table.dim)],
+        str(standard),
+        involution=[apply_matrix(old, star(x)) for x in new] if star else None,
+        assumptions=standard.assumptions,
+    )
+
+
+def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
+    """The n x n matrices over an algebra, with the conjugate transpose.
+
+    The basis is the matrix units ``E11, E12, …`` in row-major order, each times the basis of
+    `over`. The generators are the units beside the diagonal, then those of `over`.
+
+    Parameters
+    ----------
+    n : int
+    over : Algebra, optional
+        By default the real numbers.
+
+    Examples
+    --------
+    >>> sa.matrix_algebra(2)("E12*E21")
+    E11
+    """
+    n = integer(n, "n", least=1)
+    check_limit("max_dim", n * n, f"The dimension {n}²")
+    one = RATIONALS.one
+    cells = list(product(range(n), repeat=2))
+    steps = [(i, j) for i, j in cells if abs(i - j) == 1]
+    letters = {step: chr(g) for g, step in enumerate(steps)}
+
+    def name(i: int, j: int) -> str:
+        return f"E{i + 1}{'_' * (n > 9)}{j + 1}"
+
+    def word(i: int, j: int) -> str:
+        direction = 1 if j > i else -1
+        path = [i, abs(i - 1), i] if i == j else list(range(i, j + direction, direction))
+        return "".join(letters[step] for step in zip(path, path[1:])) if n > 1 else ""
+
+    actions = [[{a * n + j: one} if b == i else {} for i, j in cells] for a, b in steps]
+    unit = {i * n + i: one for i in range(n)}
+    real = Algebra(
+        StoredTable(RATIONALS, actions, [{word(*cell): one} for cell in cells], unit),
+        [name(*step) for step in steps],
+        f"M{subscript(n)}(ℝ)",
+        basis_names=[((name(*cell), 1),) for cell in cells],
+    )
+    if over is None:
+        return real
+    return tensor(real, over)._replace(label=f"M{subscript(n)}({over})")

@@ -1,0 +1,124 @@
+"""Conversion to and from galgebra.
+
+Importing galgebra replaces `print` and SymPy's `repr`, so only `to_galgebra` does it, on use.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from ..base.arguments import optional_module
+from ..base.errors import InputTypeError
+from ..core.algebra import Algebra
+from ..core.element import Element, tidy_element
+from ..core.grades import grades
+from ..core.hooks import provides
+from ..scalars.reading import to_exact_scalar, to_real_scalar
+from ..scalars.zero import is_zero
+from ..text.tokens import is_name
+from .clifford import clifford_from_metric
+
+
+def _metric_of_ga(ga: Any) -> list[list[sp.Expr]]:
+    if not (hasattr(ga, "blades") and hasattr(ga, "g")):
+        raise InputTypeError(f"Expected a galgebra Ga, not {ga!r}.")
+    size = len(ga.basis)
+    if ga.g.shape != (size, size):
+        raise InputTypeError(
+            f"The metric is {ga.g.rows} x {ga.g.cols} for {size} vectors. galgebra flattens an "
+            "ImmutableMatrix into a diagonal, so give it a plain Matrix."
+        )
+    return [[to_exact_scalar(value) for value in row] for row in ga.g.tolist()]
+
+
+def _metric_of_algebra(algebra: Algebra) -> list[list[sp.Expr]]:
+    grades(algebra)
+    ((unit, scale),) = algebra.one._terms.items()
+    vectors = algebra.generators
+    return [
+        [(a * b + b * a)._terms.get(unit, sp.S.Zero) / (2 * scale) for b in vectors]
+        for a in vectors
+    ]
+
+
+def _require_same_metric(algebra: Algebra, ga: Any) -> None:
+    ours, theirs = sp.Matrix(_metric_of_algebra(algebra)), sp.Matrix(_metric_of_ga(ga))
+    if ours.shape != theirs.shape or not all(map(is_zero, ours - theirs)):
+        raise InputTypeError(
+            f"The metrics differ: {ours.tolist()} in {algebra} and {theirs.tolist()} in galgebra. "
+            "Make the matching algebra with from_galgebra(ga)."
+        )
+
+
+def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
+    """For each of galgebra's blades, the basis index and the factor that give it."""
+    if "metric" in algebra._origin:
+        return [(k, sp.S.One) for k in range(algebra.dim)]
+    table, count = algebra._table, len(algebra.generator_names)
+    words = ("".join(map(chr, b)) for r in range(count + 1) for b in combinations(range(count), r))
+    products = (table.field.write(table.evaluate({word: table.field.one})) for word in words)
+    return [item for product in products for item in product.items()]
+
+
+def from_galgebra(ga: Any) -> Algebra:
+    """The Clifford algebra of a galgebra ``Ga``, with the basis in galgebra's blade order.
+
+    The metric may be non-orthogonal, degenerate or symbolic. ``A(mv)`` converts a multivector.
+
+    Parameters
+    ----------
+    ga : galgebra.ga.Ga
+
+    See Also
+    --------
+    to_galgebra
+    """
+    metric = _metric_of_ga(ga)
+    names = [symbol.name for symbol in ga.basis]
+    if not all(map(is_name, names)) or len(set(names)) < len(names):
+        names = [f"e{n + 1}" for n in range(len(names))]
+    algebra = clifford_from_metric(names, metric)
+    algebra._source = ga  # equal Ga objects compare unequal, so results must use this one
+    return algebra
+
+
+@provides("from_multivector")
+def _from_multivector(algebra: Algebra, multivector: Any) -> Element:
+    _require_same_metric(algebra, multivector.Ga)
+    values = (sp.S(value) for value in multivector.blade_rep().blade_coefs())
+    terms = zip(_blade_positions(algebra), values)
+    return tidy_element(algebra, {k: scale * to_real_scalar(value) for (k, scale), value in terms})
+
+
+def to_galgebra(x: Element, ga: Any = None) -> Any:
+    """An element of a Clifford algebra as a galgebra multivector.
+
+    Parameters
+    ----------
+    x : Element
+    ga : galgebra.ga.Ga, optional
+        By default the one that the algebra came from, or else one made once for the algebra.
+    """
+    if not isinstance(x, Element):
+        raise InputTypeError(f"to_galgebra needs an element of a Clifford algebra, not {x!r}.")
+    algebra = x.algebra
+    if ga is not None:
+        _require_same_metric(algebra, ga)
+    else:
+        ga = algebra._source or _default_ga(algebra)
+    terms = zip(_blade_positions(algebra), ga.blades.flat)
+    return ga.mv(sp.Add(*(x._terms.get(k, 0) / scale * blade for (k, scale), blade in terms)))
+
+
+@cache
+def _default_ga(algebra: Algebra) -> Any:
+    metric, names = sp.Matrix(_metric_of_algebra(algebra)), algebra.generator_names
+    if not names:
+        raise InputTypeError(f"galgebra needs at least one vector, and {algebra} has none.")
+    if not all(name.isascii() and name.isidentifier() for name in names):
+        names = tuple(f"e{n + 1}" for n in range(len(names)))
+    return optional_module("galgebra.ga", "galgebra").Ga(",".join(names) + ",", g=metric)

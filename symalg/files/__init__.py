@@ -1,0 +1,3 @@
+"""Saving, loading and TOML."""
+
+__all__: list[str] = []

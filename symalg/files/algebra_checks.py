@@ -1,0 +1,119 @@
+"""Holds each part of a loaded algebra against its table. A file vouches for nothing."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import sympy as sp
+
+from ..base.errors import InputError, LimitError
+from ..core.action_table import Table
+from ..core.algebra import Algebra
+from ..core.associativity import associativity_witness
+from ..core.normal_words import normal_words, repeatable_word
+from ..core.rewriting import RewritingSystem
+from ..core.words import FreeElement, Polynomial, Relation, WordValues
+from ..exact.sparse import Vector, scaled
+from ..families.clifford import clifford_from_metric
+from ..families.relations import read_relation, relation_text
+from ..scalars.reading import to_exact_real
+from ..scalars.tidying import nonzero_conditions
+from ..text.printing import monomial_text, shortened
+from ..text.tokens import is_name, read_names
+
+
+def check_table(table: Table) -> None:
+    words, basis = WordValues(table.unit, table.apply), map(table.basis_vector, range(table.dim))
+    if any(table.evaluate(table.spelling(k), words) != x for k, x in enumerate(basis)):
+        raise ValueError("the spellings do not give the basis of an associative algebra")
+    identity = table.polynomial(table.unit)
+    for x in map(table.basis_vector, range(table.dim)):
+        if table.evaluate(identity, WordValues(x, table.apply)) != x:
+            raise ValueError("the unit is no left identity, so this is no associative algebra")
+    if associativity_witness(table):
+        raise ValueError("the table is not that of an associative algebra")
+
+
+def check_basis_names(algebra: Algebra) -> None:
+    """A name that is a product of generators must be the element that it names."""
+    table, letters = algebra._table, {n: chr(g) for g, n in enumerate(algebra.generator_names)}
+    words, seen = WordValues(table.unit, table.apply), set()
+    for k in range(table.dim):
+        if algebra._basis_names is None and len(table.spelling(k)) != 1:
+            raise ValueError(f"basis element {k} has no name")
+        monomial = algebra._basis_name(k)
+        if monomial in seen or any(not 0 < n <= table.dim for _, n in monomial):
+            raise ValueError(f"the name of basis element {k} is repeated or has a wrong exponent")
+        seen.add(monomial)
+        if all(name in letters for name, _ in monomial):
+            word = "".join(letters[name] * n for name, n in monomial)
+            if words[word] != table.basis_vector(k):
+                raise ValueError(f"basis element {k} is not {shortened(monomial_text(monomial))}")
+
+
+def check_permutations(table: Table, permutations: list[list[int]]) -> None:
+    def index(vector: Vector) -> int:
+        ((k, _),) = vector.items()
+        return k
+
+    points = list(range(len(permutations[0])))
+    if len({tuple(p) for p in permutations}) != table.dim or len(permutations) != table.dim:
+        raise ValueError("there is not one permutation for each basis element")
+    if any(sorted(permutation) != points for permutation in permutations):
+        raise ValueError("a permutation does not hold each point once")
+    for g in range(table.generator_count):
+        first = permutations[index(table.generator(g))]
+        for k, second in enumerate(permutations):
+            if permutations[index(table.act(g, k))] != [second[point] for point in first]:
+                raise ValueError("the permutations do not multiply as the table does")
+
+
+def check_metric(algebra: Algebra, metric: list[list[sp.Expr]]) -> None:
+    table, count = algebra._table, len(algebra.generator_names)
+    if [len(row) for row in metric] == [count] * count and table.dim == 2**count:
+        rebuilt = clifford_from_metric(algebra.generator_names, metric)._table.over(table.field)
+        if all(rebuilt.action(g) == table.action(g) for g in range(count)) and all(
+            rebuilt.spelling(k) == table.spelling(k) for k in range(table.dim)
+        ):
+            return
+    raise ValueError("the metric does not give the table")
+
+
+def _stated(algebra: Algebra, text: str) -> list[Polynomial]:
+    """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
+    names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
+    generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
+    if all(map(is_name, symbols)) and not symbols.keys() & generators.keys():
+        with suppress(InputError, LimitError):
+            sides = (side.terms for _, side in read_relation(text, names, generators, symbols))
+            read = algebra._table.field.read
+            return [read((w, to_exact_real(c)) for w, c in terms.items()) for terms in sides]
+    return []
+
+
+def _checked_relation(algebra: Algebra, relation: Relation, words: WordValues[Vector]) -> Relation:
+    table, stated = algebra._table, _stated(algebra, relation.text)
+    if any(table.evaluate(polynomial, words) for polynomial in [relation.polynomial, *stated]):
+        raise ValueError(f"the relation {shortened(relation.text)!r} does not hold in the table")
+    if stated in ([relation.polynomial], [scaled(-table.field.one, relation.polynomial)]):
+        return relation
+    text = relation_text(table.field.write(relation.polynomial), algebra.generator_names)
+    return Relation(text, relation.polynomial)
+
+
+def with_checked_relations(algebra: Algebra, relations: list[Relation]) -> Algebra:
+    """Relations that hold but do not define the algebra are left out, and its table serves."""
+    table, field, count = algebra._table, algebra._table.field, len(algebra.generator_names)
+    read_names(algebra.generator_names, "generators")
+    words = WordValues(table.unit, table.apply)
+    relations = [_checked_relation(algebra, relation, words) for relation in relations]
+    try:
+        system = RewritingSystem([relation.polynomial for relation in relations], field)
+        is_finite = repeatable_word(system.rules, count) is None
+        if not is_finite or len(normal_words(system.rules, count)) != table.dim:
+            return algebra
+    except LimitError:
+        return algebra
+    divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
+    assumptions = nonzero_conditions([*algebra.assumptions, *divisors], field.parameters)
+    return algebra._replace(relations=relations, assumptions=assumptions)

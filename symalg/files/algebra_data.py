@@ -1,0 +1,176 @@
+"""Algebras as JSON data. docs/files.md describes the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+from ..base.limits import check_limit
+from ..core.action_table import StoredTable
+from ..core.algebra import Algebra
+from ..core.involution import Involution
+from ..core.words import Polynomial, Relation
+from ..exact.atoms import is_algebraic
+from ..exact.fields import Field, field_of, field_with
+from ..exact.sparse import Vector
+from ..families.circulant import CyclicTable, circulant
+from ..families.clifford import BladeTable, clifford
+from ..families.declared_involutions import check_involution
+from ..scalars.reading import to_exact_real
+from ..scalars.tidying import nonzero_conditions
+from ..text.tokens import require_distinct
+from .algebra_checks import (
+    check_basis_names,
+    check_metric,
+    check_permutations,
+    check_table,
+    with_checked_relations,
+)
+from .expression_data import read_expression, read_index, read_text, write_expression
+
+
+def _digest(data: dict[str, Any]) -> str:
+    """Part of format 1, and so written. It proves nothing, and reading ignores it."""
+    polynomials = [relation["polynomial"] for relation in data["relations"]]
+    return hashlib.sha256(
+        json.dumps([data["table"], polynomials], sort_keys=True).encode()
+    ).hexdigest()
+
+
+def write_algebra(algebra: Algebra) -> dict[str, Any]:
+    table, field = algebra._table, algebra._table.field
+
+    def vector(values: Vector) -> list[Any]:
+        return [[k, write_expression(field.to_sympy(values[k]))] for k in sorted(values)]
+
+    def polynomial(values: Polynomial) -> list[Any]:
+        return [[list(map(ord, word)), value] for word, value in vector(values)]
+
+    data: dict[str, Any] = {"label": str(algebra)}
+    data["involution"] = algebra._declared and [vector(image) for image in algebra._declared]
+    if isinstance(table, BladeTable):
+        return data | {"clifford": list(table.signature)}
+    if isinstance(table, CyclicTable):
+        return data | {"circulant": list(table.orders)}
+    data |= {
+        "generators": list(algebra.generator_names),
+        "basis_names": algebra._basis_names,
+        "table": {
+            "numbers": [write_expression(atom) for atom in field.atoms],
+            "parameters": [write_expression(symbol) for symbol in field.parameters],
+            "unit": vector(table.unit),
+            "spellings": [polynomial(table.spelling(k)) for k in range(table.dim)],
+            "actions": [
+                [vector(column) for column in table.action(g)] for g in range(table.generator_count)
+            ],
+        },
+        "assumptions": [write_expression(value) for value in algebra.assumptions],
+    }
+    if algebra._relations is not None:
+        data["relations"] = [
+            {"text": r.text, "polynomial": polynomial(r.polynomial)} for r in algebra._relations
+        ]
+        data["relations_digest"] = _digest(data)
+    if "permutations" in algebra._origin:
+        data["permutations"] = algebra._origin["permutations"]
+    if "metric" in algebra._origin:
+        data["metric"] = [
+            [write_expression(value) for value in row] for row in algebra._origin["metric"]
+        ]
+    return data
+
+
+def _read_terms(pairs: list[tuple[Any, Any]], field: Field) -> Vector:
+    if len({key for key, _ in pairs}) < len(pairs):
+        raise ValueError("a vector or polynomial holds one term twice")
+    return field.read((key, to_exact_real(read_expression(value))) for key, value in pairs)
+
+
+def _read_vector(pairs: Any, field: Field, dim: int) -> Vector:
+    return _read_terms([(read_index(k, dim), value) for k, value in pairs], field)
+
+
+def _read_field(table: dict[str, Any]) -> Field:
+    """The numbers stay as they are listed, since components give their values in that order."""
+    numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
+    symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
+    symbols = [symbol for symbol in symbols if symbol != 0]  # as one with zero=True has become
+    if not all(map(is_algebraic, numbers)) or not all(symbol.is_Symbol for symbol in symbols):
+        raise ValueError("the numbers must be algebraic, and the parameters symbols")
+    return field_with(tuple(numbers), field_of(symbols).parameters)
+
+
+def _read_stored(data: dict[str, Any]) -> Algebra:
+    stored, names = data["table"], [read_text(name) for name in data["generators"]]
+    field = _read_field(stored)
+    dim = len(stored["spellings"])
+    check_limit("max_dim", dim, "The dimension of the saved algebra")
+    require_distinct(names, "generators")
+
+    def polynomial(pairs: Any) -> Polynomial:
+        words = ("".join(chr(read_index(g, len(names))) for g in word) for word, _ in pairs)
+        return _read_terms(list(zip(words, (value for _, value in pairs))), field)
+
+    actions = [
+        [_read_vector(column, field, dim) for column in action] for action in stored["actions"]
+    ]
+    basis_names = data["basis_names"] and [
+        tuple((read_text(name), read_index(n, 2**62)) for name, n in monomial)
+        for monomial in data["basis_names"]
+    ]
+    if (
+        not dim
+        or [len(action) for action in actions] != [dim] * len(names)
+        or len(basis_names or range(dim)) != dim
+    ):
+        raise ValueError("the sizes of the table do not fit together")
+    table = StoredTable(
+        field,
+        actions,
+        list(map(polynomial, stored["spellings"])),
+        _read_vector(stored["unit"], field, dim),
+    )
+    check_table(table)
+    origin: dict[str, Any] = {}
+    if "permutations" in data:
+        origin["permutations"] = [[read_index(n, len(p)) for n in p] for p in data["permutations"]]
+        check_permutations(table, origin["permutations"])
+    if "metric" in data:
+        origin["metric"] = [
+            [to_exact_real(read_expression(v)) for v in row] for row in data["metric"]
+        ]
+    assumptions = [to_exact_real(read_expression(value)) for value in data["assumptions"]]
+    if not all(field.from_sympy(value) for value in assumptions):
+        raise ValueError("zero is assumed to be non-zero")
+    algebra = Algebra(
+        table,
+        names,
+        "",
+        basis_names=basis_names or None,
+        assumptions=nonzero_conditions(assumptions, field.parameters),
+        origin=origin,
+    )
+    check_basis_names(algebra)
+    if "metric" in data:
+        check_metric(algebra, origin["metric"])
+    if "relations" not in data:
+        return algebra
+    stated = [
+        Relation(read_text(r["text"]), polynomial(r["polynomial"])) for r in data["relations"]
+    ]
+    return with_checked_relations(algebra, stated)
+
+
+def read_algebra(data: dict[str, Any]) -> Algebra:
+    if "clifford" in data:
+        algebra = clifford(*data["clifford"])
+    else:
+        algebra = circulant(*data["circulant"]) if "circulant" in data else _read_stored(data)
+    table, images = algebra._table, None
+    if data["involution"] is not None:
+        images = [_read_vector(image, table.field, table.dim) for image in data["involution"]]
+        if len(images) != table.generator_count:
+            raise ValueError("the involution needs one image per generator")
+        check_involution(algebra, Involution(table, images))
+    return algebra._replace(label=read_text(data["label"]), involution=images)

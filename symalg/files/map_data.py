@@ -1,0 +1,173 @@
+"""Isomorphisms and homomorphisms as JSON data. docs/files.md describes the format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, fmpq_poly
+
+from ..base.limits import check_limit
+from ..blocks.component import Component, Site, build_component
+from ..core.element import Element
+from ..exact.fields import Field
+from ..exact.places import places
+from ..exact.polynomials import compose, is_irreducible
+from ..exact.precision import working_precision
+from ..maps.homomorphism import Homomorphism, homomorphism
+from ..maps.isomorphism import Isomorphism
+from .algebra_data import read_algebra, write_algebra
+from .expression_data import read_expression, read_index, read_rational, write_expression
+
+
+def _write_polynomial(value: fmpq_poly) -> list[str]:
+    return [str(c) for c in value.coeffs()]
+
+
+def _read_polynomial(data: Any) -> fmpq_poly:
+    return fmpq_poly([read_rational(c) for c in data])
+
+
+def _write_component(component: Component, field: Field) -> dict[str, Any]:
+    # The algebra's own numbers are saved one by one: the primitive element is SymPy's choice.
+    numbers = (field.to_polynomial(field.from_sympy(atom)) for atom in field.atoms)
+    return {
+        "images": [
+            [
+                [*position, _write_polynomial(value)]
+                for position, value in sorted(component.entries(image).items())
+            ]
+            for image in component.images
+        ],
+        "modulus": _write_polynomial(component.modulus),
+        "squares": [_write_polynomial(value) for value in component.squares],
+        "weights": [_write_polynomial(value) for value in component.weights],
+        "conjugate": None
+        if component.conjugate is None
+        else _write_polynomial(component.conjugate),
+        "numbers": [
+            _write_polynomial(compose(p, component.ground, component.modulus)) for p in numbers
+        ],
+    }
+
+
+def _read_component(
+    data: dict[str, Any], weights: Sequence[int], generators: int, dim: int
+) -> Component:
+    modulus, size = _read_polynomial(data["modulus"]), len(data["weights"])
+    check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
+    if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
+        raise ValueError("a modulus is not monic and irreducible")
+    if (
+        not 0 < size**2 <= dim
+        or len(data["squares"]) not in (0, 2)
+        or len(data["images"]) != generators
+    ):
+        raise ValueError("the sizes of a component do not fit the algebra")
+
+    def number(coefficients: Any) -> fmpq_poly:
+        return _read_polynomial(coefficients) % modulus
+
+    units = 4 if data["squares"] else 1
+    images = [
+        {
+            (read_index(r, size), read_index(c, size), read_index(u, units)): number(value)
+            for r, c, u, value in image
+        }
+        for image in data["images"]
+    ]
+    return build_component(
+        images,
+        size=size,
+        modulus=modulus,
+        squares=tuple(map(number, data["squares"])),
+        weights=tuple(map(number, data["weights"])),
+        conjugate=None if data["conjugate"] is None else number(data["conjugate"]),
+        ground=sum(
+            (number(p) * w for p, w in zip(data["numbers"], weights, strict=True)), fmpq_poly()
+        ),
+    )
+
+
+def _write_root(ball: acb) -> list[str]:
+    digits = max(20, min(ball.rel_accuracy_bits(), ball.bits()) // 3)
+    return [part.mid().str(digits, radius=False) for part in (ball.real, ball.imag)]
+
+
+def _read_root(modulus: fmpq_poly, parts: list[str]) -> int:
+    """The nearest root. A position is saved rather than an index, whose meaning is Arb's choice."""
+    if not all(re.fullmatch(r"-?[0-9]+\.?[0-9]*(e[-+]?[0-9]{1,6})?", part) for part in parts):
+        raise ValueError("a root is not written as two decimals")
+    with working_precision(64 + 4 * max(map(len, parts))):
+        position = acb(arb(parts[0]), arb(parts[1]))
+        return min(places(modulus), key=lambda place: abs(place.ball.mid() - position).mid()).index
+
+
+def write_isomorphism(iso: Isomorphism) -> dict[str, Any]:
+    numbers = {component: n for n, component in enumerate(iso._exact.evaluators)}
+    return {
+        "components": [
+            _write_component(component, iso.algebra._table.field) for component in numbers
+        ],
+        "blocks": [
+            {"component": numbers[site.component], "root": _write_root(site.place.ball)}
+            for site in iso._sites
+        ],
+        "algebra": write_algebra(iso.algebra),
+    }
+
+
+def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
+    algebra = read_algebra(data["algebra"])
+    table = algebra._table
+    if algebra.parameters or not data["blocks"]:
+        raise ValueError("an isomorphism needs blocks, and an algebra with no parameters")
+    components = [
+        _read_component(c, table.field.weights, table.generator_count, table.dim)
+        for c in data["components"]
+    ]
+    chosen = [
+        components[read_index(block["component"], len(components))] for block in data["blocks"]
+    ]
+    return Isomorphism(
+        algebra, [Site(c, _read_root(c.modulus, b["root"])) for c, b in zip(chosen, data["blocks"])]
+    )
+
+
+def write_homomorphism(given: Homomorphism) -> dict[str, Any]:
+    def image(value: Any) -> Any:
+        if isinstance(value, Element):
+            return [[k, write_expression(c)] for k, c in sorted(value._terms.items())]
+        matrices = [
+            [[write_expression(c) for c in row] for row in m.tolist()] for m in value.matrices
+        ]
+        return {"matrix": matrices[0]} if value.is_bare else {"matrices": matrices}
+
+    named = dict(zip(given.algebra.generator_names, given._images)) | given._extra
+    return {
+        "images": {name: image(value) for name, value in named.items()},
+        "algebra": write_algebra(given.algebra),
+        "codomain": given.codomain and write_algebra(given.codomain),
+    }
+
+
+def read_homomorphism(data: dict[str, Any]) -> Homomorphism:
+    codomain = None if data["codomain"] is None else read_algebra(data["codomain"])
+
+    def matrix(rows: Any) -> sp.Matrix:
+        return sp.Matrix([[read_expression(c) for c in row] for row in rows])
+
+    def image(value: Any) -> Any:
+        if codomain is not None:
+            terms = {read_index(k, codomain.dim): read_expression(c) for k, c in value}
+            if len(terms) < len(value):
+                raise ValueError("an image holds one term twice")
+            return codomain([terms.get(k, 0) for k in range(codomain.dim)])
+        return (
+            matrix(value["matrix"]) if "matrix" in value else tuple(map(matrix, value["matrices"]))
+        )
+
+    images = {name: image(value) for name, value in data["images"].items()}
+    return homomorphism(read_algebra(data["algebra"]), images, codomain=codomain)

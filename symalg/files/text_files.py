@@ -1,0 +1,80 @@
+"""Reading text in the encodings that editors produce, and writing it atomically."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import FileAccessError, FileFormatError, InputTypeError, MissingFileError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def _path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputTypeError(f"Expected a file path, not {type(path).__name__}.")
+    return Path(path)
+
+
+def _access_error(verb: str, path: Any, error: OSError) -> FileAccessError:
+    kind = MissingFileError if isinstance(error, FileNotFoundError) else FileAccessError
+    return kind(
+        f"Cannot {verb} {path}: {error.strerror or error}. Check the path and its permissions."
+    )
+
+
+def read_text_file(path: Any) -> str:
+    """Bytes that are not UTF-8 come as lone surrogates: see `require_decoded`."""
+    try:
+        raw = _path(path).read_bytes()
+    except OSError as error:
+        raise _access_error("read", path, error) from None
+    # With no mark, UTF-16 shows in the zero byte beside the first ASCII character.
+    unmarked = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8"
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), unmarked)
+    try:
+        text = raw.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise _encoding_error(path, encoding, line) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_error(path: Any, encoding: str, line: int) -> FileFormatError:
+    return FileFormatError(
+        f"{path} is not {encoding.upper()} text at line {line}. Save it as UTF-8."
+    )
+
+
+def require_decoded(text: str, path: Any) -> None:
+    if stray := re.search("[\udc80-\udcff]", text):
+        raise _encoding_error(path, "utf-8", text.count("\n", 0, stray.start()) + 1)
+
+
+def write_text_file(path: Any, text: str) -> None:
+    """The old file stays whole until the new one is."""
+    target = _path(path).resolve()
+    temporary = target.parent / f".symalg-{secrets.token_hex(8)}.tmp"
+    try:
+        try:
+            with open(temporary, "x", encoding="utf-8", newline="\n") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise _access_error("write", path, error) from None

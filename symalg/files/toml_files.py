@@ -1,0 +1,67 @@
+"""Generators and relations from TOML."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import tomllib
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from ..base.errors import FileFormatError
+from ..core.algebra import Algebra
+from ..families.relations import from_relations
+from ..text.tokens import read_names
+from .text_files import require_decoded
+
+_KEYS = ("generators", "relations", "involution")
+_STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'")
+_STRING_OR_COMMENT = re.compile(f"({'|'.join(_STRINGS)})|#[^\\n]*", re.DOTALL)
+
+
+def _by_known_key(table: dict[str, Any], known: Sequence[str], where: str) -> dict[str, Any]:
+    """Letter case matters only where it tells two known keys apart."""
+    result = {}
+    for key, value in table.items():
+        matches = (
+            [key] if key in known else [k for k in known if k.casefold() == key.strip().casefold()]
+        )
+        if len(matches) != 1:
+            close = difflib.get_close_matches(key.casefold(), known, 1)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            if key.casefold() in _KEYS:
+                hint = " Move it above [involution]."
+            raise FileFormatError(
+                f"Unknown key {key!r} in {where}; the keys are {', '.join(known)}.{hint}"
+            )
+        if matches[0] in result:
+            raise FileFormatError(f"The key {matches[0]!r} occurs twice in {where}. Keep one.")
+        result[matches[0]] = value
+    return result
+
+
+def _plain(text: str) -> str:
+    """Without comments, whose encoding does not matter, and with plain spaces for all others."""
+    text = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)
+    return "".join(" " if unicodedata.category(c) == "Zs" else c for c in text)
+
+
+def from_toml(text: str, path: Any) -> Algebra:
+    require_decoded(text := _plain(text), path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = " Use straight quotes." if set(text) & set("“”‘’") else ""
+        raise FileFormatError(f"{path} is not valid TOML: {error}.{hint}") from None
+    table = _by_known_key(table, _KEYS, str(path))
+    involution = table.get("involution")
+    if isinstance(involution, dict) and "generators" in table:
+        names = read_names(table["generators"], "generators")
+        involution = _by_known_key(involution, names, f"[involution] of {path}")
+    for key in _KEYS[:2]:
+        if key not in table:
+            raise FileFormatError(
+                f'{path} has no {key}. It needs generators = "i j" and relations = ["i^2 = -1", …].'
+            )
+    return from_relations(table["generators"], table["relations"], involution=involution)

@@ -1,3 +1,0 @@
-"""Conversion to and from other libraries. Private: import from `symalg`."""
-
-__all__: list[str] = []

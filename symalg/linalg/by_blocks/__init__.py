@@ -1,0 +1,3 @@
+"""Decompositions and solvers through the blocks, on arrays."""
+
+__all__: list[str] = []

@@ -1,0 +1,130 @@
+"""Decompositions through the isomorphism, on arrays of coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...base.threads import over_batch
+from ...maps.float_maps import FloatMaps
+from ...numeric.stacks import (
+    embedded,
+    from_diagonals,
+    from_embedded,
+    from_stacks,
+    to_embedded,
+    to_stacks,
+)
+from .checks import precision, refuse, require_hermitian
+
+
+def _lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+    q, r = np.linalg.qr(a, "complete" if complete else "reduced")
+    signs = np.where(np.diagonal(r, 0, 1, 2).real < 0, -1.0, 1.0)
+    # As real arrays, since NumPy would first make the signs complex.
+    parts, q, r = a.itemsize // 8, np.ascontiguousarray(q), np.ascontiguousarray(r)
+    q.view(float)[:, :, : parts * signs.shape[1]] *= np.repeat(signs, parts, axis=1)[:, None, :]
+    r.view(float)[:, : signs.shape[1]] *= signs[:, :, None]
+    return q, r
+
+
+def _lapack_svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, ...]:
+    return tuple(np.linalg.svd(a, full))
+
+
+def _lapack_eigh(a: np.ndarray) -> tuple[np.ndarray, ...]:
+    return tuple(np.linalg.eigh(a))
+
+
+def _factor(
+    maps: FloatMaps,
+    stacks: list[np.ndarray],
+    name: str,
+    lapack: Callable[..., Any],
+    **options: bool,
+) -> list[tuple]:
+    """For each factor, its stacks."""
+    results = []
+    for run, stack in zip(maps.runs, stacks):
+        if run.block.field == "H":
+            from . import quaternion
+
+            results.append(over_batch(partial(getattr(quaternion, name), **options), stack, 3))
+        else:
+            results.append(over_batch(partial(lapack, **options), stack, 2))
+    return list(zip(*results))
+
+
+def qr(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+    q, r = _factor(maps, to_stacks(maps, array), "qr", _lapack_qr, complete=complete)
+    return from_stacks(maps, q), from_stacks(maps, r)
+
+
+def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple]:
+    return _factor(maps, to_stacks(maps, array), "svd", _lapack_svd, full=full)
+
+
+def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+    u, values, vh = svd_stacks(maps, array, complete)
+    m, n = array.shape[-3:-1] if complete else [min(array.shape[-3:-1])] * 2
+    return from_stacks(maps, u), from_diagonals(maps, values, m, n), from_stacks(maps, vh)
+
+
+def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:
+    stacks = to_stacks(maps, array)
+    if check:
+        require_hermitian(maps, array, embedded(maps, stacks))
+    values, vectors = _factor(maps, stacks, "eigh", _lapack_eigh)
+    return from_diagonals(maps, values, *array.shape[-3:-1]), from_stacks(maps, vectors)
+
+
+def _values(
+    maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[..., Any]
+) -> tuple[np.ndarray, ...]:
+    """Values alone are safe on the complex embedding, where each quaternionic one comes twice."""
+    found = (over_batch(lambda a: (function(a),), m, 2)[0] for m in matrices)
+    return tuple(v[..., :: 2 if run.block.field == "H" else 1] for run, v in zip(maps.runs, found))
+
+
+def singular_values(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
+    return _values(maps, to_embedded(maps, array), np.linalg.svdvals)
+
+
+def eigenvalues(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
+    matrices = to_embedded(maps, array)
+    require_hermitian(maps, array, matrices)
+    return _values(maps, matrices, np.linalg.eigvalsh)
+
+
+def _is_definite(matrix: np.ndarray) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def cholesky(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
+    """The factor is unique, so that of the complex embedding is the quaternion one."""
+    matrices = to_embedded(maps, array)
+    require_hermitian(maps, array, matrices)
+    problem = "The matrix is not positive definite{where}. eigvalsh shows its eigenvalues."
+    try:
+        factors = [np.linalg.cholesky(m) for m in matrices]
+    except np.linalg.LinAlgError:
+        definite = np.vectorize(_is_definite, [bool], signature="(n,n)->()")
+        refuse(maps, [~definite(m) for m in matrices], problem)
+        raise
+    # A pivot at the rounding level of its own diagonal entry is a zero that came out positive.
+    n = array.shape[-2]
+
+    def by_entry(m: np.ndarray) -> np.ndarray:
+        return np.diagonal(m, 0, -2, -1).real.reshape(*m.shape[:-2], n, m.shape[-1] // max(n, 1))
+
+    noise = np.max([by_entry(m).max((-3, -1), initial=0, keepdims=True) for m in matrices], axis=0)
+    noise *= 4 * precision(maps, array)
+    refuse(maps, [(by_entry(f) ** 2 <= noise).any((-2, -1)) for f in factors], problem)
+    return from_embedded(maps, factors)

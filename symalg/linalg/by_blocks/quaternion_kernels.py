@@ -1,0 +1,270 @@
+"""Compiled quaternion Householder steps. Imported on first use, as it loads numba.
+
+A reflector is I − wᴴ τ w for a row w that starts with 1 and a quaternion τ. Inner loops work
+on planar rows, shaped (row, 4, column), so that they vectorise. Input is scaled to about 1.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit, uint64
+
+from ..compilation import compiler
+
+Quaternion = tuple[float, float, float, float]
+
+# Sums may be reordered, but NaN, infinity and underflow keep their meaning.
+_OPTIONS: Any = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_compiled = compiler(**_OPTIONS)
+_UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles faster
+_helper: Any = njit(**_UNWRAPPED, **_OPTIONS)
+_NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
+_PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
+
+
+@_helper
+def _times(p: Quaternion, q: Quaternion) -> Quaternion:
+    return (
+        p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
+        p[0] * q[1] + p[1] * q[0] + p[2] * q[3] - p[3] * q[2],
+        p[0] * q[2] - p[1] * q[3] + p[2] * q[0] + p[3] * q[1],
+        p[0] * q[3] + p[1] * q[2] - p[2] * q[1] + p[3] * q[0],
+    )
+
+
+@_helper
+def _conjugate(q: Quaternion) -> Quaternion:
+    return q[0], -q[1], -q[2], -q[3]
+
+
+@_helper
+def _negative(q: Quaternion) -> Quaternion:
+    return -q[0], -q[1], -q[2], -q[3]
+
+
+@_helper
+def _get(a: np.ndarray, i: int, j: int) -> Quaternion:
+    return a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j]
+
+
+@_helper
+def _put(a: np.ndarray, i: int, j: int, q: Quaternion) -> None:
+    a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j] = q
+
+
+@_helper
+def _subtract(
+    a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int
+) -> None:
+    """a[i] -= q · b[k]. Unsigned indices spare numba its check for negative ones."""
+    for j in range(uint64(start), uint64(stop)):
+        p = _times(q, _get(b, k, j))
+        old = _get(a, i, j)
+        _put(a, i, j, (old[0] - p[0], old[1] - p[1], old[2] - p[2], old[3] - p[3]))
+
+
+@_helper
+def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) -> Quaternion:
+    """a[i] · b[k]ᴴ."""
+    s0 = s1 = s2 = s3 = 0.0
+    for j in range(uint64(start), uint64(stop)):
+        p = _times(_get(a, i, j), _conjugate(_get(b, k, j)))
+        s0, s1, s2, s3 = s0 + p[0], s1 + p[1], s2 + p[2], s3 + p[3]
+    return s0, s1, s2, s3
+
+
+@_helper
+def _reflect(
+    a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
+) -> None:
+    _subtract(a, i, _times(_inner(a, i, w, k, start, stop), tau), w, k, start, stop)
+
+
+@_helper
+def _make_reflector(
+    w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int
+) -> tuple[float, Quaternion]:
+    """Turn row k into the reflector that maps it to (β, 0, …). Returns the real β and w / row."""
+    squared, first = _inner(w, k, w, k, start, stop)[0], _get(w, k, start)
+    if squared < _NEGLIGIBLE:
+        beta, tau, factor = 0.0, (2.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0)
+    else:
+        beta = -math.copysign(math.sqrt(squared), first[0])
+        tau = ((beta - first[0]) / beta, first[1] / beta, first[2] / beta, first[3] / beta)
+        scale = -1 / (beta * (tau[0] ** 2 + tau[1] ** 2 + tau[2] ** 2 + tau[3] ** 2))
+        factor = (tau[0] * scale, tau[1] * scale, tau[2] * scale, tau[3] * scale)
+    for j in range(uint64(start + 1), uint64(stop)):
+        _put(w, k, j, _times(factor, _get(w, k, j)))
+    _put(w, k, start, (1.0, 0.0, 0.0, 0.0))
+    _put(taus, k, 0, tau)
+    return beta, factor
+
+
+@_helper
+def _load(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
+    for j in range(matrix.shape[1]):
+        for part in range(4):
+            planar[i, part, j] = matrix[row, j, part]
+
+
+@_helper
+def _store(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
+    for j in range(matrix.shape[1]):
+        for part in range(4):
+            matrix[row, j, part] = planar[i, part, j]
+
+
+@_helper
+def _copy_row(
+    target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int
+) -> None:
+    for j in range(start, stop):
+        _put(target, k, j, _get(source, i, j))
+
+
+@_helper
+def _clear(a: np.ndarray, i: int, start: int) -> None:
+    for j in range(start, a.shape[2]):
+        _put(a, i, j, (0.0, 0.0, 0.0, 0.0))
+
+
+@_compiled
+def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
+    """Make each x[b] lower triangular with a real diagonal, by reflectors from the right."""
+    rows, n = x.shape[1:3]
+    row = np.zeros((1, 4, n))
+    for b in range(len(x)):
+        matrix, reflectors, tau = x[b], w[b], taus[b]
+        for i in range(rows):
+            _load(row, 0, matrix, i)
+            for k in range(min(i, n)):
+                _reflect(row, 0, reflectors, k, _get(tau, k, 0), k, n)
+            if i < n:
+                _copy_row(reflectors, i, row, 0, i, n)
+                _clear(row, 0, i)
+                row[0, 0, i] = _make_reflector(reflectors, tau, i, i, n)[0]
+            _store(row, 0, matrix, i)
+
+
+@_compiled
+def undo_reflectors(x: np.ndarray, w: np.ndarray, taus: np.ndarray, offset: int) -> None:
+    """Multiply each x[b] from the right by the reflectors' adjoints, last first."""
+    rows, n = x.shape[1:3]
+    row = np.zeros((1, 4, n))
+    for b in range(len(x)):
+        matrix, reflectors, tau = x[b], w[b], taus[b]
+        for i in range(rows):
+            _load(row, 0, matrix, i)
+            for k in range(len(reflectors) - 1, -1, -1):
+                _reflect(row, 0, reflectors, k, _conjugate(_get(tau, k, 0)), k + offset, n)
+            _store(row, 0, matrix, i)
+
+
+@_compiled
+def real_form(w: np.ndarray, out: np.ndarray) -> None:
+    """The real matrices (b, k, 4, n, 4) by which planar quaternion matrices act on rows."""
+    for b in range(len(w)):
+        for k in range(w.shape[1]):
+            for j in range(w.shape[3]):
+                q0, q1, q2, q3 = w[b, k, 0, j], w[b, k, 1, j], w[b, k, 2, j], w[b, k, 3, j]
+                cell = (
+                    (q0, q1, q2, q3),
+                    (-q1, q0, -q3, q2),
+                    (-q2, q3, q0, -q1),
+                    (-q3, -q2, q1, q0),
+                )
+                for r in range(4):
+                    (
+                        out[b, k, r, j, 0],
+                        out[b, k, r, j, 1],
+                        out[b, k, r, j, 2],
+                        out[b, k, r, j, 3],
+                    ) = cell[r]
+
+
+@_compiled
+def bidiagonalize(
+    x: np.ndarray,
+    left: np.ndarray,
+    left_taus: np.ndarray,
+    right: np.ndarray,
+    right_taus: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Reduce square matrices to real upper bidiagonal ones.
+
+    Each step passes over the rows once: it applies both reflectors and gathers what the next
+    left reflector needs while a row is in the first-level cache.
+    """
+    n = x.shape[1]
+    a, sums = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
+    for b in range(len(x)):
+        matrix, u, w, u_tau, w_tau = x[b], left[b], right[b], left_taus[b], right_taus[b]
+        _clear(sums, 1, 0)
+        for i in range(n):
+            _load(a, i, matrix, i)
+            _put(u, 0, i, _conjugate(_get(a, i, 0)))
+            if i:
+                _subtract(sums, 1, _negative(_get(u, 0, i)), a, i, 1, n)
+        for k in range(n):
+            out[b, k, k], factor = _make_reflector(u, u_tau, k, k, n)
+            if k == n - 1:
+                break
+            _copy_row(sums, 0, a, k, k + 1, n)
+            _subtract(sums, 0, _negative(factor), sums, 1, k + 1, n)  # u · a
+            _clear(sums, 1, 0)
+            sigma = _conjugate(_get(u_tau, k, 0))
+            _copy_row(w, k, a, k, k + 1, n)
+            _subtract(w, k, sigma, sums, 0, k + 1, n)
+            out[b, k, k + 1] = _make_reflector(w, w_tau, k, k + 1, n)[0]
+            for i in range(k + 1, n):
+                _subtract(a, i, _times(_conjugate(_get(u, k, i)), sigma), sums, 0, k + 1, n)
+                _reflect(a, i, w, k, _get(w_tau, k, 0), k + 1, n)
+                _put(u, k + 1, i, _conjugate(_get(a, i, k + 1)))
+                if i > k + 1:
+                    _subtract(sums, 1, _negative(_get(u, k + 1, i)), a, i, k + 2, n)
+
+
+@_compiled
+def tridiagonalize(
+    x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray
+) -> None:
+    """Reduce Hermitian matrices to real tridiagonal ones (lower triangle), a pass per step."""
+    n = x.shape[1]
+    a, q = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
+    for b in range(len(x)):
+        matrix, w, tau = x[b], reflectors[b], taus[b]
+        for i in range(n):
+            _load(a, i, matrix, i)
+        for k in range(n):
+            old, new = (k + 1) % 2, k % 2
+            for i in range(k, n):
+                if k:
+                    # The previous reflector on both sides is a - qᴴw - wᴴq.
+                    _subtract(a, i, _conjugate(_get(q, old, i)), w, k - 1, k, n)
+                    _subtract(a, i, _conjugate(_get(w, k - 1, i)), q, old, k, n)
+                if i > k:
+                    _put(
+                        q, new, i, _conjugate(_times(_inner(a, i, w, k, k + 1, n), _get(tau, k, 0)))
+                    )
+                elif k < n - 1:
+                    _copy_row(w, k, a, k, k + 1, n)
+                    out[b, k + 1, k] = _make_reflector(w, tau, k, k + 1, n)[0]
+            out[b, k, k] = a[k, 0, k]
+            if k < n - 1:
+                half = _times(_inner(q, new, w, k, k + 1, n), _get(tau, k, 0))[0] / 2
+                _subtract(q, new, (half, 0.0, 0.0, 0.0), w, k, k + 1, n)
+
+
+@_compiled
+def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
+    """Conjugate transposes with each new row scaled, in tiles that stay in cache."""
+    m, n, tile = a.shape[1], a.shape[2], 8
+    for b in range(len(a)):
+        for first in range(0, n, tile):
+            for i in range(m):
+                for j in range(first, min(first + tile, n)):
+                    out[b, j, i, 0] = a[b, i, j, 0] * scales[b, j]
+                    for part in range(1, 4):
+                        out[b, j, i, part] = -a[b, i, j, part] * scales[b, j]

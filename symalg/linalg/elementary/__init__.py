@@ -1,0 +1,3 @@
+"""exp, log and sqrt."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The paper's generalised Givens rotations."""
+
+__all__: list[str] = []

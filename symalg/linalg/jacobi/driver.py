@@ -1,0 +1,198 @@
+"""`method="jacobi"`: from a matrix to the iteration, and from its workspace to the factors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError, LimitError
+from ...base.progress import progress
+from ...families.named_algebras import complexes, quaternions, reals
+from ...maps.float_maps import FloatMaps, require_finite
+from ...numeric.arithmetic import power_of_two, safe_norm
+from ...numeric.creation import eye
+from ...numeric.laurent_matrix import LaurentMatrix
+from ...numeric.matrix import Matrix
+from ...numeric.stacks import from_stacks, to_stacks
+from ...numeric.support import Patch
+from ..polynomial.true_errors import difference, true_errors
+from ..results import Info
+from .beta import Rule
+from .iteration import Iteration
+from .workspaces import CompiledWorkspace, PlainWorkspace, Stalled, adjoint
+
+_EPS = float(np.finfo(float).eps)
+_ROUNDING = 8 * _EPS  # times the norm of the matrix: what the default tolerance calls zero
+_TRIM_ATTEMPTS = 4
+
+
+class Options(NamedTuple):
+    kind: str  # "qr", "svd" or "eigh"
+    complete: bool
+    tol: float | None
+    beta: Any
+    norm: Any
+    safeguard: bool
+
+
+Outcome = tuple[list[Any], Info]
+
+
+def _iterate(matrix: Patch, rule: Rule, kind: str, tol: float, share: float) -> Outcome:
+    """Complete factors as patches. If the iteration stops early, the info's note says why."""
+    is_compiled = rule.is_compiled and not matrix.lowest and kind != "eigh"
+    # A user's β or norm sees the entries as they are.
+    scale = 1.0
+    if rule.name and not rule.has_own_norm:
+        scale = float(power_of_two(np.abs(matrix.array).max()))
+    scaled = Patch(matrix.array.astype(float) / scale, matrix.lowest)
+    work = CompiledWorkspace(scaled, rule) if is_compiled else PlainWorkspace(scaled, rule, share)
+    rounding = _ROUNDING * float(safe_norm(scaled.array))
+    note = None
+    with progress(f"Jacobi {kind}", "rotations") as bar:
+        # The SVD only converges linearly, so ε = 0 means: until rounding hides what is left.
+        iteration = Iteration(work, tol / scale or (kind != "qr") * rounding, bar)
+        try:
+            getattr(iteration, kind)()
+        except LimitError as error:
+            note = str(error)
+        except Stalled:
+            note = "β makes no progress: Re(β(a)* a) is 0 for an entry a. Choose a decent β."
+    if iteration.is_flipped:
+        work.flip()
+    residual = iteration.residual(below_only=kind == "qr")
+    reals_on_diagonal = np.array([work.real_diagonal(k) for k in range(min(work.shape))])
+    d, near, far = work.export()
+    m, n = work.shape
+    if residual <= 1.001 * rounding and not matrix.lowest:
+        d.array[np.tri(m, n, -1, dtype=bool) if kind == "qr" else ~np.eye(m, n, dtype=bool)] = 0
+        residual = residual if tol else 0.0
+    if kind != "qr":
+        order = np.argsort(reals_on_diagonal * (1 if kind == "eigh" else -1), kind="stable")
+        rows, columns = (np.r_[order, len(order) : size] for size in (m, n))
+        d = d._replace(array=d.array[rows][:, columns])
+        near, far = near._replace(array=near.array[rows]), far._replace(array=far.array[columns])
+    d, left = d._replace(array=d.array * scale), adjoint(near, rule)
+    info = Info(
+        "jacobi",
+        rotations=iteration.rotations,
+        sweeps=iteration.sweeps,
+        qr_steps=iteration.qr_steps,
+        tol=tol,
+        residual=residual * scale,
+        converged=note is None,
+        trimmed=work.trimmed_share if matrix.lowest else None,
+        note=note,
+    )
+    return {"qr": [left, d], "svd": [left, d, far], "eigh": [d, left]}[kind], info
+
+
+def _reduced(factors: Sequence[Any], options: Options) -> list[Any]:
+    if options.complete or options.kind == "eigh":
+        return list(factors)
+    k = min(factors[1].shape[-2:])
+    middle = factors[1][..., :k, : k if options.kind == "svd" else None]
+    return [factors[0][..., :k], middle, *(vh[..., :k, :] for vh in factors[2:])]
+
+
+def _of_empty(M: Any, options: Options) -> Outcome:
+    def identity(size: int) -> Any:
+        return eye(M.algebra, (*M.shape[:-2], size, size), dtype=M.dtype)
+
+    left, right = identity(M.shape[-2]), identity(M.shape[-1])
+    factors = {"qr": [left, M * 1], "svd": [left, M * 1, right], "eigh": [M * 1, left]}[
+        options.kind
+    ]
+    return _reduced(factors, options), Info("jacobi", 0, 0, 0, options.tol or 0.0, 0.0, True)
+
+
+def _summed(infos: Sequence[Info]) -> Info:
+    counts: dict[str, Any] = {
+        name: sum(getattr(i, name) for i in infos) for name in ("rotations", "sweeps", "qr_steps")
+    }
+    worst: dict[str, Any] = {
+        name: max(getattr(i, name) for i in infos) for name in ("tol", "residual")
+    }
+    return replace(next((i for i in infos if not i.converged), infos[0]), **counts, **worst)
+
+
+def _rule(M: Any, options: Options) -> Rule:
+    rule = Rule(
+        getattr(M.algebra, "over", M.algebra), options.beta, options.norm, options.safeguard
+    )
+    if options.tol == 0 and not (rule.is_exact and isinstance(M, Matrix)):
+        raise InputError('tol=0 ends only over ℝ, ℂ and ℍ with beta="max". Give a positive tol.')
+    require_finite(M._array, "The matrix's coefficients")
+    return rule
+
+
+def of_matrix(M: Matrix, options: Options) -> Outcome:
+    rule = _rule(M, options)
+    if not M._array.size:
+        return _of_empty(M, options)
+    found, infos = [], []
+    for index in np.ndindex(M.shape[:-2]):
+        array = M._array[index]
+        tol = (
+            _ROUNDING * float(safe_norm(array.astype(float)))
+            if options.tol is None
+            else options.tol
+        )
+        patches, info = _iterate(Patch(array, ()), rule, options.kind, tol, 0.0)
+        found.append([patch.array for patch in patches])
+        infos.append(
+            replace(info, note=f"At batch index {index}: {info.note}")
+            if index and info.note
+            else info
+        )
+    arrays = (
+        np.array(parts, M.dtype).reshape(*M.shape[:-2], *parts[0].shape) for parts in zip(*found)
+    )
+    return _reduced([M._with(array) for array in arrays], options), _summed(infos)
+
+
+def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> Outcome:
+    """Rotations over ℝ, ℂ and ℍ on the blocks: the paper's second approach."""
+    outcomes = []
+    for run, stack in zip(maps.runs, to_stacks(maps, M._array)):
+        field = {"R": reals, "C": complexes, "H": quaternions}[run.block.field]()
+        array = stack if field.dim == 4 else np.ascontiguousarray(stack)[..., None].view(float)
+        factors, info = of_matrix(Matrix(field, array), options)
+        arrays = [np.ascontiguousarray(factor._array) for factor in factors]
+        outcomes.append(
+            ([a if field.dim == 4 else a.view(stack.dtype)[..., 0] for a in arrays], info)
+        )
+    stacks, infos = zip(*outcomes)
+    return [M._with(from_stacks(maps, parts).astype(M.dtype)) for parts in zip(*stacks)], _summed(
+        infos
+    )
+
+
+def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
+    rule, kind = _rule(M, options), options.kind
+    if not M._array.size:
+        return _of_empty(M, options)
+    tol = options.tol
+    if tol is None:
+        tol = float(np.abs(M._array).max()) * (1e-3 if len(M.lowest) == 1 else 1e-2)
+    size = float(safe_norm(M._array.astype(float))) or 1.0
+    share = min(tol / (4 * size), 0.01) ** 2 / max(M.shape) if trim is None else trim
+    for _ in range(_TRIM_ATTEMPTS):
+        patches, info = _iterate(M._patch, rule, kind, tol, share)
+        factors = [M._with(np.ascontiguousarray(p.array, M.dtype), p.lowest) for p in patches]
+        errors = true_errors(kind, factors, difference(kind, M, factors))
+        # The budget adds the trims' energies, as if they were independent. This checks it.
+        noise = 100 * float(np.finfo(M.dtype).eps) * size
+        if (
+            trim is not None
+            or not info.converged
+            or errors["reconstruction_error"] <= max(tol, noise)
+        ):
+            break
+        share /= 64
+    if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:
+        errors = true_errors(kind, reduced, difference(kind, M, reduced))
+    return reduced, replace(info, **errors)  # type: ignore[arg-type]

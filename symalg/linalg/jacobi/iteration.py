@@ -1,0 +1,72 @@
+"""The paper's Algorithms 1 and 2, and the two-sided iteration for Hermitian matrices."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...base.limits import check_limit, limit
+from .workspaces import CompiledWorkspace, PlainWorkspace
+
+
+class Iteration:
+    """Runs on a workspace and counts. A limit raises, and leaves the workspace valid."""
+
+    def __init__(self, work: PlainWorkspace | CompiledWorkspace, tol: float, bar: Any) -> None:
+        self.work, self.tol, self._bar = work, tol, bar
+        self.rotations = self.sweeps = self.qr_steps = 0
+        self.is_flipped = False
+
+    def residual(self, below_only: bool) -> float:
+        sizes = self.work.sizes()
+        unwanted = np.tril(sizes, -1) if below_only else np.tril(sizes, -1) + np.triu(sizes, 1)
+        return float(unwanted.max(initial=0))
+
+    def _count(self, rotations: int, is_finished: bool) -> None:
+        self.rotations += rotations
+        self._bar.update(rotations)
+        if not is_finished:
+            check_limit("max_rotations", self.rotations + 1, "The number of rotations needed")
+
+    def qr(self) -> None:
+        work, (m, n) = self.work, self.work.shape
+        self.qr_steps += 1
+        first = self.sweeps
+        while self.sweeps == first or self.residual(below_only=True) > self.tol:
+            check_limit("max_qr_steps", self.sweeps - first + 1, "The number of sweeps needed")
+            self.sweeps += 1
+            for k in range(min(m, n)):
+                work.align(k)
+                is_finished = k == m - 1
+                while not is_finished:
+                    budget = min(work.step, limit("max_rotations") - self.rotations)
+                    rotations, is_finished = work.reduce_column(k, self.tol, budget)
+                    self._count(rotations, is_finished)
+        for k in range(min(m, n)):
+            if work.real_diagonal(k) < 0:
+                work.negate(k)
+
+    def svd(self) -> None:
+        # One round even for a diagonal matrix, which makes its real parts positive.
+        while not self.qr_steps or self.residual(below_only=False) > self.tol:
+            for _ in range(2):
+                check_limit("max_qr_steps", self.qr_steps + 1, "The number of QR steps needed")
+                self.qr()
+                self.work.flip()
+                self.is_flipped = not self.is_flipped
+
+    def eigh(self) -> None:
+        """Each rotation moves the largest off-diagonal term onto the real part of the diagonal."""
+        work = self.work
+        assert isinstance(work, PlainWorkspace)
+        while (sizes := np.tril(work.sizes(), -1)).max() > self.tol:
+            self._count(0, is_finished=False)
+            i, k = divmod(int(sizes.argmax()), len(sizes))
+            _, a, exponents = work.largest_term(i, k)
+            b, overlap = work.direction(a)
+            gap = work.real_diagonal(k) - work.real_diagonal(i)
+            angle = math.atan2(2 * overlap, gap) / 2
+            work.rotate_both_sides(i, k, math.cos(angle), math.sin(angle), b, exponents)
+            self._count(1, is_finished=True)

@@ -1,0 +1,3 @@
+"""Isomorphisms, homomorphisms and their float maps."""
+
+__all__: list[str] = []

@@ -1,0 +1,236 @@
+"""The isomorphism in floats. These objects hold only arrays, so they travel to worker processes.
+
+`split` turns coefficients (..., dim) into one real array (..., count, n, n, δ) per run of equal
+blocks, where δ is 1, 2 or 4 real parts. `join` undoes it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import groupby, zip_longest
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from ..base.errors import InputError, InputTypeError
+from ..base.threads import workers_for
+from ..blocks.block import REAL_DIMENSION, Block, embed_quaternions, real_parts
+from ..search.abelian import CyclicGrid
+
+FloatType: TypeAlias = type[np.floating] | np.dtype[np.floating]
+
+
+class Run(NamedTuple):
+    block: Block
+    repeats: int
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return self.repeats, self.block.size, self.block.size, REAL_DIMENSION[self.block.field]
+
+
+def runs_of(blocks: Sequence[Block]) -> list[Run]:
+    return [Run(block, len(list(equal))) for block, equal in groupby(blocks)]
+
+
+class FloatMaps:
+    dim: int
+    runs: list[Run]
+    is_identity = False
+    noise = 1.0  # about how much a round trip magnifies rounding errors
+
+    def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        raise NotImplementedError
+
+    def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        raise NotImplementedError
+
+
+class LinearMaps(FloatMaps):
+    """By two matrices, dense or sparse, that act on rows: packed = coefficients @ forward."""
+
+    def __init__(self, blocks: Sequence[Block], forward: Any, inverse: Any) -> None:
+        self.dim, self.runs = forward.shape[0], runs_of(blocks)
+        self.forward, self.inverse = forward, inverse
+        self._ends = np.cumsum([run.repeats * run.block.dim for run in self.runs])[:-1]
+        self.is_identity = isinstance(forward, np.ndarray) and np.array_equal(
+            forward, np.eye(self.dim)
+        )
+        if isinstance(forward, np.ndarray):
+            # Blind to the scale of each basis element, which costs no digits.
+            self.noise = float(
+                np.mean(np.linalg.norm(forward, axis=1) * np.linalg.norm(inverse, axis=0))
+            )
+
+    def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        rows = coefficients.reshape(-1, self.dim)
+        packed = rows if self.is_identity else rows @ self.forward
+        pieces = np.split(packed, self._ends, axis=1)
+        return [p.reshape(coefficients.shape[:-1] + r.shape) for p, r in zip(pieces, self.runs)]
+
+    def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        pieces = [p.reshape(-1, r.repeats * r.block.dim) for p, r in zip(parts, self.runs)]
+        packed = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+        rows = packed if self.is_identity else packed @ self.inverse
+        return rows.reshape(*parts[0].shape[:-4], self.dim)
+
+
+class FourierMaps(FloatMaps):
+    def __init__(self, grid: CyclicGrid) -> None:
+        self.grid, self.dim = grid, int(np.prod(grid.orders))
+        real, complex_, _ = grid.frequencies
+        runs = [Run(Block("R", 1), len(real)), Run(Block("C", 1), len(complex_))]
+        self.runs = [run for run in runs if run.repeats]
+        self._axes = tuple(range(1, len(grid.orders) + 1))
+
+    def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        grid, rows = self.grid, coefficients.reshape(-1, self.dim)
+        cells = rows if grid.basis is None else rows[:, grid.basis]
+        spectrum = scipy.fft.rfftn(
+            cells.reshape(-1, *grid.orders), axes=self._axes, workers=workers_for(8 * cells.size)
+        )
+        spectrum = spectrum.reshape(len(rows), int(np.prod(grid.half_shape)))
+        real, complex_, _ = grid.frequencies
+        parts = [spectrum.take(real, 1).real, spectrum.take(complex_, 1).view(float)]
+        return [p.reshape(coefficients.shape[:-1] + r.shape) for p, r in zip(parts, self.runs)]
+
+    def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        grid = self.grid
+        real, complex_, partners = grid.frequencies
+        real_values = parts[0].reshape(-1, len(real))
+        spectrum = np.empty((len(real_values), int(np.prod(grid.half_shape))), complex)
+        spectrum[:, real] = real_values
+        if len(complex_):
+            values = np.ascontiguousarray(parts[1]).view(complex).reshape(-1, len(complex_))
+            spectrum[:, complex_ if len(grid.orders) > 1 else slice(1, len(complex_) + 1)] = values
+            spectrum[:, partners[partners >= 0]] = values[:, partners >= 0].conj()
+        cells = scipy.fft.irfftn(
+            spectrum.reshape(-1, *grid.half_shape),
+            grid.orders,
+            self._axes,
+            workers=workers_for(16 * spectrum.size),
+        )
+        cells = cells.reshape(*parts[0].shape[:-4], self.dim)
+        return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
+
+
+def real_array(values: Any, what: str) -> np.ndarray:
+    """Finite real floats: float32 if they come so, else float64."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = complex_array(array, what)
+            array = array if array.imag.any() else array.real
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputTypeError(f"{what} must be a rectangular array of numbers ({error}).") from None
+    if array.dtype.kind == "c":
+        raise InputTypeError(
+            f"{what} must be real, not complex. For complex entries use complexes() or "
+            "tensor(A, complexes()), with real and imaginary parts on the last axis."
+        )
+    if array.dtype.kind not in "fiub":
+        raise InputTypeError(f"{what} must be numbers, not {array.dtype}.")
+    array = array.astype(np.float32 if array.dtype == np.float32 else float, copy=False)
+    require_finite(array, what)
+    return array
+
+
+def require_finite(array: np.ndarray, what: str, start: tuple[int, ...] = ()) -> None:
+    """`start` is where the array's leading axes begin within a larger one."""
+    if not np.isfinite(array).all():
+        index = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        whole = tuple(a + b for a, b in zip_longest(index, start, fillvalue=0))
+        raise InputError(f"{what} must be finite, but {array[index]} stands at index {whole}.")
+
+
+def too_large(what: str, dtype: FloatType = np.float64) -> InputError:
+    return InputError(
+        f"{what} exceeds {np.finfo(dtype).max:.2g}, the largest {np.dtype(dtype)}. "
+        "Scale it down before float work, or keep to exact arithmetic."
+    )
+
+
+def complex_array(values: ArrayLike, what: str) -> np.ndarray:
+    """Python's and SymPy's numbers have no largest value, so they may not fit."""
+    given = np.asarray(values)
+    try:
+        array = given.astype(complex)
+    except OverflowError:
+        raise too_large(f"One of {what.lower()}") from None
+    if given.dtype.kind == "O" and any(abs(v) != np.inf for v in given[np.isinf(array)]):
+        raise too_large(f"One of {what.lower()}")
+    return array
+
+
+def require_last_axis(shape: tuple[int, ...], dim: int, layout: str) -> None:
+    if len(shape) < layout.count(",") or shape[-1] != dim:
+        raise InputError(
+            f"Expected shape {layout} with dim = {dim}, the algebra's dimension; got {shape}."
+        )
+
+
+class Lambdified(NamedTuple):
+    """Float maps, as ``iso.lambdify()`` returns them.
+
+    Attributes
+    ----------
+    forward : callable
+        From coefficients ``(..., dim)`` to a tuple of arrays, laid out as ``iso(x)``.
+    inverse : callable
+        From such a tuple back to coefficients. Matrices outside the image are refused.
+    """
+
+    forward: Callable[[Any], tuple[np.ndarray, ...]]
+    inverse: Callable[[Any], np.ndarray]
+
+
+def to_matrices(maps: FloatMaps, coefficients: Any) -> tuple[np.ndarray, ...]:
+    array = real_array(coefficients, "The coefficients")
+    require_last_axis(array.shape, maps.dim, "(..., dim)")
+    matrices: list[np.ndarray] = []
+    for run, part in zip(maps.runs, maps.split(array.astype(float))):
+        if run.block.field == "H":
+            stack = embed_quaternions(part)
+        else:
+            stack = (np.ascontiguousarray(part).view(complex) if run.block.field == "C" else part)[
+                ..., 0
+            ]
+        if array.dtype == np.float32:
+            stack = stack.astype(np.float32 if run.block.field == "R" else np.complex64)
+        matrices.extend(np.moveaxis(stack, -3, 0))
+    return tuple(matrices)
+
+
+def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
+    blocks = [run.block for run in maps.runs for _ in range(run.repeats)]
+    arrays = [np.asarray(m) for m in ([matrices] if isinstance(matrices, np.ndarray) else matrices)]
+    arrays = [complex_array(a, "The matrices") if a.dtype.kind == "O" else a for a in arrays]
+    expected = [(block.side, block.side) for block in blocks]
+    if [a.shape[-2:] for a in arrays] != expected or len({a.shape[:-2] for a in arrays}) > 1:
+        raise InputError(
+            f"Expected a tuple of arrays that end in shapes {expected[:8]} and share a batch "
+            f"shape; got {[a.shape for a in arrays[:8]]}."
+        )
+    is_single = all(a.dtype in (np.float32, np.complex64) for a in arrays)
+    scale = max(np.abs(a).max(initial=0) for a in arrays)
+    parts, start = [], 0
+    for block, repeats in maps.runs:
+        stack = np.stack(arrays[start : start + repeats], -3).astype(complex)
+        require_finite(stack, "The matrices")
+        part = real_parts(block.field, stack)
+        stray = (
+            stack - embed_quaternions(part)
+            if block.field == "H"
+            else stack.imag * (block.field == "R")
+        )
+        if np.abs(stray).max(initial=0) > (1e-3 if is_single else 1e-8) * scale:
+            raise InputError(
+                f"A matrix for the block {block} is outside the image: it is not of that form."
+            )
+        parts.append(part)
+        start += repeats
+    return maps.join(parts).astype(np.float32 if is_single else float, copy=False)

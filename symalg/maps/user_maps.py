@@ -1,0 +1,76 @@
+"""Float maps from a user's own matrices, once they are proved to be a *-isomorphism."""
+
+from __future__ import annotations
+
+import cmath
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..base.errors import InputError, InputTypeError, InvolutionError
+from ..blocks.block import Block, foreign_entry, real_parts
+from ..core.algebra import Algebra
+from ..exact.balls import to_complex
+from .float_maps import FloatMaps, LinearMaps, too_large
+from .homomorphism import Homomorphism
+from .isomorphism import Isomorphism
+
+
+def maps_of(given: Any, algebra: Algebra) -> FloatMaps:
+    is_matrices = isinstance(given, Homomorphism) and given.codomain is None
+    if not (is_matrices or isinstance(given, Isomorphism)):
+        raise InputTypeError(
+            "isomorphism= takes a result of wedderburn, or a homomorphism onto matrices."
+        )
+    if given.algebra != algebra:
+        raise InputTypeError(
+            f"The isomorphism is one of {given.algebra}, but the matrix is over {algebra}."
+        )
+    maps, preserves_involution = _verified_maps(given)
+    if not preserves_involution:
+        raise InvolutionError(
+            "This isomorphism does not send star to the conjugate transpose, so the factors would "
+            "not be unitary. Use unitary images, or leave isomorphism= out."
+        )
+    return maps
+
+
+@lru_cache(maxsize=16)
+def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
+    report = given.verify()
+    if not (report and report.injective):
+        raise InputError(f"The map is no isomorphism, so it cannot be used.\n{report}")
+    maps = given._maps if isinstance(given, Isomorphism) else _matrix_maps(given)
+    return maps, report.preserves_involution
+
+
+def _finite_complex(value: sp.Expr) -> complex:
+    with suppress(OverflowError):
+        if cmath.isfinite(number := to_complex(value)):
+            return number
+    raise too_large("An entry of the images")
+
+
+def _matrix_maps(given: Homomorphism) -> FloatMaps:
+    blocks, columns = [], []
+    for number, identity in enumerate(given._one.matrices):  # type: ignore[union-attr]
+        generators = [image.matrices[number] for image in given._images]
+        if any(matrix.free_symbols for matrix in generators):
+            raise InputError("The images hold symbols. Substitute values to compute in floats.")
+        fields = "RC" if identity.rows % 2 else "RHC"
+        field = next(f for f in fields if all(foreign_entry(f, m) is None for m in generators))
+        blocks.append(Block(field, identity.rows // (2 if field == "H" else 1)))
+        cells = np.array([x.matrices[number].tolist() for x in given._basis_images], object)
+        values = np.vectorize(_finite_complex, [complex])(cells)
+        columns.append(real_parts(field, values).reshape(len(values), -1))
+    forward = np.hstack(columns)
+    if forward.shape[0] != forward.shape[1]:
+        raise InputError(
+            f"The map is not onto its blocks {', '.join(map(str, blocks))}, which have dimension "
+            f"{forward.shape[1]} against the algebra's {len(forward)}. Give one irreducible matrix "
+            "per block: real, complex, or of quaternion cells [[a+bI, c+dI], [-c+dI, a-bI]]."
+        )
+    return LinearMaps(blocks, forward, np.linalg.inv(forward))

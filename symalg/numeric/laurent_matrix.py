@@ -1,0 +1,240 @@
+"""Float matrices of Laurent polynomials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.fft
+import sympy as sp
+
+from ..base.errors import InputError
+from ..base.limits import check_limit
+from ..maps.float_maps import complex_array, real_array, require_finite, too_large
+from ..text.printing import Monomial
+from .arithmetic import (
+    as_columns,
+    block_maps,
+    float_coefficients,
+    float_star,
+    from_columns,
+    regular_maps,
+)
+from .base_matrix import BaseMatrix, matrix_index, real_number
+from .laurent_algebra import Exponents, LaurentAlgebra, LaurentPolynomial
+from .matrix import float_element
+from .stacks import to_embedded
+from .support import Patch, merge, trim
+
+# Up to this many lags in the shorter factor, direct convolution is as fast, and keeps exact zeros.
+_LARGEST_DIRECT = 32
+
+
+class LaurentMatrix(BaseMatrix):
+    """A float matrix of Laurent polynomials. Make one with `matrix`.
+
+    It has ``@``, ``+``, ``-``, scaling and slicing. Its `coefficients` have the shape
+    ``(m, n, lags_1, …, lags_κ, dim)``, with exponents ascending from `lowest`.
+
+    Examples
+    --------
+    >>> M = sa.matrix(sa.laurent("z"), [["1 + z", "2/z"]])
+    >>> M.lowest, M.coefficients.shape
+    ((-1,), (1, 2, 3, 1))
+    """
+
+    def __init__(self, algebra: LaurentAlgebra, array: np.ndarray, lowest: Sequence[int]) -> None:
+        self._algebra, self._array, self._lowest = algebra, array, tuple(map(int, lowest))
+
+    def _with(self, array: np.ndarray, lowest: Sequence[int] | None = None) -> LaurentMatrix:
+        return LaurentMatrix(self._algebra, array, self._lowest if lowest is None else lowest)
+
+    @property
+    def _patch(self) -> Patch:
+        return Patch(self._array, self._lowest)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The numbers of rows and columns."""
+        return self._array.shape[:2]
+
+    @property
+    def lowest(self) -> Exponents:
+        """The exponent of each variable at lag index 0."""
+        return self._lowest
+
+    @property
+    def lags(self) -> tuple[int, ...]:
+        """The number of stored exponents of each variable."""
+        return self._array.shape[2:-1]
+
+    @property
+    def H(self) -> LaurentMatrix:
+        """The para-Hermitian transpose: entries starred, and exponents negated."""
+        array, lowest = self._patch.reversed()
+        starred = float_star(self._algebra.over)(array.swapaxes(0, 1))
+        return self._with(starred.astype(self.dtype, copy=False), lowest)
+
+    def __add__(self, other: Any) -> LaurentMatrix:
+        if not isinstance(other, BaseMatrix):
+            return NotImplemented
+        self._require_shapes(other, "add")
+        assert isinstance(other, LaurentMatrix)
+        gaps = (
+            max(a + m, b + n) - min(a, b) - m - n
+            for a, m, b, n in zip(self.lowest, self.lags, other.lowest, other.lags)
+        )
+        check_limit(
+            "max_support",
+            max(gaps) * math.prod(self.shape),
+            "The gap between the exponents of these matrices",
+        )
+        return self._with(*merge(self._patch, other._patch))
+
+    def __matmul__(self, other: Any) -> LaurentMatrix:
+        if not isinstance(other, BaseMatrix):
+            return NotImplemented
+        self._require_shapes(other, "multiply")
+        assert isinstance(other, LaurentMatrix)
+        maps = regular_maps(self._algebra.over)
+        left, right = (np.moveaxis(M._array, (0, 1), (-3, -2)) for M in (self, other))
+        columns = _convolve(to_embedded(maps, left)[0][..., 0, :, :], as_columns(right))
+        product = np.moveaxis(from_columns(columns, maps.dim), (-3, -2), (0, 1))
+        dtype = np.result_type(self._array, other._array)
+        return self._with(np.ascontiguousarray(product, dtype), self._exponents(other._lowest))
+
+    def _times_entry(self, entry: Any, on_left: bool) -> LaurentMatrix:
+        size, value = self.shape[0 if on_left else 1], self._algebra(entry)
+        single = from_polynomials(self._algebra, [[value]])
+        if np.abs(single._array).max() > np.finfo(self.dtype).max:
+            raise too_large("A coefficient of the factor", self.dtype)
+        array = np.multiply.outer(np.eye(size), single._array[0, 0]).astype(self.dtype)
+        return single._with(array) @ self if on_left else self @ single._with(array)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LaurentMatrix):
+            return NotImplemented
+        is_alike = self._algebra == other._algebra and self.shape == other.shape
+        return is_alike and not (self - other)._array.any()
+
+    def __getitem__(self, key: Any) -> Any:
+        (rows, columns), is_entry = matrix_index(key, self.shape)
+        array = self._array[rows][:, columns]
+        if not is_entry:
+            return self._with(array)
+        cells = map(tuple, np.argwhere(array[0, 0].any(axis=-1)).tolist())
+        over = self._algebra.over
+        terms = ((self._exponents(cell), float_element(over, array[0, 0][cell])) for cell in cells)
+        return LaurentPolynomial(self._algebra, terms)
+
+    def _exponents(self, cell: Sequence[int]) -> Exponents:
+        return tuple(n + lowest for n, lowest in zip(cell, self._lowest))
+
+    def _monomial(self, index: tuple[int, ...]) -> Monomial:
+        return self._algebra._monomial(self._exponents(index), index[-1])
+
+    def _caption(self) -> str:
+        spans = (f"{low} … {low + n - 1}" for low, n in zip(self._lowest, self.lags))
+        return f"{super()._caption()}, exponents {', '.join(spans)}"
+
+    def trimmed(self, share: float = 0.0) -> LaurentMatrix:
+        """Without outer lags that together hold at most this share of the energy."""
+        if not 0 <= real_number(share) < 1:
+            raise InputError(f"The share of energy must be in [0, 1), not {share}.")
+        scale = np.abs(self._array).max(initial=0) or 1
+        unit = Patch(self._array / scale, self._lowest)
+        kept, _ = trim(unit, share * np.square(unit.array).sum())
+        return self._with(self._array[self._patch.window(kept)].copy(), kept.lowest)
+
+    def evaluate(self, *z: Any) -> np.ndarray:
+        """The complex matrices at points z, one number or array per variable.
+
+        Returns shape ``(..., m, n)`` over ℝ and ℂ. Over another algebra each entry becomes the
+        matrices of `wedderburn`, and several blocks follow one another down the diagonal.
+        """
+        if len(z) != len(self._lowest):
+            raise InputError(
+                f"Give one value or array for each of {', '.join(self._algebra.variables)}."
+            )
+        points = np.broadcast_arrays(*(complex_array(value, "The points") for value in z))
+        for point in points:
+            require_finite(point, "The points")
+            if not point.all():
+                raise InputError(
+                    "Laurent polynomials are not defined at 0; for angles use on_torus."
+                )
+        stacks = to_embedded(
+            block_maps(self._algebra.over), np.moveaxis(self._array, (0, 1), (-3, -2))
+        )
+        blocks = [block for stack in stacks for block in np.moveaxis(stack, -3, 0)]
+        values = np.zeros((*self.lags, *np.sum([b.shape[-2:] for b in blocks], axis=0)), complex)
+        row = column = 0
+        for block in blocks:
+            values[..., row : row + block.shape[-2], column : column + block.shape[-1]] = block
+            row, column = row + block.shape[-2], column + block.shape[-1]
+        for axis, (point, lowest, count) in enumerate(zip(points, self._lowest, self.lags)):
+            powers = point.reshape(-1, 1) ** np.arange(lowest, lowest + count)
+            values = (
+                np.einsum("pl,pl...->p...", powers, values)
+                if axis
+                else np.tensordot(powers, values, 1)
+            )
+        return values.reshape(*points[0].shape, row, column)
+
+    def on_torus(self, *omega: Any) -> np.ndarray:
+        """`evaluate` at ``z = exp(iω)``, one angle or array of angles per variable."""
+        return self.evaluate(
+            *(np.exp(1j * real_array(w, "The angles").astype(float)) for w in omega)
+        )
+
+    def to_sympy(self) -> sp.Matrix:
+        """As a SymPy matrix, with ``I`` over ℂ and noncommutative symbols otherwise."""
+
+        def entry(i: int, j: int) -> sp.Expr:
+            array = self._array[i, j]
+            cells = [(cell, float(array[tuple(cell)])) for cell in np.argwhere(array).tolist()]
+            return self._algebra._to_sympy(
+                (
+                    self._exponents(cell),
+                    cell[-1],
+                    sp.Integer(int(v)) if v.is_integer() else sp.Float(v),
+                )
+                for cell, v in cells
+            )
+
+        return sp.Matrix(*self.shape, entry)
+
+
+def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Of matrices (lags..., a, b) and (lags..., b, c)."""
+    lags = [a + b - 1 for a, b in zip(left.shape[:-2], right.shape[:-2])]
+    shape = (*lags, left.shape[-2], right.shape[-1])
+    shorter, longer = sorted((left, right), key=lambda a: math.prod(a.shape[:-2]))
+    if math.prod(shorter.shape[:-2]) <= _LARGEST_DIRECT or not (left.size and right.size):
+        result = np.zeros(shape)
+        for cell in np.ndindex(shorter.shape[:-2]):
+            window = tuple(slice(start, start + n) for start, n in zip(cell, longer.shape))
+            result[window] += left[cell] @ right if shorter is left else left @ right[cell]
+        return result
+    sizes, axes = [scipy.fft.next_fast_len(n, real=True) for n in lags], range(len(lags))
+    spectrum = scipy.fft.rfftn(left, sizes, axes) @ scipy.fft.rfftn(
+        right.astype(float), sizes, axes
+    )
+    return scipy.fft.irfftn(spectrum, sizes, axes)[tuple(map(slice, lags))]
+
+
+def from_polynomials(algebra: LaurentAlgebra, rows: list[list[LaurentPolynomial]]) -> LaurentMatrix:
+    exponents = [p for row in rows for entry in row for p in entry._terms] or [
+        (0,) * len(algebra.variables)
+    ]
+    lowest = [min(axis) for axis in zip(*exponents)]
+    lags = [max(axis) - low + 1 for axis, low in zip(zip(*exponents), lowest)]
+    shape = (len(rows), len(rows[0]), *lags, algebra.over.dim)
+    check_limit("max_support", math.prod(shape), "The number of coefficients in this matrix")
+    array = np.zeros(shape)
+    for i, j in np.ndindex(shape[:2]):
+        for p, value in rows[i][j]._terms.items():
+            array[(i, j, *np.subtract(p, lowest))] = float_coefficients(value)
+    return LaurentMatrix(algebra, array, lowest)

@@ -1,0 +1,142 @@
+"""Float matrices over a finite-dimensional algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..core.algebra import Algebra
+from ..core.element import Element
+from ..text.printing import Monomial
+from .arithmetic import float_coefficients, float_star, multiply, product_maps
+from .base_matrix import BaseMatrix, matrix_index
+from .lazy import is_lazy, run
+from .quaternion_arrays import require_quaternions, to_quaternion_dtype
+
+
+def float_element(algebra: Algebra, coefficients: np.ndarray) -> Element:
+    return Element(algebra, {k: sp.Float(v) for k, v in enumerate(coefficients.tolist()) if v})
+
+
+class Matrix(BaseMatrix):
+    """A float matrix over an algebra, or a batch of them. Make one with `matrix`.
+
+    It has ``@``, ``+``, ``-``, scaling by numbers and elements, and slicing. ``M[i, j]`` is an
+    `Element`; any other index keeps both matrix axes.
+
+    Examples
+    --------
+    >>> M = sa.matrix(sa.quaternions(), [["1", "i"], ["j", "k"]])
+    >>> (M @ M.H)[0, 0]
+    2.0
+    """
+
+    def __init__(self, algebra: Algebra, array: Any) -> None:
+        self._algebra, self._array = algebra, array
+
+    def _with(self, array: Any) -> Matrix:
+        return Matrix(self._algebra, array)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Any batch axes, then the numbers of rows and columns."""
+        return self._array.shape[:-1]
+
+    @property
+    def H(self) -> Matrix:
+        """The transpose with every entry starred."""
+        return self._with(run(float_star(self._algebra), self._array.swapaxes(-3, -2)))
+
+    def __add__(self, other: Any) -> Matrix:
+        if not isinstance(other, BaseMatrix):
+            return NotImplemented
+        self._require_shapes(other, "add")
+        return self._with(self._array + other._array)
+
+    def __matmul__(self, other: Any) -> Matrix:
+        if not isinstance(other, BaseMatrix):
+            return NotImplemented
+        self._require_shapes(other, "multiply")
+        maps = product_maps(self._algebra, self._array.size)
+        return self._with(run(partial(multiply, maps), self._array, other._array))
+
+    def _times_entry(self, entry: Any, on_left: bool) -> Matrix:
+        self._require_alike(entry, "multiply")
+        single = self._with(float_coefficients(entry, self.dtype)[None, None])
+        *batch, m, n, dim = self._array.shape
+        if on_left:
+            product = single @ self._with(self._array.reshape(*batch, 1, m * n, dim))
+        else:
+            product = self._with(self._array.reshape(*batch, m * n, 1, dim)) @ single
+        return self._with(product._array.reshape(self._array.shape))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        return self._algebra == other._algebra and np.array_equal(self._array, other._array)
+
+    def __getitem__(self, key: Any) -> Any:
+        (*batch, rows, columns), is_entry = matrix_index(key, self.shape)
+        array = self._array[tuple(batch)][..., rows, :, :][..., columns, :]
+        return (
+            float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._with(array)
+        )
+
+    def _monomial(self, index: tuple[int, ...]) -> Monomial:
+        return self._algebra._basis_name(index[0])
+
+    def compute(self) -> Matrix:
+        """The matrix in memory, if it is backed by a Dask array."""
+        return self._with(self._array.compute()) if is_lazy(self._array) else self
+
+    # Dask's protocol for collections, so that dask.compute(U, S, Vh) shares their decomposition.
+    def __dask_graph__(self) -> Mapping[Hashable, object] | None:
+        return self._array.__dask_graph__() if is_lazy(self._array) else None
+
+    def __dask_keys__(self) -> list[object]:
+        return self._array.__dask_keys__()
+
+    def __dask_layers__(self) -> Sequence[str]:
+        return self._array.__dask_layers__()
+
+    def __dask_tokenize__(self) -> object:
+        from dask.base import normalize_token
+
+        return "symalg.Matrix", normalize_token(self._algebra), normalize_token(self._array)
+
+    @property
+    def __dask_optimize__(self) -> Callable[..., object] | None:
+        return getattr(self._array, "__dask_optimize__", None)
+
+    @property
+    def __dask_scheduler__(self) -> Callable[..., object] | None:
+        return getattr(self._array, "__dask_scheduler__", None)
+
+    def __dask_postcompute__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
+        finish, arguments = self._array.__dask_postcompute__()
+        return partial(_rebuilt, self._algebra, finish), arguments
+
+    def __dask_postpersist__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
+        rebuild, arguments = self._array.__dask_postpersist__()
+        return partial(_rebuilt, self._algebra, rebuild), arguments
+
+    def to_array(self, *, scalar_last: bool = False) -> np.ndarray:
+        """A copy of the coefficients; with `scalar_last`, quaternions in the order i, j, k, 1."""
+        if scalar_last:
+            require_quaternions(self._algebra, "scalar_last")
+        return np.roll(np.asarray(self._array), -scalar_last, axis=-1)
+
+    def to_quaternion_array(self) -> np.ndarray:
+        """The entries as an array of the numpy-quaternion package."""
+        require_quaternions(self._algebra, "A numpy-quaternion array")
+        return to_quaternion_dtype(np.asarray(self._array))
+
+
+def _rebuilt(
+    algebra: Algebra, build: Callable[..., object], *arguments: object, **options: object
+) -> Matrix:
+    return Matrix(algebra, build(*arguments, **options))

@@ -1,0 +1,193 @@
+"""Plots. Each returns a matplotlib figure; matplotlib is imported on use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import linalg
+from .base.arguments import choice, optional_module
+from .base.errors import InputError, InputTypeError
+from .core.algebra import Algebra, require_algebra
+from .core.multiplication_table import MultiplicationTable
+from .maps.isomorphism import wedderburn
+from .numeric.base_matrix import BaseMatrix
+from .numeric.laurent_matrix import LaurentMatrix
+from .text.printing import monomial_text
+
+_LARGEST_TABLE, _LARGEST_LABELLED, _LARGEST_ANNOTATED, _MOST_PANELS = 256, 32, 8, 144
+_TOLERANCES = tuple(10.0**-n for n in range(17))
+
+
+def _figure(figure: Any, width: float, height: float) -> Any:
+    if figure is not None:
+        return figure
+    return optional_module("matplotlib.pyplot", "plot").figure(
+        figsize=(width, height), layout="constrained"
+    )
+
+
+def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
+    """The multiplication table in colour: the hue names the basis element, and dark is negative.
+
+    A zero product is white, and one with several terms is grey. At most the first 256 basis
+    elements are drawn.
+
+    Parameters
+    ----------
+    A : Algebra or MultiplicationTable
+    figure : matplotlib figure or subfigure, optional
+    """
+    algebra = require_algebra(A.algebra if isinstance(A, MultiplicationTable) else A, "plot_table")
+    table, size = algebra._table, min(algebra.dim, _LARGEST_TABLE)
+    colours = optional_module("matplotlib.colors", "plot")
+    hsv = np.tile([0.0, 0.0, 1.0], (size, size, 1))
+    for j in range(size):
+        times = table.right_multiplier(table.basis_vector(j))
+        for i in range(size):
+            terms = list(times(table.basis_vector(i)).items())
+            if len(terms) == 1:
+                k, value = terms[0]
+                is_negative = (
+                    table.field.to_sympy(value).could_extract_minus_sign()
+                    if table.field.parameters
+                    else table.field.sign(value) < 0
+                )
+                hsv[i, j] = k / algebra.dim, *((0.9, 0.55) if is_negative else (0.5, 1.0))
+            elif terms:
+                hsv[i, j, 2] = 0.8
+    figure = _figure(figure, 6.4, 6.8)
+    axes = figure.subplots()
+    axes.imshow(colours.hsv_to_rgb(hsv), interpolation="nearest")
+    title = f"{algebra}: row times column\n"
+    title += "hue = basis element, dark = negative, grey = a sum, white = 0"
+    axes.set_title(
+        title + f"\n(first {size} of {algebra.dim})" * (size < algebra.dim),
+        fontsize=10,
+        parse_math=False,
+    )
+    if size <= _LARGEST_LABELLED:
+        names = [monomial_text(algebra._basis_name(k)) for k in range(size)]
+        style = {"fontsize": 9 if size <= 16 else 6, "parse_math": False}
+        axes.set_xticks(range(size), names, rotation=90, **style)
+        axes.set_yticks(range(size), names, **style)
+    if size <= _LARGEST_ANNOTATED:
+        for i, row in enumerate(algebra.table()._cells(size, 12)[1:]):
+            for j, text in enumerate(row[1:]):
+                colour = "white" if hsv[i, j, 2] < 0.6 else "black"
+                axes.text(
+                    j, i, text, ha="center", va="center", color=colour, fontsize=8, parse_math=False
+                )
+    return figure
+
+
+def plot_coefficients(M: Any, title: str = "", *, figure: Any = None) -> Any:
+    """One panel per entry, on a common scale: stems by basis index or exponent.
+
+    With several Laurent variables, each panel shows the coefficients' size over the first two.
+
+    Parameters
+    ----------
+    M : Matrix or LaurentMatrix
+        A single matrix with at most 144 entries.
+    title : str
+    figure : matplotlib figure or subfigure, optional
+    """
+    if not isinstance(M, BaseMatrix):
+        raise InputTypeError(
+            f"plot_coefficients needs a matrix over an algebra, not {type(M).__name__}."
+        )
+    if len(M.shape) != 2 or not 0 < M.shape[0] * M.shape[1] <= _MOST_PANELS:
+        raise InputError(
+            f"Slice the matrix to one of 1 to {_MOST_PANELS} entries; its shape is {M.shape}."
+        )
+    (m, n), array = M.shape, np.asarray(M.coefficients)
+    figure = _figure(figure, 1 + 2.2 * n, 0.8 + 1.4 * m)
+    panels = figure.subplots(m, n, sharex=True, sharey=True, squeeze=False)
+    lowest = M.lowest if isinstance(M, LaurentMatrix) else ()
+    largest = np.abs(array).max() or 1
+    for (i, j), axes in np.ndenumerate(panels):
+        entry = array[i, j]
+        if len(lowest) > 1:
+            sizes = np.abs(entry).reshape(*entry.shape[:2], -1).max(axis=-1) / largest
+            extent = [
+                edge - 0.5 for low, count in zip(lowest, sizes.shape) for edge in (low, low + count)
+            ]
+            image = axes.imshow(
+                np.log10(np.maximum(sizes.T, 1e-4)),
+                vmin=-4,
+                vmax=0,
+                origin="lower",
+                extent=extent,
+                aspect="auto",
+            )
+            continue
+        positions = np.arange(len(entry)) + (lowest[0] if lowest else 0)
+        axes.axhline(0, color="0.7", linewidth=0.5)
+        for part, values in enumerate(entry.T if lowest else [entry]):
+            axes.vlines(positions, 0, values, color=f"C{part}", linewidth=1.5)
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    if len(lowest) > 1:
+        figure.colorbar(image, ax=panels, label="log₁₀ of the size, relative to the largest")
+        figure.supylabel(f"exponent of {M.algebra.variables[1]}", fontsize=9, parse_math=False)
+    figure.supxlabel(
+        f"exponent of {M.algebra.variables[0]}" if lowest else "basis index",
+        fontsize=9,
+        parse_math=False,
+    )
+    figure.suptitle(title or M._caption(), fontsize=11, parse_math=False)
+    return figure
+
+
+def plot_rotations(
+    M: Any,
+    kind: str = "qr",
+    tolerances: Sequence[float] = _TOLERANCES,
+    *,
+    isomorphism: Any = None,
+    figure: Any = None,
+) -> Any:
+    """Jacobi's rotations against ε: over the algebra, and on its blocks, as in the paper.
+
+    A rotation on a block is cheaper by the ratio r of the algebra's dimension to that of the
+    block's entries. The second curve uses ε / r, and the right axis is stretched by r, so that
+    equal heights mean equal work.
+
+    Parameters
+    ----------
+    M : Matrix
+    kind : {"qr", "svd"}
+    tolerances : list of float
+    isomorphism : optional
+        As in `linalg.svd`; by default that of `wedderburn`.
+    figure : matplotlib figure or subfigure, optional
+    """
+    decompose = getattr(linalg, choice(kind, "kind", ("qr", "svd")))
+    direct = [decompose(M, method="jacobi", tol=tol).info.rotations for tol in tolerances]
+    iso = wedderburn(M.algebra)
+    ratio = M.algebra.dim / max(block.dim // block.size**2 for block in iso.blocks)
+    options = {"method": "jacobi", "isomorphism": isomorphism or iso}
+    on_blocks = [decompose(M, tol=tol / ratio, **options).info.rotations for tol in tolerances]
+    figure = _figure(figure, 5.6, 4)
+    axes = figure.subplots()
+    axes.loglog(tolerances, direct, "o-", label=f"over {M.algebra} (left axis)")
+    axes.loglog(
+        tolerances,
+        np.divide(on_blocks, ratio),
+        "s-",
+        label=f"on the blocks at ε/{ratio:g} (right axis)",
+    )
+    axes.secondary_yaxis("right", functions=(lambda y: y * ratio, lambda y: y / ratio)).set_ylabel(
+        "rotations on the blocks"
+    )
+    axes.set(
+        xlabel="tolerance ε",
+        ylabel="rotations over the algebra",
+        title=kind.upper(),
+    )
+    axes.invert_xaxis()
+    for text in axes.legend().get_texts():
+        text.set_parse_math(False)
+    return figure

@@ -1,0 +1,3 @@
+"""Checking a claim, with nothing from the search."""
+
+__all__: list[str] = []

@@ -1,0 +1,88 @@
+"""Whether the images of a basis are independent over ℝ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import arb_mat
+
+from ..base.errors import UndecidedError
+from ..core.algebra import Algebra
+from ..core.element import Element, tidy_element
+from ..exact.atoms import atoms_of, is_variable, replaced
+from ..exact.balls import NoEnclosure, enclose
+from ..exact.conjugates import real_and_imaginary
+from ..exact.fields import field_of
+from ..exact.precision import working_precision
+from ..exact.sparse import kernel
+from ..scalars.reading import to_real_scalar
+from ..scalars.sampling import Point, real_points, stand_for_reals
+from ..text.printing import shortened
+
+_BITS = 512
+
+
+COMPLEX_SYMBOLS = "the symbols, or their roots, are not all real; substitute values for them"
+
+
+def _coordinates(image: Any) -> dict[Any, sp.Expr]:
+    if isinstance(image, Element):
+        return image._terms
+    return {
+        (number, *position): value
+        for number, matrix in enumerate(image.matrices)
+        for position, value in matrix.todok().items()
+    }
+
+
+def _real_coordinates(coordinates: dict[Any, sp.Expr]) -> dict[Any, sp.Expr]:
+    return {
+        (key, n): part
+        for key, value in coordinates.items()
+        for n, part in enumerate(map(to_real_scalar, real_and_imaginary(value)))
+        if part != 0
+    }
+
+
+def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: Any) -> str | None:
+    """Why the map is not injective, or None if it is. With symbols: for generic values."""
+    room = one.algebra.dim if isinstance(one, Element) else sum(2 * m.rows**2 for m in one.matrices)
+    if algebra.dim > room:
+        return f"dimension {algebra.dim} does not fit into dimension {room}"
+    images = [_coordinates(image) for image in basis_images()]
+    values = {value for image in images for value in image.values()}
+    is_rational = all(atom is sp.I for atom in atoms_of(*values))
+    if not is_rational and any(_is_independent_at(images, p) for p in real_points(values)):
+        return None
+    if not stand_for_reals(values):
+        raise UndecidedError(COMPLEX_SYMBOLS)
+    images = list(map(_real_coordinates, images))
+    rows = {key: n for n, key in enumerate(dict.fromkeys(key for image in images for key in image))}
+    values = {value for image in images for value in image.values()}
+    if algebra.dim > len(rows):
+        return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
+    field = field_of(values, opaque=True)
+    columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]
+    for vector in kernel(columns, len(rows), field)[:1]:
+        return f"{shortened(repr(tidy_element(algebra, field.write(vector))), 80)} goes to 0"
+    if not all(map(is_variable, field.parameters)):
+        # To the field cos(t) and sin(t) are independent, so it may have missed a dependency.
+        raise UndecidedError("no proof either way was found; substitute values for the symbols")
+    return None
+
+
+def _is_independent_at(images: list[dict[Any, sp.Expr]], point: Point) -> bool:
+    """A ball that excludes 0 proves the real Gram determinant non-zero, with no field to build."""
+    keys = dict.fromkeys(key for image in images for key in image)
+    try:
+        balls = [
+            [enclose(replaced(image.get(key, sp.S.Zero), point), _BITS) for key in keys]
+            for image in images
+        ]
+    except NoEnclosure:
+        return False
+    with working_precision(_BITS):
+        matrix = arb_mat([[part for z in row for part in (z.real, z.imag)] for row in balls])
+        return not (matrix * matrix.transpose()).det().contains(0)

@@ -1,0 +1,246 @@
+"""Proves that components and places form an isomorphism. It uses nothing from the search."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from flint import acb, fmpq_mat, fmpq_poly
+
+from ..base.progress import heartbeat, progress
+from ..blocks.block import REAL_DIMENSION
+from ..blocks.component import Component, Evaluator, Site
+from ..core.action_table import FormulaTable
+from ..core.algebra import Algebra
+from ..exact.places import Place, intended_root
+from ..exact.polynomials import (
+    THETA,
+    compose,
+    integer_coefficients,
+    is_irreducible,
+    minimal_modulus,
+)
+from ..text.printing import monomial_text
+from .irreducibility import is_absolutely_irreducible
+from .report import Claim, claim
+
+# Above this, a table given by a formula is left to its defining relations.
+_LARGEST_FORMULA_CHECK = 128
+
+
+def verify_sites(
+    algebra: Algebra, sites: Sequence[Site], pulled_back_fault: Callable[[], str | None]
+) -> tuple[Claim, ...]:
+    """`pulled_back_fault` checks a star that has no description but through blocks."""
+    table = algebra._table
+    if fault := _first(sites, lambda site: _embedding_fault(algebra, site)):
+        skipped = [
+            Claim(name, None, "not reached") for name in ("unit", "bijectivity", "involution")
+        ]
+        return (skipped[0], claim("products", "", fault), *skipped[1:])
+    evaluators = {site.component: Evaluator(site.component, table) for site in sites}
+
+    def first_fault(check: Callable[[Algebra, Evaluator], str | None]) -> str | None:
+        unchecked = dict(evaluators)
+        with progress("Verifying", "blocks", len(sites)) as bar:
+
+            def once(site: Site) -> str | None:
+                bar.update()
+                evaluator = unchecked.pop(site.component, None)
+                return evaluator and check(algebra, evaluator)  # type: ignore[return-value]
+
+            return _first(sites, once)
+
+    checked = [] if algebra._relations is None else [f"all {len(algebra._relations)} relations"]
+    if _checks_table(algebra):
+        checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
+    products = claim(
+        "products", f"{' and '.join(checked)}, in exact arithmetic", first_fault(_product_fault)
+    )
+    dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
+    bijective = claim(
+        "bijectivity",
+        f"each block is onto, no two are alike, dimensions sum to {dimension}",
+        f"the blocks have dimension {dimension}, not {table.dim}"
+        if dimension != table.dim
+        else first_fault(_onto_fault) or _distinctness_fault(algebra, sites, evaluators),
+    )
+    if algebra._involution is None:
+        involution = Claim("involution", None, "not reached")
+        if products and bijective:
+            proof = "star, pulled back from the blocks, goes to their conjugate transpose"
+            involution = claim("involution", proof, pulled_back_fault())
+    else:
+        involution = claim(
+            "involution",
+            "each generator's star goes to the conjugate transpose",
+            _first(sites, _conjugation_fault) or first_fault(_star_fault),
+            required=algebra._star_is_positive,
+        )
+    return (
+        claim("unit", "1 goes to the identity", first_fault(_unit_fault)),
+        products,
+        bijective,
+        involution,
+    )
+
+
+def _first(sites: Sequence[Site], check: Callable[[Site], str | None]) -> str | None:
+    faults = ((number, check(site)) for number, site in enumerate(sites))
+    return next((f"{fault} in block {number}" for number, fault in faults if fault), None)
+
+
+def _conjugation_fault(site: Site) -> str | None:
+    component, place = site.component, site.place
+    conjugate = THETA if component.conjugate is None else component.conjugate
+    is_root = not compose(component.modulus, conjugate, component.modulus)
+    if is_root and place.locate(conjugate, component.modulus) == place.mirror():
+        return None
+    return "the stored conjugation is not complex conjugation"
+
+
+def _embedding_fault(algebra: Algebra, site: Site) -> str | None:
+    """Whether the site's numbers mean what the block's type says."""
+    component, place, field = site.component, site.place, algebra._table.field
+    if compose(field.modulus, component.ground, component.modulus) or (
+        place.locate(component.ground, field.modulus) != intended_root(field)
+    ):
+        return "the algebra's own irrational numbers are changed"
+    if component.squares and not (place.is_real and all(map(place.is_positive, component.squares))):
+        return "i and j do not generate Hamilton's quaternions"
+    for weight in component.weights:
+        is_real = place.is_real or weight.degree() < 1
+        if not is_real and not _conjugation_fault(site):
+            is_real = _conjugated(component, weight) == weight
+        if not is_real or not place.is_positive(weight):
+            return "a weight is not positive"
+    return None
+
+
+def _conjugated(component: Component, value: fmpq_poly) -> fmpq_poly:
+    if component.conjugate is None or value.degree() < 1:
+        return value
+    return compose(value, component.conjugate, component.modulus)
+
+
+def _checks_table(algebra: Algebra) -> bool:
+    return not isinstance(algebra._table, FormulaTable) or algebra.dim <= _LARGEST_FORMULA_CHECK
+
+
+def _unit_fault(algebra: Algebra, images: Evaluator) -> str | None:
+    return (
+        None if images.vector(algebra._table.unit) == images.identity else "1 is not the identity"
+    )
+
+
+def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
+    table, zero = algebra._table, images.vector({})
+    for relation in algebra._relations or ():
+        if images.polynomial(relation.polynomial) != zero:
+            return f"the relation {relation.text} is broken"
+    for g, name in enumerate(algebra.generator_names if _checks_table(algebra) else ()):
+        heartbeat()
+        for k in range(table.dim):
+            if images.generators[g] * images.basis(k) != images.vector(table.act(g, k)):
+                return f"the product of {name} and {monomial_text(algebra._basis_name(k))} is wrong"
+    return None
+
+
+def _onto_fault(algebra: Algebra, images: Evaluator) -> str | None:
+    component = images.component
+    if is_irreducible(component.modulus) and (
+        is_absolutely_irreducible(component) or _spans_everything(images)
+    ):
+        return None
+    return "the image is not everything"
+
+
+def _spans_everything(images: Evaluator) -> bool:
+    """By an exact rank, since any prime may divide something that matters."""
+    component = images.component
+    scalars = [component.full(component.scalar(THETA**t)) for t in range(component.degree)]
+    rows = [(s * images.basis(k)).entries() for k in range(images.table.dim) for s in scalars]
+    return bool(fmpq_mat(rows).rank() == component.rows * component.size)
+
+
+def _distinctness_fault(
+    algebra: Algebra, sites: Sequence[Site], evaluators: dict[Component, Evaluator]
+) -> str | None:
+    """Blocks that are onto and have different characters are onto together.
+
+    An irreducible complex block is onto over ℝ when its character is not real. Certified balls
+    prove both kinds of inequality, on ever longer random products.
+    """
+    table, rng = algebra._table, random.Random(0)
+    kinds = defaultdict(list)
+    for number, site in enumerate(sites):
+        kinds[site.field, site.component.size].append(number)
+    pending = [group for (field, _), group in kinds.items() if field == "C" or len(group) > 1]
+    values = {component: evaluator.identity for component, evaluator in evaluators.items()}
+    longest = max(len(word) for k in range(table.dim) for word in table.spelling(k))
+    for length in range(1, longest + 6):
+        if not pending:
+            return None
+        scales = [rng.randrange(1, 2**20) for _ in range(table.generator_count + 1)]
+        traces = {}
+        for component in dict.fromkeys(sites[n].component for group in pending for n in group):
+            terms = (
+                g * values[component] * c for g, c in zip(evaluators[component].generators, scales)
+            )
+            values[component] = sum(terms, values[component] * scales[-1])
+            diagonal = component.entries(values[component]).items()
+            traces[component] = sum(
+                (v for (r, c, u), v in diagonal if r == c and not u), fmpq_poly()
+            )
+        bits = 128 + 64 * length
+        pending = [
+            group
+            for group in pending
+            if not _are_apart(
+                [sites[n].place.enclose(traces[sites[n].component], bits) for n in group],
+                sites[group[0]].field == "C",
+            )
+        ]
+    for group in pending:
+        if not _are_exactly_apart([(sites[n], traces[sites[n].component]) for n in group]):
+            return f"the characters of blocks {group} repeat or are real"
+    return None
+
+
+def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
+    """For traces too close for the balls: each is named by its minimal polynomial and root."""
+    by_component = {site.component: trace for site, trace in traces}
+    polynomials = {c: minimal_modulus(trace, c.modulus) for c, trace in by_component.items()}
+    names = set()
+    for site, trace in traces:
+        polynomial = polynomials[site.component]
+        root = Place(polynomial, site.place.locate(trace, polynomial))
+        if site.field == "C" and root.is_real:
+            return False
+        names.add((integer_coefficients(polynomial), min(root.index, root.mirror())))
+    return len(names) == len(traces)
+
+
+def _are_apart(balls: list[acb], must_be_complex: bool) -> bool:
+    reals = sorted((ball.real for ball in balls), key=lambda part: part.mid())
+    is_complex = not any(ball.imag.contains(0) for ball in balls)
+    return all(a < b for a, b in zip(reals, reals[1:])) and (is_complex or not must_be_complex)
+
+
+def _star_fault(algebra: Algebra, images: Evaluator) -> str | None:
+    """W ρ(g*) must be the conjugate transpose of W ρ(g), for the diagonal W of weights."""
+    component, involution = images.component, algebra._involution
+    assert involution is not None
+    weights = component.weights
+    for name, image, starred in zip(algebra.generator_names, component.images, involution.images):
+        left = {
+            key: weights[key[0]] * v for key, v in component.entries(images.vector(starred)).items()
+        }
+        right = {
+            (c, r, u): weights[r] * _conjugated(component, v) * (-1 if u else 1)
+            for (r, c, u), v in component.entries(image).items()
+        }
+        if component.thin(left) != component.thin(right):
+            return f"the star of {name} is not the conjugate transpose"
+    return None

@@ -1,0 +1,96 @@
+"""A user's matrices, one per block, with the arithmetic that checking a map needs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..exact.conjugates import conjugate
+from ..exact.symbols import renaming
+from ..families.generating_matrices import read_square_matrix
+from ..scalars.tidying import tidy
+from ..scalars.zero import is_zero
+from ..text.printing import brief, shortened
+
+
+def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
+    """SymPy's own product is slow on radicals, and leaves them unexpanded."""
+    rows, sums = defaultdict(list), defaultdict(list)
+    for (k, j), value in right.todok().items():
+        rows[k].append((j, value))
+    for (i, k), a in left.todok().items():
+        for j, b in rows[k]:
+            sums[i, j].append(a * b)
+    return _matrix(left.rows, {position: sp.Add(*terms) for position, terms in sums.items()})
+
+
+def _matrix(size: int, entries: dict[tuple[int, int], sp.Expr]) -> sp.SparseMatrix:
+    changes = renaming(entries.values())
+    tidied = {position: tidy(value.xreplace(changes)) for position, value in entries.items()}
+    return sp.SparseMatrix(size, size, tidied)
+
+
+class MatrixTuple:
+    def __init__(self, matrices: Sequence[sp.MatrixBase], is_bare: bool) -> None:
+        self.matrices = list(matrices)
+        self.is_bare = is_bare  # given as one matrix rather than as a tuple
+
+    def _like(self, matrices: Any) -> MatrixTuple:
+        return MatrixTuple(list(matrices), self.is_bare)
+
+    def as_given(self) -> Any:
+        copies = tuple(sp.Matrix(m) for m in self.matrices)
+        return copies[0] if self.is_bare else copies
+
+    def identity(self) -> MatrixTuple:
+        return self._like(sp.eye(m.rows) for m in self.matrices)
+
+    def __add__(self, other: MatrixTuple) -> MatrixTuple:
+        return self._like(
+            _matrix(m.rows, a | b | {k: a[k] + b[k] for k in a.keys() & b.keys()})
+            for m, n in zip(self.matrices, other.matrices)
+            for a, b in [(m.todok(), n.todok())]
+        )
+
+    def __mul__(self, other: MatrixTuple | sp.Expr) -> MatrixTuple:
+        if isinstance(other, MatrixTuple):
+            return self._like(map(_product, self.matrices, other.matrices))
+        if other == 1:
+            return self
+        return self._like(
+            _matrix(m.rows, {k: v * other for k, v in m.todok().items()}) for m in self.matrices
+        )
+
+    def star(self) -> MatrixTuple:
+        return self._like(
+            _matrix(m.rows, {(j, i): conjugate(v) for (i, j), v in m.todok().items()})
+            for m in self.matrices
+        )
+
+    def first_nonzero(self) -> str | None:
+        for number, matrix in enumerate(self.matrices):
+            for position, value in sorted(matrix.todok().items()):
+                if not is_zero(value):
+                    block = "" if self.is_bare else f" of block {number}"
+                    return f"{shortened(brief(value), 60)} at entry {position}{block}"
+        return None
+
+    def __bool__(self) -> bool:
+        return self.first_nonzero() is not None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MatrixTuple) and not self + other * sp.S.NegativeOne
+
+
+def read_matrix_tuple(image: Any, what: str) -> MatrixTuple:
+    def is_matrix(part: Any) -> bool:
+        if isinstance(part, list | tuple):
+            return bool(part) and isinstance(part[0], list | tuple)
+        return bool(getattr(part, "is_Matrix", False)) or getattr(part, "ndim", 0) == 2
+
+    if isinstance(image, list | tuple) and image and all(map(is_matrix, image)):
+        return MatrixTuple([read_square_matrix(part, what) for part in image], False)
+    return MatrixTuple([read_square_matrix(image, what)], True)

@@ -1,0 +1,99 @@
+"""The outcome of a verification."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..text.printing import html_table
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One statement in a `Report`.
+
+    Attributes
+    ----------
+    name : str
+    holds : bool or None
+        None when it was not decided.
+    proof : str
+        How it was proved, or what was tried.
+    witness : str or None
+        Where it fails.
+    required : bool
+        Whether the report is false without it.
+    """
+
+    name: str
+    holds: bool | None
+    proof: str
+    witness: str | None = None
+    required: bool = True
+
+    def __bool__(self) -> bool:
+        return bool(self.holds)
+
+    def _row(self) -> list[str]:
+        verdict = {True: "holds", False: "FAILS" if self.required else "no", None: "undecided"}
+        return [self.name, verdict[self.holds], self.witness or self.proof]
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """Claims with their proofs or witnesses. It is true when every required claim holds.
+
+    ``report["products"]`` gives one claim by name.
+
+    Attributes
+    ----------
+    subject : str
+    claims : tuple of Claim
+    """
+
+    subject: str
+    claims: tuple[Claim, ...]
+
+    def __bool__(self) -> bool:
+        return all(claim.holds for claim in self.claims if claim.required)
+
+    def __getitem__(self, name: str) -> Claim:
+        return {claim.name: claim for claim in self.claims}[name]
+
+    @property
+    def failures(self) -> tuple[Claim, ...]:
+        """The required claims that do not hold."""
+        return tuple(claim for claim in self.claims if claim.required and not claim.holds)
+
+    def _headline(self) -> str:
+        return f"{self.subject}: {'verified exactly' if self else 'NOT verified'}"
+
+    def __repr__(self) -> str:
+        width = max(len(claim.name) for claim in self.claims)
+        rows = [claim._row() for claim in self.claims]
+        wide = max(len(verdict) for _, verdict, _ in rows)
+        lines = (f"  {name:<{width}}  {verdict:<{wide}}  {text}" for name, verdict, text in rows)
+        return "\n".join([self._headline(), *lines])
+
+    def _repr_html_(self) -> str:
+        rows = [["claim", "result", "proof or witness"], *(claim._row() for claim in self.claims)]
+        return html_table(rows, self._headline())
+
+
+class MapReport(Report):
+    """The report on a map: a `Report` with `injective` and `preserves_involution`."""
+
+    @property
+    def injective(self) -> bool:
+        """Whether the map was proved to be a homomorphism with kernel zero."""
+        return any(
+            claim.holds for claim in self.claims if claim.name in ("injective", "bijectivity")
+        )
+
+    @property
+    def preserves_involution(self) -> bool:
+        """Whether `star` goes to the conjugate transpose, or to the codomain's `star`."""
+        return bool(self["involution"])
+
+
+def claim(name: str, proof: str, witness: str | None, required: bool = True) -> Claim:
+    return Claim(name, witness is None, proof, witness, required)

@@ -1,0 +1,81 @@
+"""The exact value of a float of any width: the shortest decimal that identifies it."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from functools import lru_cache
+from itertools import count
+from typing import TypeAlias
+
+import numpy as np
+import sympy as sp
+from mpmath import libmp
+
+from ..base.errors import InputError
+from ..base.limits import check_limit
+
+Float: TypeAlias = float | np.floating | sp.Float
+
+# Of 53 bits, 12 decimal digits; of 24 bits, 5. A float that needs more was almost surely rounded.
+_TYPED_DIGITS_PER_BIT = 0.23
+
+
+def from_decimal(value: Decimal) -> sp.Rational:
+    if not value.is_finite():
+        raise InputError(f"Coefficients must be finite; got {str(value).lower()}.")
+    check_limit("max_bits", 3.33 * abs(value.adjusted()), "The size of a number")
+    return sp.Rational(*value.as_integer_ratio())
+
+
+def precision_bits(value: Float) -> int:
+    return value._prec if isinstance(value, sp.Float) else int(np.finfo(type(value)).nmant) + 1
+
+
+@lru_cache(maxsize=4096)
+def _shortest(binary: tuple[int, int, int, int], bits: int) -> Decimal:
+    check_limit("max_bits", abs(binary[2]), "The size of a number")
+    if bits == 53 and abs(binary[2]) < 960:
+        return Decimal(repr(libmp.to_float(binary)))
+    candidates = (Decimal(libmp.to_str(binary, digits)) for digits in count(1))
+    rounded = libmp.mpf_pos(binary, bits, "n")
+    return next(
+        c for c in candidates if libmp.from_rational(*c.as_integer_ratio(), bits, "n") == rounded
+    )
+
+
+def _as_decimal(value: Float) -> Decimal:
+    if isinstance(value, sp.Float):
+        return _shortest(value._mpf_, value._prec)
+    # Unlike str, this does not depend on NumPy's print options.
+    return Decimal(np.format_float_scientific(value))
+
+
+def decimal_value(value: Float) -> sp.Rational:
+    return from_decimal(_as_decimal(value))
+
+
+def typed_value(value: Float) -> sp.Rational:
+    """As `decimal_value`, but only for a float that can be what somebody typed."""
+    exact, bits = decimal_value(value), precision_bits(value)
+    digits = "".join(map(str, _as_decimal(value).as_tuple().digits)).strip("0")
+    if len(digits) <= _TYPED_DIGITS_PER_BIT * bits:
+        return exact
+    binary = sp.Rational(*((value,) if isinstance(value, sp.Float) else value.as_integer_ratio()))
+    # An integer or a fraction such as 3/64 that has bits to spare was not rounded.
+    if binary == exact and (abs(exact.p).bit_length() <= (bits if exact.q == 1 else 0.7 * bits)):
+        return exact
+    odd_part = binary.p // (binary.p & -binary.p)
+    if odd_part.bit_length() <= 0.3 * bits:
+        return binary
+    if bits > 53 and abs(binary) < 2**1000 and sp.Rational(float(binary)) == binary:
+        return typed_value(float(binary))
+    raise InputError(
+        f"{value!s} looks like a rounded number, and exact data are needed. "
+        "Write it with SymPy, as in Rational(1, 3) or sqrt(2)."
+    )
+
+
+def without_floats(expr: sp.Expr) -> sp.Expr:
+    if expr.is_Rational:
+        return expr
+    return expr.xreplace({f: decimal_value(f) for f in expr.atoms(sp.Float)})

@@ -1,0 +1,174 @@
+"""The one way in for numbers and expressions from outside.
+
+                         may hold SymPy floats    exact
+    real or complex      `to_scalar`              `to_exact_scalar`
+    real                 `to_real_scalar`         `to_exact_real`
+
+Coefficients of elements take the first column, and whatever defines an algebra the second.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from decimal import Decimal
+from functools import lru_cache
+from itertools import islice
+
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..base.errors import InputError, InputTypeError
+from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
+from ..exact.balls import NoEnclosure, enclose
+from ..exact.conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
+from ..exact.number_fields import as_real_root
+from ..exact.symbols import unified
+from ..text.printing import brief
+from .floats import Float, decimal_value, from_decimal, typed_value
+from .growth import check_expansion
+from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_points
+from .tidying import tidy, visibly_real
+from .zero import is_zero
+
+_COMPLEX_HINT = "These are real algebras: for complex coefficients use tensor(A, complexes())."
+_POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.log: sp.Id}
+
+
+def is_scalar(value: object) -> bool:
+    if isinstance(value, sp.Expr):
+        return bool(value.is_commutative) and not value.is_Matrix
+    return isinstance(value, numbers.Number)
+
+
+def _from_number(value: object, read_float: Callable[[Float], sp.Rational]) -> sp.Expr:
+    if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating):
+        return read_float(value)
+    if isinstance(value, Decimal):
+        return from_decimal(value)
+    if isinstance(value, mpmath.mpf):
+        bits = max(mpmath.mp.prec, value.bc)
+        number = to_scalar(sp.Float(value, precision=bits))
+        return read_float(number) if number.is_Float else number
+    if isinstance(value, complex | np.complexfloating | mpmath.mpc):
+        return _from_number(value.real, read_float) + sp.I * _from_number(value.imag, read_float)
+    raise InputTypeError(f"Expected a number or a SymPy expression, not {brief(value)}.")
+
+
+def _require_finite(expr: sp.Expr) -> None:
+    if expr.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.AccumBounds):
+        raise InputError(f"Coefficients must be finite; got {brief(expr)}.")
+    for part in sp.postorder_traversal(expr):
+        if isinstance(part, sp.Pow) and part.exp.is_negative:
+            divisor = part.base
+        elif part.func in _POLES:
+            divisor = _POLES[part.func](part.args[0])
+        else:
+            continue
+        if not (divisor.is_Symbol or _is_apart_from_zero(divisor)) and is_zero(divisor, False):
+            raise InputError(
+                f"Coefficients must be finite, and {brief(part)} is not: {brief(divisor)} is zero."
+            )
+
+
+def _is_apart_from_zero(expr: sp.Expr) -> bool:
+    with suppress(NoEnclosure):
+        return not expr.has(sp.Float) and not enclose(expr, 256).contains(0)
+    return False
+
+
+def require_real_somewhere(values: Iterable[sp.Expr]) -> None:
+    """√t is a real coefficient, for t ≥ 0. But √(−1 − t²) is none, nor √t beside √(−t)."""
+    if not is_real_somewhere(cuts := cuts_in(values)):
+        shown = " and ".join(sorted(map(brief, cuts))[:4])
+        raise InputTypeError(
+            f"Symbols stand for real numbers, and none were found that make {shown} real. "
+            f"Check the signs, or substitute values. {_COMPLEX_HINT}"
+        )
+
+
+@lru_cache(maxsize=4096)
+def _checked(expr: sp.Expr) -> sp.Expr:
+    check_expansion(expr)
+    expr = expr.replace(sp.UnevaluatedExpr, lambda inner: inner)
+    plain = {number: number.as_expr() for number in expr.atoms(sp.AlgebraicNumber)}
+    plain |= {symbol: sp.S.Zero for symbol in variables(expr) if symbol.is_zero}
+    expr = unified(replaced(expr, plain))
+    _require_finite(expr)
+    return expr
+
+
+def to_scalar(value: object) -> sp.Expr:
+    """A finite SymPy value. Any float but SymPy's becomes the decimal that it prints as."""
+    if isinstance(value, sp.Expr) and is_scalar(value):
+        return value if isinstance(value, sp.Rational | sp.Float) else _checked(value)
+    return _from_number(value, decimal_value)
+
+
+def to_exact_scalar(value: object) -> sp.Expr:
+    """For data that define an algebra or a map, where a float that looks rounded is refused."""
+    if not isinstance(value, sp.Expr):
+        return _from_number(value, typed_value)
+    if value.is_Rational:
+        return value
+    return to_scalar(value.xreplace({f: typed_value(f) for f in value.atoms(sp.Float)}))
+
+
+def _in_real_atoms(real: sp.Expr) -> sp.Expr:
+    """A real value that is spelled with complex ones, such as ω + 1/ω, without them."""
+    if real.has(sp.CRootOf):
+        return visibly_real(tidy(real))
+    numerator, denominator = real.as_numer_denom()
+    if denominator.free_symbols:
+        mirror = conjugate(denominator)
+        if mirror != denominator:
+            numerator, denominator = numerator * mirror, _in_real_atoms(denominator * mirror)
+        return _in_real_atoms(numerator) / denominator
+    groups = split_by_monomial(real.expand())
+    if any(conjugate(monomial) != monomial for monomial in groups):
+        return real_and_imaginary(real)[0]
+    parts = ((monomial, real_and_imaginary(c)[0]) for monomial, c in groups.items())
+    return sp.Add(*(m * (c if _has_real_atoms(c) else as_real_root(c)) for m, c in parts))
+
+
+def _has_real_atoms(expr: sp.Expr) -> bool:
+    return all(is_plainly_real(atom) or conjugate(atom) == atom for atom in atoms_of(expr))
+
+
+@lru_cache(maxsize=4096)
+def _checked_real(scalar: sp.Expr) -> sp.Expr:
+    for symbol in filter(is_declared_complex, variables(scalar) | scalar.atoms(AppliedUndef)):
+        raise InputTypeError(
+            f"Symbols stand for real numbers, and {symbol} is declared not to be one. "
+            f"{_COMPLEX_HINT}"
+        )
+    require_real_somewhere([scalar])
+    if _has_real_atoms(scalar):
+        return scalar
+    difference = scalar - conjugate(scalar)
+    if not is_zero(difference, unknown=False):
+        constants = (replaced(scalar, point) for point in islice(real_points([scalar]), 2))
+        if not is_zero(difference, unknown=True) or any(map(is_evidently_complex, constants)):
+            raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {_COMPLEX_HINT}")
+    is_rewritten = is_algebraic(scalar) or scalar.has(sp.I, sp.CRootOf)
+    return _in_real_atoms(scalar) if is_rewritten else scalar
+
+
+def to_real_scalar(value: object) -> sp.Expr:
+    """As `to_scalar`, refusing complex values. Symbols stand for real numbers."""
+    scalar = to_scalar(value)
+    return scalar if scalar.is_Number else _checked_real(scalar)
+
+
+def to_exact_real(value: object) -> sp.Expr:
+    real = to_real_scalar(to_exact_scalar(value))
+    if real.is_Rational:
+        return real
+    # SymPy is slow on complex roots, and rewrites these parts whenever it copies them.
+    parts = filter(is_algebraic, real.atoms(sp.re, sp.im))
+    return real.xreplace({part: as_real_root(part) for part in parts})

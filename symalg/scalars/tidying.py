@@ -1,0 +1,75 @@
+"""The form in which coefficients are kept and shown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import sympy as sp
+
+from ..base.errors import LimitError
+from ..exact.algebraic import rational_value, reduce_roots
+from ..exact.atoms import is_algebraic, is_arithmetic, split_by_monomial
+from ..exact.conjugates import with_parts_expanded
+from ..exact.fields import field_with
+from ..exact.number_fields import field_around
+from ..exact.symbols import renaming
+from .zero import has_denominator, is_zero
+
+
+def visibly_real(tidied: sp.Expr) -> sp.Expr:
+    """A real value with complex roots under re(), since `float` refuses it otherwise."""
+    if tidied.is_Number or all(root.is_real for root in tidied.atoms(sp.CRootOf)):
+        return tidied
+    groups = split_by_monomial(tidied).items()
+    return sp.Add(*(m * (c if c.is_Rational else sp.re(c, evaluate=False)) for m, c in groups))
+
+
+def _rationalised(number: sp.Expr) -> sp.Expr:
+    """With no sum in a denominator. SymPy's radsimp may multiply by a zero in disguise."""
+
+    def is_reciprocal(part: sp.Basic) -> bool:
+        return bool(is_arithmetic(part) and part.is_Pow and part.exp < 0 and part.base.is_Add)
+
+    def in_its_field(reciprocal: sp.Expr) -> sp.Expr:
+        with suppress(LimitError):
+            field = field_with(field_around(reciprocal).atoms, ())
+            return field.to_sympy(field.from_sympy(reciprocal))
+        return reciprocal
+
+    return number.xreplace({p: in_its_field(p) for p in number.atoms(sp.Pow) if is_reciprocal(p)})
+
+
+def tidy(expr: sp.Expr) -> sp.Expr:
+    """An equal expression, expanded or in lowest terms, whose rational parts show as rationals."""
+    if expr.is_Number:
+        return expr
+    expr = with_parts_expanded(expr)
+    if has_denominator(expr):
+        if not is_algebraic(expr):
+            return sp.S.Zero if is_zero(expr, unknown=False) else sp.cancel(expr)
+        expr = _rationalised(expr)
+    terms = []
+    for monomial, constant in split_by_monomial(expr.expand()).items():
+        constant = reduce_roots(constant)
+        rational = rational_value(constant) if constant.is_Add else None
+        kept = constant if rational is None else rational
+        terms += [part * monomial for part in sp.Add.make_args(kept)]
+    return sp.Add(*terms)
+
+
+def nonzero_conditions(
+    values: Iterable[sp.Expr], kept: Iterable[sp.Expr] = ()
+) -> tuple[sp.Expr, ...]:
+    """The irreducible symbolic factors of `values`, each once, in the symbols of `kept`."""
+    distinct = set(values)
+    changes = renaming(distinct, tuple(kept))
+    factors = {
+        factor
+        for value in distinct
+        for part in sp.fraction(sp.together(value.xreplace(changes)))
+        if part.free_symbols
+        for factor, _ in sp.factor_list(part)[1]
+        if factor.free_symbols
+    }
+    return tuple(sorted(factors, key=sp.default_sort_key))

@@ -1,0 +1,119 @@
+"""Whether a SymPy value is zero, decided by proof and never by `simplify`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import combinations
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from ..base.errors import UndecidedError
+from ..exact.algebraic import algebraic_is_zero, rational_value
+from ..exact.atoms import is_algebraic, is_variable, replaced, split_by_monomial
+from ..exact.balls import NoEnclosure, enclose
+from ..exact.conjugates import with_parts_expanded
+from ..exact.symbols import unified
+from ..text.printing import brief
+from .floats import without_floats
+from .sampling import real_points
+
+
+def has_denominator(expr: sp.Expr) -> bool:
+    return any(power.exp.is_negative for power in expr.atoms(sp.Pow))
+
+
+def _prepared(expr: sp.Expr) -> sp.Expr:
+    expr = with_parts_expanded(unified(without_floats(expr), assume_all=True))
+    return expr.xreplace({d: d.doit() for d in expr.atoms(sp.Derivative)})
+
+
+def _spellings(expr: sp.Expr) -> list[sp.Expr]:
+    """`expr`, and with exponentials, in which trigonometric identities become polynomial ones."""
+    if not expr.has(TrigonometricFunction, HyperbolicFunction):
+        return [expr]
+    exponential = expr.replace(
+        lambda e: isinstance(e, TrigonometricFunction | HyperbolicFunction),
+        lambda e: e if is_algebraic(e) else e.rewrite(sp.exp),
+    )
+    return [expr, exponential]
+
+
+def _nonzero_terms(polynomial: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    groups = split_by_monomial(polynomial.expand())
+    return {monomial: c for monomial, c in groups.items() if not algebraic_is_zero(c)}
+
+
+def _fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    return expr.as_numer_denom() if has_denominator(expr) else (expr, sp.S.One)
+
+
+def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
+    """Whether `expr` is identically zero. With no proof either way: `unknown`, or an error."""
+    if expr.is_Number:
+        return bool(expr.is_zero)
+    expr = _prepared(expr)
+    if is_algebraic(expr):
+        return algebraic_is_zero(expr)
+    for spelling in _spellings(expr):
+        terms = _nonzero_terms(_fraction(spelling)[0])
+        if not terms or all(map(_is_plain_monomial, terms)):
+            return not terms
+    if _is_somewhere_nonzero(expr):
+        return False
+    if unknown is not None:
+        return unknown
+    raise UndecidedError(
+        f"Cannot prove whether {brief(expr)} is zero. Rewrite it, give its symbols assumptions "
+        "such as positive=True, or substitute values."
+    )
+
+
+def are_equal(left: sp.Expr, right: sp.Expr) -> bool:
+    """Floats become exact first, since subtracting them would round."""
+    return left == right or is_zero(without_floats(left) - without_floats(right))
+
+
+def _is_plain_monomial(monomial: sp.Expr) -> bool:
+    """Distinct monomials of this kind are linearly independent over the algebraic numbers."""
+
+    def is_free(base: sp.Expr) -> bool:
+        if isinstance(base, AppliedUndef):
+            return all(is_variable(argument) or argument.is_Rational for argument in base.args)
+        return is_variable(base) or base is sp.pi
+
+    powers = monomial.as_powers_dict().items()
+    return monomial == 1 or all(is_free(base) and power.is_Integer for base, power in powers)
+
+
+def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
+    # f(a) and f(b) may be given different values only if a and b differ.
+    for first, second in combinations(expr.atoms(AppliedUndef), 2):
+        differences = (a - b for a, b in zip(first.args, second.args))
+        if first.func == second.func and all(is_zero(d, unknown=True) for d in differences):
+            return False
+    for point in real_points([expr]):
+        # An integral or a limit has no value once a number stands for its variable.
+        with suppress(NoEnclosure, ValueError):
+            if not enclose(replaced(expr, point), 512).contains(0):
+                return True
+    return False
+
+
+def rational_constant(expr: sp.Expr) -> sp.Rational | None:
+    """The rational number that `is_zero` can prove `expr` equal to, if there is one."""
+    if (expr := without_floats(expr)).is_Rational:
+        return expr
+    if is_algebraic(expr := _prepared(expr)):
+        return rational_value(expr)
+    for spelling in _spellings(expr):
+        top, bottom = map(_nonzero_terms, _fraction(spelling))
+        if not top:
+            return sp.S.Zero
+        if top.keys() == bottom.keys():
+            ratios = {rational_value(top[monomial] / bottom[monomial]) for monomial in top}
+            if len(ratios) == 1:
+                return ratios.pop()
+    return None

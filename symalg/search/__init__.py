@@ -1,0 +1,3 @@
+"""Finding the blocks. Nothing here is trusted."""
+
+__all__: list[str] = []

@@ -1,0 +1,121 @@
+"""The shortcut for generators that square to ±1 and commute or anticommute, as in Cl(p,q).
+
+Products of generators are "blades", written as bit masks. A largest commuting set of blades
+that square to +1 fixes a primitive idempotent, and all entries come out as 0, ±1, ±i, ±j, ±k.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+from flint import fmpq_poly
+
+from ..blocks.component import Entries, Site, build_component
+from ..core.action_table import Table
+from ..core.involution import Involution
+from ..exact.places import places
+from ..exact.polynomials import ONE, THETA
+from ..exact.sparse import scaled
+
+SignedBlade = tuple[int, int]  # (sign, mask)
+
+
+class Blades:
+    def __init__(self, squares: list[int], flips: list[int]) -> None:
+        self.squares = squares
+        self._flips = flips  # per generator: itself if its square is -1, and earlier anticommuters
+
+    def times(self, left: SignedBlade, right: SignedBlade) -> SignedBlade:
+        (s, a), (t, b) = left, right
+        flips = sum((b & mask).bit_count() for g, mask in enumerate(self._flips) if a >> g & 1)
+        return s * t * (-1) ** flips, a ^ b
+
+    def commute(self, a: int, b: int) -> bool:
+        return self.times((1, a), (1, b)) == self.times((1, b), (1, a))
+
+    def square(self, a: int) -> int:
+        return self.times((1, a), (1, a))[0]
+
+
+def recognise_blades(table: Table) -> Blades | None:
+    count = table.generator_count
+    if not table.field.is_rational or table.dim != 2**count:
+        return None
+    generators = [table.generator(g) for g in range(count)]
+
+    def sign_between(left: dict, right: dict) -> int:
+        return 1 if left == right else -1 if left == scaled(-1, right) else 0
+
+    squares = [sign_between(table.apply(g, x), table.unit) for g, x in enumerate(generators)]
+    flips = [(square < 0) << g for g, square in enumerate(squares)]
+    for a, b in combinations(range(count), 2):
+        sign = sign_between(table.apply(a, generators[b]), table.apply(b, generators[a]))
+        if not sign:
+            return None
+        flips[b] |= (sign < 0) << a
+    return Blades(squares, flips) if all(squares) else None
+
+
+def inverts_blades(involution: Involution, blades: Blades) -> bool:
+    table = involution.table
+    return involution.images == [
+        scaled(s, table.generator(g)) for g, s in enumerate(blades.squares)
+    ]
+
+
+def blade_sites(blades: Blades) -> list[Site]:
+    count = len(blades.squares)
+    masks = sorted(range(2**count), key=lambda mask: (mask.bit_count(), mask))
+    central = [m for m in masks if all(blades.commute(m, 1 << g) for g in range(count))]
+    chosen: list[int] = []
+    spanned = {0}
+    for mask in central + masks:
+        is_new = mask not in spanned and blades.square(mask) == 1
+        if is_new and all(blades.commute(mask, other) for other in chosen):
+            chosen.append(mask)
+            spanned |= {mask ^ other for other in spanned}
+    # The blades that commute with all of those, modulo them, are the units of ℝ, ℂ or ℍ.
+    units: list[SignedBlade] = [(1, 0)]
+    for mask in masks:
+        is_new = all(mask ^ unit not in spanned for _, unit in units)
+        if is_new and all(blades.commute(mask, other) for other in chosen):
+            units += [blades.times(unit, (1, mask)) for unit in units]
+    free = len(set(central) & set(chosen))
+    return [
+        _site(blades, masks, units, list(zip(signs + (1,) * (len(chosen) - free), chosen)))
+        for signs in product((1, -1), repeat=free)
+    ]
+
+
+def _site(
+    blades: Blades, masks: list[int], units: list[SignedBlade], fixed: list[SignedBlade]
+) -> Site:
+    """The action on the ideal where each of the `fixed` blades acts as 1 from the right."""
+    ones: list[SignedBlade] = [(1, 0)]
+    for blade in fixed:
+        ones += [blades.times(one, blade) for one in ones]
+    rows: list[int] = []
+    position: dict[int, tuple[int, int, int]] = {}  # mask: (sign, row, unit)
+    for mask in masks:
+        if mask not in position:
+            for (u, unit), one in product(enumerate(units), ones):
+                sign, reached = blades.times(blades.times((1, mask), unit), one)
+                position[reached] = sign, len(rows), u
+            rows.append(mask)
+    is_complex = len(units) == 2
+    images: list[Entries] = [{} for _ in blades.squares]
+    for (g, image), (column, mask) in product(enumerate(images), enumerate(rows)):
+        sign, reached = blades.times((1, 1 << g), (1, mask))
+        known_sign, row, u = position[reached]
+        image[row, column, 0 if is_complex else u] = THETA ** (u * is_complex) * sign * known_sign
+    modulus = THETA**2 + 1 if is_complex else THETA
+    component = build_component(
+        images,
+        size=len(rows),
+        modulus=modulus,
+        squares=(ONE, ONE) if len(units) == 4 else (),
+        weights=(ONE,) * len(rows),
+        conjugate=-THETA % modulus,
+        ground=fmpq_poly(),
+    )
+    return Site(component, next(p.index for p in places(modulus) if not p.ball.imag < 0))

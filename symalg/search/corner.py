@@ -1,0 +1,104 @@
+"""The corner eAe of an idempotent e, and the elements of it that are worth trying."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
+
+from flint import fmpq_mat
+
+from ..exact.integer_matrices import (
+    PRIME,
+    RationalMatrix,
+    Subspace,
+    flint_columns,
+    identity,
+    random_rows,
+)
+from .lattice import small_basis
+from .rational_algebra import RationalAlgebra
+
+_LARGEST_REDUCED = 100  # reduction stores dim³ rationals
+
+
+class Corner:
+    """`whole` is the dimension of the simple component that holds e."""
+
+    def __init__(self, algebra: RationalAlgebra, e: RationalMatrix, whole: int) -> None:
+        self.algebra, self.one, self.whole = algebra, e, whole
+        self.ideal_dim = int(algebra.trace(e))
+        self.dim = self.ideal_dim**2 // whole
+
+    @cached_property
+    def _left(self) -> RationalMatrix:
+        return self.algebra.left(self.one)
+
+    @cached_property
+    def _right(self) -> RationalMatrix:
+        return self.algebra.right(self.one)
+
+    @cached_property
+    def ideal(self) -> Subspace:
+        """The left ideal Ae."""
+        return Subspace.spanned_by(self._right, self.ideal_dim)
+
+    @cached_property
+    def space(self) -> Subspace:
+        return Subspace.spanned_by(self._left @ self.ideal.basis, self.dim)
+
+    def left(self, x: RationalMatrix) -> fmpq_mat:
+        return self.space.coordinates(self.algebra.left(x) @ self.space.basis)
+
+    def right(self, x: RationalMatrix) -> fmpq_mat:
+        return self.space.coordinates(self.algebra.right(x) @ self.space.basis)
+
+    def natural_elements(self) -> Iterator[RationalMatrix]:
+        """e b e for basis elements b, self-adjoint ones first, without scalar multiples."""
+        algebra = self.algebra
+        sketch = (random_rows(3, algebra.dim, 0) @ self._left @ self._right).residues(PRIME)
+        order = list(range(algebra.dim))
+        if involution := algebra.involution:
+            order.sort(key=lambda k: involution.columns[k] != {k: 1})
+        seen = set()
+        for k in order:
+            signature = sketch[:, k].tolist()
+            scale = pow(next(filter(None, signature), 1), -1, PRIME)
+            direction = tuple(value * scale % PRIME for value in signature)
+            if any(direction) and direction not in seen:
+                seen.add(direction)
+                yield self._left @ self._right.columns([k])
+
+    @cached_property
+    def _reduction(self) -> tuple[fmpq_mat, list[fmpq_mat]]:
+        lefts = [self.left(self.space.basis.columns([k])) for k in range(self.dim)]
+        return small_basis(lefts) if self.dim <= _LARGEST_REDUCED else (identity(self.dim), lefts)
+
+    @cached_property
+    def small_elements(self) -> list[RationalMatrix]:
+        """A basis of the corner, reduced where the corner is small enough for that."""
+        change = self._reduction[0] if 1 < self.dim <= _LARGEST_REDUCED else identity(self.dim)
+        return [self.space.vectors(column) for column in flint_columns(change)]
+
+    @property
+    def small_matrices(self) -> list[fmpq_mat]:
+        """Left multiplication by each of `small_elements`."""
+        return self._reduction[1]
+
+    def combinations(self, most_pairs: int) -> Iterator[dict[int, int]]:
+        """Coefficients for `small_elements`: single ones, pairs, then random ones without end."""
+        yield from ({k: 1} for k in range(self.dim))
+        pairs = sorted(combinations(range(self.dim), 2), key=lambda pair: pair[1])
+        yield from ({a: 1, b: sign} for a, b in pairs[:most_pairs] for sign in (1, -1))
+        rng, tries = random.Random(0), 0
+        while True:
+            tries += 1
+            reach = 1 + math.isqrt(tries // 16)
+            chosen = rng.sample(range(self.dim), rng.randint(min(2, self.dim), self.dim))
+            yield {k: rng.choice([-1, 1]) * rng.randint(1, reach) for k in chosen}
+
+    def combine(self, coefficients: dict[int, int]) -> RationalMatrix:
+        first, *rest = (self.small_elements[k] * c for k, c in coefficients.items())
+        return sum(rest, first)

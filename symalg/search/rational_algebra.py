@@ -1,0 +1,186 @@
+"""An algebra over ℚ with fast exact products of dense elements: the search's workbench."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpq_poly
+from sympy import prevprime
+
+from ..base.progress import heartbeat
+from ..core.action_table import StoredTable, Table
+from ..core.involution import Involution
+from ..core.words import Polynomial
+from ..exact.fields import RATIONALS, Scalar
+from ..exact.integer_matrices import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
+from ..exact.polynomials import THETA
+from ..exact.sparse import Vector, combination, transpose
+
+
+class _WordPlan:
+    """Applies every basis element's spelling to a vector, one NumPy call per level and letter."""
+
+    def __init__(self, actions: Sequence[SparseOperator], spellings: Sequence[Polynomial]) -> None:
+        words = {""}
+        for word in (word for spelling in spellings for word in spelling):
+            while word not in words:
+                words.add(word)
+                word = word[1:]
+        ordered = sorted(words, key=lambda w: (len(w), w))
+        row = {word: n for n, word in enumerate(ordered)}
+        groups = defaultdict(list)
+        growth, denominator = {"": 1}, {"": 1}
+        for word in ordered[1:]:
+            action = actions[ord(word[0])]
+            growth[word] = growth[word[1:]] * action.growth
+            denominator[word] = denominator[word[1:]] * action.denominator
+            groups[len(word), word[0]].append(row[word[1:]])
+        self._steps = [
+            (actions[ord(letter)], np.array(tails)) for (_, letter), tails in groups.items()
+        ]
+        self._count = len(ordered)
+        self._spell = SparseOperator.from_rows(
+            [{row[w]: c / denominator[w] for w, c in spelling.items()} for spelling in spellings]
+        )
+        self._growth = max(growth.values()) * self._spell.growth
+
+    def __call__(self, vector: RationalMatrix) -> RationalMatrix:
+        heartbeat()
+        bound = vector.largest * self._growth
+        start = fitted(vector.numerators[:, 0], bound)
+        # The time goes into moving memory, so narrow integers pay.
+        values = np.empty((self._count, len(start)), np.int32 if bound < 2**31 else start.dtype)
+        values[0], done = start, 1
+        for action, tails in self._steps:
+            values[done : done + len(tails)] = action.on_integers(values[tails], 1)
+            done += len(tails)
+        columns = self._spell.on_integers(values, 0).T
+        return RationalMatrix(columns, vector.denominator * self._spell.denominator)
+
+
+class RationalAlgebra:
+    """Elements are one-column `RationalMatrix` objects. `involution` must be anisotropic."""
+
+    def __init__(self, table: Table, involution: Involution | None) -> None:
+        self.table, self.involution, self.dim = table, involution, table.dim
+        self.actions = [self._operator(table.action(g)) for g in range(table.generator_count)]
+        self.one = self.element(table.unit)
+        self._trace = self.element(table.trace).T
+        spellings = [table.spelling(k) for k in range(self.dim)]
+        self.right = _WordPlan(self.actions, spellings)  # right(y) @ x is x*y
+        right_actions = [SparseOperator.from_matrix(self.right(a @ self.one)) for a in self.actions]
+        reversed_spellings = [{w[::-1]: c for w, c in spelling.items()} for spelling in spellings]
+        self.left = _WordPlan(right_actions, reversed_spellings)  # left(x) @ y is x*y
+        self.star = self._operator(involution.columns) if involution else None
+
+    def _operator(self, columns: Sequence[Vector]) -> SparseOperator:
+        return SparseOperator.from_rows(transpose(columns, self.dim))
+
+    @cached_property
+    def trace_form(self) -> SparseOperator:
+        return SparseOperator.from_rows(self.table.trace_form)
+
+    def element(self, vector: Vector) -> RationalMatrix:
+        return RationalMatrix.from_columns([vector], self.dim)
+
+    def trace(self, x: RationalMatrix) -> fmpq:
+        return (self._trace @ x).to_flint()[0, 0]
+
+    def multiply(self, x: RationalMatrix, y: RationalMatrix) -> RationalMatrix:
+        return self.left(x) @ y
+
+    def generated(self, x: RationalMatrix, one: RationalMatrix) -> Generated:
+        """The subalgebra ℚ[x] of the corner whose identity is `one`."""
+        times_x = self.left(x)
+        powers, prime = [one], PRIME
+        while True:
+            echelon: list[tuple[int, np.ndarray]] = []
+            for power in _extended(powers, times_x):
+                row = power.residues(prime)[:, 0]
+                for pivot, known in echelon:
+                    row = (row - row[pivot] * known) % prime
+                if not row.any():
+                    break
+                pivot = int(row.argmax())
+                echelon.append((pivot, row * pow(int(row[pivot]), -1, prime) % prime))
+            # The prime found the degree; the dependency itself is exact.
+            if echelon:
+                span = Subspace(RationalMatrix.side_by_side(powers[: len(echelon)]))
+                if (lower := span.checked_coordinates(power)) is not None:
+                    return Generated(x, span, THETA**span.dim - fmpq_poly(lower.entries()))
+            prime = prevprime(prime)
+
+
+def _extended(powers: list[RationalMatrix], times_x: RationalMatrix) -> Iterator[RationalMatrix]:
+    yield from list(powers)
+    while True:
+        powers.append(times_x @ powers[-1])
+        yield powers[-1]
+
+
+class Generated:
+    """ℚ[x], with x's minimal polynomial as `modulus`."""
+
+    def __init__(self, x: RationalMatrix, powers: Subspace, modulus: fmpq_poly) -> None:
+        self.x, self.powers, self.modulus, self.degree = x, powers, modulus, powers.dim
+
+    @cached_property
+    def factors(self) -> list[tuple[fmpq_poly, int]]:
+        return sorted(self.modulus.factor()[1], key=lambda f: (f[0].degree(), f[0].coeffs()))
+
+    @property
+    def is_field(self) -> bool:
+        return [multiplicity for _, multiplicity in self.factors] == [1]
+
+    def element(self, polynomial: fmpq_poly) -> RationalMatrix:
+        reduced = polynomial % self.modulus
+        return self.powers.vectors(
+            fmpq_mat(self.degree, 1, [reduced[t] for t in range(self.degree)])
+        )
+
+    def polynomial(self, element: RationalMatrix) -> fmpq_poly | None:
+        coordinates = self.powers.checked_coordinates(element)
+        return None if coordinates is None else fmpq_poly(coordinates.entries())
+
+    def idempotent(self, factor: fmpq_poly) -> RationalMatrix:
+        """The one that is 1 modulo `factor` and 0 modulo the coprime rest of the modulus."""
+        rest = self.modulus // factor
+        return self.element(rest.xgcd(factor)[1] * rest)
+
+
+def over_rationals(
+    table: Table,
+    involution: Involution | None,
+    modulus: fmpq_poly,
+    to_polynomial: Callable[[Scalar], fmpq_poly],
+) -> RationalAlgebra:
+    """The table, with scalars in ℚ[θ]/modulus, as an algebra over ℚ.
+
+    Its basis is θ^t b_k at index t·dim + k, and θ is a last, central generator.
+    """
+    dim, degree, theta = table.dim, modulus.degree(), chr(table.generator_count)
+
+    def spread(vector: Vector, power: int = 0) -> Vector:
+        return {
+            t * dim + k: c
+            for k, value in vector.items()
+            for t, c in enumerate((to_polynomial(value).left_shift(power) % modulus).coeffs())
+            if c
+        }
+
+    def spelling(k: int, power: int) -> Polynomial:
+        return combination(
+            (c, {word + theta * (power + t): fmpq(1)})
+            for word, value in table.spelling(k).items()
+            for t, c in enumerate(to_polynomial(value).coeffs())
+        )
+
+    cells = [(k, t) for t in range(degree) for k in range(dim)]
+    actions = [[spread(table.act(g, k), t) for k, t in cells] for g in range(table.generator_count)]
+    actions.append([spread(table.basis_vector(k), t + 1) for k, t in cells])
+    rational = StoredTable(RATIONALS, actions, [spelling(*c) for c in cells], spread(table.unit))
+    images = involution and [*map(spread, involution.images), spread(table.unit, 1)]
+    return RationalAlgebra(rational, Involution(rational, images) if images else None)

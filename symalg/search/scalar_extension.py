@@ -1,0 +1,77 @@
+"""The last resort of the search: enlarge the scalars until a corner splits far enough."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, count, islice
+
+import numpy as np
+from flint import fmpq_mat, fmpq_poly
+
+from ..exact.integer_matrices import RationalMatrix
+from ..exact.places import places
+from ..exact.polynomials import THETA
+from .corner import Corner
+from .rational_algebra import Generated, RationalAlgebra, over_rationals
+from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings
+
+
+def rings_with_larger_scalars(
+    corner: Corner, center: Generated, choice: int
+) -> Iterator[tuple[Corner, ScalarRing]]:
+    """For a real place that no subfield of the corner serves.
+
+    A generic h has eigenvalues in conjugate pairs there. Adjoining the sum of such a pair splits
+    off a corner of degree 2, which always has a ring that serves.
+    """
+    algebra = corner.algebra
+    maximal = (ring.field for ring in scalar_rings(corner, center, 10**6) if not ring.units)
+    field = next(islice(maximal, choice - 1, None))
+    for modulus, _ in _pair_sums(field.modulus).factor()[1]:
+        modulus /= modulus.leading_coefficient()
+        if modulus.degree() == 1 or not places(modulus)[0].is_real:
+            continue
+        larger = over_rationals(algebra.table, None, modulus, lambda value: fmpq_poly([value]))
+
+        def lifted(x: RationalMatrix, rows: int = larger.dim) -> RationalMatrix:
+            padding = np.zeros((rows - algebra.dim, 1), x.numerators.dtype)
+            return RationalMatrix(np.vstack([x.numerators, padding]), x.denominator)
+
+        one, theta = lifted(corner.one), larger.actions[-1] @ lifted(corner.one)
+        both = _joined(larger, lifted(field.x), theta, one, field.degree * modulus.degree())
+        for factor, _ in both.factors:
+            e = both.idempotent(factor)
+            central, scalar = larger.multiply(e, lifted(center.x)), larger.multiply(e, theta)
+            new_center = max(
+                (larger.generated(central + scalar * c, e) for c in range(1, 6)),
+                key=lambda generated: generated.degree,
+            )
+            if factor.degree() != 2 * new_center.degree:
+                continue
+            whole = corner.whole // center.degree * new_center.degree
+            host = Corner(larger, e, whole)
+            for ring in scalar_rings(host, new_center, FIELD_TRIES):
+                yield host, ring._replace(center=ring.field.polynomial(central))
+
+
+def _joined(
+    algebra: RationalAlgebra, x: RationalMatrix, y: RationalMatrix, one: RationalMatrix, dim: int
+) -> Generated:
+    """ℚ[x, y], of the known dimension, for commuting x and y."""
+    generated = (algebra.generated(x + y * c, one) for c in count(1))
+    return next(ring for ring in generated if ring.degree == dim)
+
+
+def _pair_sums(modulus: fmpq_poly) -> fmpq_poly:
+    """The polynomial whose roots are the sums of two distinct roots of `modulus`."""
+    degree = modulus.degree()
+    pairs = {pair: n for n, pair in enumerate(combinations(range(degree), 2))}
+    matrix = fmpq_mat(len(pairs), len(pairs))  # θ⊗1 + 1⊗θ on the exterior square
+    for (a, b), column in pairs.items():
+        for moved, kept, sign in ((a, b, 1), (b, a, -1)):
+            for t, c in enumerate((THETA ** (moved + 1) % modulus).coeffs()):
+                if t != kept:
+                    matrix[pairs[min(t, kept), max(t, kept)], column] += (
+                        c * sign * (1 if t < kept else -1)
+                    )
+    return matrix.charpoly()

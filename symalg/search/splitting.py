@@ -1,0 +1,94 @@
+"""Splits an algebra over ℚ into simple components, and shrinks an idempotent in each."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from itertools import count, islice
+
+from ..exact.integer_matrices import RationalMatrix
+from ..exact.polynomials import is_irreducible
+from ..structure.radical import center_vectors
+from .corner import Corner
+from .rational_algebra import Generated, RationalAlgebra
+
+# How long to look for a zero divisor. Giving up costs a larger field, never a wrong answer.
+_NATURAL_TRIES = 48
+_SMALL_TRIES = 600
+
+
+def simple_components(algebra: RationalAlgebra) -> Iterator[tuple[RationalMatrix, Generated]]:
+    """Each primitive central idempotent, with the centre of its component."""
+    center = RationalMatrix.from_columns(center_vectors(algebra.table), algebra.dim)
+    pending = [(algebra.one, center)]
+    while pending:
+        one, spanning = pending.pop()
+        spanning = algebra.left(one) @ spanning
+        dim = spanning.to_flint().rank()
+        for x in _central_elements(spanning):
+            field = algebra.generated(x, one)
+            if not field.is_field:
+                pending += [(field.idempotent(factor), spanning) for factor, _ in field.factors]
+                break
+            if field.degree == dim:
+                yield one, field
+                break
+
+
+def _central_elements(spanning: RationalMatrix) -> Iterator[RationalMatrix]:
+    columns = [x for k in range(spanning.width) if (x := spanning.columns([k]))]
+    yield from columns
+    rng = random.Random(0)
+    for reach in count(1):
+        first, *rest = (x * rng.randint(-reach, reach) for x in columns)
+        yield sum(rest, first)
+
+
+def shrink(corner: Corner, center_degree: int) -> Corner:
+    """A corner inside this one in which no further idempotent was found."""
+    while corner.dim > center_degree and not _is_definite(corner, center_degree):
+        smaller = next(filter(None, (split(corner, x) for x in _candidates(corner))), None)
+        if smaller is None:
+            break
+        corner = smaller
+    return corner
+
+
+def _is_definite(corner: Corner, center_degree: int) -> bool:
+    """Whether the involution proves the corner to be a division algebra of quaternions."""
+    star = corner.algebra.star
+    if star is None or corner.dim != 4 * center_degree:
+        return False
+    basis = corner.space.basis
+    return corner.space.coordinates(basis + star @ basis).rank() == center_degree
+
+
+def _candidates(corner: Corner) -> Iterator[RationalMatrix]:
+    star = corner.algebra.star
+    for x in islice(corner.natural_elements(), _NATURAL_TRIES):
+        yield x + star @ x if star else x
+    # Most tries fail, so test them on the corner's own small matrices.
+    lefts = corner.small_matrices
+    tries = _SMALL_TRIES * 16 // max(16, corner.dim) + corner.dim
+    for coefficients in islice(corner.combinations(tries // 4), tries):
+        first, *rest = (lefts[k] * c for k, c in coefficients.items())
+        if not is_irreducible(sum(rest, first).minpoly()):
+            yield corner.combine(coefficients)
+
+
+def split(corner: Corner, x: RationalMatrix) -> Corner | None:
+    """A smaller corner, if the minimal polynomial of x factors."""
+    algebra, star = corner.algebra, corner.algebra.star
+    if not x or (ring := algebra.generated(x, corner.one)).is_field:
+        return None
+    if star and x - star @ x:
+        zero_divisor = ring.element(ring.factors[0][0])
+        return split(corner, algebra.multiply(star @ zero_divisor, zero_divisor))
+    if len(ring.factors) == 1:
+        # The trace form is non-degenerate, so some multiple of a nilpotent is not nilpotent.
+        multiples = algebra.left(ring.element(ring.factors[0][0])) @ corner.space.basis
+        columns = (multiples.columns([k]) for k in range(corner.dim))
+        return split(corner, next(y for y in columns if algebra.trace(y)))
+    lowest = ring.factors[0][0].degree()
+    pieces = [ring.idempotent(f**n) for f, n in ring.factors if f.degree() == lowest]
+    return Corner(algebra, min(reversed(pieces), key=algebra.trace), corner.whole)

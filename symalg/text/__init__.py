@@ -1,0 +1,3 @@
+"""Parsing and printing."""
+
+__all__: list[str] = []
