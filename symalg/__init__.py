@@ -63,7 +63,9 @@ from .numeric.matrix import Matrix
 from .plots import plot_coefficients, plot_rotations, plot_table
 from .proof.assumptions import AssumptionReport, check_assumptions
 from .proof.report import Claim, MapReport, Report
-from .structure.radical import center, minimal_polynomial, radical, semisimple_quotient
+from .structure.center import center
+from .structure.minimal_polynomial import minimal_polynomial
+from .structure.radical import radical, semisimple_quotient
 
 __all__ = [
     "Algebra",

@@ -12,23 +12,17 @@ from helpers import CASES, ROOT
 
 import symalg as sa
 
+# Bottom up. Those in one group may not import each other.
 LAYERS = [
-    "base",
-    "exact",
-    "scalars",
-    "text",
-    "core",
-    "families",
-    "structure",
-    "blocks",
-    "search",
-    "proof",
-    "maps",
-    "numeric",
-    "linalg",
-    "code",
-    "files",
+    *(["base"], ["exact"], ["scalars"], ["text"], ["core"], ["families"], ["structure"]),
+    *(["blocks"], ["search", "proof"], ["maps"], ["numeric"], ["linalg"]),
+    *(["code", "files", "plots"], ["cli"]),
 ]
+LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names}
+SOURCES = {
+    path.relative_to(ROOT / "symalg").with_suffix("").parts: ast.parse(path.read_bytes())
+    for path in (ROOT / "symalg").rglob("*.py")
+}
 
 
 def test_import_stays_light():
@@ -38,12 +32,26 @@ def test_import_stays_light():
     assert subprocess.check_output([sys.executable, "-c", program]).strip() == b""
 
 
-def test_imports_point_down():
-    for level, layer in enumerate(LAYERS):
-        for path in (ROOT / "symalg" / layer).glob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.level == 2:
-                    assert (node.module or node.names[0].name).split(".")[0] in LAYERS[:level], path
+def imports(module, tree):
+    """Each import from another layer, with the class that it stands in."""
+    for statement in tree.body:
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", None) or "", *(a.name for a in node.names)]
+                assert getattr(node, "level", 0) or not any(n.startswith("symalg") for n in names)
+            if isinstance(node, ast.ImportFrom) and node.level == len(module):
+                layer = (node.module or node.names[0].name).split(".")[0]
+                yield layer, getattr(statement, "name", None)
+
+
+def test_imports_point_down_and_the_proof_knows_nothing_of_the_search():
+    upward = set()
+    for module, tree in SOURCES.items():
+        for layer, owner in imports(module, tree) if module[0][0] != "_" else ():
+            if layer not in (module[0], "_version") and LEVELS[layer] >= LEVELS[module[0]]:
+                upward.add(owner or module)
+    assert LEVELS["search"] == LEVELS["proof"]
+    assert upward <= {"Algebra", "Element"}  # in methods such as x.exp()
 
 
 def test_the_public_surface_is_the_recorded_one():

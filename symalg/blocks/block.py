@@ -1,7 +1,9 @@
-"""Blocks, and the layout of quaternion blocks as ordinary complex matrices."""
+"""Blocks, runs of equal ones, and quaternion blocks laid out as complex matrices."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,3 +120,16 @@ def real_parts(field: str, matrix: np.ndarray) -> np.ndarray:
     """The nearest matrix over the field to a complex one, as floats (..., n, n, 1, 2 or 4)."""
     parts = extract_quaternions(matrix) if field == "H" else matrix[..., None].view(float)
     return parts[..., : REAL_DIMENSION[field]]
+
+
+class Run(NamedTuple):
+    block: Block
+    repeats: int
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return self.repeats, self.block.size, self.block.size, REAL_DIMENSION[self.block.field]
+
+
+def runs_of(blocks: Sequence[Block]) -> list[Run]:
+    return [Run(block, len(list(equal))) for block, equal in groupby(blocks)]

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mat, fmpq_poly
 
-from ..core.action_table import Table
+from ..core.action_table import ActionTable
 from ..core.words import Polynomial, WordValues
 from ..exact.fields import Scalar
 from ..exact.places import Place
@@ -124,7 +124,7 @@ class Site(NamedTuple):
 class Evaluator:
     """Thin images of the algebra's elements, from those of its generators."""
 
-    def __init__(self, component: Component, table: Table) -> None:
+    def __init__(self, component: Component, table: ActionTable) -> None:
         self.component, self.table = component, table
         self.identity = component.scalar(ONE)
         self._words = WordValues(self.identity, lambda g, tail: self.generators[g] * tail)

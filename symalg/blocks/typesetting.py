@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..maps.float_maps import runs_of
-from ..text.printing import Monomial, grid_text, listing, shortened, sum_latex, sum_text
-from .block import Block, BlockEntries
+from ..base.messages import listing, shortened
+from ..text.latex import sum_latex
+from ..text.printing import Monomial, grid_text, sum_text
+from .block import Block, BlockEntries, runs_of
 
 _UNITS: tuple[Monomial, ...] = ((), (("i", 1),), (("j", 1),), (("k", 1),))
 

@@ -10,7 +10,7 @@ from ..base.limits import check_limit
 from ..blocks.block import REAL_DIMENSION, Block, BlockEntries
 from ..blocks.typesetting import blocks_text, image_latex
 from ..maps.isomorphism import Isomorphism
-from ..text.printing import latex_name, latex_text, monomial_latex, sum_latex
+from ..text.latex import latex_name, latex_text, monomial_latex, sum_latex
 
 _MATRIX_LINE, _FORMULA_LINE = 240, 175  # characters of source that fill about one printed line
 

@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any
 
 from ..exact.fields import Field, Scalar
+from ..exact.number_text import scalar_key
 from ..exact.sparse import Span, Vector, combination, dot, transpose
-from ..text.printing import scalar_key
 from .words import Polynomial, WordValues
 
 
-class Table:
+class ActionTable:
     """Subclasses give `act` and `spelling`; every product follows from those two."""
 
     field: Field
@@ -129,12 +129,12 @@ class Table:
     def trace_of(self, vector: Vector) -> Scalar:
         return dot(vector, self.trace, self.field)
 
-    def over(self, field: Field) -> Table:
+    def over(self, field: Field) -> ActionTable:
         """The same table with its scalars read in a larger field."""
         return self if field is self.field else _ExtendedTable(self, field)
 
 
-class StoredTable(Table):
+class StoredTable(ActionTable):
     def __init__(
         self,
         field: Field,
@@ -183,7 +183,7 @@ def _unpickle(field: Field, actions: Any, spellings: Any, unit: Any) -> StoredTa
     return StoredTable(field, columns, [each(spelling) for spelling in spellings], each(unit))
 
 
-class FormulaTable(Table):
+class FormulaTable(ActionTable):
     """A table over ℚ whose basis products have a closed form, so nothing is stored."""
 
     def product(self, left: int, right: int) -> Vector:
@@ -195,8 +195,8 @@ class FormulaTable(Table):
         )
 
 
-class _ExtendedTable(Table):
-    def __init__(self, base: Table, field: Field) -> None:
+class _ExtendedTable(ActionTable):
+    def __init__(self, base: ActionTable, field: Field) -> None:
         self._base, self.field = base, field
         self.dim, self.generator_count = base.dim, base.generator_count
         self._known: dict[Scalar, Scalar] = {}

@@ -10,24 +10,19 @@ import sympy as sp
 
 from ..base.arguments import as_list
 from ..base.errors import InputError, InputTypeError, InvolutionError
+from ..base.messages import listing, shortened
 from ..exact.atoms import replaced, variables
 from ..exact.fields import field_of
+from ..exact.number_text import scalar_key, scalar_text
 from ..exact.sparse import Vector
 from ..exact.symbols import identity, renaming
 from ..scalars.reading import is_scalar, to_real_scalar
 from ..scalars.substitutions import substitution_steps
+from ..text.html_tables import html_table
 from ..text.parser import names_elements, parse_value, read_sympy, require_noncommutative
-from ..text.printing import (
-    Monomial,
-    html_table,
-    listing,
-    monomial_text,
-    scalar_key,
-    scalar_text,
-    shortened,
-)
+from ..text.printing import Monomial, monomial_text
 from ..text.tokens import is_name
-from .action_table import Table
+from .action_table import ActionTable
 from .element import Element, tidy_element
 from .hooks import services
 from .involution import Involution, derive_involution
@@ -51,7 +46,7 @@ class Algebra:
 
     def __init__(
         self,
-        table: Table,
+        table: ActionTable,
         generator_names: Sequence[str],
         label: str,
         *,
@@ -268,7 +263,7 @@ class Algebra:
         words |= {str(symbol): symbol for symbol in self.parameters}
         return {name: value for name, value in words.items() if is_name(name)}
 
-    def _table_for(self, *elements: Element) -> tuple[Table, list[Vector]]:
+    def _table_for(self, *elements: Element) -> tuple[ActionTable, list[Vector]]:
         """The table over a field that holds the elements' coefficients, and their vectors."""
         values = [value for element in elements for value in element._terms.values()]
         field = field_of(values, self._table.field, opaque=True)

@@ -1,10 +1,10 @@
 """Checks that a table which came from outside is an associative algebra."""
 
 from ..exact.sparse import apply_matrix, to_dense
-from .action_table import Table
+from .action_table import ActionTable
 
 
-def associativity_witness(table: Table) -> tuple[int, int, int] | None:
+def associativity_witness(table: ActionTable) -> tuple[int, int, int] | None:
     """(g, j, h) with g*(b_j*h) != (g*b_j)*h for generators g and h, or None.
 
     The elements that associate on the right form a subalgebra, so a few h are enough.

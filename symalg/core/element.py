@@ -10,7 +10,9 @@ import sympy as sp
 
 from ..base.arguments import integer
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
+from ..base.messages import shortened
 from ..exact.atoms import atoms_of, variables
+from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..exact.symbols import SymbolConflict, identity, renaming
 from ..scalars.floats import without_floats
@@ -18,8 +20,9 @@ from ..scalars.reading import is_scalar, require_real_somewhere, to_exact_real, 
 from ..scalars.substitutions import Step, key_of, matched, substituted, substitution_steps
 from ..scalars.tidying import nonzero_conditions, tidy, visibly_real
 from ..scalars.zero import are_equal, is_zero, rational_constant
+from ..text.latex import sum_latex
 from ..text.parser import parse_value
-from ..text.printing import Monomial, brief, shortened, sum_latex, sum_text
+from ..text.printing import Monomial, sum_text
 from .grades import grades
 from .hooks import services
 from .inversion import inverse_or_annihilator, require_determined_inverse

@@ -12,14 +12,14 @@ from ..exact.fields import Scalar
 from ..exact.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
 from ..scalars.floats import precision_bits, without_floats
 from ..scalars.sampling import Point, real_points
-from .action_table import Table
-from .involution import minimal_polynomial
+from .action_table import ActionTable
+from .powers import power_dependency
 
 _DENSE_DIM = 1024
 _ROUNDINGS = 16  # that a computed coefficient is taken to have been through
 
 
-def inverse_or_annihilator(table: Table, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
+def inverse_or_annihilator(table: ActionTable, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
     """Pairs (y, c) with x*y = y*x = c; the first with y != 0 decides.
 
     There are several because cos(t) and sin(t) are independent to the field, so y may
@@ -34,13 +34,13 @@ def inverse_or_annihilator(table: Table, x: Vector) -> Iterator[tuple[Vector, Sc
             if table.dim > 64:
                 # A high degree makes the minimal polynomial slow, and x*y = 0 is all we promise.
                 yield dense_kernel(to_dense(table.left_matrix(x), table.dim))[0], field.zero
-    coefficients, powers = minimal_polynomial(table, x)
+    coefficients, powers = power_dependency(table, x)
     for k in range(len(powers)):
         yield apply_matrix(powers, dict(enumerate(coefficients[k + 1 :]))), -coefficients[k]
 
 
 def require_determined_inverse(
-    table: Table, x: Mapping[int, sp.Expr], inverse: Mapping[int, sp.Expr]
+    table: ActionTable, x: Mapping[int, sp.Expr], inverse: Mapping[int, sp.Expr]
 ) -> None:
     """Refuse an x with floats whose determinant is smaller than its rounding error.
 

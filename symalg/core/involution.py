@@ -9,7 +9,6 @@ import numpy as np
 
 from ..exact.fields import Field, Scalar
 from ..exact.sparse import (
-    Span,
     Vector,
     apply_matrix,
     is_positive_definite,
@@ -17,12 +16,13 @@ from ..exact.sparse import (
     scaled,
     transpose,
 )
-from .action_table import Table
+from .action_table import ActionTable
+from .powers import power_dependency
 from .words import Relation, WordValues
 
 
 class Involution:
-    def __init__(self, table: Table, images: Sequence[Vector]) -> None:
+    def __init__(self, table: ActionTable, images: Sequence[Vector]) -> None:
         self.table, self.images = table, list(images)
         multipliers = [table.right_multiplier(image) for image in images]
         self._words = WordValues(table.unit, lambda g, tail: multipliers[g](tail))
@@ -70,7 +70,7 @@ class Involution:
         return not self.table.field.parameters and is_positive_definite(self.gram, self.table.field)
 
 
-def transpose_involution(table: Table) -> Involution | None:
+def transpose_involution(table: ActionTable) -> Involution | None:
     """The paper's A3: the transpose in the regular representation, if that is closed under it."""
     transposes = [transpose(table.action(g), table.dim) for g in range(table.generator_count)]
     images = [apply_matrix(matrix, table.unit) for matrix in transposes]
@@ -79,16 +79,6 @@ def transpose_involution(table: Table) -> Involution | None:
             if table.multiply(images[g], table.basis_vector(k)) != transposes[g][k]:
                 return None
     return Involution(table, images)
-
-
-def minimal_polynomial(table: Table, x: Vector) -> tuple[list[Scalar], list[Vector]]:
-    """The coefficients, ascending and monic, and the powers of x below the degree."""
-    span, times_x = Span(table.field), table.right_multiplier(x)
-    power = table.unit
-    while (used := span.add(power)) is None:
-        power = times_x(power)
-    lower = [-used[k] if k in used else table.field.zero for k in range(len(span.vectors))]
-    return [*lower, table.field.one], span.vectors
 
 
 def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
@@ -101,10 +91,10 @@ def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
     return bool(np.allclose(np.abs(spectrum), 1, atol=1e-3))
 
 
-def _natural_image(table: Table, generator: int) -> Vector:
+def _natural_image(table: ActionTable, generator: int) -> Vector:
     """Of g, -g and 1/g, the one that a positive involution could give; g's spectrum tells."""
     field, g = table.field, table.generator(generator)
-    coefficients, powers = minimal_polynomial(table, g)
+    coefficients, powers = power_dependency(table, g)
     is_reciprocal = coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)])
     if is_reciprocal and _may_lie_on_circle(field, coefficients):
         inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))
@@ -112,7 +102,9 @@ def _natural_image(table: Table, generator: int) -> Vector:
     return scaled(-field.one, g) if field.sign(table.trace_of(table.multiply(g, g))) < 0 else g
 
 
-def derive_involution(table: Table, relations: Sequence[Relation] | None) -> Involution | None:
+def derive_involution(
+    table: ActionTable, relations: Sequence[Relation] | None
+) -> Involution | None:
     """The paper's involution, or else a natural one that is positive wherever that is possible."""
     if (involution := transpose_involution(table)) or table.field.parameters:
         return involution

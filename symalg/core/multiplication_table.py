@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..text.printing import grid_text, html_table, shortened
+from ..base.messages import shortened
+from ..text.html_tables import html_table
+from ..text.printing import grid_text
 
 if TYPE_CHECKING:
     from .algebra import Algebra

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .action_table import Table
+from .action_table import ActionTable
 from .words import WordValues
 
 
@@ -20,7 +20,7 @@ class SignedMap(NamedTuple):
         return SignedMap(self.targets[first.targets], self.sign[first.targets] * first.sign)
 
 
-def signed_actions(table: Table) -> list[SignedMap] | None:
+def signed_actions(table: ActionTable) -> list[SignedMap] | None:
     """The generators' actions, if they are signed maps and the basis is made of words."""
     if not table.field.is_rational:
         return None
@@ -38,7 +38,7 @@ def signed_actions(table: Table) -> list[SignedMap] | None:
     return actions
 
 
-def signed_table(table: Table) -> SignedMap | None:
+def signed_table(table: ActionTable) -> SignedMap | None:
     """b_i * b_j = sign[i, j] * b_targets[i, j], if the table has that form."""
     actions = signed_actions(table)
     if actions is None:

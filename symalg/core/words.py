@@ -13,9 +13,10 @@ import sympy as sp
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
+from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..scalars.growth import check_nesting, check_product
-from ..text.printing import Monomial, brief
+from ..text.printing import Monomial
 
 Value = TypeVar("Value")
 

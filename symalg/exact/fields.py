@@ -12,12 +12,12 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from sympy.polys.domains import AlgebraicField
 
 from ..base.errors import InputError
-from ..text.printing import brief
 from .algebraic import algebraic_is_zero, algebraic_sign
 from .atoms import atoms_of, is_algebraic, is_arithmetic, is_variable, split_by_monomial
 from .balls import to_complex
 from .conjugates import conjugate
 from .number_fields import minimal_polynomial_of, number_field
+from .number_text import brief
 from .polynomials import compose
 from .symbols import identity, renaming
 

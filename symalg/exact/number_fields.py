@@ -16,9 +16,9 @@ from flint import acb, acb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from ..base.errors import InputError
 from ..base.limits import check_limit, limit
-from ..text.printing import brief
 from .atoms import atoms_of, half_turns, is_arithmetic
 from .balls import enclose, root_coefficients, root_index
+from .number_text import brief
 from .polynomials import (
     ONE,
     THETA,

@@ -16,10 +16,10 @@ from ..core.algebra import Algebra
 from ..core.involution import transpose_involution
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS, Field, Scalar, field_of
+from ..exact.number_text import scalar_text
 from ..exact.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
 from ..scalars.reading import to_exact_real
 from ..scalars.tidying import nonzero_conditions
-from ..text.printing import scalar_text
 
 
 def _blades(count: int) -> list[tuple[int, ...]]:

@@ -8,6 +8,7 @@ import sympy as sp
 from ..base.arguments import as_list
 from ..base.errors import InputError
 from ..base.limits import check_limit
+from ..base.messages import listing
 from ..core.action_table import spin
 from ..core.algebra import Algebra
 from ..core.involution import transpose_involution
@@ -15,7 +16,6 @@ from ..exact.conjugates import real_and_imaginary
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Vector, combination
 from ..scalars.reading import to_exact_real
-from ..text.printing import listing
 from ..text.tokens import read_names
 from .structure_constants import read_entry
 

@@ -12,6 +12,7 @@ from ..core.hooks import provides
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
 from ..exact.fields import field_of
+from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..exact.symbols import renaming
 from ..scalars.growth import check_expansion
@@ -20,7 +21,6 @@ from ..scalars.substitutions import Step, key_of
 from ..scalars.tidying import nonzero_conditions
 from ..scalars.zero import is_zero
 from ..text.parser import parse_value
-from ..text.printing import brief
 from .declared_involutions import declare_involution
 from .relations import complete, relation_text
 

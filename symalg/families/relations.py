@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..base.arguments import as_list
 from ..base.errors import InfiniteDimensionalError, InputError, InputTypeError
+from ..base.messages import listing
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
 from ..core.normal_words import normal_words, repeatable_word
@@ -19,7 +20,7 @@ from ..scalars.reading import to_exact_real, to_scalar
 from ..scalars.tidying import nonzero_conditions
 from ..text.lines import statements
 from ..text.parser import parse_equations, read_sympy, require_noncommutative
-from ..text.printing import listing, monomial_text, sum_text
+from ..text.printing import monomial_text, sum_text
 from ..text.tokens import read_names, require_distinct
 from .declared_involutions import declare_involution
 

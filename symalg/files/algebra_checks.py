@@ -7,7 +7,8 @@ from contextlib import suppress
 import sympy as sp
 
 from ..base.errors import InputError, LimitError
-from ..core.action_table import Table
+from ..base.messages import shortened
+from ..core.action_table import ActionTable
 from ..core.algebra import Algebra
 from ..core.associativity import associativity_witness
 from ..core.normal_words import normal_words, repeatable_word
@@ -18,11 +19,11 @@ from ..families.clifford import clifford_from_metric
 from ..families.relations import read_relation, relation_text
 from ..scalars.reading import to_exact_real
 from ..scalars.tidying import nonzero_conditions
-from ..text.printing import monomial_text, shortened
+from ..text.printing import monomial_text
 from ..text.tokens import is_name, read_names
 
 
-def check_table(table: Table) -> None:
+def check_table(table: ActionTable) -> None:
     words, basis = WordValues(table.unit, table.apply), map(table.basis_vector, range(table.dim))
     if any(table.evaluate(table.spelling(k), words) != x for k, x in enumerate(basis)):
         raise ValueError("the spellings do not give the basis of an associative algebra")
@@ -51,7 +52,7 @@ def check_basis_names(algebra: Algebra) -> None:
                 raise ValueError(f"basis element {k} is not {shortened(monomial_text(monomial))}")
 
 
-def check_permutations(table: Table, permutations: list[list[int]]) -> None:
+def check_permutations(table: ActionTable, permutations: list[list[int]]) -> None:
     def index(vector: Vector) -> int:
         ((k, _),) = vector.items()
         return k

@@ -12,9 +12,9 @@ from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..exact.atoms import is_variable, without_tribonacci
 from ..exact.fields import to_fmpq, to_rational
+from ..exact.number_text import brief
 from ..scalars.reading import to_scalar
 from ..text.parser import raise_to
-from ..text.printing import brief
 
 _CONSTANTS = {"i": sp.I, "pi": sp.pi, "e": sp.E, "golden ratio": sp.GoldenRatio}
 _OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {

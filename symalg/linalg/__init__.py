@@ -3,25 +3,13 @@
 Every function takes a `Matrix`, a batch, a single `Element` or a numpy-quaternion array.
 """
 
-from .decompositions import eigh, qr, svd
-from .functions import (
-    cholesky,
-    eigvalsh,
-    expm,
-    inv,
-    logm,
-    low_rank,
-    lstsq,
-    matrix_rank,
-    norm,
-    pinv,
-    polar,
-    solve,
-    sqrtm,
-    svdvals,
-)
+from .decompositions import cholesky, eigh, qr, svd
 from .jacobi.rotations import givens_rotation, shift_matrix
+from .matrix_functions import expm, logm, sqrtm
+from .norms import norm
 from .results import EighResult, Info, PolarResult, QRResult, SVDResult
+from .solvers import inv, lstsq, pinv, solve
+from .spectral import eigvalsh, low_rank, matrix_rank, polar, svdvals
 
 __all__ = [
     "EighResult",

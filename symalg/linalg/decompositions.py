@@ -1,4 +1,4 @@
-"""`qr`, `svd` and `eigh`: the choice of method, and the checks that all methods share."""
+"""`qr`, `svd`, `eigh` and `cholesky`, with the choice of method."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ..base.arguments import choice
 from ..base.errors import ConvergenceError, InputError, LinearAlgebraError
 from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import is_lazy, run
+from ..numeric.matrix import Matrix
 from ..numeric.stacks import to_embedded
 from .by_blocks import factors as block_factors
 from .by_blocks.checks import require_hermitian
@@ -176,7 +177,7 @@ def svd(
         Your own `homomorphism` onto matrices, or a loaded isomorphism; it is verified first.
         With method="jacobi" the rotations run on its blocks.
     beta : {"basis", "max", "safeguarded"} or callable, optional
-        The default follows the paper's Table 1. A function takes the coefficients of a non-zero
+        The default follows the paper's ActionTable 1. A function takes the coefficients of a non-zero
         entry (over Laurent, of its largest term) and returns a unitary element or coefficients.
     norm : {"sup", 2} or callable, optional
         The norm of an entry's coefficients.
@@ -245,3 +246,23 @@ def eigh(
     """
     options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
     return _decompose("eigh", M, True, method, safeguard=safeguard, **options)
+
+
+@takes_matrices
+def cholesky(M: Matrix, *, isomorphism: Any = None) -> Matrix:
+    """The lower triangular L with ``M = L @ L.H``.
+
+    Parameters
+    ----------
+    M : Matrix
+    isomorphism : optional
+        As in `svd`.
+
+    Raises
+    ------
+    LinearAlgebraError
+        If `M` is not Hermitian and positive definite; it names the block and the batch index.
+    """
+    maps = star_maps(M, "cholesky", isomorphism)
+    require_square(M, "cholesky")
+    return M._with(run(partial(block_factors.cholesky, maps), M._array))

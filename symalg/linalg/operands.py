@@ -83,3 +83,13 @@ def star_maps(M: Any, name: str, isomorphism: Any = None) -> FloatMaps:
     maps = block_maps(M.algebra) if isomorphism is None else maps_of(isomorphism, M.algebra)
     M.algebra._require_positive_star(name)
     return maps
+
+
+def require_right_side(M: Matrix, B: Any, name: str) -> None:
+    if not isinstance(B, Matrix):
+        raise InputTypeError(f"The right side of {name} must be a matrix over {M.algebra}.")
+    M._require_alike(B, "solve")
+    if B.shape[-2] != M.shape[-2]:
+        raise InputError(
+            f"{name} needs as many rows on both sides; got shapes {M.shape} and {B.shape}."
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
-from ..text.printing import html_text
+from ..text.html_tables import html_text
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,8 @@ from ..core.element import Element
 from ..exact.sparse import Span
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import Claim, MapReport, claim
-from ..structure.radical import center_vectors, radical_vectors, semisimple_quotient
+from ..structure.center import center_vectors
+from ..structure.radical import radical_vectors, semisimple_quotient
 from .homomorphism import Homomorphism
 from .isomorphism import Isomorphism, wedderburn
 

@@ -7,7 +7,7 @@ blocks, where δ is 1, 2 or 4 real parts. `join` undoes it.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import groupby, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,23 +16,10 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, InputTypeError
 from ..base.threads import workers_for
-from ..blocks.block import REAL_DIMENSION, Block, embed_quaternions, real_parts
+from ..blocks.block import Block, Run, embed_quaternions, real_parts, runs_of
 from ..search.abelian import CyclicGrid
 
 FloatType: TypeAlias = type[np.floating] | np.dtype[np.floating]
-
-
-class Run(NamedTuple):
-    block: Block
-    repeats: int
-
-    @property
-    def shape(self) -> tuple[int, int, int, int]:
-        return self.repeats, self.block.size, self.block.size, REAL_DIMENSION[self.block.field]
-
-
-def runs_of(blocks: Sequence[Block]) -> list[Run]:
-    return [Run(block, len(list(equal))) for block, equal in groupby(blocks)]
 
 
 class FloatMaps:

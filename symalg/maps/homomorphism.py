@@ -9,9 +9,11 @@ from typing import Any
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError, InvolutionError, UndecidedError
+from ..base.messages import listing, shortened
 from ..core.algebra import Algebra, require_algebra
 from ..core.element import Element, tidy_element
 from ..core.words import Polynomial, WordValues
+from ..exact.number_text import brief
 from ..exact.symbols import renaming
 from ..proof.injectivity import COMPLEX_SYMBOLS, kernel_vector
 from ..proof.matrix_tuples import MatrixTuple, read_matrix_tuple
@@ -20,7 +22,8 @@ from ..scalars.floats import without_floats
 from ..scalars.reading import require_real_somewhere
 from ..scalars.sampling import cuts_in, is_real_somewhere, stand_for_reals
 from ..structure.radical import semisimple_quotient
-from ..text.printing import brief, latex_map, latex_scalar, listing, monomial_text, shortened
+from ..text.latex import latex_map, latex_scalar
+from ..text.printing import monomial_text
 
 _SHOWN = 8
 

@@ -28,7 +28,7 @@ from ..search.abelian import fourier_sites, recognise_abelian
 from ..search.anticommuting import blade_sites, inverts_blades, recognise_blades
 from ..search.general import find_sites
 from ..structure.radical import radical_vectors, require_semisimple
-from ..text.printing import latex_map
+from ..text.latex import latex_map
 from .float_maps import FloatMaps, FourierMaps, Lambdified, from_matrices, to_matrices
 from .rounding import dense_maps, sparse_maps
 

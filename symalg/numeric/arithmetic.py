@@ -13,14 +13,14 @@ import sympy as sp
 
 from ..base.errors import InputError
 from ..base.limits import check_limit, limit
-from ..blocks.block import Block
+from ..blocks.block import Block, Run
 from ..core.algebra import Algebra, require_no_parameters
 from ..core.element import Element
 from ..core.signed import signed_table
 from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable
-from ..maps.float_maps import FloatMaps, FloatType, FourierMaps, Run, too_large
+from ..maps.float_maps import FloatMaps, FloatType, FourierMaps, too_large
 from ..maps.isomorphism import LARGEST_DENSE_DIM, wedderburn
 from ..search.abelian import recognise_abelian
 from ..search.anticommuting import recognise_blades

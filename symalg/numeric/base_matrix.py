@@ -11,7 +11,8 @@ from numpy.typing import DTypeLike
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..maps.float_maps import FloatType
 from ..scalars.reading import is_scalar, to_real_scalar
-from ..text.printing import grid_text, html_table, monomial_text
+from ..text.html_tables import html_table
+from ..text.printing import grid_text, monomial_text
 from .arithmetic import to_float
 from .lazy import is_lazy
 

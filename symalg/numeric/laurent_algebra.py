@@ -21,8 +21,9 @@ from ..families.named_algebras import complexes, reals
 from ..scalars.floats import without_floats
 from ..scalars.growth import check_expansion
 from ..scalars.reading import is_scalar, to_scalar
+from ..text.latex import sum_latex
 from ..text.parser import parse_value, read_sympy
-from ..text.printing import Monomial, sum_latex, sum_text
+from ..text.printing import Monomial, sum_text
 from ..text.tokens import read_names, require_distinct
 
 Exponents = tuple[int, ...]

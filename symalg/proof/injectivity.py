@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb_mat
 
 from ..base.errors import UndecidedError
+from ..base.messages import shortened
 from ..core.algebra import Algebra
 from ..core.element import Element, tidy_element
 from ..exact.atoms import atoms_of, is_variable, replaced
@@ -19,7 +20,6 @@ from ..exact.precision import working_precision
 from ..exact.sparse import kernel
 from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points, stand_for_reals
-from ..text.printing import shortened
 
 _BITS = 512
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import sympy as sp
 
+from ..base.messages import shortened
 from ..exact.conjugates import conjugate
+from ..exact.number_text import brief
 from ..exact.symbols import renaming
 from ..families.generating_matrices import read_square_matrix
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_zero
-from ..text.printing import brief, shortened
 
 
 def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..text.printing import html_table
+from ..text.html_tables import html_table
 
 
 @dataclass(frozen=True)

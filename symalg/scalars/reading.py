@@ -26,8 +26,8 @@ from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, v
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
 from ..exact.number_fields import as_real_root
+from ..exact.number_text import brief
 from ..exact.symbols import unified
-from ..text.printing import brief
 from .floats import Float, decimal_value, from_decimal, typed_value
 from .growth import check_expansion
 from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_points

@@ -8,8 +8,8 @@ import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
 from ..exact.atoms import is_variable, variables
+from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
-from ..text.printing import brief
 from .reading import is_scalar, to_real_scalar
 from .zero import is_zero
 

@@ -15,8 +15,8 @@ from ..exact.algebraic import algebraic_is_zero, rational_value
 from ..exact.atoms import is_algebraic, is_variable, replaced, split_by_monomial
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import with_parts_expanded
+from ..exact.number_text import brief
 from ..exact.symbols import unified
-from ..text.printing import brief
 from .floats import without_floats
 from .sampling import real_points
 

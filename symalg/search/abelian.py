@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
 from ..blocks.component import Site, build_component
-from ..core.action_table import Table
+from ..core.action_table import ActionTable
 from ..core.signed import signed_actions, signed_table
 from ..exact.polynomials import ONE, THETA
 from ..families.circulant import CyclicTable
@@ -36,7 +36,7 @@ class CyclicGrid:
         return own[partner == own], own[is_first], partner[is_first]
 
 
-def recognise_abelian(table: Table) -> CyclicGrid | None:
+def recognise_abelian(table: ActionTable) -> CyclicGrid | None:
     if isinstance(table, CyclicTable):
         return CyclicGrid(table.orders, None)
     if not table.field.is_rational or list(table.unit.values()) != [1]:
@@ -70,7 +70,7 @@ def recognise_abelian(table: Table) -> CyclicGrid | None:
     return CyclicGrid(tuple(orders), members)
 
 
-def fourier_sites(table: Table, grid: CyclicGrid) -> list[Site]:
+def fourier_sites(table: ActionTable, grid: CyclicGrid) -> list[Site]:
     """One site per frequency, in the order and with the signs of `numpy.fft.rfftn`."""
     orders, exponent = np.array(grid.orders), math.lcm(*grid.orders)
     indices = [next(iter(table.generator(g))) for g in range(table.generator_count)]

@@ -11,7 +11,7 @@ from itertools import combinations, product
 from flint import fmpq_poly
 
 from ..blocks.component import Entries, Site, build_component
-from ..core.action_table import Table
+from ..core.action_table import ActionTable
 from ..core.involution import Involution
 from ..exact.places import places
 from ..exact.polynomials import ONE, THETA
@@ -37,7 +37,7 @@ class Blades:
         return self.times((1, a), (1, a))[0]
 
 
-def recognise_blades(table: Table) -> Blades | None:
+def recognise_blades(table: ActionTable) -> Blades | None:
     count = table.generator_count
     if not table.field.is_rational or table.dim != 2**count:
         return None

@@ -9,7 +9,7 @@ from flint import fmpq_poly
 
 from ..base.progress import progress
 from ..blocks.component import Site
-from ..core.action_table import Table
+from ..core.action_table import ActionTable
 from ..core.involution import Involution
 from ..exact.integer_matrices import RationalMatrix
 from ..exact.places import intended_root, places
@@ -22,7 +22,7 @@ from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings
 from .splitting import shrink, simple_components
 
 
-def find_sites(table: Table, involution: Involution | None) -> list[Site]:
+def find_sites(table: ActionTable, involution: Involution | None) -> list[Site]:
     """`involution` is positive, or None."""
     field = table.field
     if field.is_rational:

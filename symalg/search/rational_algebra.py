@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 from sympy import prevprime
 
 from ..base.progress import heartbeat
-from ..core.action_table import StoredTable, Table
+from ..core.action_table import ActionTable, StoredTable
 from ..core.involution import Involution
 from ..core.words import Polynomial
 from ..exact.fields import RATIONALS, Scalar
@@ -64,7 +64,7 @@ class _WordPlan:
 class RationalAlgebra:
     """Elements are one-column `RationalMatrix` objects. `involution` must be anisotropic."""
 
-    def __init__(self, table: Table, involution: Involution | None) -> None:
+    def __init__(self, table: ActionTable, involution: Involution | None) -> None:
         self.table, self.involution, self.dim = table, involution, table.dim
         self.actions = [self._operator(table.action(g)) for g in range(table.generator_count)]
         self.one = self.element(table.unit)
@@ -152,7 +152,7 @@ class Generated:
 
 
 def over_rationals(
-    table: Table,
+    table: ActionTable,
     involution: Involution | None,
     modulus: fmpq_poly,
     to_polynomial: Callable[[Scalar], fmpq_poly],

@@ -8,7 +8,7 @@ from itertools import count, islice
 
 from ..exact.integer_matrices import RationalMatrix
 from ..exact.polynomials import is_irreducible
-from ..structure.radical import center_vectors
+from ..structure.center import center_vectors
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra
 

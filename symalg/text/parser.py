@@ -17,12 +17,11 @@ import sympy as sp
 
 from ..base.errors import InputError, InputTypeError, ParseError
 from ..base.limits import check_limit
-from ..core.words import FreeElement
 from ..exact.atoms import variables
+from ..exact.number_text import brief
 from ..scalars.growth import check_expansion
 from ..scalars.reading import is_scalar, to_exact_scalar
 from ..scalars.zero import is_zero
-from .printing import brief
 from .tokens import Token, parse_error, tokenize
 
 _FUNCTIONS = {"cbrt": lambda x: sp.real_root(x, 3)} | {
@@ -53,8 +52,8 @@ def raise_to(base: Any, exponent: Any) -> Any:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Any], hint: str) -> None:
-        self.text, self.names = text, names
+    def __init__(self, text: str, names: Mapping[str, Any], hint: str, in_relation: bool) -> None:
+        self.text, self.names, self.in_relation = text, names, in_relation
         products = {name for name in _YIELDING if set(name) <= names.keys()}
         self.tokens = tokenize(text, names, (_FUNCTIONS | _CONSTANTS).keys() - products, hint)
         self.index = 0
@@ -108,7 +107,8 @@ class _Parser:
         if not (start.text in self.names and is_power and following.kind == "name" and is_joined):
             return
         # A relation cannot divide by a generator, which leaves one reading.
-        if not isinstance(self.names.get(following.text), FreeElement):
+        is_scalar_next = isinstance(self.names.get(following.text, sp.S.One), sp.Expr)
+        if is_scalar_next or not self.in_relation:
             a, b = self.text[start.position : following.position], following.text
             problem = f"'/{a}{b}' is ambiguous; write /({a}*{b}) or /{a}*{b}."
             raise parse_error(self.text, last.position, problem)
@@ -187,7 +187,7 @@ def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[
 
 
 def _run(text: str, names: Mapping[str, Any], hint: str, equations: bool) -> list[list[Any]]:
-    parser, commas = _Parser(text, names, hint), []
+    parser, commas = _Parser(text, names, hint, equations), []
     try:
         chains = [[parser.sum()]]
         while equations and (token := parser.take("=", ",")):

@@ -1,151 +1,28 @@
-"""Names and sums as text, LaTeX and HTML. Whatever a user named stays text in all three."""
+"""Monomials, sums and grids as plain text."""
 
 from __future__ import annotations
 
-import html
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
-from flint import fmpz
-from sympy.core.function import AppliedUndef
-from sympy.printing.latex import LatexPrinter, greek_letters_set
-from sympy.printing.str import StrPrinter
 
-from ..exact.atoms import without_tribonacci
+from ..exact.number_text import scalar_text
 
 # A product of named factors with exponents; the empty one is 1.
 Monomial = tuple[tuple[str, int], ...]
 
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋"
-_FROM_SUBSCRIPT = str.maketrans(_SUBSCRIPTS, "0123456789+-")
-_TO_SUBSCRIPT = str.maketrans("0123456789", _SUBSCRIPTS[:10])
-_LATEX_SIGNS = {
-    "⊗": r"\otimes ", "⊕": r"\oplus ", "×": r"\times ", "∧": r"\wedge ", "∞": r"\infty ",
-    "ℝ": r"\mathbb{R}", "ℂ": r"\mathbb{C}", "ℍ": r"\mathbb{H}", "†": r"^{\dagger}", "′": "'",
-    "⟨": r"\langle ", "⟩": r"\rangle ", "…": r"\dots ", "\\": r"\backslash ", "^": r"\hat{\ }",
-    "~": r"\sim ", "≅": r"\cong ", "→": r"\to ",
-    "|": r"\mid ", "<": "{<}", ">": "{>}", " ": r"\ ", "&": r"\&", "%": r"\%", "$": r"\$",
-    "#": r"\#", "_": r"\_", "{": r"\{", "}": r"\}",
-}  # fmt: skip
+_TO_SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def subscript(number: int) -> str:
     return str(number).translate(_TO_SUBSCRIPT)
 
 
-def _latex_character(character: str) -> str:
-    if character in _LATEX_SIGNS:
-        return _LATEX_SIGNS[character]
-    if character.isascii():
-        return character if character.isprintable() else r"\ "
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if greek and (letter := greek[2].lower().replace("lamda", "lambda")) in greek_letters_set:
-        return sp.latex(sp.Symbol(letter.title() if greek[1] == "CAPITAL" else letter)) + " "
-    return rf"\text{{{character}}}"
-
-
-def _latex_piece(match: re.Match[str]) -> str:
-    return rf"\mathrm{{{match[0]}}}" if len(match[0]) > 1 else _latex_character(match[0])
-
-
-def latex_text(text: str) -> str:
-    """Arbitrary text for math mode."""
-    pieces = re.split(f"([{_SUBSCRIPTS}]+)", re.sub(" ?([⊗⊕×≅→|]) ?", r"\1", text))
-    return "".join(
-        "{}_{" + piece.translate(_FROM_SUBSCRIPT) + "}"
-        if odd % 2
-        else re.sub("[A-Za-z]{2,}|.", _latex_piece, piece, flags=re.DOTALL)
-        for odd, piece in enumerate(pieces)
-    )
-
-
-def latex_name(name: str) -> str:
-    if "∧" in name.strip("∧"):
-        return r" \wedge ".join(map(latex_name, name.split("∧")))
-    match = re.fullmatch(rf"([^\W\d_{_SUBSCRIPTS}]+)_?([0-9_{_SUBSCRIPTS}]*)", name)
-    if not match:
-        return "{" + latex_text(name) + "}"
-    stem, index = match[1], match[2].translate(_FROM_SUBSCRIPT).replace("_", ",")
-    if stem.lower() in greek_letters_set and stem[1:].islower():
-        stem = sp.latex(sp.Symbol(stem))
-    else:
-        stem = latex_text(stem).strip()
-    return f"{stem}_{{{index}}}" if index else stem
-
-
-def _digits(integer: int) -> str:
-    return str(fmpz(integer))  # Python refuses to print long integers
-
-
-class _TextPrinter(StrPrinter):
-    def _print_Rational(self, expr: sp.Rational) -> str:
-        return _digits(expr.p) + ("" if expr.q == 1 else f"/{_digits(expr.q)}")
-
-    _print_Integer = _print_Rational
-
-
-def scalar_text(value: sp.Expr) -> str:
-    return _TextPrinter({"full_prec": False}).doprint(value)
-
-
-class _KeyPrinter(_TextPrinter):
-    def _print_ComplexRootOf(self, expr: sp.CRootOf) -> str:
-        return f"CRootOf({self._print(expr.poly.all_coeffs())}, {expr.index})"
-
-
-def scalar_key(value: sp.Expr) -> str:
-    """Text that does not depend on assumptions, or on the variable inside a `CRootOf`."""
-    return _KeyPrinter().doprint(without_tribonacci(value))
-
-
-def brief(value: object) -> str:
-    """Any value, for a message."""
-    if isinstance(value, int) and not isinstance(value, bool):
-        value = sp.Integer(value)
-    is_sympy = isinstance(value, sp.Expr | sp.MatrixBase)
-    return shortened(scalar_text(value) if is_sympy else repr(value))
-
-
-class _SafeLatexPrinter(LatexPrinter):
-    """SymPy passes names into its LaTeX as they are, and lets other classes write their own."""
-
-    def _print(self, expr: object, **options: str) -> str:
-        if isinstance(expr, sp.Symbol):
-            return latex_name(expr.name)
-        is_foreign = not (type(expr).__module__ or "").startswith("sympy.")
-        if isinstance(expr, sp.Function) and (is_foreign or isinstance(expr, AppliedUndef)):
-            power = f"^{{{options['exp']}}}" if "exp" in options else ""
-            arguments = ",".join(map(self._print, expr.args))
-            return rf"{{{latex_name(type(expr).__name__)}}}{power}{{\left({arguments}\right)}}"
-        if isinstance(expr, sp.Basic) and (is_foreign or _has_own_name(expr)):
-            return f"{{{latex_text(scalar_text(expr))}}}"
-        return super()._print(expr, **options)
-
-    def _print_Rational(self, expr: sp.Rational) -> str:
-        sign, top = "-" * (expr.p < 0), _digits(abs(expr.p))
-        return sign + top if expr.q == 1 else rf"{sign and '- '}\frac{{{top}}}{{{_digits(expr.q)}}}"
-
-
-def _has_own_name(expr: sp.Basic) -> bool:
-    return hasattr(expr, "name") and not isinstance(expr, sp.Function | sp.Indexed | sp.IndexedBase)
-
-
-def latex_scalar(value: sp.Expr) -> str:
-    return _SafeLatexPrinter().doprint(value)
-
-
 def monomial_text(monomial: Monomial) -> str:
     return "*".join(name if n == 1 else f"{name}^{n}" for name, n in monomial) or "1"
 
 
-def monomial_latex(monomial: Monomial) -> str:
-    factors = (latex_name(name) + ("" if n == 1 else f"^{{{n}}}") for name, n in monomial)
-    return " ".join(factors) or "1"
-
-
-def _format_sum(
+def format_sum(
     terms: Sequence[tuple[sp.Expr, str]],
     show: Callable[[sp.Expr], str],
     product: str,
@@ -167,53 +44,9 @@ def _format_sum(
 
 def sum_text(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
     named = [(value, monomial_text(monomial)) for value, monomial in terms]
-    return _format_sum(named, scalar_text, "*", "(%s)")
-
-
-def sum_latex(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
-    named = [(value, monomial_latex(monomial)) for value, monomial in terms]
-    return _format_sum(named, latex_scalar, r"\,", r"\left(%s\right)")
-
-
-def listing(items: Sequence[str], most: int = 8, separator: str = ", ") -> str:
-    rest = [f"… ({len(items) - most} more)"] if len(items) > most else []
-    return separator.join([*items[:most], *rest])
-
-
-def shortened(text: str, most: int = 200) -> str:
-    return text if len(text) <= most else text[:most] + " …"
+    return format_sum(named, scalar_text, "*", "(%s)")
 
 
 def grid_text(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in rows]
-
-
-def html_text(text: str) -> str:
-    # Notebooks typeset $…$ and \(…\) inside HTML, but not inside <code>.
-    escaped = html.escape(text)
-    return f"<code>{escaped}</code>" if "$" in text or "\\" in text else escaped
-
-
-def html_table(
-    rows: Sequence[Sequence[str]], caption: str, header: bool = True, align: str = "left"
-) -> str:
-    def cell(text: str, is_heading: bool) -> str:
-        tag = "th" if is_heading else "td"
-        return f'<{tag} style="text-align:{align}">{html_text(text)}</{tag}>'
-
-    body = "".join(
-        "<tr>" + "".join(cell(t, header and 0 in (i, j)) for j, t in enumerate(row)) + "</tr>"
-        for i, row in enumerate(rows)
-    )
-    return f"<div><b>{html_text(caption)}</b><table>{body}</table></div>"
-
-
-def latex_map(headline: str, images: Sequence[tuple[str, str]], note: str) -> str:
-    """A map for a notebook: its headline, then generator names with their LaTeX images."""
-    cells = [rf"{latex_name(name)} \mapsto {image}" for name, image in images]
-    per_row = 3 if all(len(cell) < 220 for cell in cells) else 1
-    rows = [r", \qquad ".join(cells[n : n + per_row]) for n in range(0, len(cells), per_row)]
-    rows = [latex_text(headline), *rows, *[rf"\text{{{note}}}"] * bool(note)]
-    body = r" \\[1ex] ".join(f"& {row}" for row in rows)
-    return rf"$\displaystyle\begin{{aligned}}{body}\end{{aligned}}$"

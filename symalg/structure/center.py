@@ -1,0 +1,32 @@
+"""The centre."""
+
+from __future__ import annotations
+
+from ..core.action_table import ActionTable
+from ..core.algebra import Algebra, require_algebra
+from ..core.element import Element
+from ..exact.sparse import Vector, apply_matrix, difference, kernel
+
+
+def center_vectors(table: ActionTable) -> list[Vector]:
+    basis = [table.basis_vector(k) for k in range(table.dim)]
+    for g in table.essential_generators:
+        times_generator = table.right_multiplier(table.generator(g))
+        commutators = [difference(table.apply(g, x), times_generator(x)) for x in basis]
+        basis = [apply_matrix(basis, v) for v in kernel(commutators, table.dim, table.field)]
+    return basis
+
+
+def center(A: Algebra) -> tuple[Element, ...]:
+    """A basis of the centre. With parameters, it is that for generic values.
+
+    Parameters
+    ----------
+    A : Algebra
+
+    Examples
+    --------
+    >>> sa.center(sa.clifford(3))
+    (1, e1*e2*e3)
+    """
+    return tuple(map(require_algebra(A, "center")._element, center_vectors(A._table)))

@@ -1,0 +1,61 @@
+"""Minimal polynomials of elements."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import chain, count
+
+import sympy as sp
+
+from ..base.errors import InputError, InputTypeError
+from ..core.element import Element
+from ..core.powers import power_dependency
+from ..exact.atoms import is_variable
+from ..exact.number_text import brief
+from ..exact.symbols import identity
+from ..scalars.reading import to_exact_real
+from ..text.tokens import is_name
+
+
+def _free_variable(given: sp.Symbol | str | None, taken: Collection[object]) -> sp.Symbol:
+    if given is None:
+        names = chain(["t", "lambda"], (f"lambda{n}" for n in count(1)))
+        return sp.Symbol(next(name for name in names if name not in taken))
+    variable = sp.Symbol(given) if isinstance(given, str) and is_name(given) else given
+    if not isinstance(variable, sp.Symbol) or not variable.is_commutative:
+        raise InputTypeError(
+            f"The variable must be a commutative symbol or a name, not {brief(given)}."
+        )
+    if identity(variable) in taken:
+        raise InputError(f"The element holds the symbol {variable}; pass another variable.")
+    return variable
+
+
+def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
+    """The monic real polynomial of least degree that sends `x` to zero.
+
+    With symbols in `x`, it is that for generic values.
+
+    Parameters
+    ----------
+    x : Element
+    variable : Symbol or str, optional
+        By default ``t``, or ``lambda`` if `x` holds a t.
+
+    Examples
+    --------
+    >>> sa.minimal_polynomial(sa.quaternions()("1 + i + j")).as_expr()
+    t**2 - 2*t + 3
+    """
+    if not isinstance(x, Element):
+        raise InputTypeError(f"minimal_polynomial needs an element of an algebra, not {x!r}.")
+    exact = Element(x.algebra, {k: to_exact_real(value) for k, value in x._terms.items()})
+    table, (vector,) = x.algebra._table_for(exact)
+    for parameter in table.field.parameters:
+        if not is_variable(parameter):
+            raise InputError(
+                f"Put a symbol or an exact algebraic number in place of {brief(parameter)}."
+            )
+    variable = _free_variable(variable, set(map(identity, table.field.parameters)))
+    coefficients, _ = power_dependency(table, vector)
+    return sp.Poly([table.field.to_sympy(c) for c in reversed(coefficients)], variable)
