@@ -32,7 +32,6 @@ from .code.generation import codegen
 from .core.algebra import Algebra
 from .core.element import Element
 from .core.multiplication_table import MultiplicationTable
-from .families import parameter_values as _substitution  # noqa: F401  (provides Algebra.subs)
 from .families.algebra_names import from_name
 from .families.circulant import circulant
 from .families.clifford import clifford

@@ -24,7 +24,6 @@ from ..text.printing import Monomial, monomial_text
 from ..text.tokens import is_name
 from .action_table import ActionTable
 from .element import Element, tidy_element
-from .hooks import services
 from .involution import Involution, derive_involution
 from .multiplication_table import MultiplicationTable
 from .words import Relation, word_monomial
@@ -159,9 +158,11 @@ class Algebra:
 
         The basis is kept, unless the values break `assumptions`: then relations are completed anew.
         """
+        from ..families.parameter_values import substitute
+
         result = self
         for step in substitution_steps(values, new, named):
-            result = services["substitute"](result, step)
+            result = substitute(result, step)
         return result
 
     def with_name(self, name: str) -> Algebra:
@@ -183,7 +184,9 @@ class Algebra:
         """
         if isinstance(involution, str) and involution == "positive":
             return self._replace(involution=None)
-        return services["declare_involution"](self, involution)
+        from ..families.declared_involutions import declare_involution
+
+        return declare_involution(self, involution)
 
     def __call__(self, value: Any) -> Element:
         if isinstance(value, Element):
@@ -191,9 +194,13 @@ class Algebra:
             is_alike = value.algebra.parameters == self.parameters
             return value if is_alike else tidy_element(self, value._terms)
         if hasattr(value, "blade_rep"):
-            return services["from_multivector"](self, value)
+            from ..families.galgebra import from_multivector
+
+            return from_multivector(self, value)
         if hasattr(value, "array_form"):
-            return services["from_group_element"](self, value)
+            from ..families.groups import from_permutation
+
+            return from_permutation(self, value)
         if isinstance(value, str):
             value = parse_value(value, self._vocabulary)
         elif (

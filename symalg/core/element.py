@@ -24,7 +24,6 @@ from ..text.latex import sum_latex
 from ..text.parser import parse_value
 from ..text.printing import Monomial, sum_text
 from .grades import grades
-from .hooks import services
 from .inversion import inverse_or_annihilator, require_determined_inverse
 from .single_values import SingleValue
 from .words import power
@@ -235,7 +234,9 @@ class Element(SingleValue):
         """
         involution = self._algebra._involution
         if involution is None:
-            return services["pulled_back_star"](self)
+            from ..maps.isomorphism import pulled_back_star
+
+            return pulled_back_star(self)
         return self._combine((value, involution.column(k)) for k, value in self._terms.items())
 
     def inverse(self) -> Element:
@@ -268,19 +269,27 @@ class Element(SingleValue):
 
     def exp(self) -> Element:
         """The exponential, in floats."""
-        return services["element_function"]("expm", self)
+        from ..linalg.matrix_functions import expm
+
+        return expm(self)
 
     def log(self) -> Element:
         """The principal logarithm, in floats; of −1 in ℂ or ℍ, πi. See `linalg.logm`."""
-        return services["element_function"]("logm", self)
+        from ..linalg.matrix_functions import logm
+
+        return logm(self)
 
     def sqrt(self) -> Element:
         """The principal square root, in floats; of −1 in ℂ or ℍ, i. See `linalg.sqrtm`."""
-        return services["element_function"]("sqrtm", self)
+        from ..linalg.matrix_functions import sqrtm
+
+        return sqrtm(self)
 
     def pinv(self) -> Element:
         """The Moore–Penrose pseudoinverse, in floats."""
-        return services["element_function"]("pinv", self)
+        from ..linalg.solvers import pinv
+
+        return pinv(self)
 
     def _by_grade(self, factor: Callable[[int], int]) -> Element:
         grade_of = grades(self._algebra)

@@ -8,7 +8,6 @@ import sympy as sp
 from ..base.errors import InputTypeError, InvolutionError
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
-from ..core.hooks import provides
 from ..core.involution import Involution
 from ..core.words import Relation
 from ..exact.fields import Field, field_of
@@ -73,7 +72,6 @@ def check_involution(algebra: Algebra, involution: Involution) -> None:
         )
 
 
-@provides("declare_involution")
 def declare_involution(algebra: Algebra, involution: Mapping[Any, Any] | None) -> Algebra:
     if involution is None:
         return algebra

@@ -16,7 +16,6 @@ from ..base.errors import InputTypeError
 from ..core.algebra import Algebra
 from ..core.element import Element, tidy_element
 from ..core.grades import grades
-from ..core.hooks import provides
 from ..scalars.reading import to_exact_scalar, to_real_scalar
 from ..scalars.zero import is_zero
 from ..text.tokens import is_name
@@ -86,8 +85,7 @@ def from_galgebra(ga: Any) -> Algebra:
     return algebra
 
 
-@provides("from_multivector")
-def _from_multivector(algebra: Algebra, multivector: Any) -> Element:
+def from_multivector(algebra: Algebra, multivector: Any) -> Element:
     _require_same_metric(algebra, multivector.Ga)
     values = (sp.S(value) for value in multivector.blade_rep().blade_coefs())
     terms = zip(_blade_positions(algebra), values)

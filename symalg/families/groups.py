@@ -15,7 +15,6 @@ from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
 from ..core.element import Element
-from ..core.hooks import provides
 from ..core.words import FreeElement, WordValues, word_monomial
 from ..exact.fields import RATIONALS
 from ..scalars.reading import to_scalar
@@ -204,8 +203,7 @@ def _twist(group: _Group, twist: Any) -> np.ndarray:
     return alpha[group.generators].astype(int)
 
 
-@provides("from_group_element")
-def _from_permutation(algebra: Algebra, permutation: Any) -> Element:
+def from_permutation(algebra: Algebra, permutation: Any) -> Element:
     known = algebra._origin.get("permutations", [[]])
     images = list(permutation.array_form)
     images += range(len(images), len(known[0]))

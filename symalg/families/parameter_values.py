@@ -8,7 +8,6 @@ import sympy as sp
 from ..base.errors import InputError
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra, require_free_names
-from ..core.hooks import provides
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
 from ..exact.fields import field_of
@@ -71,7 +70,6 @@ def _on_same_basis(algebra: Algebra, put: Put, relations: list[dict[str, sp.Expr
     )
 
 
-@provides("substitute")
 def substitute(algebra: Algebra, step: Step) -> Algebra:
     replacements, names = _read_values(algebra, step), algebra.generator_names
     if not replacements:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
 from ..core.element import Element
-from ..core.hooks import provides
 from ..numeric.arithmetic import (
     faithful_maps,
 )
@@ -22,7 +21,6 @@ from .operands import (
     require_square,
     takes_matrices,
 )
-from .solvers import pinv
 
 Operand = TypeVar("Operand", Matrix, Element, np.ndarray)
 
@@ -90,9 +88,3 @@ def sqrtm(M: Operand) -> Operand:
         If there is none, or `M` has any other negative eigenvalue.
     """
     return _matrix_function("sqrtm", M)
-
-
-@provides("element_function")
-def _element_function(name: str, x: Element) -> Element:
-    functions: dict[str, Any] = {"expm": expm, "logm": logm, "sqrtm": sqrtm, "pinv": pinv}
-    return functions[name](x)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def solve(M: Matrix, B: Matrix) -> Matrix:
 
 
 @takes_matrices
-def pinv(M: Matrix, rtol: float | None = None) -> Matrix:
+def pinv(M: Any, rtol: float | None = None) -> Any:
     """The Moore–Penrose pseudoinverse.
 
     Parameters

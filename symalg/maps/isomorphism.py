@@ -18,7 +18,6 @@ from ..blocks.exact_maps import ExactMaps
 from ..blocks.typesetting import blocks_text, image_latex, image_text
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
 from ..core.element import Element
-from ..core.hooks import provides
 from ..exact.conjugates import conjugate
 from ..exact.fields import Field
 from ..proof.isomorphisms import verify_sites
@@ -236,8 +235,7 @@ def _derive(algebra: Algebra) -> list[Site]:
     return find_sites(table, involution)
 
 
-@provides("pulled_back_star")
-def _pulled_back_star(x: Element) -> Element:
+def pulled_back_star(x: Element) -> Element:
     algebra = x.algebra
     if algebra.parameters or radical_vectors(algebra):
         reason = "has free parameters" if algebra.parameters else "is not semisimple"
