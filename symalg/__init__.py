@@ -54,7 +54,8 @@ from .maps.algebra_isomorphism import AlgebraIsomorphism, isomorphism
 from .maps.float_maps import Lambdified
 from .maps.homomorphism import Homomorphism, homomorphism, quotient_map
 from .maps.idempotents import central_idempotents, matrix_units, primitive_idempotents
-from .maps.isomorphism import Isomorphism, wedderburn
+from .maps.isomorphism import Isomorphism
+from .maps.wedderburn import wedderburn
 from .numeric.creation import eye, matrix, random_matrix, zeros
 from .numeric.laurent_algebra import LaurentAlgebra, LaurentPolynomial, laurent
 from .numeric.laurent_matrix import LaurentMatrix

@@ -20,7 +20,8 @@ from .families.relations import PARAMETER_HINT
 from .files.saving import from_text, save
 from .files.text_files import read_text_file
 from .files.toml_files import from_toml
-from .maps.isomorphism import Isomorphism, wedderburn
+from .maps.isomorphism import Isomorphism
+from .maps.wedderburn import wedderburn
 from .structure.radical import semisimple_quotient
 
 _EXAMPLES = """examples:

@@ -11,8 +11,9 @@ from . import linalg
 from .base.arguments import choice, optional_module
 from .base.errors import InputError, InputTypeError
 from .core.algebra import Algebra, require_algebra
+from .core.definition import definition_of, table_of
 from .core.multiplication_table import MultiplicationTable
-from .maps.isomorphism import wedderburn
+from .maps.wedderburn import wedderburn
 from .numeric.base_matrix import BaseMatrix
 from .numeric.laurent_matrix import LaurentMatrix
 from .text.printing import monomial_text
@@ -41,7 +42,7 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
     figure : matplotlib figure or subfigure, optional
     """
     algebra = require_algebra(A.algebra if isinstance(A, MultiplicationTable) else A, "plot_table")
-    table, size = algebra._table, min(algebra.dim, _LARGEST_TABLE)
+    table, size = table_of(algebra), min(algebra.dim, _LARGEST_TABLE)
     colours = optional_module("matplotlib.colors", "plot")
     hsv = np.tile([0.0, 0.0, 1.0], (size, size, 1))
     for j in range(size):
@@ -69,7 +70,7 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
         parse_math=False,
     )
     if size <= _LARGEST_LABELLED:
-        names = [monomial_text(algebra._basis_name(k)) for k in range(size)]
+        names = [monomial_text(definition_of(algebra).basis_name(k)) for k in range(size)]
         style = {"fontsize": 9 if size <= 16 else 6, "parse_math": False}
         axes.set_xticks(range(size), names, rotation=90, **style)
         axes.set_yticks(range(size), names, **style)

@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_mat, fmpq_mat, fmpq_poly
 
-from ..core.algebra import Algebra
-from ..core.element import Element, tidy_element
+from ..core.definition import Definition
+from ..core.terms import Terms, tidy_terms
 from ..exact.atoms import split_by_monomial
 from ..exact.balls import enclose
 from ..exact.conjugates import conjugate
@@ -71,19 +71,19 @@ class _Numbers:
 
 
 class ExactMaps:
-    def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
+    def __init__(self, algebra: Definition, sites: Sequence[Site]) -> None:
         self.algebra, self.sites = algebra, sites
-        self.evaluators = {s.component: Evaluator(s.component, algebra._table) for s in sites}
+        self.evaluators = {s.component: Evaluator(s.component, algebra.table) for s in sites}
         self._numbers: dict[Site, _Numbers] = {}
         self._duals: dict[Component, fmpq_mat] = {}
 
     def numbers(self, site: Site) -> _Numbers:
         if site not in self._numbers:
-            self._numbers[site] = _Numbers(site, self.algebra._table.field)
+            self._numbers[site] = _Numbers(site, self.algebra.table.field)
         return self._numbers[site]
 
-    def forward(self, x: Element, sites: Sequence[Site]) -> list[BlockEntries]:
-        parts = _by_monomial(x._terms)
+    def forward(self, terms: Terms, sites: Sequence[Site]) -> list[BlockEntries]:
+        parts = _by_monomial(terms)
         stored = {}
         for component in dict.fromkeys(site.component for site in sites):
             images = self.evaluators[component]
@@ -95,12 +95,12 @@ class ExactMaps:
             }
         blocks = []
         for site in sites:
-            terms: dict[Any, list[sp.Expr]] = defaultdict(list)
+            sums: dict[tuple[int, int, int], list[sp.Expr]] = defaultdict(list)
             for monomial, entries in stored[site.component].items():
                 for position, value in entries.items():
                     number = self.numbers(site)(*position, value)
-                    terms[position] += [monomial * term for term in sp.Add.make_args(number)]
-            blocks.append({position: sp.Add(*summands) for position, summands in terms.items()})
+                    sums[position] += [monomial * term for term in sp.Add.make_args(number)]
+            blocks.append({position: sp.Add(*summands) for position, summands in sums.items()})
         return blocks
 
     def rows(self, component: Component, vectors: Sequence[Vector] | None = None) -> fmpq_mat:
@@ -112,13 +112,13 @@ class ExactMaps:
 
     @cached_property
     def _dual_basis(self) -> list[Vector]:
-        return invert(self.algebra._table.trace_form, self.algebra._table.field)
+        return invert(self.algebra.table.trace_form, self.algebra.table.field)
 
     def dual_rows(self, component: Component) -> fmpq_mat:
         """As `rows`, for the basis that is dual under the trace form."""
         if component not in self._duals:
             dual, dim = self._dual_basis, self.algebra.dim
-            if self.algebra._table.field.is_rational and sum(map(len, dual)) > 2 * dim:
+            if self.algebra.table.field.is_rational and sum(map(len, dual)) > 2 * dim:
                 self._duals[component] = to_dense(dual, dim) * self.rows(component)
             else:
                 self._duals[component] = self.rows(component, dual)
@@ -145,7 +145,7 @@ class ExactMaps:
                         value * (-multiplicity if u else multiplicity),
                     )
 
-    def inverse(self, blocks: Sequence[BlockEntries]) -> Element:
+    def inverse(self, blocks: Sequence[BlockEntries]) -> Terms:
         if any(component.degree > 2 for component in self.evaluators):
             guess = self._rational_guess(blocks)
             if guess is not None and all(map(_are_equal, self.forward(guess, self.sites), blocks)):
@@ -163,9 +163,9 @@ class ExactMaps:
             product = dual * to_dense(list(parts.values()), dual.ncols())
             for k, row in enumerate(product.tolist()):
                 totals[k] += [to_rational(c) * monomial for c, monomial in zip(row, parts) if c]
-        return tidy_element(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
+        return tidy_terms(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
 
-    def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Element | None:
+    def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Terms | None:
         """The preimage if its numbers look rational. Checking it is cheaper than expanding."""
         pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
         split = cache(lambda value: split_by_monomial(value.expand()))
@@ -187,7 +187,7 @@ class ExactMaps:
                     if not ball.overlaps(arb(to_fmpq(guess))):
                         return None
                 terms[k] += guess * monomial
-        return tidy_element(self.algebra, terms)
+        return tidy_terms(self.algebra, terms)
 
 
 def _are_equal(left: BlockEntries, right: BlockEntries) -> bool:

@@ -2,7 +2,7 @@
 
 from ..base.arguments import choice
 from ..base.errors import InputTypeError
-from ..maps.isomorphism import Isomorphism
+from ..maps.isomorphism import Isomorphism, block_map_of
 from .c_source import c_source
 from .latex_source import latex_source
 from .numpy_source import numpy_source
@@ -35,5 +35,5 @@ def codegen(iso: Isomorphism, language: str) -> str:
         language.lower() if isinstance(language, str) else language, "language", LANGUAGES
     )
     if language == "latex":
-        return latex_source(iso)
-    return (numpy_source if language == "numpy" else c_source)(Programs(iso))
+        return latex_source(block_map_of(iso))
+    return (numpy_source if language == "numpy" else c_source)(Programs(block_map_of(iso)))

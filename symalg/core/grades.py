@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from functools import lru_cache
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
 from ..exact.sparse import combination
-
-if TYPE_CHECKING:
-    from .algebra import Algebra
+from .definition import Definition
 
 
 @lru_cache(maxsize=16)
-def grades(algebra: Algebra) -> tuple[int, ...]:
-    table = algebra._table
+def grades(algebra: Definition) -> tuple[int, ...]:
+    table = algebra.table
     is_clifford = table.dim == 2**table.generator_count and len(table.unit) == 1
     for a, b in combinations_with_replacement(range(table.generator_count), 2):
         if not is_clifford:
@@ -23,7 +20,7 @@ def grades(algebra: Algebra) -> tuple[int, ...]:
         both_orders = ((1, table.apply(g, table.generator(h))) for g, h in [(a, b), (b, a)])
         anticommutator = combination(both_orders)
         # Words are blades only for orthogonal generators; a known metric comes with wedge products.
-        may_be_scalar = a == b or "metric" in algebra._origin
+        may_be_scalar = a == b or algebra.metric is not None
         is_clifford = set(anticommutator) <= (set(table.unit) if may_be_scalar else set())
     if not is_clifford:
         raise InputError(

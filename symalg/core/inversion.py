@@ -11,15 +11,19 @@ from ..exact.atoms import replaced
 from ..exact.fields import Scalar
 from ..exact.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
 from ..scalars.floats import precision_bits, without_floats
+from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points
+from ..scalars.zero import is_zero
 from .action_table import ActionTable
+from .definition import Definition
 from .powers import power_dependency
+from .terms import Terms, in_one_field, tidy_terms
 
 _DENSE_DIM = 1024
 _ROUNDINGS = 16  # that a computed coefficient is taken to have been through
 
 
-def inverse_or_annihilator(table: ActionTable, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
+def _candidates(table: ActionTable, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
     """Pairs (y, c) with x*y = y*x = c; the first with y != 0 decides.
 
     There are several because cos(t) and sin(t) are independent to the field, so y may
@@ -39,7 +43,7 @@ def inverse_or_annihilator(table: ActionTable, x: Vector) -> Iterator[tuple[Vect
         yield apply_matrix(powers, dict(enumerate(coefficients[k + 1 :]))), -coefficients[k]
 
 
-def require_determined_inverse(
+def _require_determined(
     table: ActionTable, x: Mapping[int, sp.Expr], inverse: Mapping[int, sp.Expr]
 ) -> None:
     """Refuse an x with floats whose determinant is smaller than its rounding error.
@@ -68,3 +72,20 @@ def require_determined_inverse(
             "This element is a zero divisor to within the rounding of its floats, so it has no "
             "inverse that they determine. Use pinv(), or exact coefficients."
         )
+
+
+def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
+    """The inverse and True, or a non-zero y with x*y = 0 and False."""
+    table, vector = in_one_field(algebra, {k: without_floats(value) for k, value in x.items()})
+    for numerator, denominator in _candidates(table, vector):
+        y = tidy_terms(algebra, table.field.write(numerator))
+        if not is_zero(divisor := table.field.to_sympy(denominator)):
+            reciprocal = to_real_scalar(1 / to_real_scalar(divisor))
+            inverse = tidy_terms(algebra, {k: reciprocal * value for k, value in y.items()})
+            if not any(value.has(sp.Float) for value in x.values()):
+                return inverse, True
+            _require_determined(algebra.table, x, inverse)
+            return {k: value.n() for k, value in inverse.items()}, True
+        if not all(map(is_zero, y.values())):
+            break
+    return y, False

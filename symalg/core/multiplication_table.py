@@ -12,6 +12,8 @@ import numpy as np
 from ..base.messages import shortened
 from ..text.html_tables import html_table
 from ..text.printing import grid_text
+from .definition import table_of
+from .element import from_vector
 
 if TYPE_CHECKING:
     from .algebra import Algebra
@@ -55,8 +57,10 @@ class MultiplicationTable(Sequence):
         return hash(self.algebra)
 
     def _cells(self, most: int, width: int) -> list[list[str]]:
-        table = self.algebra._table
-        shown = [self.algebra._element(table.basis_vector(k)) for k in range(min(len(self), most))]
+        table = table_of(self.algebra)
+        shown = [
+            from_vector(self.algebra, table.basis_vector(k)) for k in range(min(len(self), most))
+        ]
         more = ["…"] if len(self) > most else []
         rows = [["", *map(str, shown), *more]]
         rows += [[str(x), *(shortened(str(x * y), width) for y in shown), *more] for x in shown]

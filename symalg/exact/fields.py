@@ -257,9 +257,6 @@ class Field:
             return number(value)
         return polynomial(value.numer) / polynomial(value.denom)
 
-    def convert_all(self, vector: dict[Any, Scalar], source: Field) -> dict[Any, Scalar]:
-        return {key: self.convert(value, source) for key, value in vector.items()}
-
     def read(self, values: Iterable[tuple[Any, sp.Expr]]) -> dict[Any, Scalar]:
         """A sparse vector from (key, SymPy value) pairs."""
         converted = ((key, self.from_sympy(value)) for key, value in values if value != 0)

@@ -60,9 +60,7 @@ def _group_ring(text: str) -> Algebra:
     if all(cyclic):
         return circulant(*(int(match[1]) for match in cyclic if match))
     parts = [group_algebra(named_group(factor)) for factor in factors]
-    return (tensor(*parts) if len(parts) > 1 else parts[0])._replace(
-        label=f"ℝ[{' × '.join(factors)}]"
-    )
+    return (tensor(*parts) if len(parts) > 1 else parts[0]).with_name(f"ℝ[{' × '.join(factors)}]")
 
 
 def _ambiguous(whole: str, first: str, second: str) -> ParseError:

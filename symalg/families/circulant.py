@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..core.action_table import FormulaTable
 from ..core.algebra import Algebra
+from ..core.definition import Definition
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS
 from ..exact.sparse import Vector
@@ -66,4 +67,4 @@ def circulant(*orders: int) -> Algebra:
         for (a, x), (b, y) in combinations(enumerate(names), 2)
     ]
     label = f"ℝ[{' × '.join(f'C{n}' for n in sizes)}]"
-    return Algebra(CyclicTable(sizes), names, label, relations=relations)
+    return Algebra(Definition(CyclicTable(sizes), names, label, relations=relations))

@@ -13,6 +13,7 @@ from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..core.action_table import FormulaTable, StoredTable
 from ..core.algebra import Algebra
+from ..core.definition import Definition
 from ..core.involution import transpose_involution
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS, Field, Scalar, field_of
@@ -89,10 +90,10 @@ def clifford(p: int, q: int = 0, r: int = 0) -> Algebra:
     names = [f"e{g + 1}" for g in range(p + q + r)]
     metric = [{g: fmpq(square)} for g, square in enumerate([1] * p + [-1] * q + [0] * r)]
     label = f"Cl({p},{q},{r})" if r else f"Cl({p},{q})"
-    return Algebra(table, names, label, relations=_relations(names, metric, RATIONALS))
+    return Algebra(Definition(table, names, label, relations=_relations(names, metric, RATIONALS)))
 
 
-def clifford_from_metric(names: Sequence[str], matrix: list[list[sp.Expr]]) -> Algebra:
+def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr]]) -> Definition:
     """The Clifford algebra of any symmetric metric, on a basis of wedge products."""
     blades = _blades(len(names))
     matrix = [list(map(to_exact_real, row)) for row in matrix]
@@ -128,15 +129,15 @@ def clifford_from_metric(names: Sequence[str], matrix: list[list[sp.Expr]]) -> A
     if not field.parameters and transpose_involution(table) is None:
         involution = [{g + 1: c for g, c in v.items()} for v in _sign_flip(metric, field)]
     denominators = [sp.denom(sp.together(v)) for row in matrix for v in row if field.parameters]
-    return Algebra(
+    return Definition(
         table,
         names,
         f"Cl({', '.join(names)})",
         assumptions=nonzero_conditions(denominators, field.parameters),
         basis_names=[(("∧".join(names[g] for g in b), 1),) if b else () for b in blades],
         relations=_relations(names, metric, field),
-        involution=involution,
-        origin={"metric": matrix},
+        declared=involution,
+        metric=matrix,
     )
 
 

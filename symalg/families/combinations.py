@@ -7,31 +7,34 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import count, product
 
+import sympy as sp
+
 from ..base.arguments import choice, integer
 from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra, require_algebra
+from ..core.definition import Definition, definition_of, over_field
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS, field_of
 from ..exact.sparse import Vector, apply_matrix, combination, scaled
 from ..scalars.tidying import nonzero_conditions
 from ..text.printing import subscript
-from .declared_involutions import over_field
 from .relations import relation_text
 
 
-def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Algebra]:
+def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Definition]:
     if not algebras:
         raise InputError(f"{purpose} needs at least one algebra.")
-    field = field_of([], *(require_algebra(a, purpose)._table.field for a in algebras))
-    return [over_field(algebra, field) for algebra in algebras]
+    parts = [definition_of(require_algebra(algebra, purpose)) for algebra in algebras]
+    field = field_of([], *(part.field for part in parts))
+    return [over_field(part, field) for part in parts]
 
 
-def _names_apart(algebras: Sequence[Algebra], taken: Sequence[str] = ()) -> list[dict[str, str]]:
+def _names_apart(algebras: Sequence[Definition], taken: Sequence[str] = ()) -> list[dict[str, str]]:
     """For each algebra, its names in the result: numbered by position wherever two would clash."""
     owned = [
-        {*a.generator_names, *(name for m in a._basis_names or () for name, _ in m)}
+        {*a.generator_names, *(name for m in a.basis_names or () for name, _ in m)}
         for a in algebras
     ]
     for separator in [None, "", *("_" * n for n in range(1, 64))]:
@@ -63,19 +66,19 @@ def _shifted(polynomial: Polynomial, offset: int, suffix: str = "") -> Polynomia
     }
 
 
-def _joined_label(algebras: Sequence[Algebra], sign: str) -> str:
+def _joined_label(algebras: Sequence[Definition], sign: str) -> str:
     labels = (str(a) for a in algebras)
     return f" {sign} ".join(f"({s})" if "⊕" in s and sign == "⊗" else s for s in labels)
 
 
-def _assumptions(algebras: Sequence[Algebra]) -> tuple:
+def _assumptions(algebras: Sequence[Definition]) -> tuple[sp.Expr, ...]:
     return nonzero_conditions([value for a in algebras for value in a.assumptions])
 
 
-def _involutions(algebras: Sequence[Algebra]) -> list[list[Vector]] | None:
+def _involutions(algebras: Sequence[Definition]) -> list[list[Vector]] | None:
     """The parts' involutions as images of generators, if each part has one."""
-    found = [a._involution.images for a in algebras if a._involution]
-    if len(found) < len(algebras) and not all(a._star_is_positive for a in algebras):
+    found = [a.involution.images for a in algebras if a.involution]
+    if len(found) < len(algebras) and not all(a.star_is_positive for a in algebras):
         raise InputError(
             "One part has an involution that is not positive and another has none. Give each "
             'part one, or use with_involution("positive").'
@@ -100,7 +103,7 @@ def tensor(*algebras: Algebra) -> Algebra:
     factors = _over_one_field(algebras, "tensor")
     dims = [a.dim for a in factors]
     check_limit("max_dim", math.prod(dims), f"The dimension {math.prod(dims)}")
-    tables, renamings = [a._table for a in factors], _names_apart(factors)
+    tables, renamings = [a.table for a in factors], _names_apart(factors)
     field = tables[0].field
     strides = [math.prod(dims[n + 1 :]) for n in range(len(dims))]
     offsets = [sum(t.generator_count for t in tables[:n]) for n in range(len(tables))]
@@ -129,7 +132,7 @@ def tensor(*algebras: Algebra) -> Algebra:
     ]
     spelled = [[_shifted(t.spelling(k), o) for k in range(t.dim)] for t, o in zip(tables, offsets)]
     named = [
-        [tuple((renaming[name], n) for name, n in a._basis_name(k)) for k in range(a.dim)]
+        [tuple((renaming[name], n) for name, n in a.basis_name(k)) for k in range(a.dim)]
         for a, renaming in zip(factors, renamings)
     ]
     spellings = [outer(parts, "") for parts in product(*spelled)]
@@ -137,28 +140,29 @@ def tensor(*algebras: Algebra) -> Algebra:
         renaming[name] for a, renaming in zip(factors, renamings) for name in a.generator_names
     ]
     involutions = _involutions(factors)
-    return Algebra(
+    definition = Definition(
         StoredTable(field, actions, spellings, embedded(tables[0].unit, 0)),
         names,
         _joined_label(factors, "⊗"),
         basis_names=[sum(parts, ()) for parts in product(*named)],
         relations=_tensor_relations(factors, names, offsets),
-        involution=[embedded(v, n) for n, images in enumerate(involutions) for v in images]
+        declared=[embedded(v, n) for n, images in enumerate(involutions) for v in images]
         if involutions
         else None,
         assumptions=_assumptions(factors),
     )
+    return Algebra(definition)
 
 
 def _tensor_relations(
-    factors: Sequence[Algebra], names: Sequence[str], offsets: Sequence[int]
+    factors: Sequence[Definition], names: Sequence[str], offsets: Sequence[int]
 ) -> list[Relation] | None:
-    field = factors[0]._table.field
+    field = factors[0].table.field
     polynomials = []
     for algebra, offset in zip(factors, offsets):
-        if algebra._relations is None:
+        if algebra.relations is None:
             return None
-        polynomials += [_shifted(r.polynomial, offset) for r in algebra._relations]
+        polynomials += [_shifted(r.polynomial, offset) for r in algebra.relations]
         polynomials += [
             {chr(a) + chr(b): field.one, chr(b) + chr(a): -field.one}
             for b in range(offset, offset + len(algebra.generator_names))
@@ -185,7 +189,7 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
     """
     parts = _over_one_field(algebras, "direct_sum")
     choice(basis, "basis", ("standard", "unitary"))
-    tables = [a._table for a in parts]
+    tables = [a.table for a in parts]
     dim, letters = sum(t.dim for t in tables), sum(t.generator_count for t in tables)
     check_limit("max_dim", dim, f"The dimension {dim}")
     starts = [sum(t.dim for t in tables[:n]) for n in range(len(tables))]
@@ -216,42 +220,42 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
         for k in range(t.dim)
     ]
     involutions = _involutions(parts)
-    standard = Algebra(
+    standard = Definition(
         StoredTable(tables[0].field, actions, spellings, combination((1, u) for u in units)),
         [r[name] for a, r in zip(parts, renamings) for name in a.generator_names] + identities,
         _joined_label(parts, "⊕"),
         basis_names=[
-            tuple((r[name], n) for name, n in a._basis_name(k)) or ((identity, 1),)
+            tuple((r[name], n) for name, n in a.basis_name(k)) or ((identity, 1),)
             for a, r, identity in zip(parts, renamings, identities)
             for k in range(a.dim)
         ],
-        involution=[placed(v, n) for n, images in enumerate(involutions) for v in images] + units
+        declared=[placed(v, n) for n, images in enumerate(involutions) for v in images] + units
         if involutions
         else None,
         assumptions=_assumptions(parts),
     )
     if basis == "standard":
-        return standard
+        return Algebra(standard)
     if len(parts) != 2 or parts[0].dim != parts[1].dim:
         raise InputError(
             'basis="unitary" needs two summands of one dimension; '
             f"got dimensions {[a.dim for a in parts]}."
         )
-    return _plus_minus_basis(standard)
+    return Algebra(_plus_minus_basis(standard))
 
 
-def _plus_minus_basis(standard: Algebra) -> Algebra:
-    table, half = standard._table, standard.dim // 2
+def _plus_minus_basis(standard: Definition) -> Definition:
+    table, half = standard.table, standard.dim // 2
     one = table.field.one
     new = [{k: one, half + k: sign} for k in range(half) for sign in (one, -one)]
     old = [scaled(one / 2, {2 * k: one, 2 * k + 1: s}) for s in (one, -one) for k in range(half)]
     products = [[apply_matrix(old, table.multiply(x, y)) for y in new] for x in new]
-    star = standard._involution
-    return Algebra(
+    star = standard.involution
+    return Definition(
         StoredTable.from_products(table.field, products, apply_matrix(old, table.unit)),
         [f"u{k}" for k in range(table.dim)],
         str(standard),
-        involution=[apply_matrix(old, star(x)) for x in new] if star else None,
+        declared=[apply_matrix(old, star(x)) for x in new] if star else None,
         assumptions=standard.assumptions,
     )
 
@@ -290,12 +294,12 @@ def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
 
     actions = [[{a * n + j: one} if b == i else {} for i, j in cells] for a, b in steps]
     unit = {i * n + i: one for i in range(n)}
-    real = Algebra(
+    real = Definition(
         StoredTable(RATIONALS, actions, [{word(*cell): one} for cell in cells], unit),
         [name(*step) for step in steps],
         f"M{subscript(n)}(ℝ)",
         basis_names=[((name(*cell), 1),) for cell in cells],
     )
     if over is None:
-        return real
-    return tensor(real, over)._replace(label=f"M{subscript(n)}({over})")
+        return Algebra(real)
+    return tensor(Algebra(real), over).with_name(f"M{subscript(n)}({over})")

@@ -5,6 +5,7 @@ Importing galgebra replaces `print` and SymPy's `repr`, so only `to_galgebra` do
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 from typing import Any
@@ -14,7 +15,8 @@ import sympy as sp
 from ..base.arguments import optional_module
 from ..base.errors import InputTypeError
 from ..core.algebra import Algebra
-from ..core.element import Element, tidy_element
+from ..core.definition import definition_of, table_of
+from ..core.element import Element, terms_of, tidy_element
 from ..core.grades import grades
 from ..scalars.reading import to_exact_scalar, to_real_scalar
 from ..scalars.zero import is_zero
@@ -35,11 +37,11 @@ def _metric_of_ga(ga: Any) -> list[list[sp.Expr]]:
 
 
 def _metric_of_algebra(algebra: Algebra) -> list[list[sp.Expr]]:
-    grades(algebra)
-    ((unit, scale),) = algebra.one._terms.items()
+    grades(definition_of(algebra))
+    ((unit, scale),) = terms_of(algebra.one).items()
     vectors = algebra.generators
     return [
-        [(a * b + b * a)._terms.get(unit, sp.S.Zero) / (2 * scale) for b in vectors]
+        [terms_of(a * b + b * a).get(unit, sp.S.Zero) / (2 * scale) for b in vectors]
         for a in vectors
     ]
 
@@ -55,9 +57,9 @@ def _require_same_metric(algebra: Algebra, ga: Any) -> None:
 
 def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
     """For each of galgebra's blades, the basis index and the factor that give it."""
-    if "metric" in algebra._origin:
+    if definition_of(algebra).metric is not None:
         return [(k, sp.S.One) for k in range(algebra.dim)]
-    table, count = algebra._table, len(algebra.generator_names)
+    table, count = table_of(algebra), len(algebra.generator_names)
     words = ("".join(map(chr, b)) for r in range(count + 1) for b in combinations(range(count), r))
     products = (table.field.write(table.evaluate({word: table.field.one})) for word in words)
     return [item for product in products for item in product.items()]
@@ -80,9 +82,8 @@ def from_galgebra(ga: Any) -> Algebra:
     names = [symbol.name for symbol in ga.basis]
     if not all(map(is_name, names)) or len(set(names)) < len(names):
         names = [f"e{n + 1}" for n in range(len(names))]
-    algebra = clifford_from_metric(names, metric)
-    algebra._source = ga  # equal Ga objects compare unequal, so results must use this one
-    return algebra
+    # Equal Ga objects compare unequal, so results must use this one.
+    return Algebra(replace(clifford_from_metric(names, metric), source=ga))
 
 
 def from_multivector(algebra: Algebra, multivector: Any) -> Element:
@@ -107,9 +108,9 @@ def to_galgebra(x: Element, ga: Any = None) -> Any:
     if ga is not None:
         _require_same_metric(algebra, ga)
     else:
-        ga = algebra._source or _default_ga(algebra)
+        ga = definition_of(algebra).source or _default_ga(algebra)
     terms = zip(_blade_positions(algebra), ga.blades.flat)
-    return ga.mv(sp.Add(*(x._terms.get(k, 0) / scale * blade for (k, scale), blade in terms)))
+    return ga.mv(sp.Add(*(terms_of(x).get(k, 0) / scale * blade for (k, scale), blade in terms)))
 
 
 @cache

@@ -1,8 +1,9 @@
 """Algebras from matrices that generate them."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
+import numpy as np
 import sympy as sp
 
 from ..base.arguments import as_list
@@ -11,16 +12,20 @@ from ..base.limits import check_limit
 from ..base.messages import listing
 from ..core.action_table import spin
 from ..core.algebra import Algebra
+from ..core.definition import Definition
 from ..core.involution import transpose_involution
 from ..exact.conjugates import real_and_imaginary
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Vector, combination
-from ..scalars.reading import to_exact_real
-from ..text.tokens import read_names
+from ..scalars.reading import ScalarLike, to_exact_real
+from ..text.tokens import Names, read_names
 from .structure_constants import read_entry
 
+# An exact matrix: SymPy's, NumPy's, or rows of numbers and text.
+MatrixLike: TypeAlias = sp.MatrixBase | np.ndarray | Sequence[Sequence[ScalarLike | str]]
 
-def read_square_matrix(matrix: Any, what: str) -> sp.Matrix:
+
+def read_square_matrix(matrix: MatrixLike, what: str) -> sp.Matrix:
     if isinstance(matrix, sp.MatrixExpr):
         matrix = matrix.as_explicit()
     rows = [as_list(row, f"A row of {what}") for row in as_list(matrix, what)]
@@ -53,7 +58,9 @@ def sparse_product(left: Vector, right: Vector) -> Vector:
     )
 
 
-def from_matrices(matrices: Any, *, names: Any = None) -> Algebra:
+def from_matrices(
+    matrices: Iterable[MatrixLike] | Mapping[str, MatrixLike], *, names: Names | None = None
+) -> Algebra:
     """The real algebra that exact real or complex matrices generate with the identity.
 
     The basis is the shortest independent words. The involution is the paper's if that exists,
@@ -73,7 +80,7 @@ def from_matrices(matrices: Any, *, names: Any = None) -> Algebra:
     (1, i, j, i*j)
     """
     if isinstance(matrices, Mapping):
-        matrices, names = list(matrices.values()), list(matrices)
+        return from_matrices(list(matrices.values()), names=list(matrices))
     given = as_list(matrices, "The matrices")
     squares = [read_square_matrix(m, f"matrices[{k}]") for k, m in enumerate(given)]
     if len({m.rows for m in squares}) != 1:
@@ -100,6 +107,5 @@ def from_matrices(matrices: Any, *, names: Any = None) -> Algebra:
     adjoints = [span.coordinates({(j, i): v for (i, j), v in m.items()}) for m in generators]
     images = [image for image in adjoints if image is not None]
     use_adjoint = len(images) == len(adjoints) and transpose_involution(table) is None
-    return Algebra(
-        table, labels, f"⟨{listing(labels)}⟩", involution=images if use_adjoint else None
-    )
+    declared = images if use_adjoint else None
+    return Algebra(Definition(table, labels, f"⟨{listing(labels)}⟩", declared=declared))

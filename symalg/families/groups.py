@@ -14,6 +14,7 @@ from ..base.errors import InputError, InputTypeError, NotAssociativeError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
+from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element
 from ..core.words import FreeElement, WordValues, word_monomial
 from ..exact.fields import RATIONALS
@@ -57,7 +58,7 @@ def group_algebra(G: Any, twist: Any = None) -> Algebra:
     >>> sa.group_algebra([[0, 1], [1, 0]], twist=[[1, 1], [1, -1]])("g1^2")
     -1
     """
-    origin = {}
+    members: list[list[int]] = []
     if hasattr(G, "relators"):
         group = _presented_group(G)
     elif hasattr(G, "generators") and hasattr(G, "degree"):
@@ -65,7 +66,7 @@ def group_algebra(G: Any, twist: Any = None) -> Algebra:
         permutations = [tuple(g.array_form) for g in G.generators]
         names = [f"g{n + 1}" for n in range(len(permutations))]
         group = _enumerate(tuple(range(G.degree)), names, _permutation_product(permutations))
-        origin["permutations"] = [list(element) for element in group.elements]
+        members = [list(element) for element in group.elements]
         if callable(twist):
             group = group._replace(elements=[type(G.identity)(list(e)) for e in group.elements])
     else:
@@ -85,7 +86,9 @@ def group_algebra(G: Any, twist: Any = None) -> Algebra:
     table = StoredTable(RATIONALS, actions, spellings, {group.identity: unit_sign})
     label = f"ℝ[G{order}]" if twist is None else f"twisted ℝ[G{order}]"
     basis_names = [_basis_name(group, k, spelling) for k, spelling in enumerate(spellings)]
-    return Algebra(table, group.generator_names, label, basis_names=basis_names, origin=origin)
+    return Algebra(
+        Definition(table, group.generator_names, label, basis_names, permutations=members)
+    )
 
 
 def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomial:
@@ -128,7 +131,7 @@ def _presented_group(G: Any) -> _Group:
         letters = ((symbols.index(s) + count * (n < 0), abs(n)) for s, n in relator.array_form)
         relators.append("".join(chr(letter) * n for letter, n in letters))
     equations = [("", FreeElement({word: one}) + -one) for word in relators]
-    table = complete(names + [f"{name}⁻¹" for name in names], equations)._table
+    table = table_of(complete(names + [f"{name}⁻¹" for name in names], equations))
     group = _enumerate(0, names, lambda g, k: next(iter(table.act(g, k))))
     elements = WordValues(G.identity, lambda g, tail: G.generators[g] * tail)
     return group._replace(elements=[elements[word] for word in group.words])
@@ -204,7 +207,7 @@ def _twist(group: _Group, twist: Any) -> np.ndarray:
 
 
 def from_permutation(algebra: Algebra, permutation: Any) -> Element:
-    known = algebra._origin.get("permutations", [[]])
+    known = definition_of(algebra).permutations or [[]]
     images = list(permutation.array_form)
     images += range(len(images), len(known[0]))
     if images not in known:

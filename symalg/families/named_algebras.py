@@ -1,8 +1,10 @@
 """The small algebras that have names."""
 
+from dataclasses import replace
 from functools import cache
 
 from ..core.algebra import Algebra
+from ..core.definition import definition_of
 from .combinations import tensor
 from .relations import from_relations
 
@@ -18,7 +20,7 @@ def reals() -> Algebra:
     >>> sa.reals().basis
     (1,)
     """
-    return from_relations("", [])._replace(label="ℝ")
+    return from_relations("", []).with_name("ℝ")
 
 
 @cache
@@ -30,7 +32,7 @@ def complexes() -> Algebra:
     >>> sa.complexes().basis
     (1, i)
     """
-    return from_relations("i", ["i^2 = -1"])._replace(label="ℂ")
+    return from_relations("i", ["i^2 = -1"]).with_name("ℂ")
 
 
 @cache
@@ -43,7 +45,7 @@ def quaternions() -> Algebra:
     (1, i, j, k)
     """
     algebra = from_relations("i j", ["i^2 = -1", "j^2 = -1", "i*j = -j*i"])
-    return algebra._replace(label="ℍ", basis_names=_WITH_K)
+    return Algebra(replace(definition_of(algebra), label="ℍ", basis_names=_WITH_K))
 
 
 @cache
@@ -56,7 +58,7 @@ def reduced_quaternions() -> Algebra:
     -1
     """
     algebra = from_relations("i j", ["i^2 = -1", "j^2 = 1", "i*j = j*i"])
-    return algebra._replace(label="reduced ℍ", basis_names=_WITH_K)
+    return Algebra(replace(definition_of(algebra), label="reduced ℍ", basis_names=_WITH_K))
 
 
 @cache

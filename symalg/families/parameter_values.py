@@ -1,13 +1,16 @@
 """Values in place of an algebra's parameters."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from ..base.errors import InputError
 from ..core.action_table import StoredTable
-from ..core.algebra import Algebra, require_free_names
+from ..core.algebra import Algebra
+from ..core.definition import Definition, definition_of
+from ..core.element import from_words
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
 from ..exact.fields import field_of
@@ -26,7 +29,7 @@ from .relations import complete, relation_text
 Put = Callable[[sp.Expr], sp.Expr]
 
 
-def _read_values(algebra: Algebra, step: Step) -> dict[sp.Symbol, sp.Expr]:
+def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
     symbols = {str(symbol): symbol for symbol in algebra.parameters}
     by_key = {key_of(symbol): symbol for symbol in algebra.parameters} | symbols
     read = {}
@@ -41,39 +44,44 @@ def _read_values(algebra: Algebra, step: Step) -> dict[sp.Symbol, sp.Expr]:
     return {symbol: value.xreplace(changes) for symbol, value in read.items()}
 
 
-def _with_values(algebra: Algebra, vector: Vector, put: Put) -> dict[Any, sp.Expr]:
-    return {key: put(value) for key, value in algebra._table.field.write(vector).items()}
+def _with_values(algebra: Definition, vector: Vector, put: Put) -> dict[Any, sp.Expr]:
+    return {key: put(value) for key, value in algebra.table.field.write(vector).items()}
 
 
-def _on_same_basis(algebra: Algebra, put: Put, relations: list[dict[str, sp.Expr]]) -> Algebra:
-    table, names = algebra._table, algebra.generator_names
+def _on_same_basis(
+    algebra: Definition, put: Put, relations: list[dict[str, sp.Expr]]
+) -> Definition:
+    table, names = algebra.table, algebra.generator_names
     actions = [[_with_values(algebra, v, put) for v in table.action(g)] for g in range(len(names))]
     spellings = [_with_values(algebra, table.spelling(k), put) for k in range(table.dim)]
     unit = _with_values(algebra, table.unit, put)
     vectors = [unit, *spellings, *relations, *(v for action in actions for v in action)]
     field = field_of(value for vector in vectors for value in vector.values())
     read = [Relation(relation_text(r, names), field.read(r.items())) for r in relations]
-    metric = algebra._origin.get("metric")
-    return algebra._replace(
+    metric = algebra.metric
+    return replace(
+        algebra,
         table=StoredTable(
             field,
             [[field.read(v.items()) for v in action] for action in actions],
             [field.read(v.items()) for v in spellings],
             field.read(unit.items()),
         ),
-        relations=None if algebra._relations is None else read,
-        involution=None,
+        relations=None if algebra.relations is None else read,
+        declared=None,
         assumptions=nonzero_conditions(
             [put(value) for value in algebra.assumptions], field.parameters
         ),
-        origin={"metric": [list(map(put, row)) for row in metric]} if metric else {},
+        metric=metric and [list(map(put, row)) for row in metric],
+        source=None,
     )
 
 
-def substitute(algebra: Algebra, step: Step) -> Algebra:
+def substitute(given: Algebra, step: Step) -> Algebra:
+    algebra = definition_of(given)
     replacements, names = _read_values(algebra, step), algebra.generator_names
     if not replacements:
-        return algebra
+        return given
 
     def put(value: sp.Expr) -> sp.Expr:
         if value.is_Rational:
@@ -84,11 +92,11 @@ def substitute(algebra: Algebra, step: Step) -> Algebra:
             raise InputError(f"These values make the denominator of {brief(value)} zero.")
         return numerator / denominator
 
-    relations = [_with_values(algebra, r.polynomial, put) for r in algebra._relations or ()]
+    relations = [_with_values(algebra, r.polynomial, put) for r in algebra.relations or ()]
     broken = [value for value in algebra.assumptions if is_zero(put(value))]
     if not broken:
-        result = _on_same_basis(algebra, put, relations)
-    elif algebra._relations is not None:
+        result = Algebra(_on_same_basis(algebra, put, relations))
+    elif algebra.relations is not None:
         result = complete(names, [(relation_text(r, names), FreeElement(r)) for r in relations])
     else:
         raise InputError(
@@ -96,8 +104,10 @@ def substitute(algebra: Algebra, step: Step) -> Algebra:
             "algebras that this one was built from, and build it again."
         )
     if set(map(str, result.parameters)) - set(map(str, algebra.parameters)):
-        require_free_names(result)
-    if algebra._declared is None:
+        definition_of(result).require_free_names()
+    if algebra.declared is None:
         return result
-    images = (_with_values(algebra, algebra._table.polynomial(v), put) for v in algebra._declared)
-    return declare_involution(result, dict(zip(names, map(result._evaluate, images))))
+    images = (_with_values(algebra, algebra.table.polynomial(v), put) for v in algebra.declared)
+    return declare_involution(
+        result, {name: from_words(result, x) for name, x in zip(names, images)}
+    )

@@ -12,6 +12,7 @@ from ..base.errors import InfiniteDimensionalError, InputError, InputTypeError
 from ..base.messages import listing
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
+from ..core.definition import Definition
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import Collapse, RewritingSystem
 from ..core.words import FreeElement, Relation, shortlex, word_monomial
@@ -165,13 +166,14 @@ def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
     )
     divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
     denominators = [sp.denom(sp.together(value)) for value in values if field.parameters]
-    return Algebra(
+    definition = Definition(
         table,
         names,
         f"⟨{listing(names)} | …⟩",
         relations=relations,
         assumptions=nonzero_conditions(divisors + denominators, field.parameters),
     )
+    return Algebra(definition)
 
 
 def _actions(system: RewritingSystem, words: list[str], count: int) -> list[list[dict]]:

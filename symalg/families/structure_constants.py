@@ -9,8 +9,9 @@ from ..base.arguments import as_list
 from ..base.errors import InputError, NotAssociativeError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
-from ..core.algebra import Algebra, require_free_names
+from ..core.algebra import Algebra
 from ..core.associativity import associativity_witness
+from ..core.definition import Definition
 from ..core.element import Element
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Span, Vector, apply_matrix
@@ -53,7 +54,7 @@ def from_table(
     field = field_of(values)
     products = [[field.read(cell.items()) for cell in row] for row in entries]
     table = StoredTable.from_products(field, products, _find_unit(products, field, labels))
-    algebra = Algebra(
+    definition = Definition(
         table,
         labels,
         f"table algebra ({table.dim})",
@@ -64,6 +65,7 @@ def from_table(
             field.parameters,
         ),
     )
+    algebra = Algebra(definition)
     if witness := associativity_witness(table):
         x, y, z = (algebra.basis[k] for k in witness)
         raise NotAssociativeError(
@@ -71,7 +73,8 @@ def from_table(
             f"{x}*({y}*{z}) = {x * (y * z)}. Check the entries for these products.",
             witness=witness,
         )
-    return declare_involution(require_free_names(algebra), involution)
+    definition.require_free_names()
+    return declare_involution(algebra, involution)
 
 
 def read_entry(value: Any) -> sp.Expr:

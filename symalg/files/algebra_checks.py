@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
 from ..base.errors import InputError, LimitError
 from ..base.messages import shortened
 from ..core.action_table import ActionTable
-from ..core.algebra import Algebra
 from ..core.associativity import associativity_witness
+from ..core.definition import Definition
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import RewritingSystem
 from ..core.words import FreeElement, Polynomial, Relation, WordValues
@@ -35,14 +36,14 @@ def check_table(table: ActionTable) -> None:
         raise ValueError("the table is not that of an associative algebra")
 
 
-def check_basis_names(algebra: Algebra) -> None:
+def check_basis_names(algebra: Definition) -> None:
     """A name that is a product of generators must be the element that it names."""
-    table, letters = algebra._table, {n: chr(g) for g, n in enumerate(algebra.generator_names)}
+    table, letters = algebra.table, {n: chr(g) for g, n in enumerate(algebra.generator_names)}
     words, seen = WordValues(table.unit, table.apply), set()
     for k in range(table.dim):
-        if algebra._basis_names is None and len(table.spelling(k)) != 1:
+        if algebra.basis_names is None and len(table.spelling(k)) != 1:
             raise ValueError(f"basis element {k} has no name")
-        monomial = algebra._basis_name(k)
+        monomial = algebra.basis_name(k)
         if monomial in seen or any(not 0 < n <= table.dim for _, n in monomial):
             raise ValueError(f"the name of basis element {k} is repeated or has a wrong exponent")
         seen.add(monomial)
@@ -69,10 +70,10 @@ def check_permutations(table: ActionTable, permutations: list[list[int]]) -> Non
                 raise ValueError("the permutations do not multiply as the table does")
 
 
-def check_metric(algebra: Algebra, metric: list[list[sp.Expr]]) -> None:
-    table, count = algebra._table, len(algebra.generator_names)
+def check_metric(algebra: Definition, metric: list[list[sp.Expr]]) -> None:
+    table, count = algebra.table, len(algebra.generator_names)
     if [len(row) for row in metric] == [count] * count and table.dim == 2**count:
-        rebuilt = clifford_from_metric(algebra.generator_names, metric)._table.over(table.field)
+        rebuilt = clifford_from_metric(algebra.generator_names, metric).table.over(table.field)
         if all(rebuilt.action(g) == table.action(g) for g in range(count)) and all(
             rebuilt.spelling(k) == table.spelling(k) for k in range(table.dim)
         ):
@@ -80,20 +81,22 @@ def check_metric(algebra: Algebra, metric: list[list[sp.Expr]]) -> None:
     raise ValueError("the metric does not give the table")
 
 
-def _stated(algebra: Algebra, text: str) -> list[Polynomial]:
+def _stated(algebra: Definition, text: str) -> list[Polynomial]:
     """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
     names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
     generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
     if all(map(is_name, symbols)) and not symbols.keys() & generators.keys():
         with suppress(InputError, LimitError):
             sides = (side.terms for _, side in read_relation(text, names, generators, symbols))
-            read = algebra._table.field.read
+            read = algebra.table.field.read
             return [read((w, to_exact_real(c)) for w, c in terms.items()) for terms in sides]
     return []
 
 
-def _checked_relation(algebra: Algebra, relation: Relation, words: WordValues[Vector]) -> Relation:
-    table, stated = algebra._table, _stated(algebra, relation.text)
+def _checked_relation(
+    algebra: Definition, relation: Relation, words: WordValues[Vector]
+) -> Relation:
+    table, stated = algebra.table, _stated(algebra, relation.text)
     if any(table.evaluate(polynomial, words) for polynomial in [relation.polynomial, *stated]):
         raise ValueError(f"the relation {shortened(relation.text)!r} does not hold in the table")
     if stated in ([relation.polynomial], [scaled(-table.field.one, relation.polynomial)]):
@@ -102,9 +105,9 @@ def _checked_relation(algebra: Algebra, relation: Relation, words: WordValues[Ve
     return Relation(text, relation.polynomial)
 
 
-def with_checked_relations(algebra: Algebra, relations: list[Relation]) -> Algebra:
+def with_checked_relations(algebra: Definition, relations: list[Relation]) -> Definition:
     """Relations that hold but do not define the algebra are left out, and its table serves."""
-    table, field, count = algebra._table, algebra._table.field, len(algebra.generator_names)
+    table, field, count = algebra.table, algebra.table.field, len(algebra.generator_names)
     read_names(algebra.generator_names, "generators")
     words = WordValues(table.unit, table.apply)
     relations = [_checked_relation(algebra, relation, words) for relation in relations]
@@ -117,4 +120,4 @@ def with_checked_relations(algebra: Algebra, relations: list[Relation]) -> Algeb
         return algebra
     divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
     assumptions = nonzero_conditions([*algebra.assumptions, *divisors], field.parameters)
-    return algebra._replace(relations=relations, assumptions=assumptions)
+    return replace(algebra, relations=relations, assumptions=assumptions)

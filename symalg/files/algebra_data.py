@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+from dataclasses import replace
 from typing import Any
 
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
+from ..core.definition import Definition, definition_of
 from ..core.involution import Involution
 from ..core.words import Polynomial, Relation
 from ..exact.atoms import is_algebraic
@@ -38,8 +40,9 @@ def _digest(data: dict[str, Any]) -> str:
     ).hexdigest()
 
 
-def write_algebra(algebra: Algebra) -> dict[str, Any]:
-    table, field = algebra._table, algebra._table.field
+def write_algebra(given: Algebra) -> dict[str, Any]:
+    algebra = definition_of(given)
+    table, field = algebra.table, algebra.table.field
 
     def vector(values: Vector) -> list[Any]:
         return [[k, write_expression(field.to_sympy(values[k]))] for k in sorted(values)]
@@ -48,14 +51,14 @@ def write_algebra(algebra: Algebra) -> dict[str, Any]:
         return [[list(map(ord, word)), value] for word, value in vector(values)]
 
     data: dict[str, Any] = {"label": str(algebra)}
-    data["involution"] = algebra._declared and [vector(image) for image in algebra._declared]
+    data["involution"] = algebra.declared and [vector(image) for image in algebra.declared]
     if isinstance(table, BladeTable):
         return data | {"clifford": list(table.signature)}
     if isinstance(table, CyclicTable):
         return data | {"circulant": list(table.orders)}
     data |= {
         "generators": list(algebra.generator_names),
-        "basis_names": algebra._basis_names,
+        "basis_names": algebra.basis_names,
         "table": {
             "numbers": [write_expression(atom) for atom in field.atoms],
             "parameters": [write_expression(symbol) for symbol in field.parameters],
@@ -67,17 +70,15 @@ def write_algebra(algebra: Algebra) -> dict[str, Any]:
         },
         "assumptions": [write_expression(value) for value in algebra.assumptions],
     }
-    if algebra._relations is not None:
+    if algebra.relations is not None:
         data["relations"] = [
-            {"text": r.text, "polynomial": polynomial(r.polynomial)} for r in algebra._relations
+            {"text": r.text, "polynomial": polynomial(r.polynomial)} for r in algebra.relations
         ]
         data["relations_digest"] = _digest(data)
-    if "permutations" in algebra._origin:
-        data["permutations"] = algebra._origin["permutations"]
-    if "metric" in algebra._origin:
-        data["metric"] = [
-            [write_expression(value) for value in row] for row in algebra._origin["metric"]
-        ]
+    if algebra.permutations:
+        data["permutations"] = algebra.permutations
+    if algebra.metric is not None:
+        data["metric"] = [[write_expression(value) for value in row] for row in algebra.metric]
     return data
 
 
@@ -101,7 +102,7 @@ def _read_field(table: dict[str, Any]) -> Field:
     return field_with(tuple(numbers), field_of(symbols).parameters)
 
 
-def _read_stored(data: dict[str, Any]) -> Algebra:
+def _read_stored(data: dict[str, Any]) -> Definition:
     stored, names = data["table"], [read_text(name) for name in data["generators"]]
     field = _read_field(stored)
     dim = len(stored["spellings"])
@@ -132,28 +133,27 @@ def _read_stored(data: dict[str, Any]) -> Algebra:
         _read_vector(stored["unit"], field, dim),
     )
     check_table(table)
-    origin: dict[str, Any] = {}
+    permutations = [[read_index(n, len(p)) for n in p] for p in data.get("permutations", ())]
     if "permutations" in data:
-        origin["permutations"] = [[read_index(n, len(p)) for n in p] for p in data["permutations"]]
-        check_permutations(table, origin["permutations"])
+        check_permutations(table, permutations)
+    metric = None
     if "metric" in data:
-        origin["metric"] = [
-            [to_exact_real(read_expression(v)) for v in row] for row in data["metric"]
-        ]
+        metric = [[to_exact_real(read_expression(v)) for v in row] for row in data["metric"]]
     assumptions = [to_exact_real(read_expression(value)) for value in data["assumptions"]]
     if not all(field.from_sympy(value) for value in assumptions):
         raise ValueError("zero is assumed to be non-zero")
-    algebra = Algebra(
+    algebra = Definition(
         table,
         names,
         "",
         basis_names=basis_names or None,
         assumptions=nonzero_conditions(assumptions, field.parameters),
-        origin=origin,
+        permutations=permutations,
+        metric=metric,
     )
     check_basis_names(algebra)
-    if "metric" in data:
-        check_metric(algebra, origin["metric"])
+    if metric is not None:
+        check_metric(algebra, metric)
     if "relations" not in data:
         return algebra
     stated = [
@@ -164,13 +164,15 @@ def _read_stored(data: dict[str, Any]) -> Algebra:
 
 def read_algebra(data: dict[str, Any]) -> Algebra:
     if "clifford" in data:
-        algebra = clifford(*data["clifford"])
+        algebra = definition_of(clifford(*data["clifford"]))
+    elif "circulant" in data:
+        algebra = definition_of(circulant(*data["circulant"]))
     else:
-        algebra = circulant(*data["circulant"]) if "circulant" in data else _read_stored(data)
-    table, images = algebra._table, None
+        algebra = _read_stored(data)
+    table, images = algebra.table, None
     if data["involution"] is not None:
         images = [_read_vector(image, table.field, table.dim) for image in data["involution"]]
         if len(images) != table.generator_count:
             raise ValueError("the involution needs one image per generator")
-        check_involution(algebra, Involution(table, images))
-    return algebra._replace(label=read_text(data["label"]), involution=images)
+        check_involution(Algebra(algebra), Involution(table, images))
+    return Algebra(replace(algebra, label=read_text(data["label"]), declared=images))

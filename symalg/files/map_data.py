@@ -11,13 +11,14 @@ from flint import acb, arb, fmpq_poly
 
 from ..base.limits import check_limit
 from ..blocks.component import Component, Site, build_component
-from ..core.element import Element
+from ..core.definition import table_of
+from ..core.element import Element, terms_of
 from ..exact.fields import Field
 from ..exact.places import places
 from ..exact.polynomials import compose, is_irreducible
 from ..exact.precision import working_precision
-from ..maps.homomorphism import Homomorphism, homomorphism
-from ..maps.isomorphism import Isomorphism
+from ..maps.homomorphism import Homomorphism, homomorphism, images_of
+from ..maps.isomorphism import Isomorphism, block_map_of
 from .algebra_data import read_algebra, write_algebra
 from .expression_data import read_expression, read_index, read_rational, write_expression
 
@@ -106,14 +107,14 @@ def _read_root(modulus: fmpq_poly, parts: list[str]) -> int:
 
 
 def write_isomorphism(iso: Isomorphism) -> dict[str, Any]:
-    numbers = {component: n for n, component in enumerate(iso._exact.evaluators)}
+    numbers = {component: n for n, component in enumerate(block_map_of(iso).exact.evaluators)}
     return {
         "components": [
-            _write_component(component, iso.algebra._table.field) for component in numbers
+            _write_component(component, table_of(iso.algebra).field) for component in numbers
         ],
         "blocks": [
             {"component": numbers[site.component], "root": _write_root(site.place.ball)}
-            for site in iso._sites
+            for site in block_map_of(iso).sites
         ],
         "algebra": write_algebra(iso.algebra),
     }
@@ -121,7 +122,7 @@ def write_isomorphism(iso: Isomorphism) -> dict[str, Any]:
 
 def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
     algebra = read_algebra(data["algebra"])
-    table = algebra._table
+    table = table_of(algebra)
     if algebra.parameters or not data["blocks"]:
         raise ValueError("an isomorphism needs blocks, and an algebra with no parameters")
     components = [
@@ -139,13 +140,15 @@ def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
 def write_homomorphism(given: Homomorphism) -> dict[str, Any]:
     def image(value: Any) -> Any:
         if isinstance(value, Element):
-            return [[k, write_expression(c)] for k, c in sorted(value._terms.items())]
+            return [[k, write_expression(c)] for k, c in sorted(terms_of(value).items())]
         matrices = [
             [[write_expression(c) for c in row] for row in m.tolist()] for m in value.matrices
         ]
         return {"matrix": matrices[0]} if value.is_bare else {"matrices": matrices}
 
-    named = dict(zip(given.algebra.generator_names, given._images)) | given._extra
+    named = dict(zip(given.algebra.generator_names, images_of(given).images)) | dict(
+        images_of(given).extra
+    )
     return {
         "images": {name: image(value) for name, value in named.items()},
         "algebra": write_algebra(given.algebra),

@@ -9,7 +9,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from ..base.errors import FileFormatError, InputTypeError, LimitError
 from ..core.algebra import Algebra
-from ..maps.algebra_isomorphism import AlgebraIsomorphism
+from ..maps.algebra_isomorphism import AlgebraIsomorphism, sides_of
 from ..maps.homomorphism import Homomorphism
 from ..maps.isomorphism import Isomorphism
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
@@ -32,11 +32,11 @@ def _write(obj: Any) -> dict[str, Any]:
     if isinstance(obj, Isomorphism):
         return {"kind": "isomorphism", **write_isomorphism(obj)}
     if isinstance(obj, AlgebraIsomorphism):
-        if obj._sides is None:
+        if (sides := sides_of(obj)) is None:
             return {"kind": "identity", "algebra": write_algebra(obj.algebra)}
         return {
             "kind": "algebra isomorphism",
-            "sides": [write_isomorphism(side) for side in obj._sides],
+            "sides": [write_isomorphism(side) for side in sides],
         }
     if isinstance(obj, Homomorphism):
         return {"kind": "homomorphism", **write_homomorphism(obj)}

@@ -177,7 +177,7 @@ def svd(
         Your own `homomorphism` onto matrices, or a loaded isomorphism; it is verified first.
         With method="jacobi" the rotations run on its blocks.
     beta : {"basis", "max", "safeguarded"} or callable, optional
-        The default follows the paper's ActionTable 1. A function takes the coefficients of a non-zero
+        The default follows the paper's Table 1. A function takes the coefficients of a non-zero
         entry (over Laurent, of its largest term) and returns a unitary element or coefficients.
     norm : {"sup", 2} or callable, optional
         The norm of an entry's coefficients.

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ..base.errors import InputError, InputTypeError
 from ..core.algebra import require_no_parameters
+from ..core.definition import definition_of
 from ..core.element import Element
 from ..families.named_algebras import quaternions
 from ..maps.float_maps import FloatMaps
@@ -81,7 +82,7 @@ def star_maps(M: Any, name: str, isomorphism: Any = None) -> FloatMaps:
     """Maps that send star to the conjugate transpose."""
     require_finite_dimensional(M, name)
     maps = block_maps(M.algebra) if isomorphism is None else maps_of(isomorphism, M.algebra)
-    M.algebra._require_positive_star(name)
+    definition_of(M.algebra).require_positive_star(name)
     return maps
 
 

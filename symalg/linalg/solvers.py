@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.algebra import Algebra
-from ..maps.homomorphism import quotient_map
+from ..maps.homomorphism import images_of, quotient_map
 from ..numeric.arithmetic import block_maps, float_coefficients, has_blocks, regular_maps
 from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
@@ -29,7 +29,7 @@ def _solver(algebra: Algebra) -> Callable[..., np.ndarray]:
     if has_blocks(algebra):
         return partial(solvers.solve, block_maps(algebra))
     onto = quotient_map(algebra)
-    projection = np.array([float_coefficients(image) for image in onto._basis_images])
+    projection = np.array([float_coefficients(image) for image in images_of(onto).of_basis])
     assert onto.codomain is not None
     return partial(
         solvers.solve_with_radical,

@@ -2,41 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from ..base.errors import NotIsomorphicError, UndecidedError
 from ..blocks.typesetting import blocks_text
-from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.algebra import Algebra, ElementLike, require_algebra, require_no_parameters
+from ..core.definition import table_of
 from ..core.element import Element
 from ..exact.sparse import Span
+from ..proof.generator_images import GeneratorImages
+from ..proof.homomorphisms import involution_claim
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import Claim, MapReport, claim
 from ..structure.center import center_vectors
 from ..structure.radical import radical_vectors, semisimple_quotient
 from .homomorphism import Homomorphism
-from .isomorphism import Isomorphism, wedderburn
+from .isomorphism import Isomorphism, block_map_of
+from .wedderburn import wedderburn
 
 
-class AlgebraIsomorphism(Homomorphism):
+class AlgebraIsomorphism(Homomorphism[Element]):
     """A `Homomorphism` between two algebras that has an `inverse`. See `isomorphism`."""
 
     def __init__(self, algebra: Algebra, sides: tuple[Isomorphism, Isomorphism] | None) -> None:
         """`sides` map both algebras onto the same blocks. Without them this is the identity."""
-        self._algebra, self._sides = algebra, sides
-        self._target = sides[1].algebra if sides else algebra
-        super().__init__(algebra, [self._image(x) for x in algebra.generators], self._target.one)
+        self._sides, self._target = sides, sides[1].algebra if sides else algebra
+        images = [self._through(x, sides) for x in algebra.generators]
+        super().__init__(GeneratorImages(algebra, images, self._target.one))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return AlgebraIsomorphism, (self._algebra, self._sides)
+    def __reduce__(self) -> tuple[object, ...]:
+        return AlgebraIsomorphism, (self.algebra, self._sides)
 
-    def _image(self, x: Element) -> Element:
-        return _through_blocks(x, *self._sides) if self._sides else x
+    @staticmethod
+    def _through(x: Element, sides: Sequence[Isomorphism] | None) -> Element:
+        return block_map_of(sides[1]).inverse(block_map_of(sides[0]).forward(x)) if sides else x
 
-    def inverse(self, y: Any) -> Element:
+    def __call__(self, x: ElementLike) -> Element:
+        return self._through(self.algebra(x), self._sides)
+
+    def inverse(self, y: ElementLike) -> Element:
         """The preimage of an element of the codomain."""
-        y = self._target(y)
-        return _through_blocks(y, *self._sides[::-1]) if self._sides else y
+        return self._through(self._target(y), self._sides and self._sides[::-1])
 
     def verify(self) -> MapReport:
         """Prove both algebras' maps onto the blocks, and that the images agree there."""
@@ -51,7 +57,7 @@ class AlgebraIsomorphism(Homomorphism):
         disagreements = (
             f"the image of {name} has other matrices than {name}"
             for name, x, y in zip(
-                self._algebra.generator_names, self._algebra.generators, self._images
+                self.algebra.generator_names, self.algebra.generators, self._map.images
             )
             if MatrixTuple(left(x), False) != MatrixTuple(right(y), False)
         )
@@ -70,19 +76,19 @@ class AlgebraIsomorphism(Homomorphism):
         elif fault("involution") is None:
             involution = claim("involution", "both stars are the conjugate transpose", None, False)
         else:
-            involution = self._involution()
+            involution = involution_claim(self._map)
         return MapReport(self._headline(), (*claims, involution))
 
     def _headline(self) -> str:
-        return f"{self._algebra} ≅ {self.codomain}"
+        return f"{self.algebra} ≅ {self.codomain}"
 
 
-def _through_blocks(x: Element, source: Isomorphism, target: Isomorphism) -> Element:
-    return target._exact.inverse(source._exact.forward(x, source._sites))
+def sides_of(f: AlgebraIsomorphism) -> tuple[Isomorphism, Isomorphism] | None:
+    return f._sides
 
 
 def _radical_power_dimensions(algebra: Algebra) -> list[int]:
-    table, radical = algebra._table, radical_vectors(algebra)
+    table, radical = table_of(algebra), radical_vectors(algebra)
     dimensions, power = [], radical
     while power:
         dimensions.append(len(power))
@@ -94,14 +100,14 @@ def _radical_power_dimensions(algebra: Algebra) -> list[int]:
     return dimensions
 
 
-def _invariants(algebra: Algebra) -> Iterator[tuple[str, Any]]:
+def _invariants(algebra: Algebra) -> Iterator[tuple[str, object]]:
     yield "dimension", algebra.dim
     yield "dimension of the radical", len(radical_vectors(algebra))
     blocks = wedderburn(semisimple_quotient(algebra)).blocks
     name = "blocks of the semisimple quotient" if radical_vectors(algebra) else "blocks"
     yield name, blocks
     if radical_vectors(algebra):
-        yield "dimension of the centre", len(center_vectors(algebra._table))
+        yield "dimension of the centre", len(center_vectors(table_of(algebra)))
         yield "dimensions of the radical's powers", _radical_power_dimensions(algebra)
 
 
@@ -129,7 +135,7 @@ def isomorphism(A: Algebra, B: Algebra) -> AlgebraIsomorphism:
     if A != B:
         for (name, ours), (_, theirs) in zip(_invariants(A), _invariants(B)):
             if ours != theirs:
-                shown = map(blocks_text if name.startswith("blocks") else str, (ours, theirs))
+                shown = (blocks_text(v) if isinstance(v, tuple) else str(v) for v in (ours, theirs))
                 raise NotIsomorphicError(
                     f"{A} and {B} are not isomorphic: they differ in the {name}, "
                     f"{' against '.join(shown)}.",

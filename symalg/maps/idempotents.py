@@ -6,12 +6,13 @@ import sympy as sp
 
 from ..core.algebra import Algebra
 from ..core.element import Element
-from .isomorphism import Isomorphism, wedderburn
+from .isomorphism import Isomorphism, block_map_of
+from .wedderburn import wedderburn
 
 
 def _with_ones_at(iso: Isomorphism, number: int, cells: Iterable[tuple[int, int]]) -> Element:
     ones = {(r, c, 0): sp.S.One for r, c in cells}
-    return iso._exact.inverse([ones if n == number else {} for n in range(len(iso.blocks))])
+    return block_map_of(iso).inverse([ones if n == number else {} for n in range(len(iso.blocks))])
 
 
 def central_idempotents(A: Algebra) -> tuple[Element, ...]:

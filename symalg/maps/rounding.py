@@ -115,7 +115,7 @@ def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
 
 def sparse_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps | None:
     """For a basis of blades that go to signed permutations: dim·n entries in place of dim²."""
-    table = exact.algebra._table
+    table = exact.algebra.table
     spellings = [table.spelling(k) for k in range(table.dim)]
     if not recognise_blades(table) or any(list(s.values()) != [1] for s in spellings):
         return None

@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -14,12 +13,14 @@ from ..base.errors import InputError, InputTypeError, InvolutionError
 from ..blocks.block import Block, foreign_entry, real_parts
 from ..core.algebra import Algebra
 from ..exact.balls import to_complex
+from ..proof.generator_images import GeneratorImages
+from ..proof.matrix_tuples import MatrixTuple
 from .float_maps import FloatMaps, LinearMaps, too_large
-from .homomorphism import Homomorphism
-from .isomorphism import Isomorphism
+from .homomorphism import Homomorphism, images_of
+from .isomorphism import Isomorphism, block_map_of
 
 
-def maps_of(given: Any, algebra: Algebra) -> FloatMaps:
+def maps_of(given: Isomorphism | Homomorphism, algebra: Algebra) -> FloatMaps:
     is_matrices = isinstance(given, Homomorphism) and given.codomain is None
     if not (is_matrices or isinstance(given, Isomorphism)):
         raise InputTypeError(
@@ -43,7 +44,11 @@ def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
     report = given.verify()
     if not (report and report.injective):
         raise InputError(f"The map is no isomorphism, so it cannot be used.\n{report}")
-    maps = given._maps if isinstance(given, Isomorphism) else _matrix_maps(given)
+    maps = (
+        block_map_of(given).floats
+        if isinstance(given, Isomorphism)
+        else _matrix_maps(images_of(given))
+    )
     return maps, report.preserves_involution
 
 
@@ -54,16 +59,16 @@ def _finite_complex(value: sp.Expr) -> complex:
     raise too_large("An entry of the images")
 
 
-def _matrix_maps(given: Homomorphism) -> FloatMaps:
+def _matrix_maps(given: GeneratorImages[MatrixTuple]) -> FloatMaps:
     blocks, columns = [], []
-    for number, identity in enumerate(given._one.matrices):  # type: ignore[union-attr]
-        generators = [image.matrices[number] for image in given._images]
+    for number, identity in enumerate(given.one.matrices):
+        generators = [image.matrices[number] for image in given.images]
         if any(matrix.free_symbols for matrix in generators):
             raise InputError("The images hold symbols. Substitute values to compute in floats.")
         fields = "RC" if identity.rows % 2 else "RHC"
         field = next(f for f in fields if all(foreign_entry(f, m) is None for m in generators))
         blocks.append(Block(field, identity.rows // (2 if field == "H" else 1)))
-        cells = np.array([x.matrices[number].tolist() for x in given._basis_images], object)
+        cells = np.array([x.matrices[number].tolist() for x in given.of_basis], object)
         values = np.vectorize(_finite_complex, [complex])(cells)
         columns.append(real_parts(field, values).reshape(len(values), -1))
     forward = np.hstack(columns)

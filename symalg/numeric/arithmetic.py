@@ -15,13 +15,16 @@ from ..base.errors import InputError
 from ..base.limits import check_limit, limit
 from ..blocks.block import Block, Run
 from ..core.algebra import Algebra, require_no_parameters
-from ..core.element import Element
+from ..core.definition import definition_of, table_of
+from ..core.element import Element, terms_of
 from ..core.signed import signed_table
 from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable
+from ..maps.block_map import LARGEST_DENSE_DIM
 from ..maps.float_maps import FloatMaps, FloatType, FourierMaps, too_large
-from ..maps.isomorphism import LARGEST_DENSE_DIM, wedderburn
+from ..maps.isomorphism import block_map_of
+from ..maps.wedderburn import wedderburn
 from ..search.abelian import recognise_abelian
 from ..search.anticommuting import recognise_blades
 from ..structure.radical import radical_vectors
@@ -44,7 +47,7 @@ def to_float(value: sp.Expr, dtype: FloatType = np.float64) -> float:
 
 def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
     array = np.zeros(x.algebra.dim, dtype)
-    for k, value in x._terms.items():
+    for k, value in terms_of(x).items():
         if value.free_symbols:
             raise InputError(
                 f"Float work needs numbers, and {value} holds symbols. Use .subs first."
@@ -54,7 +57,7 @@ def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
 
 
 def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> scipy.sparse.csr_array:
-    convert = lru_cache(lambda value: to_float(algebra._table.field.to_sympy(value)))
+    convert = lru_cache(lambda value: to_float(table_of(algebra).field.to_sympy(value)))
     values = [convert(value) for row in rows for value in row.values()]
     data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
     return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)
@@ -68,7 +71,7 @@ class RegularMaps(FloatMaps):
     """Left multiplication as one real block. It is not onto, but exists for every algebra."""
 
     def __init__(self, algebra: Algebra) -> None:
-        table, dim = algebra._table, algebra.dim
+        table, dim = table_of(algebra), algebra.dim
         check_limit("max_search_dim", dim, f"The dimension {dim} of this regular representation")
         self.dim, self.runs = dim, [Run(Block("R", dim), 1)]
         self.unit = float_coefficients(algebra.one)
@@ -82,11 +85,11 @@ class RegularMaps(FloatMaps):
                 for row in table.products()
             ]
             constants = _float_rows(algebra, rows, dim * dim)
-        self._constants = _small_dense(constants)
+        self.constants = _small_dense(constants)
 
     def left(self, coefficients: np.ndarray) -> np.ndarray:
         """(..., dim) as the matrices (..., dim, dim) of left multiplication."""
-        flat = coefficients.reshape(-1, self.dim) @ self._constants
+        flat = coefficients.reshape(-1, self.dim) @ self.constants
         return flat.reshape(*coefficients.shape, self.dim)
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
@@ -103,13 +106,13 @@ def regular_maps(algebra: Algebra) -> RegularMaps:
 
 @lru_cache(maxsize=64)
 def _fourier_maps(algebra: Algebra) -> FourierMaps | None:
-    grid = recognise_abelian(algebra._table) if algebra.dim > LARGEST_DENSE_DIM else None
+    grid = recognise_abelian(table_of(algebra)) if algebra.dim > LARGEST_DENSE_DIM else None
     return FourierMaps(grid) if grid else None
 
 
 @lru_cache(maxsize=64)
 def _has_shortcut(algebra: Algebra) -> bool:
-    return bool(_fourier_maps(algebra) or recognise_blades(algebra._table))
+    return bool(_fourier_maps(algebra) or recognise_blades(table_of(algebra)))
 
 
 def has_blocks(algebra: Algebra) -> bool:
@@ -118,7 +121,7 @@ def has_blocks(algebra: Algebra) -> bool:
 
 def block_maps(algebra: Algebra) -> FloatMaps:
     """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
-    return _fourier_maps(algebra) or wedderburn(algebra)._maps
+    return _fourier_maps(algebra) or block_map_of(wedderburn(algebra)).floats
 
 
 def faithful_maps(algebra: Algebra) -> FloatMaps:
@@ -166,11 +169,11 @@ def _star_by_blocks(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=64)
 def float_star(algebra: Algebra) -> Callable[[np.ndarray], np.ndarray]:
     """The involution on arrays (..., dim)."""
-    table, dim = algebra._table, algebra.dim
-    if isinstance(table, CyclicTable) and algebra._declared is None:
+    table, dim = table_of(algebra), algebra.dim
+    if isinstance(table, CyclicTable) and definition_of(algebra).declared is None:
         negated = np.ravel_multi_index(tuple(-np.indices(table.orders)), table.orders, mode="wrap")
         return partial(np.take, indices=negated.ravel(), axis=-1)
-    if involution := algebra._involution:
+    if involution := definition_of(algebra).involution:
         return partial(_star_by_matrix, _small_dense(_float_rows(algebra, involution.columns, dim)))
     require_no_parameters(algebra, "The involution")
     if not has_blocks(algebra):

@@ -12,9 +12,11 @@ import sympy as sp
 from ..base.arguments import integer
 from ..base.errors import InputError, InputTypeError
 from ..base.limits import check_limit
-from ..core.algebra import Algebra, require_algebra, require_no_parameters
-from ..core.element import Element
+from ..core.algebra import Algebra, require_algebra, require_no_parameters, vocabulary_of
+from ..core.definition import definition_of
+from ..core.element import Element, terms_of
 from ..core.single_values import SingleValue
+from ..core.terms import set_apart
 from ..core.words import power
 from ..exact.conjugates import real_and_imaginary
 from ..families.named_algebras import complexes, reals
@@ -66,7 +68,7 @@ class LaurentAlgebra:
         if isinstance(value, str | sp.Expr | complex) and not getattr(value, "is_Number", False):
             names = {
                 name: self(x) if isinstance(x, Element) else x
-                for name, x in self.over._vocabulary.items()
+                for name, x in vocabulary_of(self.over).items()
             }
             names |= zip(self.variables, self.generators)
             value = (
@@ -98,13 +100,13 @@ class LaurentAlgebra:
 
     def _monomial(self, exponents: Exponents, index: int) -> Monomial:
         powers = tuple((name, n) for name, n in zip(self.variables, exponents) if n)
-        return self.over._basis_name(index) + powers
+        return definition_of(self.over).basis_name(index) + powers
 
     def _to_sympy(self, terms: Iterable[tuple[Exponents, int, sp.Expr]]) -> sp.Expr:
         def unit(index: int) -> sp.Expr:
             if self.over == complexes():
                 return sp.I**index
-            factors = self.over._basis_name(index)
+            factors = definition_of(self.over).basis_name(index)
             return sp.Mul(*(sp.Symbol(name, commutative=False) ** n for name, n in factors))
 
         symbols = [sp.Symbol(name) for name in self.variables]
@@ -215,7 +217,7 @@ class LaurentPolynomial(SingleValue):
         return LaurentPolynomial(self._algebra, terms)
 
     def _flat_terms(self) -> list[tuple[Exponents, int, sp.Expr]]:
-        return [(p, k, x._terms[k]) for p, x in self._terms.items() for k in sorted(x._terms)]
+        return [(p, k, terms_of(x)[k]) for p, x in self._terms.items() for k in sorted(terms_of(x))]
 
     def to_sympy(self) -> sp.Expr:
         """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols otherwise."""
@@ -223,9 +225,9 @@ class LaurentPolynomial(SingleValue):
 
     def _named_terms(self) -> list[tuple[sp.Expr, Monomial]]:
         algebra = self._algebra
+        names = definition_of(algebra.over).element_names.union(algebra.variables)
         return [
-            (algebra.over._set_apart(value, algebra.variables), algebra._monomial(p, k))
-            for p, k, value in self._flat_terms()
+            (set_apart(value, names), algebra._monomial(p, k)) for p, k, value in self._flat_terms()
         ]
 
     def __repr__(self) -> str:
@@ -255,5 +257,5 @@ def laurent(variables: Any, over: Algebra | None = None) -> LaurentAlgebra:
         raise InputError('laurent needs at least one variable, as in laurent("z").')
     over = reals() if over is None else require_algebra(over, "over=")
     require_no_parameters(over, "A Laurent algebra")
-    require_distinct([*names, *over._vocabulary], "variables and coefficient names")
+    require_distinct([*names, *vocabulary_of(over)], "variables and coefficient names")
     return LaurentAlgebra(names, over)

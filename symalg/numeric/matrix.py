@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from ..core.algebra import Algebra
+from ..core.definition import definition_of
 from ..core.element import Element
 from ..text.printing import Monomial
 from .arithmetic import float_coefficients, float_star, multiply, product_maps
@@ -87,7 +88,7 @@ class Matrix(BaseMatrix):
         )
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
-        return self._algebra._basis_name(index[0])
+        return definition_of(self._algebra).basis_name(index[0])
 
     def compute(self) -> Matrix:
         """The matrix in memory, if it is backed by a Dask array."""

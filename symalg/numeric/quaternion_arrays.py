@@ -6,6 +6,8 @@ import numpy as np
 
 from ..base.arguments import optional_module
 from ..base.errors import InputTypeError
+from ..core.algebra import Algebra
+from ..core.definition import table_of
 from ..families.named_algebras import quaternions
 
 
@@ -22,7 +24,10 @@ def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
 
 
 def require_quaternions(algebra: Any, what: str) -> None:
-    table, hamilton = getattr(algebra, "_table", None), quaternions()._table
+    table, hamilton = (
+        table_of(algebra) if isinstance(algebra, Algebra) else None,
+        table_of(quaternions()),
+    )
     if (
         table is None
         or table.dim != 4

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.definition import definition_of, table_of
+from ..core.element import from_vector
 from ..core.involution import Involution, transpose_involution
 from ..exact.sparse import difference, scaled, transpose
 from ..structure.radical import radical_vectors
@@ -38,7 +40,7 @@ class AssumptionReport(Report):
 
 def unitary_basis_fault(algebra: Algebra) -> str | None:
     """Re is the normalised trace, which on a unitary basis with A1 is the first coefficient."""
-    table, involution = algebra._table, algebra._involution
+    table, involution = table_of(algebra), definition_of(algebra).involution
     if involution is None:
         return "the involution does not keep the field of the coefficients"
     for k, (star, products) in enumerate(zip(involution.columns, involution.gram)):
@@ -50,12 +52,14 @@ def unitary_basis_fault(algebra: Algebra) -> str | None:
 
 
 def _isometry_fault(algebra: Algebra, involution: Involution) -> str | None:
-    table, one = algebra._table, algebra._table.field.one
+    table, one = table_of(algebra), table_of(algebra).field.one
     for k, star in enumerate(involution.columns):
         x = table.basis_vector(k)
         skew = table.left_matrix(difference(x, star))
         if transpose(skew, table.dim) != [scaled(-one, column) for column in skew]:
-            return f"exp(t·({algebra._element(difference(x, star))})) is unitary but changes norms"
+            return (
+                f"exp(t·({from_vector(algebra, difference(x, star))})) is unitary but changes norms"
+            )
         if table.multiply(star, x) == table.unit and (
             transpose(table.left_matrix(x), table.dim) != table.left_matrix(star)
         ):
@@ -79,7 +83,7 @@ def check_assumptions(A: Algebra) -> AssumptionReport:
     (False, True, True, False)
     """
     require_no_parameters(require_algebra(A, "check_assumptions"), "Each assumption")
-    table, involution = A._table, A._involution
+    table, involution = table_of(A), definition_of(A).involution
     transposition = transpose_involution(table)
     a3 = None
     if transposition is None:

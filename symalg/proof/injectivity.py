@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import sympy as sp
 from flint import arb_mat
 
 from ..base.errors import UndecidedError
 from ..base.messages import shortened
-from ..core.algebra import Algebra
-from ..core.element import Element, tidy_element
+from ..core.element import Element, terms_of, tidy_element
 from ..exact.atoms import atoms_of, is_variable, replaced
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import real_and_imaginary
@@ -20,6 +18,8 @@ from ..exact.precision import working_precision
 from ..exact.sparse import kernel
 from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points, stand_for_reals
+from .generator_images import GeneratorImages, Target
+from .matrix_tuples import MatrixTuple
 
 _BITS = 512
 
@@ -27,9 +27,9 @@ _BITS = 512
 COMPLEX_SYMBOLS = "the symbols, or their roots, are not all real; substitute values for them"
 
 
-def _coordinates(image: Any) -> dict[Any, sp.Expr]:
+def _coordinates(image: Element | MatrixTuple) -> Mapping[Hashable, sp.Expr]:
     if isinstance(image, Element):
-        return image._terms
+        return {k: value for k, value in terms_of(image).items()}
     return {
         (number, *position): value
         for number, matrix in enumerate(image.matrices)
@@ -37,7 +37,7 @@ def _coordinates(image: Any) -> dict[Any, sp.Expr]:
     }
 
 
-def _real_coordinates(coordinates: dict[Any, sp.Expr]) -> dict[Any, sp.Expr]:
+def _real_coordinates(coordinates: Mapping[Hashable, sp.Expr]) -> Mapping[Hashable, sp.Expr]:
     return {
         (key, n): part
         for key, value in coordinates.items()
@@ -46,12 +46,13 @@ def _real_coordinates(coordinates: dict[Any, sp.Expr]) -> dict[Any, sp.Expr]:
     }
 
 
-def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: Any) -> str | None:
+def kernel_vector(f: GeneratorImages[Target]) -> str | None:
     """Why the map is not injective, or None if it is. With symbols: for generic values."""
+    algebra, one = f.algebra, f.one
     room = one.algebra.dim if isinstance(one, Element) else sum(2 * m.rows**2 for m in one.matrices)
     if algebra.dim > room:
         return f"dimension {algebra.dim} does not fit into dimension {room}"
-    images = [_coordinates(image) for image in basis_images()]
+    images = [_coordinates(image) for image in f.of_basis]
     values = {value for image in images for value in image.values()}
     is_rational = all(atom is sp.I for atom in atoms_of(*values))
     if not is_rational and any(_is_independent_at(images, p) for p in real_points(values)):
@@ -73,7 +74,7 @@ def kernel_vector(algebra: Algebra, basis_images: Callable[[], list[Any]], one: 
     return None
 
 
-def _is_independent_at(images: list[dict[Any, sp.Expr]], point: Point) -> bool:
+def _is_independent_at(images: list[Mapping[Hashable, sp.Expr]], point: Point) -> bool:
     """A ball that excludes 0 proves the real Gram determinant non-zero, with no field to build."""
     keys = dict.fromkeys(key for image in images for key in image)
     try:

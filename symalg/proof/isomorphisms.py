@@ -12,7 +12,7 @@ from ..base.progress import heartbeat, progress
 from ..blocks.block import REAL_DIMENSION
 from ..blocks.component import Component, Evaluator, Site
 from ..core.action_table import FormulaTable
-from ..core.algebra import Algebra
+from ..core.definition import Definition
 from ..exact.places import Place, intended_root
 from ..exact.polynomials import (
     THETA,
@@ -30,10 +30,10 @@ _LARGEST_FORMULA_CHECK = 128
 
 
 def verify_sites(
-    algebra: Algebra, sites: Sequence[Site], pulled_back_fault: Callable[[], str | None]
+    algebra: Definition, sites: Sequence[Site], pulled_back_fault: Callable[[], str | None]
 ) -> tuple[Claim, ...]:
     """`pulled_back_fault` checks a star that has no description but through blocks."""
-    table = algebra._table
+    table = algebra.table
     if fault := _first(sites, lambda site: _embedding_fault(algebra, site)):
         skipped = [
             Claim(name, None, "not reached") for name in ("unit", "bijectivity", "involution")
@@ -41,7 +41,7 @@ def verify_sites(
         return (skipped[0], claim("products", "", fault), *skipped[1:])
     evaluators = {site.component: Evaluator(site.component, table) for site in sites}
 
-    def first_fault(check: Callable[[Algebra, Evaluator], str | None]) -> str | None:
+    def first_fault(check: Callable[[Definition, Evaluator], str | None]) -> str | None:
         unchecked = dict(evaluators)
         with progress("Verifying", "blocks", len(sites)) as bar:
 
@@ -52,7 +52,7 @@ def verify_sites(
 
             return _first(sites, once)
 
-    checked = [] if algebra._relations is None else [f"all {len(algebra._relations)} relations"]
+    checked = [] if algebra.relations is None else [f"all {len(algebra.relations)} relations"]
     if _checks_table(algebra):
         checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
     products = claim(
@@ -66,7 +66,7 @@ def verify_sites(
         if dimension != table.dim
         else first_fault(_onto_fault) or _distinctness_fault(algebra, sites, evaluators),
     )
-    if algebra._involution is None:
+    if algebra.involution is None:
         involution = Claim("involution", None, "not reached")
         if products and bijective:
             proof = "star, pulled back from the blocks, goes to their conjugate transpose"
@@ -76,7 +76,7 @@ def verify_sites(
             "involution",
             "each generator's star goes to the conjugate transpose",
             _first(sites, _conjugation_fault) or first_fault(_star_fault),
-            required=algebra._star_is_positive,
+            required=algebra.star_is_positive,
         )
     return (
         claim("unit", "1 goes to the identity", first_fault(_unit_fault)),
@@ -100,9 +100,9 @@ def _conjugation_fault(site: Site) -> str | None:
     return "the stored conjugation is not complex conjugation"
 
 
-def _embedding_fault(algebra: Algebra, site: Site) -> str | None:
+def _embedding_fault(algebra: Definition, site: Site) -> str | None:
     """Whether the site's numbers mean what the block's type says."""
-    component, place, field = site.component, site.place, algebra._table.field
+    component, place, field = site.component, site.place, algebra.table.field
     if compose(field.modulus, component.ground, component.modulus) or (
         place.locate(component.ground, field.modulus) != intended_root(field)
     ):
@@ -124,30 +124,28 @@ def _conjugated(component: Component, value: fmpq_poly) -> fmpq_poly:
     return compose(value, component.conjugate, component.modulus)
 
 
-def _checks_table(algebra: Algebra) -> bool:
-    return not isinstance(algebra._table, FormulaTable) or algebra.dim <= _LARGEST_FORMULA_CHECK
+def _checks_table(algebra: Definition) -> bool:
+    return not isinstance(algebra.table, FormulaTable) or algebra.dim <= _LARGEST_FORMULA_CHECK
 
 
-def _unit_fault(algebra: Algebra, images: Evaluator) -> str | None:
-    return (
-        None if images.vector(algebra._table.unit) == images.identity else "1 is not the identity"
-    )
+def _unit_fault(algebra: Definition, images: Evaluator) -> str | None:
+    return None if images.vector(algebra.table.unit) == images.identity else "1 is not the identity"
 
 
-def _product_fault(algebra: Algebra, images: Evaluator) -> str | None:
-    table, zero = algebra._table, images.vector({})
-    for relation in algebra._relations or ():
+def _product_fault(algebra: Definition, images: Evaluator) -> str | None:
+    table, zero = algebra.table, images.vector({})
+    for relation in algebra.relations or ():
         if images.polynomial(relation.polynomial) != zero:
             return f"the relation {relation.text} is broken"
     for g, name in enumerate(algebra.generator_names if _checks_table(algebra) else ()):
         heartbeat()
         for k in range(table.dim):
             if images.generators[g] * images.basis(k) != images.vector(table.act(g, k)):
-                return f"the product of {name} and {monomial_text(algebra._basis_name(k))} is wrong"
+                return f"the product of {name} and {monomial_text(algebra.basis_name(k))} is wrong"
     return None
 
 
-def _onto_fault(algebra: Algebra, images: Evaluator) -> str | None:
+def _onto_fault(algebra: Definition, images: Evaluator) -> str | None:
     component = images.component
     if is_irreducible(component.modulus) and (
         is_absolutely_irreducible(component) or _spans_everything(images)
@@ -165,14 +163,14 @@ def _spans_everything(images: Evaluator) -> bool:
 
 
 def _distinctness_fault(
-    algebra: Algebra, sites: Sequence[Site], evaluators: dict[Component, Evaluator]
+    algebra: Definition, sites: Sequence[Site], evaluators: dict[Component, Evaluator]
 ) -> str | None:
     """Blocks that are onto and have different characters are onto together.
 
     An irreducible complex block is onto over ℝ when its character is not real. Certified balls
     prove both kinds of inequality, on ever longer random products.
     """
-    table, rng = algebra._table, random.Random(0)
+    table, rng = algebra.table, random.Random(0)
     kinds = defaultdict(list)
     for number, site in enumerate(sites):
         kinds[site.field, site.component.size].append(number)
@@ -228,9 +226,9 @@ def _are_apart(balls: list[acb], must_be_complex: bool) -> bool:
     return all(a < b for a, b in zip(reals, reals[1:])) and (is_complex or not must_be_complex)
 
 
-def _star_fault(algebra: Algebra, images: Evaluator) -> str | None:
+def _star_fault(algebra: Definition, images: Evaluator) -> str | None:
     """W ρ(g*) must be the conjugate transpose of W ρ(g), for the diagonal W of weights."""
-    component, involution = images.component, algebra._involution
+    component, involution = images.component, algebra.involution
     assert involution is not None
     weights = component.weights
     for name, image, starred in zip(algebra.generator_names, component.images, involution.images):

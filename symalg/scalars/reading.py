@@ -13,8 +13,10 @@ import numbers
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
+from typing import Protocol, TypeAlias
 
 import mpmath
 import numpy as np
@@ -36,6 +38,16 @@ from .zero import is_zero
 
 _COMPLEX_HINT = "These are real algebras: for complex coefficients use tensor(A, complexes())."
 _POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.log: sp.Id}
+
+
+class Symbolic(Protocol):
+    """A SymPy expression. SymPy has no type information, so its own name would match anything."""
+
+    @property
+    def is_commutative(self) -> bool | None: ...
+
+
+ScalarLike: TypeAlias = float | Fraction | Decimal | np.integer | np.floating | Symbolic
 
 
 def is_scalar(value: object) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -10,9 +11,16 @@ from ..base.errors import InputError, InputTypeError
 from ..exact.atoms import is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
-from .reading import is_scalar, to_real_scalar
+from .reading import ScalarLike, Symbolic, is_scalar, to_real_scalar
 from .zero import is_zero
 
+Substitutions: TypeAlias = (
+    Mapping[str, ScalarLike | str]
+    | Mapping[sp.Expr, ScalarLike | str]
+    | Iterable[tuple[Symbolic | str, ScalarLike | str]]
+    | Symbolic
+    | str
+)
 Step = list[tuple[str | sp.Expr, object]]  # replacements that are made at once
 
 

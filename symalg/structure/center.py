@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..core.action_table import ActionTable
 from ..core.algebra import Algebra, require_algebra
-from ..core.element import Element
+from ..core.definition import table_of
+from ..core.element import Element, from_vector
 from ..exact.sparse import Vector, apply_matrix, difference, kernel
 
 
@@ -29,4 +30,5 @@ def center(A: Algebra) -> tuple[Element, ...]:
     >>> sa.center(sa.clifford(3))
     (1, e1*e2*e3)
     """
-    return tuple(map(require_algebra(A, "center")._element, center_vectors(A._table)))
+    vectors = center_vectors(table_of(require_algebra(A, "center")))
+    return tuple(from_vector(A, vector) for vector in vectors)

@@ -8,8 +8,10 @@ from itertools import chain, count
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
-from ..core.element import Element
+from ..core.definition import definition_of
+from ..core.element import Element, terms_of
 from ..core.powers import power_dependency
+from ..core.terms import in_one_field
 from ..exact.atoms import is_variable
 from ..exact.number_text import brief
 from ..exact.symbols import identity
@@ -49,8 +51,8 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> s
     """
     if not isinstance(x, Element):
         raise InputTypeError(f"minimal_polynomial needs an element of an algebra, not {x!r}.")
-    exact = Element(x.algebra, {k: to_exact_real(value) for k, value in x._terms.items()})
-    table, (vector,) = x.algebra._table_for(exact)
+    exact = {k: to_exact_real(value) for k, value in terms_of(x).items()}
+    table, vector = in_one_field(definition_of(x.algebra), exact)
     for parameter in table.field.parameters:
         if not is_variable(parameter):
             raise InputError(

@@ -8,20 +8,21 @@ from ..base.errors import NotSemisimpleError
 from ..base.messages import listing, shortened
 from ..core.action_table import spin
 from ..core.algebra import Algebra, require_algebra
-from ..core.element import Element
+from ..core.definition import Definition, definition_of, table_of
+from ..core.element import Element, from_vector
 from ..exact.fields import Field
 from ..exact.sparse import Span, Vector, kernel
 
 
 def radical_vectors(algebra: Algebra) -> list[Vector]:
     # Equal algebras may hold their numbers in different fields.
-    return _radical_vectors(algebra, algebra._table.field)
+    return _radical_vectors(definition_of(algebra), table_of(algebra).field)
 
 
 @lru_cache(maxsize=64)
-def _radical_vectors(algebra: Algebra, field: Field) -> list[Vector]:
+def _radical_vectors(algebra: Definition, field: Field) -> list[Vector]:
     """In characteristic 0 the radical is the kernel of the trace form."""
-    return kernel(algebra._table.trace_form, algebra.dim, field)
+    return kernel(algebra.table.trace_form, algebra.dim, field)
 
 
 def radical(A: Algebra) -> tuple[Element, ...]:
@@ -38,7 +39,7 @@ def radical(A: Algebra) -> tuple[Element, ...]:
     >>> sa.radical(sa.clifford(1, 0, 1))
     (e2, e1*e2)
     """
-    return tuple(map(require_algebra(A, "radical")._element, radical_vectors(A)))
+    return tuple(from_vector(A, v) for v in radical_vectors(require_algebra(A, "radical")))
 
 
 def require_semisimple(algebra: Algebra) -> None:
@@ -67,7 +68,7 @@ def semisimple_quotient(A: Algebra) -> Algebra:
     >>> sa.semisimple_quotient(sa.clifford(1, 0, 1)).generators
     (e1, 0)
     """
-    table = require_algebra(A, "semisimple_quotient")._table
+    table = table_of(require_algebra(A, "semisimple_quotient"))
     if not radical_vectors(A):
         return A
     ideal = Span(table.field)
@@ -79,10 +80,12 @@ def semisimple_quotient(A: Algebra) -> Algebra:
         lambda g, vector: ideal.residue(table.apply(g, vector)),
         table.generator_count,
     )
-    return Algebra(
+    declared = definition_of(A).declared
+    definition = Definition(
         quotient,
         A.generator_names,
         f"({A})/rad" if set(str(A)) & set("⊗⊕") else f"{A}/rad",
-        involution=A._declared and [quotient.evaluate(table.polynomial(v)) for v in A._declared],
+        declared=declared and [quotient.evaluate(table.polynomial(v)) for v in declared],
         assumptions=A.assumptions,
     )
+    return Algebra(definition)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import sympy as sp
 
 from ..base.arguments import as_list
 from ..base.errors import InputError, ParseError
+from ..scalars.reading import Symbolic
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _PLAIN = str.maketrans(_SUPERSCRIPTS, "0123456789-")
@@ -36,11 +39,14 @@ def is_name(text: str) -> bool:
     return bool(text) and not text[0].isdigit() and all(map(_is_name_character, text))
 
 
-def read_names(names: Any, what: str) -> tuple[str, ...]:
+Names: TypeAlias = str | Symbolic | Iterable[str | Symbolic]
+
+
+def read_names(names: Names, what: str) -> tuple[str, ...]:
     """Names from "a b", "a, b" or a list of strings or symbols."""
     if isinstance(names, str):
         items = names.replace(",", " ").split()
-    elif getattr(names, "is_Symbol", False):
+    elif isinstance(names, sp.Symbol):
         items = [names.name]
     else:
         items = [getattr(item, "name", item) for item in as_list(names, what)]

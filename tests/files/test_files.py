@@ -10,7 +10,7 @@ from sympy.combinatorics import Permutation
 
 import symalg as sa
 from symalg.files.algebra_data import _digest
-from symalg.maps import isomorphism as derivation
+from symalg.maps import wedderburn as derivation
 
 SEMISIMPLE = [
     CGA,

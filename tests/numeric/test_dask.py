@@ -8,7 +8,7 @@ from helpers import H, distance
 import symalg as sa
 from symalg import linalg
 from symalg.linalg.by_blocks import factors as block_factors
-from symalg.maps.isomorphism import _cached_isomorphism
+from symalg.maps.wedderburn import _cached_isomorphism
 
 A = sa.from_name("R[Q12]")
 VALUES = np.random.default_rng(0).standard_normal((6, 2, 3, 3, A.dim))
@@ -16,7 +16,7 @@ VALUES = np.random.default_rng(0).standard_normal((6, 2, 3, 3, A.dim))
 
 def test_worker_processes_get_the_maps_and_derive_nothing():
     def derivations():
-        from symalg.maps.isomorphism import _cached_isomorphism
+        from symalg.maps.wedderburn import _cached_isomorphism
 
         return _cached_isomorphism.cache_info().misses
 

@@ -8,10 +8,11 @@ from helpers import CGA, H, presented
 
 import symalg as sa
 from symalg.blocks.component import Site
+from symalg.maps.isomorphism import block_map_of
 
 
 def spoiled(A, number, **changes):
-    sites = list(sa.wedderburn(A)._sites)
+    sites = list(block_map_of(sa.wedderburn(A)).sites)
     component = sites[number].component
     fields = {name: change(getattr(component, name)) for name, change in changes.items()}
     sites[number] = Site(replace(component, **fields), sites[number].root)
@@ -48,7 +49,7 @@ def test_a_wrong_unit():
 @pytest.mark.parametrize("name", ["R[S3]", "R[C5]", "R[D5]", "Cl(0,3)", "Cl(5,4)"])
 def test_a_repeated_or_missing_block(name):
     A = sa.from_name(name)
-    sites, blocks = list(sa.wedderburn(A)._sites), sa.wedderburn(A).blocks
+    sites, blocks = list(block_map_of(sa.wedderburn(A)).sites), sa.wedderburn(A).blocks
     assert failures(sa.Isomorphism(A, sites[1:]).verify()) == ["bijectivity"]
     twin = next(n for n in range(1, len(blocks)) if blocks[n] == blocks[n - 1])
     sites[twin] = sites[twin - 1]
@@ -57,20 +58,20 @@ def test_a_repeated_or_missing_block(name):
 
 def test_a_block_beside_its_conjugate():
     A = sa.circulant(5)
-    real, first, _ = sa.wedderburn(A)._sites
+    real, first, _ = block_map_of(sa.wedderburn(A)).sites
     assert failures(
         sa.Isomorphism(A, [real, first, first._replace(root=first.place.mirror())]).verify()
     ) == ["bijectivity"]
 
 
 def test_a_real_block_that_poses_as_complex():
-    A, (site,) = sa.clifford(1), sa.wedderburn(sa.complexes())._sites
+    A, (site,) = sa.clifford(1), block_map_of(sa.wedderburn(sa.complexes())).sites
     posing = site._replace(component=replace(site.component, images=(fmpq_mat([[1], [0]]),)))
     assert failures(sa.Isomorphism(A, [posing]).verify()) == ["bijectivity"]
 
 
 def test_a_reducible_block_of_the_right_dimension():
-    A, (site,) = sa.circulant(4), sa.wedderburn(sa.clifford(2))._sites
+    A, (site,) = sa.circulant(4), block_map_of(sa.wedderburn(sa.clifford(2))).sites
     rotation = site._replace(
         component=replace(site.component, images=(fmpq_mat([[0, -1], [1, 0]]),))
     )
@@ -84,7 +85,7 @@ def test_wrong_weights():
 
 
 def test_split_quaternions_that_pose_as_hamiltons():
-    (site,) = sa.wedderburn(H)._sites
+    (site,) = block_map_of(sa.wedderburn(H)).sites
     posing = site._replace(
         component=replace(site.component, squares=(fmpq_poly([1]), fmpq_poly([-1])))
     )
@@ -93,7 +94,7 @@ def test_split_quaternions_that_pose_as_hamiltons():
 
 def test_the_conjugate_algebra_is_another_algebra():
     A = sa.from_relations("x", ["x^2 = sqrt(2)"])
-    first, second = sa.wedderburn(A)._sites
+    first, second = block_map_of(sa.wedderburn(A)).sites
     report = sa.Isomorphism(A, [first, second._replace(root=3)]).verify()
     assert "irrational" in report["products"].witness and not report
 

@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_poly
 
 from ...base.errors import LinearAlgebraError
 from ...core.algebra import Algebra
+from ...core.definition import table_of
 from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import RegularMaps, faithful_maps
 from ...numeric.lazy import located
@@ -89,7 +90,7 @@ def _settled(coarse: Values, fine: Values) -> Values | None:
 
 
 def _converged(problem: Problem, budget: Budget) -> Parts:
-    if problem.algebra._table.field.is_rational and all(
+    if table_of(problem.algebra).field.is_rational and all(
         isinstance(value, float) or value.is_Number for value in problem.values.values()
     ):
         return _parts(problem, 0, budget)

@@ -11,6 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from ...core.algebra import Algebra
+from ...core.definition import table_of
 from ...exact.balls import NoEnclosure, enclose
 from ...exact.sparse import Vector
 
@@ -69,7 +70,7 @@ class _Constants(dict[tuple[int, int], list[tuple[int, fmpq]]]):
     """The products of basis elements in rationals, each found when first needed."""
 
     def __init__(self, algebra: Algebra, bits: int) -> None:
-        self._table, self._bits = algebra._table, bits
+        self._table, self._bits = table_of(algebra), bits
         self.unit = self._rational(self._table.unit)
 
     def _rational(self, vector: Vector) -> list[tuple[int, fmpq]]:
@@ -133,7 +134,7 @@ def powers_of(
 ) -> Powers:
     """Irrational structure constants are rounded to `bits`."""
     make = _cached_constants if algebra.dim <= _LARGEST_CACHED else _Constants
-    constants = make(algebra, 0 if algebra._table.field.is_rational else bits)
+    constants = make(algebra, 0 if table_of(algebra).field.is_rational else bits)
     x: dict[int, _Part] = {k: v for (_, _, k), v in values.items()}
     if n == 1:
         polynomial, powers = _sequence(x, fmpq(1), 1, constants, budget)

@@ -8,7 +8,8 @@ import numpy as np
 import sympy as sp
 
 from ...core.algebra import Algebra, require_no_parameters
-from ...core.element import Element
+from ...core.definition import table_of
+from ...core.element import Element, terms_of
 from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import faithful_maps, float_coefficients
 from ...numeric.matrix import float_element
@@ -114,7 +115,7 @@ def _float_problem(name: Name, algebra: Algebra, member: np.ndarray) -> Problem:
 
 def _is_short(algebra: Algebra, terms: int) -> bool:
     """Whether exact arithmetic on an element is worth trying before floats."""
-    return algebra._table.field.is_rational and 3 * terms**2 <= _QUICK.products
+    return table_of(algebra).field.is_rational and 3 * terms**2 <= _QUICK.products
 
 
 def of_matrices(
@@ -148,7 +149,7 @@ def _looks_rounded(value: sp.Expr) -> bool:
 
 
 def of_element(name: Name, x: Element) -> Element:
-    algebra, terms = x.algebra, x._terms
+    algebra, terms = x.algebra, terms_of(x)
     require_no_parameters(algebra, "Float work")
     array = float_coefficients(x)[None, None]
     floats = (f for v in terms.values() for f in ([v] if v.is_Float else v.atoms(sp.Float)))

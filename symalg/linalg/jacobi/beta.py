@@ -11,7 +11,8 @@ import numpy as np
 from ...base.arguments import choice
 from ...base.errors import InputError, InvolutionError, NotSemisimpleError
 from ...core.algebra import Algebra
-from ...core.element import Element
+from ...core.definition import definition_of, table_of
+from ...core.element import Element, from_vector
 from ...core.signed import SignedMap, signed_table
 from ...maps.float_maps import real_array
 from ...numeric.arithmetic import (
@@ -41,7 +42,7 @@ def _facts(algebra: Algebra) -> tuple[str | None, SignedMap | None, bool]:
     fault = unitary_basis_fault(algebra)
     blocks = block_maps(algebra).runs if algebra.dim <= 4 else []
     is_division = [(run.block.size, run.repeats) for run in blocks] == [(1, 1)]
-    return fault, None if fault else signed_table(algebra._table), is_division
+    return fault, None if fault else signed_table(table_of(algebra)), is_division
 
 
 def _require_decent_beta(algebra: Algebra) -> None:
@@ -53,7 +54,7 @@ def _require_decent_beta(algebra: Algebra) -> None:
             radical=radical(algebra),
         )
     try:
-        algebra._require_positive_star("A decent β")
+        definition_of(algebra).require_positive_star("A decent β")
     except InvolutionError as error:
         raise InvolutionError(f"No decent β is known for {algebra}. {error}") from None
 
@@ -65,9 +66,9 @@ class Rule:
         _require_decent_beta(algebra)
         fault, self.signed, self.is_division = _facts(algebra)
         self.algebra, self.star = algebra, float_star(algebra)
-        maps, table = regular_maps(algebra), algebra._table
+        maps, table = regular_maps(algebra), table_of(algebra)
         self.left, self.unit = maps.left, maps.unit
-        self.real = float_coefficients(algebra._element(table.trace)) / table.dim
+        self.real = float_coefficients(from_vector(algebra, table.trace)) / table.dim
         if beta is None:
             beta = "max" if self.is_division or fault else "basis"
         self.name = (

@@ -12,6 +12,7 @@ import scipy.fft
 from ...base.arguments import integer
 from ...base.errors import InputError, InvolutionError
 from ...base.limits import check_limit
+from ...core.definition import definition_of
 from ...families.combinations import tensor
 from ...families.named_algebras import complexes
 from ...maps.float_maps import FourierMaps, require_finite
@@ -55,8 +56,8 @@ def decompose(
     """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
     over, sizes = M.algebra.over, _grid(M, points)
     block_maps(over)  # refuses a radical before the involution is blamed
-    over._require_positive_star(kind)
-    if over._involution is None:
+    definition_of(over).require_positive_star(kind)
+    if definition_of(over).involution is None:
         raise InvolutionError(
             f"The DFT needs a declared or derived involution, and that of {over} is "
             f"pulled back. Use Jacobi's method."

@@ -1,0 +1,165 @@
+"""What an algebra is, as plain data. `Algebra` is the public face of one `Definition`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from ..base.errors import InputError, InvolutionError
+from ..exact.fields import Field, Scalar
+from ..exact.number_text import scalar_key
+from ..exact.sparse import Vector
+from ..exact.symbols import identity
+from ..scalars.tidying import nonzero_conditions
+from ..text.printing import Monomial
+from .action_table import ActionTable, StoredTable
+from .involution import Involution, derive_involution
+from .words import Relation, word_monomial
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Definition:
+    """It holds no elements, only vectors over `table.field`. Two built alike are equal."""
+
+    table: ActionTable
+    generator_names: Sequence[str]
+    label: str
+    basis_names: Sequence[Monomial] | None = None  # by default the words that spell the basis
+    relations: Sequence[Relation] | None = None  # a full presentation
+    declared: Sequence[Vector] | None = None  # the generators' images under a given involution
+    assumptions: Sequence[sp.Expr] = ()
+    permutations: Sequence[list[int]] = ()  # of a permutation group, one per basis element
+    metric: Sequence[Sequence[sp.Expr]] | None = None  # where the basis is wedge products
+    source: object = None  # the galgebra Ga that this instance was made from
+
+    def __reduce__(self) -> tuple[object, ...]:
+        portable = _map_scalars(self, self.field.to_portable)
+        return _unpickle, tuple(getattr(portable, part.name) for part in fields(self))
+
+    @cached_property
+    def _key(self) -> Hashable:
+        declared = tuple(
+            frozenset((k, scalar_key(value)) for k, value in self.field.write(v).items())
+            for v in self.declared or ()
+        )
+        names = tuple(self.generator_names), tuple(self.basis_names or ())
+        parameters = frozenset(map(identity, self.parameters))
+        return self.table.key, parameters, names, declared, tuple(map(tuple, self.permutations))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Definition) and self._key == other._key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def dim(self) -> int:
+        return self.table.dim
+
+    @property
+    def field(self) -> Field:
+        return self.table.field
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return self.table.field.parameters
+
+    def basis_name(self, index: int) -> Monomial:
+        if self.basis_names is not None:
+            return self.basis_names[index]
+        (word,) = self.table.spelling(index)
+        return word_monomial(word, self.generator_names)
+
+    @cached_property
+    def element_names(self) -> frozenset[str]:
+        factors = (name for monomial in self.basis_names or () for name, _ in monomial)
+        return frozenset([*self.generator_names, *factors])
+
+    @cached_property
+    def derived_involution(self) -> Involution | None:
+        return derive_involution(self.table, self.relations)
+
+    @cached_property
+    def involution(self) -> Involution | None:
+        """The declared or derived involution. With neither, it is pulled back from the blocks."""
+        if self.declared is None:
+            return self.derived_involution
+        return Involution(self.table, self.declared)
+
+    @cached_property
+    def star_is_positive(self) -> bool:
+        """Whether `star` is the conjugate transpose of the blocks, given that there are blocks."""
+        return self.declared is None or bool(self.involution and self.involution.is_positive)
+
+    def require_positive_star(self, purpose: str) -> None:
+        if not self.star_is_positive:
+            raise InvolutionError(
+                f"{purpose} needs a positive involution, and the one given for {self.label} is "
+                "not: tr(x* x) <= 0 for some x != 0, so unitary factors need not exist. "
+                'Switch with B = A.with_involution("positive") '
+                "and symalg.matrix(B, M.coefficients)."
+            )
+
+    def require_free_names(self) -> None:
+        for name in sorted(self.element_names.intersection(map(str, self.parameters))):
+            raise InputError(
+                f"The name {name!r} is both a parameter and an element of the algebra; rename one."
+            )
+
+
+def _map_scalars(definition: Definition, convert: Callable[[Scalar], Scalar]) -> Definition:
+    def each(vector: Vector) -> Vector:
+        return {key: convert(value) for key, value in vector.items()}
+
+    relations, declared = definition.relations, definition.declared
+    return replace(
+        definition,
+        relations=relations and [Relation(r.text, each(r.polynomial)) for r in relations],
+        declared=declared and [each(image) for image in declared],
+        source=None,
+    )
+
+
+def _unpickle(*parts: Any) -> Definition:
+    portable = Definition(*parts)
+    return _map_scalars(portable, portable.field.from_portable)
+
+
+def over_field(definition: Definition, field: Field) -> Definition:
+    """The same real algebra, with its structure constants read in a larger field."""
+    if field is (old := definition.field):
+        return definition
+    table = definition.table.over(field)
+    actions = [table.action(g) for g in range(table.generator_count)]
+    spellings = [table.spelling(k) for k in range(table.dim)]
+    return replace(
+        _map_scalars(definition, lambda value: field.convert(value, old)),
+        table=StoredTable(field, actions, spellings, table.unit),
+        assumptions=nonzero_conditions(definition.assumptions, field.parameters),
+    )
+
+
+class Defined:
+    """The base of `Algebra`. Every public name is kept for ever, so the way in is a function."""
+
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+
+
+def definition_of(algebra: Defined) -> Definition:
+    return algebra._definition
+
+
+def table_of(algebra: Defined) -> ActionTable:
+    return algebra._definition.table

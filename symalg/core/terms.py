@@ -1,0 +1,108 @@
+"""The arithmetic of elements, on their non-zero SymPy coefficients by basis index."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+import sympy as sp
+
+from ..exact.atoms import atoms_of, replaced, variables
+from ..exact.fields import field_of
+from ..exact.sparse import Vector
+from ..exact.symbols import identity, renaming
+from ..scalars.reading import require_real_somewhere
+from ..scalars.tidying import tidy, visibly_real
+from ..scalars.zero import are_equal, rational_constant
+from ..text.printing import Monomial
+from .action_table import ActionTable
+from .definition import Definition
+
+Terms = dict[int, sp.Expr]
+
+
+def _in_shared_symbols(algebra: Definition, *vectors: Terms) -> Sequence[Terms]:
+    """With one symbol for each name, at whose values all the coefficients can be real."""
+    atoms = atoms_of(*(value for terms in vectors for value in terms.values()))
+    if not (atoms := {atom for atom in atoms if not atom.is_number}):
+        return vectors
+    if changes := renaming(atoms, algebra.parameters):
+        vectors = tuple({k: v.xreplace(changes) for k, v in terms.items()} for terms in vectors)
+    require_real_somewhere(atom.xreplace(changes) for atom in atoms)
+    return vectors
+
+
+def tidy_terms(algebra: Definition, terms: Terms) -> Terms:
+    (terms,) = _in_shared_symbols(algebra, terms)
+    tidied = ((k, visibly_real(tidy(value))) for k, value in terms.items())
+    return {k: value for k, value in tidied if not (value.is_Number and value.is_zero)}
+
+
+def combine(algebra: Definition, parts: Iterable[tuple[sp.Expr, Vector]]) -> Terms:
+    """Σ scale · vector, for SymPy scales and vectors over the algebra's field."""
+    sums = defaultdict(list)
+    for scale, vector in parts:
+        for k, value in vector.items():
+            sums[k].append(scale * algebra.field.to_sympy(value))
+    return tidy_terms(algebra, {k: sp.Add(*summands) for k, summands in sums.items()})
+
+
+def add_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
+    left, right = _in_shared_symbols(algebra, left, right)
+    shared = {k: left[k] + value for k, value in right.items() if k in left}
+    apart = {k: value for k, value in (left | right).items() if k not in shared}
+    return apart | tidy_terms(algebra, shared)
+
+
+def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
+    table, field = algebra.table, algebra.field
+    if all(map(field.contains, [*left.values(), *right.values()])):
+        return field.write(table.multiply(field.read(left.items()), field.read(right.items())))
+    return combine(
+        algebra,
+        (
+            (a * b, times(table.basis_vector(i)))
+            for j, b in right.items()
+            for times in [table.right_multiplier(table.basis_vector(j))]
+            for i, a in left.items()
+        ),
+    )
+
+
+def terms_are_equal(left: Terms, right: Terms) -> bool:
+    zero = sp.S.Zero
+    return left == right or all(
+        are_equal(left.get(k, zero), right.get(k, zero)) for k in {*left, *right}
+    )
+
+
+def terms_hash(algebra: Definition, terms: Terms) -> int:
+    """Irrational coefficients have many spellings, so only the rational ones take part."""
+    found = ((k, rational_constant(value)) for k, value in terms.items())
+    rationals = {k: value for k, value in found if value}
+    unit = algebra.field.write(algebra.table.unit)
+    scale = rationals.get(min(unit), sp.S.Zero) / unit[min(unit)]
+    if not rationals or rationals == {k: scale * value for k, value in unit.items()}:
+        return hash(scale)
+    return hash(frozenset(rationals.items()))
+
+
+def in_one_field(algebra: Definition, terms: Terms) -> tuple[ActionTable, Vector]:
+    """The table over a field that holds the coefficients, and the vector over that field."""
+    field = field_of(terms.values(), algebra.field, opaque=True)
+    return algebra.table.over(field), field.read(terms.items())
+
+
+def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
+    """For display: a scalar symbol must not look like the element of the same name."""
+    if value.is_Number:
+        return value
+    clashes = (s for s in variables(value) if identity(s) in names)
+    return replaced(value, {s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
+
+
+def named_terms(
+    algebra: Definition, terms: Terms, most: int | None = None
+) -> list[tuple[sp.Expr, Monomial]]:
+    shown = sorted(terms)[:most]
+    return [(set_apart(terms[k], algebra.element_names), algebra.basis_name(k)) for k in shown]

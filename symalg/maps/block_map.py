@@ -1,0 +1,92 @@
+"""The map onto blocks as the library uses it. `Isomorphism` is its public face."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from ..blocks.block import Block, BlockEntries, to_matrix
+from ..blocks.component import Component, Site
+from ..blocks.exact_maps import ExactMaps
+from ..blocks.typesetting import blocks_text
+from ..core.algebra import Algebra
+from ..core.definition import definition_of, table_of
+from ..core.element import Element, terms_of
+from ..proof.isomorphisms import verify_sites
+from ..proof.matrix_tuples import MatrixTuple
+from ..proof.report import MapReport
+from ..search.abelian import fourier_sites, recognise_abelian
+from ..search.derivation import derived_sites
+from .float_maps import FloatMaps, FourierMaps
+from .rounding import dense_maps, sparse_maps
+
+# Up to this dimension one dense matrix product beats both the FFT and a sparse map.
+LARGEST_DENSE_DIM = 32
+_LARGEST_DENSE_BLADES = 128
+
+
+class BlockMap:
+    def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
+        self.algebra, self.sites = algebra, tuple(sites)
+        self.blocks = tuple(Block(site.field, site.component.size) for site in sites)
+        self.exact = ExactMaps(definition_of(algebra), self.sites)
+
+    @property
+    def headline(self) -> str:
+        return f"{self.algebra} ≅ {blocks_text(self.blocks)}"
+
+    def forward(self, x: Element) -> list[BlockEntries]:
+        return self.exact.forward(terms_of(x), self.sites)
+
+    def matrices(self, x: Element) -> tuple[sp.Matrix, ...]:
+        return tuple(map(to_matrix, self.blocks, self.forward(x)))
+
+    def inverse(self, blocks: Sequence[BlockEntries]) -> Element:
+        return Element(self.algebra, self.exact.inverse(blocks))
+
+    def generator_images(
+        self, most: int | None, shown: Sequence[int]
+    ) -> list[tuple[str, list[BlockEntries]]]:
+        """Of the first `most` generators, on the blocks with these numbers."""
+        table, sites = table_of(self.algebra), [self.sites[n] for n in shown]
+        return [
+            (name, self.exact.forward(table.field.write(table.generator(g)), sites))
+            for g, name in enumerate(self.algebra.generator_names[:most] if shown else ())
+        ]
+
+    @cached_property
+    def floats(self) -> FloatMaps:
+        table = table_of(self.algebra)
+        grid = recognise_abelian(table) if table.dim > LARGEST_DENSE_DIM else None
+        if grid and _same_sites(self.sites, fourier_sites(table, grid)):
+            return FourierMaps(grid)
+        sparse = sparse_maps(self.exact, self.blocks) if table.dim > _LARGEST_DENSE_BLADES else None
+        return sparse or dense_maps(self.exact, self.blocks)
+
+    def verify(self) -> MapReport:
+        claims = verify_sites(definition_of(self.algebra), self.sites, self._pulled_back_fault)
+        return MapReport(self.headline, claims)
+
+    def _pulled_back_fault(self) -> str | None:
+        """Where star is defined by the blocks of `wedderburn`, these may be other blocks."""
+        if _same_sites(self.sites, derived_sites(self.algebra)):
+            return None
+        for name, x in zip(self.algebra.generator_names, self.algebra.generators):
+            image, starred = (MatrixTuple(self.matrices(y), False) for y in (x, x.star()))
+            if starred != image.star():
+                return f"the star of {name} is not the conjugate transpose"
+        return None
+
+
+def _same_sites(left: Sequence[Site], right: Sequence[Site]) -> bool:
+    def keys(sites: Sequence[Site]) -> list[tuple[Any, ...]]:
+        return [
+            (site.root, *(getattr(site.component, f.name) for f in fields(Component)))
+            for site in sites
+        ]
+
+    return keys(left) == keys(right)

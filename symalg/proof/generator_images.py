@@ -1,0 +1,73 @@
+"""A map given by the images of the generators, which is what a homomorphism claims to be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Generic, TypeVar
+
+import sympy as sp
+
+from ..core.algebra import Algebra
+from ..core.definition import table_of
+from ..core.element import Element, terms_of, tidy_element
+from ..core.words import Polynomial, WordValues
+from .matrix_tuples import MatrixTuple
+
+Target = TypeVar("Target", Element, MatrixTuple)
+
+
+def _values_in(image: Target) -> list[sp.Expr]:
+    if isinstance(image, Element):
+        return list(terms_of(image).values())
+    return [value for matrix in image.matrices for value in matrix.todok().values()]
+
+
+def _with_each_value(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Target:
+    if isinstance(image, Element):
+        return tidy_element(image.algebra, {k: function(c) for k, c in terms_of(image).items()})
+    return MatrixTuple([matrix.applyfunc(function) for matrix in image.matrices], image.is_bare)
+
+
+class GeneratorImages(Generic[Target]):
+    def __init__(
+        self,
+        algebra: Algebra,
+        images: Sequence[Target],
+        one: Target,
+        extra: Mapping[str, Target] | None = None,
+    ) -> None:
+        self.algebra = algebra
+        self.images: Sequence[Target] = tuple(images)
+        self.one: Target = one
+        # Images claimed for named basis elements, such as k.
+        self.extra: Mapping[str, Target] = dict(extra or {})
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return GeneratorImages, (self.algebra, self.images, self.one, self.extra)
+
+    @cached_property
+    def _words(self) -> WordValues[Target]:
+        return WordValues(self.one, lambda g, tail: self.images[g] * tail)
+
+    def of_polynomial(self, polynomial: Polynomial) -> Target:
+        terms = table_of(self.algebra).field.write(polynomial).items()
+        return sum((self._words[word] * value for word, value in terms), self.one * sp.S.Zero)
+
+    @cached_property
+    def of_basis(self) -> list[Target]:
+        table = table_of(self.algebra)
+        return [self.of_polynomial(table.spelling(k)) for k in range(table.dim)]
+
+    def __call__(self, x: Element) -> Target:
+        spelling = table_of(self.algebra).spelling
+        terms = (self.of_polynomial(spelling(k)) * value for k, value in terms_of(x).items())
+        return sum(terms, self.one * sp.S.Zero)
+
+    def values(self) -> list[sp.Expr]:
+        return [value for x in (*self.images, *self.extra.values()) for value in _values_in(x)]
+
+    def with_each_value(self, function: Callable[[sp.Expr], sp.Expr]) -> GeneratorImages[Target]:
+        images = [_with_each_value(image, function) for image in self.images]
+        extra = {name: _with_each_value(image, function) for name, image in self.extra.items()}
+        return GeneratorImages(self.algebra, images, self.one, extra)
