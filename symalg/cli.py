@@ -8,7 +8,7 @@ import os
 import sys
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ._version import __version__
 from .base.errors import InputError, LimitError, NotSemisimpleError, SymalgError
@@ -17,7 +17,7 @@ from .code.generation import LANGUAGES, codegen
 from .core.algebra import Algebra
 from .families.algebra_names import from_name
 from .families.relations import PARAMETER_HINT
-from .files.saving import from_text, save
+from .files.saving import Saved, from_text, save
 from .files.text_files import read_text_file
 from .files.toml_files import from_toml
 from .maps.isomorphism import Isomorphism
@@ -95,7 +95,7 @@ def _read_limits(settings: Sequence[str]) -> dict[str, int]:
         ) from None
 
 
-def _read_subject(text: str) -> Any:
+def _read_subject(text: str) -> Saved:
     is_file = os.path.exists(text) and not os.path.isdir(text)
     if not (is_file or os.sep in text or text.lower().endswith((".toml", ".json"))):
         return from_name(text)

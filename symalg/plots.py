@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,17 +13,28 @@ from .base.arguments import choice, optional_module
 from .base.errors import InputError, InputTypeError
 from .core.algebra import Algebra, require_algebra
 from .core.definition import definition_of, table_of
-from .core.multiplication_table import MultiplicationTable
+from .core.multiplication_table import MultiplicationTable, table_cells
+from .linalg.operands import GivenMap
 from .maps.wedderburn import wedderburn
-from .numeric.base_matrix import BaseMatrix
+from .numeric.base_matrix import BaseMatrix, caption
 from .numeric.laurent_matrix import LaurentMatrix
+from .numeric.matrix import Matrix
 from .text.printing import monomial_text
+
+if TYPE_CHECKING:
+    import typing_extensions
+    from matplotlib import figure as figures
+
+    # A subfigure that is passed in comes back.
+    Figure = typing_extensions.TypeVar(
+        "Figure", figures.Figure, figures.SubFigure, default=figures.Figure
+    )
 
 _LARGEST_TABLE, _LARGEST_LABELLED, _LARGEST_ANNOTATED, _MOST_PANELS = 256, 32, 8, 144
 _TOLERANCES = tuple(10.0**-n for n in range(17))
 
 
-def _figure(figure: Any, width: float, height: float) -> Any:
+def _figure(figure: Figure | None, width: float, height: float) -> Figure:
     if figure is not None:
         return figure
     return optional_module("matplotlib.pyplot", "plot").figure(
@@ -30,7 +42,7 @@ def _figure(figure: Any, width: float, height: float) -> Any:
     )
 
 
-def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
+def plot_table(A: Algebra | MultiplicationTable, *, figure: Figure | None = None) -> Figure:
     """The multiplication table in colour: the hue names the basis element, and dark is negative.
 
     A zero product is white, and one with several terms is grey. At most the first 256 basis
@@ -51,7 +63,7 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
             terms = list(times(table.basis_vector(i)).items())
             if len(terms) == 1:
                 k, value = terms[0]
-                is_negative = (
+                is_negative: bool = (
                     table.field.to_sympy(value).could_extract_minus_sign()
                     if table.field.parameters
                     else table.field.sign(value) < 0
@@ -71,11 +83,11 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
     )
     if size <= _LARGEST_LABELLED:
         names = [monomial_text(definition_of(algebra).basis_name(k)) for k in range(size)]
-        style = {"fontsize": 9 if size <= 16 else 6, "parse_math": False}
-        axes.set_xticks(range(size), names, rotation=90, **style)
-        axes.set_yticks(range(size), names, **style)
+        fontsize = 9 if size <= 16 else 6
+        axes.set_xticks(range(size), names, rotation=90, fontsize=fontsize, parse_math=False)
+        axes.set_yticks(range(size), names, fontsize=fontsize, parse_math=False)
     if size <= _LARGEST_ANNOTATED:
-        for i, row in enumerate(algebra.table()._cells(size, 12)[1:]):
+        for i, row in enumerate(table_cells(algebra, size, 12)[1:]):
             for j, text in enumerate(row[1:]):
                 colour = "white" if hsv[i, j, 2] < 0.6 else "black"
                 axes.text(
@@ -84,7 +96,9 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Any = None) -> Any:
     return figure
 
 
-def plot_coefficients(M: Any, title: str = "", *, figure: Any = None) -> Any:
+def plot_coefficients(
+    M: Matrix | LaurentMatrix, title: str = "", *, figure: Figure | None = None
+) -> Figure:
     """One panel per entry, on a common scale: stems by basis index or exponent.
 
     With several Laurent variables, each panel shows the coefficients' size over the first two.
@@ -130,26 +144,27 @@ def plot_coefficients(M: Any, title: str = "", *, figure: Any = None) -> Any:
         for part, values in enumerate(entry.T if lowest else [entry]):
             axes.vlines(positions, 0, values, color=f"C{part}", linewidth=1.5)
         axes.xaxis.get_major_locator().set_params(integer=True)
+    variables = M.algebra.variables if isinstance(M, LaurentMatrix) else ()
     if len(lowest) > 1:
         figure.colorbar(image, ax=panels, label="log₁₀ of the size, relative to the largest")
-        figure.supylabel(f"exponent of {M.algebra.variables[1]}", fontsize=9, parse_math=False)
+        figure.supylabel(f"exponent of {variables[1]}", fontsize=9, parse_math=False)
     figure.supxlabel(
-        f"exponent of {M.algebra.variables[0]}" if lowest else "basis index",
+        f"exponent of {variables[0]}" if lowest else "basis index",
         fontsize=9,
         parse_math=False,
     )
-    figure.suptitle(title or M._caption(), fontsize=11, parse_math=False)
+    figure.suptitle(title or caption(M), fontsize=11, parse_math=False)
     return figure
 
 
 def plot_rotations(
-    M: Any,
+    M: Matrix,
     kind: str = "qr",
     tolerances: Sequence[float] = _TOLERANCES,
     *,
-    isomorphism: Any = None,
-    figure: Any = None,
-) -> Any:
+    isomorphism: GivenMap | None = None,
+    figure: Figure | None = None,
+) -> Figure:
     """Jacobi's rotations against ε: over the algebra, and on its blocks, as in the paper.
 
     A rotation on a block is cheaper by the ratio r of the algebra's dimension to that of the
@@ -180,9 +195,9 @@ def plot_rotations(
         "s-",
         label=f"on the blocks at ε/{ratio:g} (right axis)",
     )
-    axes.secondary_yaxis("right", functions=(lambda y: y * ratio, lambda y: y / ratio)).set_ylabel(
-        "rotations on the blocks"
-    )
+    axes.secondary_yaxis(
+        "right", functions=(partial(np.multiply, ratio), partial(np.multiply, 1 / ratio))
+    ).set_ylabel("rotations on the blocks")
     axes.set(
         xlabel="tolerance ε",
         ylabel="rotations over the algebra",

@@ -2,9 +2,11 @@ import ast
 import builtins
 import pickle
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 
 import pytest
@@ -27,7 +29,8 @@ SOURCES = {
 
 def test_import_stays_light():
     program = (
-        "import sys, symalg; print(*{'numba', 'galgebra', 'matplotlib', 'dask'} & set(sys.modules))"
+        "import sys, symalg as sa; assert sa.wedderburn(sa.from_name('R[S3]')).verify(); "
+        "print(*{'scipy', 'numba', 'galgebra', 'matplotlib', 'dask'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program]).strip() == b""
 
@@ -35,6 +38,8 @@ def test_import_stays_light():
 def imports(module, tree):
     """Each import from another layer, with the class that it stands in."""
     for statement in tree.body:
+        if isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING":
+            continue
         for node in ast.walk(statement):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 names = [getattr(node, "module", None) or "", *(a.name for a in node.names)]
@@ -52,6 +57,40 @@ def test_imports_point_down_and_the_proof_knows_nothing_of_the_search():
                 upward.add(owner or module)
     assert LEVELS["search"] == LEVELS["proof"]
     assert upward <= {"Algebra", "Element"}  # in methods such as x.exp()
+
+
+def test_no_module_reads_the_private_fields_of_another():
+    of_libraries = {"_replace", "_fields", "_prec", "_mpf_", "_repr_html_", "_repr_latex_"}
+    for module, tree in SOURCES.items():
+        nodes = list(ast.walk(tree))
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {node.id for node in nodes if isinstance(node, ast.Name)}
+        private = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[a-z]", n.attr)]
+        own |= {node.attr for node in private if ast.unparse(node.value) in ("self", "super()")}
+        imported = [a.name for n in nodes if isinstance(n, ast.ImportFrom) for a in n.names]
+        assert {node.attr for node in private} <= own | of_libraries, module
+        assert not [name for name in imported if re.match("_[a-zA-Z]", name)], module
+
+
+@pytest.mark.slow
+def test_a_users_script_is_strictly_typed(tmp_path):
+    script = ROOT / "tests" / "typed_script.py"
+    options = ["--strict", "--follow-imports=silent", "--config-file=", "--cache-dir", tmp_path]
+    command = [sys.executable, "-m", "mypy", *options, script]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    runpy.run_path(str(script))
+
+
+@pytest.mark.slow
+def test_the_source_distribution_holds_what_its_tests_need(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info"))
+    subprocess.run([sys.executable, "-m", "build", "-s", "-o", tmp_path, source], check=True)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        packed = {name.partition("/")[2] for name in archive.getnames()}
+    needed = (p for folder in ("tests", "docs", "examples") for p in (source / folder).rglob("*.*"))
+    assert {path.relative_to(source).as_posix() for path in needed} <= packed
 
 
 def test_the_public_surface_is_the_recorded_one():

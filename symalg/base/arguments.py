@@ -4,14 +4,15 @@ import importlib
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .errors import InputError, InputTypeError, MissingDependencyError
 
 
-def integer(value: Any, name: str, least: int = 0) -> int:
+def integer(value: object, name: str, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputTypeError(f"{name} must be an integer, not {value!r}.")
     if int(value) < least:
@@ -19,13 +20,13 @@ def integer(value: Any, name: str, least: int = 0) -> int:
     return int(value)
 
 
-def choice(value: Any, name: str, options: Collection[str]) -> str:
+def choice(value: object, name: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
     return value
 
 
-def as_list(value: Any, what: str) -> list[Any]:
+def as_list(value: object, what: str) -> list[Any]:
     """The items of a list, tuple, array or other iterable that is not text."""
     if isinstance(value, np.ndarray) and value.ndim and value.dtype.char in "efFgG":
         return list(np.asarray(value))  # tolist would change the width of the floats
@@ -44,3 +45,10 @@ def optional_module(name: str, extra: str) -> ModuleType:
         raise MissingDependencyError(
             f"This needs {package}. Install it, or symalg with the extra [{extra}]."
         ) from error
+
+
+def one_per_axis(value: object, count: int) -> list[object]:
+    """The items of a list, or else `count` times the one value."""
+    if isinstance(value, Iterable) and np.ndim(cast(ArrayLike, value)):
+        return list(value)
+    return [value] * count

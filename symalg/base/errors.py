@@ -1,14 +1,22 @@
 """The exception tree. Every error is a `SymalgError` and a fitting built-in."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from numpy.linalg import LinAlgError
+
+if TYPE_CHECKING:
+    from ..core.element import Element
+    from ..linalg.results import Factors
+    from ..numeric.laurent_matrix import LaurentMatrix
+    from ..numeric.matrix import Matrix
 
 
 class SymalgError(Exception):
     """Base of every error that symalg raises. Keyword details become attributes."""
 
-    def __init__(self, message: str, **details: Any) -> None:
+    def __init__(self, message: str, **details: object) -> None:
         super().__init__(message)
         self.__dict__.update(details)
 
@@ -16,7 +24,7 @@ class SymalgError(Exception):
 class InputError(SymalgError, ValueError):
     """An argument has a value that cannot be used. `witness` shows why, where one exists."""
 
-    witness: Any = None
+    witness: object = None
 
 
 class InputTypeError(InputError, TypeError):
@@ -45,7 +53,7 @@ class InvolutionError(InputError):
 class NotSemisimpleError(InputError):
     """The algebra has a non-zero radical; `radical` is a basis of it."""
 
-    radical: tuple[Any, ...] = ()
+    radical: tuple[Element, ...] = ()
 
 
 class NotIsomorphicError(InputError):
@@ -90,10 +98,10 @@ class LinearAlgebraError(SymalgError, LinAlgError):
 class NotInvertibleError(LinearAlgebraError, ZeroDivisionError):
     """There is no inverse. For an exact element x, `witness` is a non-zero y with x*y = 0."""
 
-    witness: Any = None
+    witness: Element | None = None
 
 
 class ConvergenceError(LinearAlgebraError, RuntimeError):
     """An iteration stopped early. `factors` is the result reached so far."""
 
-    factors: Any = None
+    factors: Factors[Matrix | LaurentMatrix] | None = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -72,7 +72,7 @@ def foreign_entry(field: str, matrix: sp.MatrixBase) -> tuple[int, int] | None:
     return None
 
 
-def from_matrix(block: Block, given: Any, number: int) -> BlockEntries:
+def from_matrix(block: Block, given: object, number: int) -> BlockEntries:
     what = f"Matrix {number}"
     rows = np.array(
         [as_list(row, f"A row of {what.lower()}") for row in as_list(given, what)], object

@@ -12,10 +12,10 @@ the coefficient of unit u and θ^t in row r, for δ = dim_L D and f = deg L.
 from __future__ import annotations
 
 import copyreg
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq_mat, fmpq_poly
 
@@ -101,9 +101,18 @@ class Component:
         return matrix
 
 
-def build_component(images: list[Entries], **fields: Any) -> Component:
-    shape = Component(images=(), **fields)
-    return Component(images=tuple(map(shape.thin, images)), **fields)
+def build_component(
+    images: list[Entries],
+    *,
+    size: int,
+    modulus: fmpq_poly,
+    squares: tuple[fmpq_poly, ...],
+    weights: tuple[fmpq_poly, ...],
+    conjugate: fmpq_poly | None,
+    ground: fmpq_poly,
+) -> Component:
+    shape = Component(size, modulus, squares, (), weights, conjugate, ground)
+    return replace(shape, images=tuple(map(shape.thin, images)))
 
 
 class Site(NamedTuple):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
-from typing import Any
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq_mat, fmpq_poly
@@ -29,7 +28,7 @@ from .component import Component, Evaluator, Site
 _GUESS_BITS = 1024
 
 
-def _by_monomial(values: Mapping[Any, sp.Expr]) -> dict[sp.Expr, Vector]:
+def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
     """Writes a vector of SymPy values as Σ monomial · rational vector."""
     parts: dict[sp.Expr, Vector] = defaultdict(dict)
     for key, value in values.items():

@@ -8,7 +8,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
 import sympy as sp
 
 from ..base.limits import check_limit
@@ -124,6 +123,8 @@ class Programs:
         )
 
     def _sums(self, matrix: object, inputs: Sequence[sp.Expr]) -> list[sp.Expr]:
+        import scipy.sparse
+
         columns = scipy.sparse.csc_array(matrix)
         columns.eliminate_zeros()
         return [
@@ -180,6 +181,8 @@ class Programs:
         return sums
 
     def _multiply(self) -> tuple[Program, str]:
+        import scipy.sparse
+
         dim = self.algebra.dim
         a, b = _symbols("a", dim), _symbols("b", dim)
         left_steps, p = self._linear(self._forward, a, "p")

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
 
-from ..exact.fields import Field, Scalar
+from ..exact.fields import Field, Key, Portable, Scalar
 from ..exact.number_text import scalar_key
 from ..exact.sparse import Span, Vector, combination, dot, transpose
 from .words import Polynomial, WordValues
@@ -30,7 +29,7 @@ class ActionTable:
         raise NotImplementedError
 
     @property
-    def key(self) -> Any:
+    def key(self) -> Hashable:
         """A hashable value that is equal for equal tables."""
         raise NotImplementedError
 
@@ -159,8 +158,8 @@ class StoredTable(ActionTable):
     def spelling(self, index: int) -> Polynomial:
         return self._spellings[index]
 
-    def _converted(self, convert: Callable[[Scalar], Any]) -> tuple[Any, Any, Any]:
-        def each(vector: Vector) -> list[tuple[Any, Any]]:
+    def _converted(self, convert: Callable[[Scalar], Portable]) -> tuple[Portable, ...]:
+        def each(vector: Vector) -> list[tuple[Key, Portable]]:
             return [(key, convert(vector[key])) for key in sorted(vector)]
 
         actions = [[each(column) for column in action] for action in self._actions]
@@ -171,12 +170,12 @@ class StoredTable(ActionTable):
         show = str if self.field.is_rational else lambda v: scalar_key(self.field.to_sympy(v))
         return hashlib.sha256(repr(self._converted(show)).encode()).hexdigest()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _unpickle, (self.field, *self._converted(self.field.to_portable))
 
 
-def _unpickle(field: Field, actions: Any, spellings: Any, unit: Any) -> StoredTable:
-    def each(pairs: list[tuple[Any, Any]]) -> Vector:
+def _unpickle(field: Field, actions: Portable, spellings: Portable, unit: Portable) -> StoredTable:
+    def each(pairs: list[tuple[Key, Portable]]) -> Vector:
         return {key: field.from_portable(value) for key, value in pairs}
 
     columns = [[each(column) for column in action] for action in actions]

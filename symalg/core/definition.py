@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
 
 from ..base.errors import InputError, InvolutionError
-from ..exact.fields import Field, Scalar
+from ..exact.fields import Field, Portable, Scalar
 from ..exact.number_text import scalar_key
 from ..exact.sparse import Vector
 from ..exact.symbols import identity
@@ -131,7 +130,7 @@ def _map_scalars(definition: Definition, convert: Callable[[Scalar], Scalar]) ->
     )
 
 
-def _unpickle(*parts: Any) -> Definition:
+def _unpickle(*parts: Portable) -> Definition:
     portable = Definition(*parts)
     return _map_scalars(portable, portable.field.from_portable)
 

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from operator import getitem
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
+import sympy as sp
+from numpy.typing import DTypeLike
 
 from ..base.messages import shortened
 from ..text.html_tables import html_table
 from ..text.printing import grid_text
 from .definition import table_of
-from .element import from_vector
+from .element import Element, from_vector
 
 if TYPE_CHECKING:
     from .algebra import Algebra
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 _SHOWN = 16
 
 
-class MultiplicationTable(Sequence):
+class MultiplicationTable(Sequence[tuple[Element, ...]]):
     """The products of basis elements, computed on demand. ``A.table()`` makes one.
 
     ``table[i][j]`` and ``table[i, j]`` are ``A.basis[i] * A.basis[j]``. `from_table` reads it back,
@@ -38,7 +40,15 @@ class MultiplicationTable(Sequence):
     def __len__(self) -> int:
         return self.algebra.dim
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> tuple[Element, ...]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[tuple[Element, ...]]: ...
+    @overload
+    def __getitem__(self, index: tuple[int, int]) -> Element: ...
+    @overload
+    def __getitem__(self, index: tuple[int, int, int]) -> sp.Expr: ...
+    def __getitem__(self, index: int | slice | tuple[int, ...]) -> object:
         basis = self.algebra.basis
         if isinstance(index, tuple):
             row, column, *rest = index
@@ -47,7 +57,7 @@ class MultiplicationTable(Sequence):
             return [self[i] for i in range(len(self))[index]]
         return tuple(basis[index] * right for right in basis)
 
-    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array([[x.coefficients for x in row] for row in self], dtype or object)
 
     def __eq__(self, other: object) -> bool:
@@ -56,23 +66,24 @@ class MultiplicationTable(Sequence):
     def __hash__(self) -> int:
         return hash(self.algebra)
 
-    def _cells(self, most: int, width: int) -> list[list[str]]:
-        table = table_of(self.algebra)
-        shown = [
-            from_vector(self.algebra, table.basis_vector(k)) for k in range(min(len(self), most))
-        ]
-        more = ["…"] if len(self) > most else []
-        rows = [["", *map(str, shown), *more]]
-        rows += [[str(x), *(shortened(str(x * y), width) for y in shown), *more] for x in shown]
-        return rows + [more * len(rows[0])] if more else rows
-
     def text(self, most: int | None = None) -> str:
         """The table as text: all of it, or its first `most` rows and columns."""
-        return "\n".join(grid_text(self._cells(most or len(self), 40 if most else 10**6)))
+        return "\n".join(
+            grid_text(table_cells(self.algebra, most or len(self), 40 if most else 10**6))
+        )
 
     def __repr__(self) -> str:
         return self.text(_SHOWN)
 
     def _repr_html_(self) -> str:
         caption = f"Products in {self.algebra}: row times column"
-        return html_table(self._cells(_SHOWN, 40), caption, align="right")
+        return html_table(table_cells(self.algebra, _SHOWN, 40), caption, align="right")
+
+
+def table_cells(algebra: Algebra, most: int, width: int) -> list[list[str]]:
+    table = table_of(algebra)
+    shown = [from_vector(algebra, table.basis_vector(k)) for k in range(min(algebra.dim, most))]
+    more = ["…"] if algebra.dim > most else []
+    rows = [["", *map(str, shown), *more]]
+    rows += [[str(x), *(shortened(str(x * y), width) for y in shown), *more] for x in shown]
+    return rows + [more * len(rows[0])] if more else rows

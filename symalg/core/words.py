@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import sympy as sp
 
@@ -37,12 +37,19 @@ def word_monomial(word: str, names: Sequence[str]) -> Monomial:
     return tuple((names[ord(letter)], len(list(group))) for letter, group in groupby(word))
 
 
+class _Multiplies(Protocol):
+    def __mul__(self, other: Self, /) -> Self: ...
+
+
+Factor = TypeVar("Factor", bound=_Multiplies)
+
+
 def power(
-    base: Any, exponent: int, one: Any, coefficients: Callable[[Any], Iterable[sp.Expr]]
-) -> Any:
+    base: Factor, exponent: int, one: Factor, coefficients: Callable[[Factor], Iterable[sp.Expr]]
+) -> Factor:
     """base**exponent by squaring, for a non-negative exponent, while the coefficients allow."""
 
-    def times(left: Any, right: Any) -> Any:
+    def times(left: Factor, right: Factor) -> Factor:
         check_product(coefficients(left), coefficients(right), exponent)
         return left * right
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, reduce
 from operator import add, mul
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
@@ -22,10 +22,13 @@ from .polynomials import compose
 from .symbols import identity, renaming
 
 # An element of a Field: fmpq over ℚ, else an element of a SymPy domain.
-Scalar = Any
+Scalar: TypeAlias = Any
+# What a sparse vector is indexed by: a basis index, a word, or a position in a matrix.
+Key: TypeAlias = Any
+Portable: TypeAlias = Any  # nested lists of FLINT rationals
 
 
-def to_fmpq(value: Any) -> fmpq:
+def to_fmpq(value: Scalar) -> fmpq:
     return fmpq(int(value.numerator), int(value.denominator))
 
 
@@ -123,7 +126,7 @@ class Field:
                 terms[monomial] = terms.get(monomial, 0) + c * scale
         return sp.Add(*(to_rational(c) * monomial for monomial, c in terms.items()))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return field_with, (self.atoms, self.parameters)
 
     @property
@@ -205,7 +208,7 @@ class Field:
     def _ground_polynomial(self, number: Scalar) -> fmpq_poly:
         return _polynomial(number) if self.atoms else fmpq_poly([to_fmpq(number)])
 
-    def to_portable(self, value: Scalar) -> Any:
+    def to_portable(self, value: Scalar) -> Portable:
         """`value` as nested lists of rationals, which pickle and need no knowledge of radicals."""
         if self.parameters:
             return [
@@ -214,10 +217,10 @@ class Field:
             ]
         return self._ground_portable(value)
 
-    def _ground_portable(self, value: Scalar) -> Any:
+    def _ground_portable(self, value: Scalar) -> Portable:
         return [to_fmpq(c) for c in value.to_list()] if self.atoms else to_fmpq(value)
 
-    def from_portable(self, data: Any) -> Scalar:
+    def from_portable(self, data: Portable) -> Scalar:
         if self.is_rational:
             return data
         if not self.parameters:
@@ -257,12 +260,12 @@ class Field:
             return number(value)
         return polynomial(value.numer) / polynomial(value.denom)
 
-    def read(self, values: Iterable[tuple[Any, sp.Expr]]) -> dict[Any, Scalar]:
+    def read(self, values: Iterable[tuple[Key, sp.Expr]]) -> dict[Key, Scalar]:
         """A sparse vector from (key, SymPy value) pairs."""
         converted = ((key, self.from_sympy(value)) for key, value in values if value != 0)
         return {key: value for key, value in converted if value}
 
-    def write(self, vector: dict[Any, Scalar]) -> dict[Any, sp.Expr]:
+    def write(self, vector: dict[Key, Scalar]) -> dict[Key, sp.Expr]:
         return {key: self.to_sympy(value) for key, value in vector.items()}
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
-from .fields import Field, Scalar
+from .fields import Field, Key, Scalar
 
-Vector = dict[Any, Scalar]
+Vector = dict[Key, Scalar]
 
 
 def add_scaled(target: Vector, scale: Scalar, source: Vector) -> None:
@@ -71,7 +70,7 @@ class Span:
     def __init__(self, field: Field) -> None:
         self.field = field
         self.vectors: list[Vector] = []
-        self._rows: dict[Any, tuple[int, Vector, Vector]] = {}  # pivot: (age, row, its recipe)
+        self._rows: dict[Key, tuple[int, Vector, Vector]] = {}  # pivot: (age, row, its recipe)
 
     def _eliminate(self, vector: Vector) -> tuple[Vector, Vector]:
         rest: Vector = dict(vector)
@@ -124,7 +123,7 @@ def kernel(columns: Sequence[Vector], rows: int, field: Field) -> list[Vector]:
     return basis
 
 
-def pivot_columns(echelon: Any, rank: int) -> list[int]:
+def pivot_columns(echelon: fmpq_mat | nmod_mat, rank: int) -> list[int]:
     pivots: list[int] = []
     for column in range(echelon.ncols()):
         if len(pivots) < rank and echelon[len(pivots), column] != 0:

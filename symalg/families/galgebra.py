@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import sympy as sp
 
@@ -23,8 +23,12 @@ from ..scalars.zero import is_zero
 from ..text.tokens import is_name
 from .clifford import clifford_from_metric
 
+if TYPE_CHECKING:
+    from galgebra.ga import Ga
+    from galgebra.mv import Mv
 
-def _metric_of_ga(ga: Any) -> list[list[sp.Expr]]:
+
+def _metric_of_ga(ga: Ga) -> list[list[sp.Expr]]:
     if not (hasattr(ga, "blades") and hasattr(ga, "g")):
         raise InputTypeError(f"Expected a galgebra Ga, not {ga!r}.")
     size = len(ga.basis)
@@ -46,7 +50,7 @@ def _metric_of_algebra(algebra: Algebra) -> list[list[sp.Expr]]:
     ]
 
 
-def _require_same_metric(algebra: Algebra, ga: Any) -> None:
+def _require_same_metric(algebra: Algebra, ga: Ga) -> None:
     ours, theirs = sp.Matrix(_metric_of_algebra(algebra)), sp.Matrix(_metric_of_ga(ga))
     if ours.shape != theirs.shape or not all(map(is_zero, ours - theirs)):
         raise InputTypeError(
@@ -65,7 +69,7 @@ def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
     return [item for product in products for item in product.items()]
 
 
-def from_galgebra(ga: Any) -> Algebra:
+def from_galgebra(ga: Ga) -> Algebra:
     """The Clifford algebra of a galgebra ``Ga``, with the basis in galgebra's blade order.
 
     The metric may be non-orthogonal, degenerate or symbolic. ``A(mv)`` converts a multivector.
@@ -86,14 +90,14 @@ def from_galgebra(ga: Any) -> Algebra:
     return Algebra(replace(clifford_from_metric(names, metric), source=ga))
 
 
-def from_multivector(algebra: Algebra, multivector: Any) -> Element:
+def from_multivector(algebra: Algebra, multivector: Mv) -> Element:
     _require_same_metric(algebra, multivector.Ga)
     values = (sp.S(value) for value in multivector.blade_rep().blade_coefs())
     terms = zip(_blade_positions(algebra), values)
     return tidy_element(algebra, {k: scale * to_real_scalar(value) for (k, scale), value in terms})
 
 
-def to_galgebra(x: Element, ga: Any = None) -> Any:
+def to_galgebra(x: Element, ga: Ga | None = None) -> Mv:
     """An element of a Clifford algebra as a galgebra multivector.
 
     Parameters
@@ -108,13 +112,13 @@ def to_galgebra(x: Element, ga: Any = None) -> Any:
     if ga is not None:
         _require_same_metric(algebra, ga)
     else:
-        ga = definition_of(algebra).source or _default_ga(algebra)
+        ga = cast("Ga", definition_of(algebra).source) or _default_ga(algebra)
     terms = zip(_blade_positions(algebra), ga.blades.flat)
     return ga.mv(sp.Add(*(terms_of(x).get(k, 0) / scale * blade for (k, scale), blade in terms)))
 
 
 @cache
-def _default_ga(algebra: Algebra) -> Any:
+def _default_ga(algebra: Algebra) -> Ga:
     metric, names = sp.Matrix(_metric_of_algebra(algebra)), algebra.generator_names
     if not names:
         raise InputTypeError(f"galgebra needs at least one vector, and {algebra} has none.")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 import sympy as sp
 from flint import fmpq
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, InputTypeError, NotAssociativeError
 from ..base.limits import check_limit
@@ -18,16 +19,23 @@ from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element
 from ..core.words import FreeElement, WordValues, word_monomial
 from ..exact.fields import RATIONALS
-from ..scalars.reading import to_scalar
+from ..scalars.reading import ScalarLike, to_scalar
 from ..scalars.zero import rational_constant
 from ..text.parser import parse_value
 from ..text.printing import Monomial
 from ..text.tokens import is_name
 from .relations import complete
 
+if TYPE_CHECKING:
+    from sympy.combinatorics import Permutation, PermutationGroup
+    from sympy.combinatorics.fp_groups import FpGroup
+
+Member = TypeVar("Member", bound=Hashable)
+Twist: TypeAlias = Callable[..., ScalarLike] | ArrayLike
+
 
 class _Group(NamedTuple):
-    elements: Sequence[Any]  # as a twist function receives them
+    elements: Sequence[Hashable]  # as a twist function receives them
     generators: list[int]
     generator_names: list[str]
     actions: list[list[int]]  # actions[g][k] is the index of generator g times element k
@@ -35,7 +43,7 @@ class _Group(NamedTuple):
     identity: int = 0
 
 
-def group_algebra(G: Any, twist: Any = None) -> Algebra:
+def group_algebra(G: PermutationGroup | FpGroup | ArrayLike, twist: Twist | None = None) -> Algebra:
     """The real group algebra of a finite group, with ``b_g b_h = twist(g, h) b_gh``.
 
     Parameters
@@ -62,13 +70,11 @@ def group_algebra(G: Any, twist: Any = None) -> Algebra:
     if hasattr(G, "relators"):
         group = _presented_group(G)
     elif hasattr(G, "generators") and hasattr(G, "degree"):
-        check_limit("max_dim", G.order(), f"The order {G.order()} of the group")
-        permutations = [tuple(g.array_form) for g in G.generators]
-        names = [f"g{n + 1}" for n in range(len(permutations))]
-        group = _enumerate(tuple(range(G.degree)), names, _permutation_product(permutations))
-        members = [list(element) for element in group.elements]
+        group, members = _permutation_group(G)
         if callable(twist):
-            group = group._replace(elements=[type(G.identity)(list(e)) for e in group.elements])
+            from sympy.combinatorics import Permutation
+
+            group = group._replace(elements=list(map(Permutation, members)))
     else:
         group = _cayley_group(G)
     order = len(group.words)
@@ -98,12 +104,25 @@ def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomia
     return word_monomial(word, group.generator_names)
 
 
-def _permutation_product(generators: list[tuple[int, ...]]) -> Callable[[int, Any], Any]:
+def _permutation_group(G: PermutationGroup) -> tuple[_Group, list[list[int]]]:
+    """The group, and the images of the points under each of its elements."""
+    check_limit("max_dim", G.order(), f"The order {G.order()} of the group")
+    permutations = [tuple(g.array_form) for g in G.generators]
+    names = [f"g{n + 1}" for n in range(len(permutations))]
+    group = _enumerate(tuple(range(G.degree)), names, _permutation_product(permutations))
+    return group, [list(cast(Sequence[int], element)) for element in group.elements]
+
+
+def _permutation_product(
+    generators: list[tuple[int, ...]],
+) -> Callable[[int, tuple[int, ...]], tuple[int, ...]]:
     # In SymPy, p*q applies p first.
     return lambda g, element: tuple(element[point] for point in generators[g])
 
 
-def _enumerate(identity: Any, names: list[str], times: Callable[[int, Any], Any]) -> _Group:
+def _enumerate(
+    identity: Member, names: list[str], times: Callable[[int, Member], Member]
+) -> _Group:
     """Walk the Cayley graph breadth first, so that each element gets its first shortest word."""
     index, words = {identity: 0}, [""]
     level = [identity]
@@ -119,7 +138,7 @@ def _enumerate(identity: Any, names: list[str], times: Callable[[int, Any], Any]
     return _Group(list(index), [action[0] for action in actions], names, actions, words)
 
 
-def _presented_group(G: Any) -> _Group:
+def _presented_group(G: FpGroup) -> _Group:
     """The completion for monoids, with a generator for each inverse, enumerates the group."""
     symbols = [g.array_form[0][0] for g in G.generators]
     count, one = len(symbols), sp.S.One
@@ -137,7 +156,7 @@ def _presented_group(G: Any) -> _Group:
     return group._replace(elements=[elements[word] for word in group.words])
 
 
-def _square_array(values: Any, what: str) -> np.ndarray:
+def _square_array(values: object, what: str) -> np.ndarray:
     """Of integers. Whatever is not exactly one becomes NaN, which every later check refuses."""
 
     def integer_or_nan(value: object) -> float:
@@ -157,7 +176,7 @@ def _square_array(values: Any, what: str) -> np.ndarray:
     return array.astype(float)
 
 
-def _cayley_group(values: Any) -> _Group:
+def _cayley_group(values: object) -> _Group:
     table = _square_array(
         values, "A group is a SymPy PermutationGroup or FpGroup, or a square table of indices."
     )
@@ -183,13 +202,14 @@ def _cayley_group(values: Any) -> _Group:
     return _Group(range(order), list(range(order)), names, table.tolist(), words, identity)
 
 
-def _twist(group: _Group, twist: Any) -> np.ndarray:
+def _twist(group: _Group, twist: Twist) -> np.ndarray:
     """The twist's rows for the generators, after checking the cocycle condition."""
     order = len(group.words)
+    values: object = twist
     if callable(twist):
-        twist = [[twist(g, h) for h in group.elements] for g in group.elements]
+        values = [[twist(g, h) for h in group.elements] for g in group.elements]
     problem = f"The twist must be a function or a {order} x {order} array, with values ±1."
-    alpha = _square_array(twist, problem)
+    alpha = _square_array(values, problem)
     if len(alpha) != order or (np.abs(alpha) != 1).any():
         raise InputError(problem)
     actions = np.array(group.actions, int).reshape(-1, order)
@@ -206,7 +226,7 @@ def _twist(group: _Group, twist: Any) -> np.ndarray:
     return alpha[group.generators].astype(int)
 
 
-def from_permutation(algebra: Algebra, permutation: Any) -> Element:
+def from_permutation(algebra: Algebra, permutation: Permutation) -> Element:
     known = definition_of(algebra).permutations or [[]]
     images = list(permutation.array_form)
     images += range(len(images), len(known[0]))

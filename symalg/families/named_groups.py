@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import re
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
+
+if TYPE_CHECKING:
+    from sympy.combinatorics import PermutationGroup
 
 GROUP_NAMES = "Cn (or Zn), Dn of order 2n, Sn, An, Qn of order n, SL(2,p) and PSL(2,p)"
 
@@ -40,7 +43,7 @@ def _special_linear(prime: int, projective: bool) -> list[list[int]]:
     ]
 
 
-def named_group(name: str) -> Any:
+def named_group(name: str) -> PermutationGroup:
     """`name` is in upper case, with no spaces."""
     from sympy.combinatorics import Permutation, PermutationGroup, named_groups
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
@@ -13,7 +12,7 @@ from ..core.definition import Definition, definition_of
 from ..core.element import from_words
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
-from ..exact.fields import field_of
+from ..exact.fields import Key, field_of
 from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..exact.symbols import renaming
@@ -44,7 +43,7 @@ def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
     return {symbol: value.xreplace(changes) for symbol, value in read.items()}
 
 
-def _with_values(algebra: Definition, vector: Vector, put: Put) -> dict[Any, sp.Expr]:
+def _with_values(algebra: Definition, vector: Vector, put: Put) -> dict[Key, sp.Expr]:
     return {key: put(value) for key, value in algebra.table.field.write(vector).items()}
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -11,7 +11,7 @@ from ..base.arguments import as_list
 from ..base.errors import InfiniteDimensionalError, InputError, InputTypeError
 from ..base.messages import listing
 from ..core.action_table import StoredTable
-from ..core.algebra import Algebra
+from ..core.algebra import Algebra, ByGenerator, ElementLike
 from ..core.definition import Definition
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import Collapse, RewritingSystem
@@ -22,21 +22,22 @@ from ..scalars.tidying import nonzero_conditions
 from ..text.lines import statements
 from ..text.parser import parse_equations, read_sympy, require_noncommutative
 from ..text.printing import monomial_text, sum_text
-from ..text.tokens import read_names, require_distinct
+from ..text.tokens import Names, read_names, require_distinct
 from .declared_involutions import declare_involution
 
 PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
 
 # A relation before its field is known: its text, and the side that is to be zero.
 Equation = tuple[str, FreeElement]
+Given: TypeAlias = str | sp.Eq | sp.Expr
 
 
 def from_relations(
-    generators: Any,
-    relations: Any,
+    generators: Names,
+    relations: Given | Iterable[Given],
     *,
-    involution: Mapping[Any, Any] | None = None,
-    parameters: Any = (),
+    involution: ByGenerator[ElementLike] | None = None,
+    parameters: Names = (),
 ) -> Algebra:
     """The algebra with these generators and relations, on a basis of normal words.
 
@@ -76,9 +77,9 @@ def from_relations(
     return declare_involution(complete(names, equations), involution)
 
 
-def _read_parameters(parameters: Any) -> dict[str, sp.Symbol]:
+def _read_parameters(parameters: Names) -> dict[str, sp.Symbol]:
     names = read_names(parameters, "parameters")
-    given = [parameters] if isinstance(parameters, str | sp.Symbol) else parameters
+    given = parameters if isinstance(parameters, Iterable) else [parameters]
     own = {symbol.name: symbol for symbol in given if isinstance(symbol, sp.Symbol)}
     return {name: to_exact_real(own.get(name, sp.Symbol(name))) for name in names}
 
@@ -97,7 +98,9 @@ def relation_text(terms: dict[str, sp.Expr], names: Sequence[str]) -> str:
     return _equation(FreeElement(lead), FreeElement(rest), names)[0]
 
 
-def _equation(left: Any, right: Any, names: Sequence[str]) -> Equation:
+def _equation(
+    left: FreeElement | sp.Expr, right: FreeElement | sp.Expr, names: Sequence[str]
+) -> Equation:
     left, right = FreeElement.of(left), FreeElement.of(right)
     for value in (*left.terms.values(), *right.terms.values()):
         to_scalar(value)  # before SymPy compares or prints what is not finite
@@ -105,7 +108,10 @@ def _equation(left: Any, right: Any, names: Sequence[str]) -> Equation:
 
 
 def read_relation(
-    relation: Any, names: Sequence[str], generators: dict[str, Any], symbols: dict[str, Any]
+    relation: Given,
+    names: Sequence[str],
+    generators: dict[str, FreeElement],
+    symbols: dict[str, sp.Symbol],
 ) -> list[Equation]:
     if isinstance(relation, str):
         known = generators | symbols
@@ -122,7 +128,9 @@ def read_relation(
     return equations
 
 
-def _read_sympy_sides(relation: Any, generators: dict[str, Any]) -> list[Any]:
+def _read_sympy_sides(
+    relation: Given, generators: dict[str, FreeElement]
+) -> list[FreeElement | sp.Expr]:
     if isinstance(relation, bool) or relation is sp.true or relation is sp.false:
         raise InputTypeError(
             f"A relation is already {relation}. Write Eq(left, right) on noncommutative symbols "

@@ -1,7 +1,7 @@
 """Algebras from structure constants."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -9,21 +9,26 @@ from ..base.arguments import as_list
 from ..base.errors import InputError, NotAssociativeError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
-from ..core.algebra import Algebra
+from ..core.algebra import Algebra, ByGenerator, ElementLike
 from ..core.associativity import associativity_witness
 from ..core.definition import Definition
 from ..core.element import Element
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Span, Vector, apply_matrix
-from ..scalars.reading import to_exact_real, to_exact_scalar
+from ..scalars.reading import ScalarLike, to_exact_real, to_exact_scalar
 from ..scalars.tidying import nonzero_conditions
 from ..text.parser import parse_value
-from ..text.tokens import require_distinct
+from ..text.tokens import Names, require_distinct
 from .declared_involutions import declare_involution
+
+StructureConstants: TypeAlias = Iterable[Iterable[Element | Iterable[ScalarLike | str]]]
 
 
 def from_table(
-    c: Any, *, names: Any = None, involution: Mapping[Any, Any] | None = None
+    c: StructureConstants,
+    *,
+    names: Names | None = None,
+    involution: ByGenerator[ElementLike] | None = None,
 ) -> Algebra:
     """The algebra with ``e_i e_j = Σ_k c[i][j][k] e_k``, on the basis as given.
 
@@ -77,7 +82,7 @@ def from_table(
     return declare_involution(algebra, involution)
 
 
-def read_entry(value: Any) -> sp.Expr:
+def read_entry(value: object) -> sp.Expr:
     if type(value) is int:
         return sp.Integer(value)
     return to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
@@ -87,13 +92,13 @@ def _is_plain_zero(value: object) -> bool:
     return value is sp.S.Zero or (isinstance(value, int | float) and not value)
 
 
-def _read_entries(c: Any) -> list[list[dict[int, sp.Expr]]]:
+def _read_entries(c: StructureConstants) -> list[list[dict[int, sp.Expr]]]:
     rows = as_list(c, "The table")
     if not rows:
         raise InputError("The table is empty; an algebra has dimension at least 1.")
     check_limit("max_dim", len(rows), "The dimension of this table")
 
-    def sized(part: Any, where: str) -> list[Any]:
+    def sized(part: object, where: str) -> list[object]:
         items = list(part.coefficients) if isinstance(part, Element) else as_list(part, where)
         if len(items) != len(rows):
             raise InputError(
@@ -115,7 +120,7 @@ def _read_entries(c: Any) -> list[list[dict[int, sp.Expr]]]:
     ]
 
 
-def _read_labels(names: Any, dim: int) -> list[str]:
+def _read_labels(names: Names | None, dim: int) -> list[str]:
     if names is None:
         return [f"e{k}" for k in range(dim)]
     given = names.replace(",", " ").split() if isinstance(names, str) else as_list(names, "names")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import replace
-from typing import Any
 
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
@@ -14,7 +13,7 @@ from ..core.definition import Definition, definition_of
 from ..core.involution import Involution
 from ..core.words import Polynomial, Relation
 from ..exact.atoms import is_algebraic
-from ..exact.fields import Field, field_of, field_with
+from ..exact.fields import Field, Key, field_of, field_with
 from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable, circulant
 from ..families.clifford import BladeTable, clifford
@@ -29,10 +28,10 @@ from .algebra_checks import (
     check_table,
     with_checked_relations,
 )
-from .expression_data import read_expression, read_index, read_text, write_expression
+from .expression_data import Json, read_expression, read_index, read_text, write_expression
 
 
-def _digest(data: dict[str, Any]) -> str:
+def _digest(data: Json) -> str:
     """Part of format 1, and so written. It proves nothing, and reading ignores it."""
     polynomials = [relation["polynomial"] for relation in data["relations"]]
     return hashlib.sha256(
@@ -40,18 +39,18 @@ def _digest(data: dict[str, Any]) -> str:
     ).hexdigest()
 
 
-def write_algebra(given: Algebra) -> dict[str, Any]:
+def write_algebra(given: Algebra) -> Json:
     algebra = definition_of(given)
     table, field = algebra.table, algebra.table.field
 
-    def vector(values: Vector) -> list[Any]:
+    def vector(values: Vector) -> list[Json]:
         return [[k, write_expression(field.to_sympy(values[k]))] for k in sorted(values)]
 
-    def polynomial(values: Polynomial) -> list[Any]:
+    def polynomial(values: Polynomial) -> list[Json]:
         return [[list(map(ord, word)), value] for word, value in vector(values)]
 
-    data: dict[str, Any] = {"label": str(algebra)}
-    data["involution"] = algebra.declared and [vector(image) for image in algebra.declared]
+    data: Json = {"label": str(algebra)}
+    data["involution"] = None if algebra.declared is None else list(map(vector, algebra.declared))
     if isinstance(table, BladeTable):
         return data | {"clifford": list(table.signature)}
     if isinstance(table, CyclicTable):
@@ -82,17 +81,17 @@ def write_algebra(given: Algebra) -> dict[str, Any]:
     return data
 
 
-def _read_terms(pairs: list[tuple[Any, Any]], field: Field) -> Vector:
+def _read_terms(pairs: list[tuple[Key, Json]], field: Field) -> Vector:
     if len({key for key, _ in pairs}) < len(pairs):
         raise ValueError("a vector or polynomial holds one term twice")
     return field.read((key, to_exact_real(read_expression(value))) for key, value in pairs)
 
 
-def _read_vector(pairs: Any, field: Field, dim: int) -> Vector:
+def _read_vector(pairs: Json, field: Field, dim: int) -> Vector:
     return _read_terms([(read_index(k, dim), value) for k, value in pairs], field)
 
 
-def _read_field(table: dict[str, Any]) -> Field:
+def _read_field(table: Json) -> Field:
     """The numbers stay as they are listed, since components give their values in that order."""
     numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
     symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
@@ -102,14 +101,14 @@ def _read_field(table: dict[str, Any]) -> Field:
     return field_with(tuple(numbers), field_of(symbols).parameters)
 
 
-def _read_stored(data: dict[str, Any]) -> Definition:
+def _read_stored(data: Json) -> Definition:
     stored, names = data["table"], [read_text(name) for name in data["generators"]]
     field = _read_field(stored)
     dim = len(stored["spellings"])
     check_limit("max_dim", dim, "The dimension of the saved algebra")
     require_distinct(names, "generators")
 
-    def polynomial(pairs: Any) -> Polynomial:
+    def polynomial(pairs: Json) -> Polynomial:
         words = ("".join(chr(read_index(g, len(names))) for g in word) for word, _ in pairs)
         return _read_terms(list(zip(words, (value for _, value in pairs))), field)
 
@@ -162,7 +161,7 @@ def _read_stored(data: dict[str, Any]) -> Definition:
     return with_checked_relations(algebra, stated)
 
 
-def read_algebra(data: dict[str, Any]) -> Algebra:
+def read_algebra(data: Json) -> Algebra:
     if "clifford" in data:
         algebra = definition_of(clifford(*data["clifford"]))
     elif "circulant" in data:

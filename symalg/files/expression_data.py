@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq
@@ -16,6 +16,8 @@ from ..exact.number_text import brief
 from ..scalars.reading import to_scalar
 from ..text.parser import raise_to
 
+Json: TypeAlias = Any  # as `json` reads and writes it: nothing is known of its shape
+
 _CONSTANTS = {"i": sp.I, "pi": sp.pi, "e": sp.E, "golden ratio": sp.GoldenRatio}
 _OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {
     name: getattr(sp, name)
@@ -23,25 +25,25 @@ _OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {
 }
 
 
-def read_rational(text: Any) -> fmpq:
+def read_rational(text: object) -> fmpq:
     if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):
         raise ValueError(f"{str(text)[:40]!r} is no rational number")
     return fmpq(text)
 
 
-def read_index(value: Any, bound: int) -> int:
+def read_index(value: object, bound: int) -> int:
     if type(value) is not int or not 0 <= value < bound:
         raise ValueError(f"{str(value)[:40]} is no index below {bound}")
     return value
 
 
-def read_text(value: Any) -> str:
+def read_text(value: object) -> str:
     if not isinstance(value, str):
         raise ValueError(f"{str(value)[:40]} is no text")
     return value
 
 
-def write_expression(expr: sp.Expr) -> Any:
+def write_expression(expr: sp.Expr) -> Json:
     if expr.is_Rational:
         return str(to_fmpq(expr))
     if is_variable(expr) and not expr.is_Symbol:
@@ -67,7 +69,7 @@ def write_expression(expr: sp.Expr) -> Any:
     )
 
 
-def read_expression(data: Any) -> sp.Expr:
+def read_expression(data: Json) -> sp.Expr:
     if isinstance(data, str):
         return to_rational(read_rational(data))
     name, *arguments = data

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 from flint import acb, arb, fmpq_poly
@@ -17,21 +16,22 @@ from ..exact.fields import Field
 from ..exact.places import places
 from ..exact.polynomials import compose, is_irreducible
 from ..exact.precision import working_precision
-from ..maps.homomorphism import Homomorphism, homomorphism, images_of
+from ..maps.homomorphism import Homomorphism, Matrices, homomorphism, images_of
 from ..maps.isomorphism import Isomorphism, block_map_of
+from ..proof.matrix_tuples import MatrixTuple
 from .algebra_data import read_algebra, write_algebra
-from .expression_data import read_expression, read_index, read_rational, write_expression
+from .expression_data import Json, read_expression, read_index, read_rational, write_expression
 
 
 def _write_polynomial(value: fmpq_poly) -> list[str]:
     return [str(c) for c in value.coeffs()]
 
 
-def _read_polynomial(data: Any) -> fmpq_poly:
+def _read_polynomial(data: Json) -> fmpq_poly:
     return fmpq_poly([read_rational(c) for c in data])
 
 
-def _write_component(component: Component, field: Field) -> dict[str, Any]:
+def _write_component(component: Component, field: Field) -> Json:
     # The algebra's own numbers are saved one by one: the primitive element is SymPy's choice.
     numbers = (field.to_polynomial(field.from_sympy(atom)) for atom in field.atoms)
     return {
@@ -54,9 +54,7 @@ def _write_component(component: Component, field: Field) -> dict[str, Any]:
     }
 
 
-def _read_component(
-    data: dict[str, Any], weights: Sequence[int], generators: int, dim: int
-) -> Component:
+def _read_component(data: Json, weights: Sequence[int], generators: int, dim: int) -> Component:
     modulus, size = _read_polynomial(data["modulus"]), len(data["weights"])
     check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
     if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
@@ -68,7 +66,7 @@ def _read_component(
     ):
         raise ValueError("the sizes of a component do not fit the algebra")
 
-    def number(coefficients: Any) -> fmpq_poly:
+    def number(coefficients: Json) -> fmpq_poly:
         return _read_polynomial(coefficients) % modulus
 
     units = 4 if data["squares"] else 1
@@ -106,7 +104,7 @@ def _read_root(modulus: fmpq_poly, parts: list[str]) -> int:
         return min(places(modulus), key=lambda place: abs(place.ball.mid() - position).mid()).index
 
 
-def write_isomorphism(iso: Isomorphism) -> dict[str, Any]:
+def write_isomorphism(iso: Isomorphism) -> Json:
     numbers = {component: n for n, component in enumerate(block_map_of(iso).exact.evaluators)}
     return {
         "components": [
@@ -120,7 +118,7 @@ def write_isomorphism(iso: Isomorphism) -> dict[str, Any]:
     }
 
 
-def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
+def read_isomorphism(data: Json) -> Isomorphism:
     algebra = read_algebra(data["algebra"])
     table = table_of(algebra)
     if algebra.parameters or not data["blocks"]:
@@ -137,8 +135,8 @@ def read_isomorphism(data: dict[str, Any]) -> Isomorphism:
     )
 
 
-def write_homomorphism(given: Homomorphism) -> dict[str, Any]:
-    def image(value: Any) -> Any:
+def write_homomorphism(given: Homomorphism) -> Json:
+    def image(value: Element | MatrixTuple) -> Json:
         if isinstance(value, Element):
             return [[k, write_expression(c)] for k, c in sorted(terms_of(value).items())]
         matrices = [
@@ -156,13 +154,13 @@ def write_homomorphism(given: Homomorphism) -> dict[str, Any]:
     }
 
 
-def read_homomorphism(data: dict[str, Any]) -> Homomorphism:
+def read_homomorphism(data: Json) -> Homomorphism:
     codomain = None if data["codomain"] is None else read_algebra(data["codomain"])
 
-    def matrix(rows: Any) -> sp.Matrix:
+    def matrix(rows: Json) -> sp.Matrix:
         return sp.Matrix([[read_expression(c) for c in row] for row in rows])
 
-    def image(value: Any) -> Any:
+    def image(value: Json) -> Element | Matrices:
         if codomain is not None:
             terms = {read_index(k, codomain.dim): read_expression(c) for k, c in value}
             if len(terms) < len(value):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import TypeAlias
 
 from sympy.polys.polyerrors import BasePolynomialError
 
@@ -14,13 +14,16 @@ from ..maps.homomorphism import Homomorphism
 from ..maps.isomorphism import Isomorphism
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
 from .algebra_data import read_algebra, write_algebra
+from .expression_data import Json
 from .map_data import read_homomorphism, read_isomorphism, write_homomorphism, write_isomorphism
-from .text_files import read_text_file, require_decoded, write_text_file
+from .text_files import FilePath, read_text_file, require_decoded, write_text_file
+
+Saved: TypeAlias = Algebra | LaurentAlgebra | Isomorphism | Homomorphism
 
 FORMAT_VERSION = 1
 
 
-def _write(obj: Any) -> dict[str, Any]:
+def _write(obj: Saved) -> Json:
     if isinstance(obj, Algebra):
         return {"kind": "algebra", "algebra": write_algebra(obj)}
     if isinstance(obj, LaurentAlgebra):
@@ -46,7 +49,7 @@ def _write(obj: Any) -> dict[str, Any]:
     )
 
 
-def _read(data: dict[str, Any]) -> Any:
+def _read(data: Json) -> Saved:
     kind = data["kind"]
     if kind == "algebra isomorphism":
         left, right = map(read_isomorphism, data["sides"])
@@ -63,7 +66,7 @@ def _read(data: dict[str, Any]) -> Any:
     return algebra if kind == "algebra" else AlgebraIsomorphism(algebra, None)
 
 
-def save(obj: Any, path: Any) -> None:
+def save(obj: Saved, path: FilePath) -> None:
     """Write an algebra or a map as versioned JSON of exact data. The write is atomic.
 
     Parameters
@@ -81,7 +84,7 @@ def save(obj: Any, path: Any) -> None:
     write_text_file(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def load(path: Any) -> Any:
+def load(path: FilePath) -> Saved:
     """Read what `save` wrote. Nothing in the file is evaluated, and no search is run.
 
     An algebra is checked as it is read, its relations included. A map is not: call ``verify()``.
@@ -98,7 +101,7 @@ def load(path: Any) -> Any:
     return from_text(read_text_file(path), path)
 
 
-def from_text(text: str, path: Any) -> Any:
+def from_text(text: str, path: FilePath) -> Saved:
     require_decoded(text, path)
     try:
         data = json.loads(text)

@@ -8,9 +8,11 @@ import re
 import secrets
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 from ..base.errors import FileAccessError, FileFormatError, InputTypeError, MissingFileError
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,20 +22,20 @@ _MARKS = [
 ]
 
 
-def _path(path: Any) -> Path:
+def _path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"Expected a file path, not {type(path).__name__}.")
     return Path(path)
 
 
-def _access_error(verb: str, path: Any, error: OSError) -> FileAccessError:
+def _access_error(verb: str, path: FilePath, error: OSError) -> FileAccessError:
     kind = MissingFileError if isinstance(error, FileNotFoundError) else FileAccessError
     return kind(
         f"Cannot {verb} {path}: {error.strerror or error}. Check the path and its permissions."
     )
 
 
-def read_text_file(path: Any) -> str:
+def read_text_file(path: FilePath) -> str:
     """Bytes that are not UTF-8 come as lone surrogates: see `require_decoded`."""
     try:
         raw = _path(path).read_bytes()
@@ -50,18 +52,18 @@ def read_text_file(path: Any) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding_error(path: Any, encoding: str, line: int) -> FileFormatError:
+def _encoding_error(path: FilePath, encoding: str, line: int) -> FileFormatError:
     return FileFormatError(
         f"{path} is not {encoding.upper()} text at line {line}. Save it as UTF-8."
     )
 
 
-def require_decoded(text: str, path: Any) -> None:
+def require_decoded(text: str, path: FilePath) -> None:
     if stray := re.search("[\udc80-\udcff]", text):
         raise _encoding_error(path, "utf-8", text.count("\n", 0, stray.start()) + 1)
 
 
-def write_text_file(path: Any, text: str) -> None:
+def write_text_file(path: FilePath, text: str) -> None:
     """The old file stays whole until the new one is."""
     target = _path(path).resolve()
     temporary = target.parent / f".symalg-{secrets.token_hex(8)}.tmp"

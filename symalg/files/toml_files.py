@@ -7,20 +7,20 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
 from ..base.errors import FileFormatError
 from ..core.algebra import Algebra
 from ..families.relations import from_relations
 from ..text.tokens import read_names
-from .text_files import require_decoded
+from .expression_data import Json
+from .text_files import FilePath, require_decoded
 
 _KEYS = ("generators", "relations", "involution")
 _STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'")
 _STRING_OR_COMMENT = re.compile(f"({'|'.join(_STRINGS)})|#[^\\n]*", re.DOTALL)
 
 
-def _by_known_key(table: dict[str, Any], known: Sequence[str], where: str) -> dict[str, Any]:
+def _by_known_key(table: dict[str, Json], known: Sequence[str], where: str) -> dict[str, Json]:
     """Letter case matters only where it tells two known keys apart."""
     result = {}
     for key, value in table.items():
@@ -47,7 +47,7 @@ def _plain(text: str) -> str:
     return "".join(" " if unicodedata.category(c) == "Zs" else c for c in text)
 
 
-def from_toml(text: str, path: Any) -> Algebra:
+def from_toml(text: str, path: FilePath) -> Algebra:
     require_decoded(text := _plain(text), path)
     try:
         table = tomllib.loads(text)

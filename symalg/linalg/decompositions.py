@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arguments import choice
 from ..base.errors import ConvergenceError, InputError, LinearAlgebraError
+from ..numeric.creation import Sizes
 from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import is_lazy, run
 from ..numeric.matrix import Matrix
@@ -16,7 +18,19 @@ from ..numeric.stacks import to_embedded
 from .by_blocks import factors as block_factors
 from .by_blocks.checks import require_hermitian
 from .jacobi import driver as jacobi
-from .operands import non_negative, require_square, star_maps, takes_matrices
+from .jacobi.beta import Beta, Norm
+from .operands import (
+    AnyMatrix,
+    AnyOperand,
+    GivenMap,
+    Operand,
+    as_any_matrix,
+    as_matrix,
+    in_form_of,
+    non_negative,
+    require_square,
+    star_maps,
+)
 from .polynomial import dft
 from .results import EighResult, Info, QRResult, SVDResult
 
@@ -30,9 +44,21 @@ _OPTIONS = {
 }
 
 
-def _method(M: Any, method: str, options: dict[str, Any]) -> str:
+class _Choices(NamedTuple):
+    tol: float | None
+    isomorphism: GivenMap | None
+    beta: Beta | None
+    norm: Norm | None
+    safeguard: bool
+    trim: float | None
+    points: Sizes | None
+
+
+def _method(M: AnyMatrix, method: str, choices: _Choices) -> str:
     is_laurent = isinstance(M, LaurentMatrix)
-    given = {name for name, value in options.items() if value is not None and value is not False}
+    given = {
+        k for k, value in zip(choices._fields, choices) if value is not None and value is not False
+    }
     if choice(method, "method", ("auto", *_OPTIONS)) == "auto":
         if is_laurent:
             method = "dft" if "points" in given else "jacobi"
@@ -46,78 +72,85 @@ def _method(M: Any, method: str, options: dict[str, Any]) -> str:
     return method
 
 
-def _require_hermitian(M: Any) -> None:
+def _require_hermitian(M: AnyMatrix) -> None:
     if not isinstance(M, LaurentMatrix):
         maps = star_maps(M, "eigh")
-        require_hermitian(maps, M._array, to_embedded(maps, M._array))
-    elif np.abs((M - M.H)._array).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(
-        M._array
+        require_hermitian(maps, M.coefficients, to_embedded(maps, M.coefficients))
+    elif np.abs((M - M.H).coefficients).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(
+        M.coefficients
     ).max(initial=0):
         raise LinearAlgebraError(
             "The matrix is not para-Hermitian. Check lowest=; if it should be, pass (M + M.H) / 2."
         )
 
 
-def _by_jacobi(M: Any, settings: jacobi.Options, isomorphism: Any, trim: Any) -> jacobi.Outcome:
-    if is_lazy(M._array):
+def _by_jacobi(M: AnyMatrix, settings: jacobi.Options, choices: _Choices) -> jacobi.Outcome:
+    if is_lazy(M.coefficients):
         raise InputError(
             "Jacobi runs in memory. Call M.compute() first, or use the default method."
         )
     if isinstance(M, LaurentMatrix):
-        if (share := non_negative(trim, "trim")) is not None and share >= 1:
-            raise InputError(f"trim is a share of the energy, so it must be below 1; got {trim}.")
+        if (share := non_negative(choices.trim, "trim")) is not None and share >= 1:
+            raise InputError(
+                f"trim is a share of the energy, so it must be below 1; got {choices.trim}."
+            )
         return jacobi.of_laurent(M, settings, share)
-    if isomorphism is not None:
-        return jacobi.of_blocks(M, star_maps(M, settings.kind, isomorphism), settings)
+    if choices.isomorphism is not None:
+        return jacobi.of_blocks(M, star_maps(M, settings.kind, choices.isomorphism), settings)
     return jacobi.of_matrix(M, settings)
 
 
-def _decompose(kind: str, M: Any, complete: bool, method: str, **options: Any) -> Any:
-    method = _method(M, method, options)
-    tol = non_negative(options["tol"], "tol")
+def _symmetrised(M: AnyMatrix) -> AnyMatrix:
+    return (M + M.H) / 2  # type: ignore[operator]
+
+
+def _decompose(
+    kind: str, given: AnyOperand, complete: bool, method: str, choices: _Choices
+) -> tuple[list[AnyOperand], Info]:
+    M = as_any_matrix(given, kind)
+    method, tol = _method(M, method, choices), non_negative(choices.tol, "tol")
     kernel = partial(getattr(block_factors, kind), complete=complete)
     if kind == "eigh":
         # One frequency of the DFT may hold only rounding errors, so there the whole is checked.
         kernel = partial(block_factors.eigh, check=method == "wedderburn")
         require_square(M, kind)
-        if method != "wedderburn" and not is_lazy(M._array):
+        if method != "wedderburn" and not is_lazy(M.coefficients):
             _require_hermitian(M)
-            M = (M + M.H) / 2
-    if method == "wedderburn":
-        arrays = run(partial(kernel, star_maps(M, kind, options["isomorphism"])), M._array)
-        factors, info = [M._with(array) for array in arrays], Info(method)
-    elif method == "dft":
-        factors, info = dft.decompose(kind, kernel, M, options["points"])
-    else:
+            M = _symmetrised(M)
+    factors: Sequence[AnyMatrix]
+    if method == "jacobi":
         settings = jacobi.Options(
-            kind, complete, tol, options["beta"], options["norm"], options["safeguard"]
+            kind, complete, tol, choices.beta, choices.norm, choices.safeguard
         )
-        factors, info = _by_jacobi(M, settings, options["isomorphism"], options["trim"])
-    result = _RESULTS[kind](factors, info)
+        factors, info = _by_jacobi(M, settings, choices)
+    elif isinstance(M, LaurentMatrix):
+        factors, info = dft.decompose(kind, kernel, M, choices.points)
+    else:
+        arrays = run(partial(kernel, star_maps(M, kind, choices.isomorphism)), M.coefficients)
+        factors, info = [Matrix(M.algebra, array) for array in arrays], Info(method)
     if info.converged is False:
         raise ConvergenceError(
             f"Jacobi's {kind} stopped after {info.rotations} rotations at residual "
             f"{info.residual:.3g}, with tol = {info.tol:.3g}. {info.note} "
             "The error's .factors holds the result so far.",
-            factors=result,
+            factors=_RESULTS[kind](factors, info),
         )
-    return result
+    return [in_form_of(given, factor) for factor in factors], info
 
 
-@takes_matrices
 def qr(
-    M: Any,
+    M: AnyOperand,
     mode: str = "reduced",
     method: str = "auto",
     tol: float | None = None,
     *,
-    isomorphism: Any = None,
-    beta: Any = None,
-    norm: Any = None,
+    isomorphism: GivenMap | None = None,
+    beta: Beta | None = None,
+    norm: Norm | None = None,
     safeguard: bool = False,
     trim: float | None = None,
-    points: Any = None,
-) -> QRResult:
+    points: Sizes | None = None,
+) -> QRResult[AnyOperand]:
     """``Q, R`` with ``M = Q @ R``, Q having orthonormal columns and R upper triangular.
 
     Through the isomorphism R is exactly triangular, and each block's diagonal is real and
@@ -139,24 +172,23 @@ def qr(
     True
     """
     complete = choice(mode, "mode", ("reduced", "complete")) == "complete"
-    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
-    return _decompose("qr", M, complete, method, safeguard=safeguard, **options)
+    choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
+    return QRResult(*_decompose("qr", M, complete, method, choices))
 
 
-@takes_matrices
 def svd(
-    M: Any,
+    M: AnyOperand,
     full_matrices: bool = True,
     method: str = "auto",
     tol: float | None = None,
     *,
-    isomorphism: Any = None,
-    beta: Any = None,
-    norm: Any = None,
+    isomorphism: GivenMap | None = None,
+    beta: Beta | None = None,
+    norm: Norm | None = None,
     safeguard: bool = False,
     trim: float | None = None,
-    points: Any = None,
-) -> SVDResult:
+    points: Sizes | None = None,
+) -> SVDResult[AnyOperand]:
     """``U, S, Vh`` with ``M = U @ S @ Vh``, U and Vh unitary and S a diagonal matrix.
 
     Through the isomorphism S is exactly diagonal, and within each block it is real,
@@ -205,23 +237,22 @@ def svd(
     """
     if not isinstance(full_matrices, bool | np.bool_ | int):
         raise InputError(f"full_matrices must be True or False; got {full_matrices!r}.")
-    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
-    return _decompose("svd", M, bool(full_matrices), method, safeguard=safeguard, **options)
+    choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
+    return SVDResult(*_decompose("svd", M, bool(full_matrices), method, choices))
 
 
-@takes_matrices
 def eigh(
-    M: Any,
+    M: AnyOperand,
     method: str = "auto",
     tol: float | None = None,
     *,
-    isomorphism: Any = None,
-    beta: Any = None,
-    norm: Any = None,
+    isomorphism: GivenMap | None = None,
+    beta: Beta | None = None,
+    norm: Norm | None = None,
     safeguard: bool = False,
     trim: float | None = None,
-    points: Any = None,
-) -> EighResult:
+    points: Sizes | None = None,
+) -> EighResult[AnyOperand]:
     """``W, V`` with ``M = V @ W @ V.H`` for a Hermitian M, which may be indefinite.
 
     W is a diagonal matrix, ascending within each block; with Jacobi, ascending in its real parts.
@@ -244,12 +275,11 @@ def eigh(
     [-1  0]
     [ 0  1]
     """
-    options = dict(tol=tol, isomorphism=isomorphism, beta=beta, norm=norm, trim=trim, points=points)
-    return _decompose("eigh", M, True, method, safeguard=safeguard, **options)
+    choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
+    return EighResult(*_decompose("eigh", M, True, method, choices))
 
 
-@takes_matrices
-def cholesky(M: Matrix, *, isomorphism: Any = None) -> Matrix:
+def cholesky(M: Operand, *, isomorphism: GivenMap | None = None) -> Operand:
     """The lower triangular L with ``M = L @ L.H``.
 
     Parameters
@@ -263,6 +293,9 @@ def cholesky(M: Matrix, *, isomorphism: Any = None) -> Matrix:
     LinearAlgebraError
         If `M` is not Hermitian and positive definite; it names the block and the batch index.
     """
-    maps = star_maps(M, "cholesky", isomorphism)
-    require_square(M, "cholesky")
-    return M._with(run(partial(block_factors.cholesky, maps), M._array))
+    X = as_matrix(M, "cholesky")
+    maps = star_maps(X, "cholesky", isomorphism)
+    require_square(X, "cholesky")
+    return in_form_of(
+        M, Matrix(X.algebra, run(partial(block_factors.cholesky, maps), X.coefficients))
+    )

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
-from typing import TypeVar, cast
-
-import numpy as np
+from typing import cast
 
 from ..core.element import Element
 from ..numeric.arithmetic import (
@@ -14,29 +11,18 @@ from ..numeric.arithmetic import (
 )
 from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
-from .elementary import routes as analytic
 from .elementary.interpolation import Name
-from .operands import (
-    require_finite_dimensional,
-    require_square,
-    takes_matrices,
-)
-
-Operand = TypeVar("Operand", Matrix, Element, np.ndarray)
+from .elementary.routes import of_element, of_matrices
+from .operands import Operand, as_matrix, in_form_of, require_square
 
 
 def _matrix_function(name: Name, M: Operand) -> Operand:
     if isinstance(M, Element):  # as a matrix it would lose its exact coefficients
-        return analytic.of_element(name, M)
-
-    def of_matrices(M: Matrix) -> Matrix:
-        require_finite_dimensional(M, name)
-        require_square(M, name)
-        kernel = partial(analytic.of_matrices, name, M.algebra, faithful_maps(M.algebra))
-        return M._with(run(kernel, M._array))
-
-    of_matrices.__name__ = name
-    return cast(Callable[[Operand], Operand], takes_matrices(of_matrices))(M)
+        return cast(Operand, of_element(name, M))
+    X = as_matrix(M, name)
+    require_square(X, name)
+    kernel = partial(of_matrices, name, X.algebra, faithful_maps(X.algebra))
+    return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients)))
 
 
 def expm(M: Operand) -> Operand:

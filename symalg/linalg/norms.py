@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import overload
 
 import numpy as np
 
 from ..base.errors import InputError
+from ..core.element import Element
+from ..maps.float_maps import FloatArray
 from ..numeric.arithmetic import safe_norm
 from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import run
-from ..numeric.matrix import Matrix
 from .by_blocks.spectral import spectral_norm
-from .operands import star_maps, takes_matrices
+from .operands import Finite, as_any_matrix, as_matrix, star_maps
 
 
-def _largest_coefficient(array: np.ndarray, axes: tuple[int, ...] | None) -> Any:
+def _largest_coefficient(array: np.ndarray, axes: tuple[int, ...] | None) -> FloatArray:
     return np.abs(array).max(axis=axes, initial=0)
 
 
-@takes_matrices
-def norm(M: Matrix | LaurentMatrix, ord: Any = None) -> Any:
+@overload
+def norm(M: Element | LaurentMatrix, ord: str | int | None = ...) -> float: ...
+@overload
+def norm(M: Finite | LaurentMatrix, ord: str | int | None = ...) -> float | FloatArray: ...
+def norm(M: Finite | LaurentMatrix, ord: str | int | None = None) -> float | FloatArray:
     """A norm: a float, or an array for a batch.
 
     Parameters
@@ -36,13 +40,15 @@ def norm(M: Matrix | LaurentMatrix, ord: Any = None) -> Any:
     >>> sa.linalg.norm(sa.matrix(sa.quaternions(), [["3", "4k"]]))
     5.0
     """
+    X = as_any_matrix(M, "norm")
     if ord not in (None, "fro", "max", 2):
         raise InputError(f'ord must be None, "fro", "max" or 2; got {ord!r}.')
     measure = _largest_coefficient if ord == "max" else safe_norm
     if ord == 2:
-        value = run(partial(spectral_norm, star_maps(M, "The spectral norm")), M._array)
-    elif isinstance(M, LaurentMatrix):
-        value = measure(M._array, None)
+        name = "The spectral norm"
+        value = run(partial(spectral_norm, star_maps(as_matrix(X, name), name)), X.coefficients)
+    elif isinstance(X, LaurentMatrix):
+        value = measure(X.coefficients, None)
     else:
-        value = run(partial(measure, axes=(-3, -2, -1)), M._array)
+        value = run(partial(measure, axes=(-3, -2, -1)), X.coefficients)
     return float(value) if isinstance(value, np.generic | np.ndarray) and not value.ndim else value

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..base.errors import InputError, InputTypeError
 from ..core.algebra import require_no_parameters
@@ -12,59 +13,56 @@ from ..core.definition import definition_of
 from ..core.element import Element
 from ..families.named_algebras import quaternions
 from ..maps.float_maps import FloatMaps
+from ..maps.homomorphism import Homomorphism
+from ..maps.isomorphism import Isomorphism
 from ..maps.user_maps import maps_of
 from ..numeric.arithmetic import block_maps, float_coefficients
-from ..numeric.base_matrix import BaseMatrix, real_number
+from ..numeric.base_matrix import BaseMatrix, real_number, require_same_algebra
 from ..numeric.creation import matrix
+from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.matrix import Matrix
 from ..numeric.quaternion_arrays import has_quaternion_dtype
-from .results import Factors
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+AnyMatrix: TypeAlias = Matrix | LaurentMatrix
+# Results come back in the form that went in. The array is one of the numpy-quaternion package.
+Finite: TypeAlias = Matrix | Element | NDArray[np.generic]
+Operand = TypeVar("Operand", bound=Finite)
+AnyOperand = TypeVar("AnyOperand", bound=Finite | LaurentMatrix)
+GivenMap: TypeAlias = Isomorphism | Homomorphism
 
 
-def _as_matrix(value: Any) -> Any:
+def _converted(value: Finite | LaurentMatrix) -> Finite | LaurentMatrix:
     if isinstance(value, Element):
         require_no_parameters(value.algebra, "Float work")
         return Matrix(value.algebra, float_coefficients(value)[None, None])
-    return matrix(quaternions(), value) if has_quaternion_dtype(value) else value
+    if isinstance(value, np.ndarray) and has_quaternion_dtype(value):
+        return matrix(quaternions(), value)
+    return value
 
 
-def takes_matrices(function: Function) -> Function:
-    """Lets elements and numpy-quaternion arrays in, and gives results back in the same form."""
-
-    @wraps(function)
-    def wrapper(M: Any, *args: Any, **options: Any) -> Any:
-        given = _as_matrix(M)
-        if not isinstance(given, BaseMatrix):
-            raise InputTypeError(
-                f"{function.__name__} needs a matrix over an algebra, not {type(M).__name__}. "
-                "Wrap the coefficients with symalg.matrix(A, array)."
-            )
-
-        def restore(result: Any) -> Any:
-            if isinstance(result, Factors):
-                return type(result)(map(restore, result), result.info)
-            if not isinstance(result, Matrix):
-                return result
-            if isinstance(M, Element):
-                return result[0, 0] if result.shape == (1, 1) else result
-            return result.to_quaternion_array()
-
-        result = function(
-            given, *map(_as_matrix, args), **{k: _as_matrix(v) for k, v in options.items()}
+def as_any_matrix(given: Finite | LaurentMatrix, name: str) -> AnyMatrix:
+    if not isinstance(M := _converted(given), Matrix | LaurentMatrix):
+        raise InputTypeError(
+            f"{name} needs a matrix over an algebra, not {type(given).__name__}. "
+            "Wrap the coefficients with symalg.matrix(A, array)."
         )
-        return result if given is M else restore(result)
-
-    return wrapper  # type: ignore[return-value]
+    return M
 
 
-def require_finite_dimensional(M: Any, name: str) -> None:
-    if not isinstance(M, Matrix):
+def as_matrix(given: Finite | LaurentMatrix, name: str) -> Matrix:
+    if not isinstance(M := as_any_matrix(given, name), Matrix):
         raise InputTypeError(
             f"{name} needs a matrix over a finite-dimensional algebra. Laurent matrices have qr, "
             "svd, eigh and norm; for the rest, evaluate them with M.on_torus(omega)."
         )
+    return M
+
+
+def in_form_of(given: AnyOperand, result: AnyMatrix) -> AnyOperand:
+    if isinstance(result, Matrix) and isinstance(given, np.ndarray):
+        return cast(AnyOperand, result.to_quaternion_array())
+    is_entry = isinstance(given, Element) and result.shape == (1, 1)
+    return cast(AnyOperand, result[0, 0] if is_entry else result)
 
 
 def require_square(M: BaseMatrix, name: str) -> None:
@@ -72,25 +70,25 @@ def require_square(M: BaseMatrix, name: str) -> None:
         raise InputError(f"{name} needs a square matrix; got shape {M.shape}.")
 
 
-def non_negative(value: Any, name: str) -> float | None:
+def non_negative(value: float | None, name: str) -> float | None:
     if value is not None and real_number(value) < 0:
         raise InputError(f"{name} must not be negative; got {value}.")
     return None if value is None else real_number(value)
 
 
-def star_maps(M: Any, name: str, isomorphism: Any = None) -> FloatMaps:
+def star_maps(M: Matrix, name: str, isomorphism: GivenMap | None = None) -> FloatMaps:
     """Maps that send star to the conjugate transpose."""
-    require_finite_dimensional(M, name)
     maps = block_maps(M.algebra) if isomorphism is None else maps_of(isomorphism, M.algebra)
     definition_of(M.algebra).require_positive_star(name)
     return maps
 
 
-def require_right_side(M: Matrix, B: Any, name: str) -> None:
-    if not isinstance(B, Matrix):
+def right_side(M: Matrix, given: Finite, name: str) -> Matrix:
+    if not isinstance(B := _converted(given), Matrix):
         raise InputTypeError(f"The right side of {name} must be a matrix over {M.algebra}.")
-    M._require_alike(B, "solve")
+    require_same_algebra(M, B, "solve")
     if B.shape[-2] != M.shape[-2]:
         raise InputError(
             f"{name} needs as many rows on both sides; got shapes {M.shape} and {B.shape}."
         )
+    return B

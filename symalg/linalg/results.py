@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
 
+from ..numeric.base_matrix import BaseMatrix
+from ..numeric.matrix import Matrix
 from ..text.html_tables import html_text
 
 
@@ -60,19 +63,27 @@ class Info:
         return f"Info({', '.join(shown)})"
 
 
-class Factors(tuple):
+if TYPE_CHECKING:  # the default needs Python 3.13
+    import typing_extensions
+
+    Part = typing_extensions.TypeVar("Part", covariant=True, default=Matrix)
+else:
+    Part = TypeVar("Part", covariant=True)
+
+
+class Factors(tuple[Part, ...], Generic[Part]):
     """A tuple of factors that also names them and carries `info`."""
 
     _fields: ClassVar[tuple[str, ...]]
     info: Info
 
-    def __new__(cls, factors: Any, info: Info) -> Self:
+    def __new__(cls, factors: Iterable[Part], info: Info) -> Self:
         result = super().__new__(cls, factors)
         result.info = info
         result.__dict__.update(zip(cls._fields, result))
         return result
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (tuple(self), self.info)
 
     def __repr__(self) -> str:
@@ -81,42 +92,41 @@ class Factors(tuple):
         )
 
     def _repr_html_(self) -> str | None:
-        if not hasattr(self[0], "_repr_html_"):
+        matrices = [factor for factor in self if isinstance(factor, BaseMatrix)]
+        if not matrices:
             return None
-        parts = (
-            f"<h4>{name}</h4>{factor._repr_html_()}" for name, factor in zip(self._fields, self)
-        )
+        parts = (f"<h4>{name}</h4>{M._repr_html_()}" for name, M in zip(self._fields, matrices))
         return f"{''.join(parts)}<p>{html_text(repr(self.info))}</p>"
 
 
-class QRResult(Factors):
+class QRResult(Factors[Part]):
     """``Q, R`` with ``M = Q @ R``, and `info`."""
 
     _fields = ("Q", "R")
-    Q: Any
-    R: Any
+    Q: Part
+    R: Part
 
 
-class SVDResult(Factors):
+class SVDResult(Factors[Part]):
     """``U, S, Vh`` with ``M = U @ S @ Vh``, and `info`."""
 
     _fields = ("U", "S", "Vh")
-    U: Any
-    S: Any
-    Vh: Any
+    U: Part
+    S: Part
+    Vh: Part
 
 
-class EighResult(Factors):
+class EighResult(Factors[Part]):
     """``W, V`` with ``M = V @ W @ V.H``, and `info`."""
 
     _fields = ("W", "V")
-    W: Any
-    V: Any
+    W: Part
+    V: Part
 
 
-class PolarResult(Factors):
+class PolarResult(Factors[Part]):
     """``U, P`` with ``M = U @ P``, and `info`."""
 
     _fields = ("U", "P")
-    U: Any
-    P: Any
+    U: Part
+    P: Part

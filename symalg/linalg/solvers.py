@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +14,14 @@ from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
 from .by_blocks import solvers, spectral
 from .operands import (
+    Finite,
+    Operand,
+    as_matrix,
+    in_form_of,
     non_negative,
-    require_finite_dimensional,
-    require_right_side,
     require_square,
+    right_side,
     star_maps,
-    takes_matrices,
 )
 
 
@@ -39,8 +40,7 @@ def _solver(algebra: Algebra) -> Callable[..., np.ndarray]:
     )
 
 
-@takes_matrices
-def inv(M: Matrix) -> Matrix:
+def inv(M: Operand) -> Operand:
     """The inverse, over any finite-dimensional algebra.
 
     Parameters
@@ -52,13 +52,12 @@ def inv(M: Matrix) -> Matrix:
     NotInvertibleError
         If `M` is singular to working precision; it names the block and the batch index.
     """
-    require_finite_dimensional(M, "inv")
-    require_square(M, "inv")
-    return M._with(run(_solver(M.algebra), M._array))
+    X = as_matrix(M, "inv")
+    require_square(X, "inv")
+    return in_form_of(M, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients)))
 
 
-@takes_matrices
-def solve(M: Matrix, B: Matrix) -> Matrix:
+def solve(M: Operand, B: Finite) -> Operand:
     """The X with ``M @ X = B``, over any finite-dimensional algebra.
 
     Parameters
@@ -70,14 +69,13 @@ def solve(M: Matrix, B: Matrix) -> Matrix:
     NotInvertibleError
         If `M` is singular to working precision; it names the block and the batch index.
     """
-    require_finite_dimensional(M, "solve")
-    require_square(M, "solve")
-    require_right_side(M, B, "solve")
-    return M._with(run(_solver(M.algebra), M._array, B._array))
+    X = as_matrix(M, "solve")
+    require_square(X, "solve")
+    B = right_side(X, B, "solve")
+    return in_form_of(M, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients, B.coefficients)))
 
 
-@takes_matrices
-def pinv(M: Any, rtol: float | None = None) -> Any:
+def pinv(M: Operand, rtol: float | None = None) -> Operand:
     """The Moore–Penrose pseudoinverse.
 
     Parameters
@@ -86,12 +84,12 @@ def pinv(M: Any, rtol: float | None = None) -> Any:
     rtol : float, optional
         The cut-off, as in `matrix_rank`.
     """
-    kernel = partial(spectral.pinv, star_maps(M, "pinv"), rtol=non_negative(rtol, "rtol"))
-    return M._with(run(kernel, M._array))
+    X = as_matrix(M, "pinv")
+    kernel = partial(spectral.pinv, star_maps(X, "pinv"), rtol=non_negative(rtol, "rtol"))
+    return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients)))
 
 
-@takes_matrices
-def lstsq(M: Matrix, B: Matrix, rtol: float | None = None) -> Matrix:
+def lstsq(M: Operand, B: Finite, rtol: float | None = None) -> Operand:
     """The least-squares solution X of ``M @ X = B`` that has the smallest norm.
 
     Unlike NumPy's, it returns X alone, so ``lstsq(M, B)[0]`` is the first row of X. And both the
@@ -104,6 +102,7 @@ def lstsq(M: Matrix, B: Matrix, rtol: float | None = None) -> Matrix:
     rtol : float, optional
         The cut-off, as in `matrix_rank`.
     """
-    kernel = partial(spectral.pinv, star_maps(M, "lstsq"), rtol=non_negative(rtol, "rtol"))
-    require_right_side(M, B, "lstsq")
-    return M._with(run(kernel, M._array, B._array))
+    X = as_matrix(M, "lstsq")
+    kernel = partial(spectral.pinv, star_maps(X, "lstsq"), rtol=non_negative(rtol, "rtol"))
+    B = right_side(X, B, "lstsq")
+    return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients, B.coefficients)))

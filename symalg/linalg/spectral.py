@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arguments import integer
 from ..base.errors import InputError
+from ..maps.float_maps import FloatArray
+from ..numeric.creation import Sizes
 from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
 from .by_blocks import factors, spectral
-from .operands import non_negative, require_square, star_maps, takes_matrices
+from .operands import (
+    Finite,
+    GivenMap,
+    Operand,
+    as_matrix,
+    in_form_of,
+    non_negative,
+    require_square,
+    star_maps,
+)
 from .results import Info, PolarResult
 
 
-def _per_block(stacks: Sequence[Any], axis: int) -> tuple[Any, ...]:
-    tail = (slice(None),) * (-1 - axis)
-    return tuple(stack[(..., n, *tail)] for stack in stacks for n in range(stack.shape[axis]))
+def _per_block(stacks: Sequence[np.ndarray], axis: int) -> tuple[np.ndarray, ...]:
+    # The ellipsis keeps a single number an array.
+    return tuple(np.moveaxis(s, axis, 0)[n, ...] for s in stacks for n in range(s.shape[axis]))
 
 
-@takes_matrices
-def svdvals(M: Matrix, *, isomorphism: Any = None) -> tuple[np.ndarray, ...]:
+def svdvals(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatArray, ...]:
     """The singular values, descending: one real array per block, each quaternionic value once.
 
     Parameters
@@ -37,12 +47,12 @@ def svdvals(M: Matrix, *, isomorphism: Any = None) -> tuple[np.ndarray, ...]:
     >>> sa.linalg.svdvals(sa.matrix(sa.clifford(1), [["3 + e1"]]))
     (array([4.]), array([2.]))
     """
-    maps = star_maps(M, "svdvals", isomorphism)
-    return _per_block(run(partial(factors.singular_values, maps), M._array), -2)
+    X = as_matrix(M, "svdvals")
+    maps = star_maps(X, "svdvals", isomorphism)
+    return _per_block(run(partial(factors.singular_values, maps), X.coefficients), -2)
 
 
-@takes_matrices
-def eigvalsh(M: Matrix, *, isomorphism: Any = None) -> tuple[np.ndarray, ...]:
+def eigvalsh(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatArray, ...]:
     """The eigenvalues of a Hermitian matrix, ascending: one real array per block.
 
     Parameters
@@ -56,13 +66,13 @@ def eigvalsh(M: Matrix, *, isomorphism: Any = None) -> tuple[np.ndarray, ...]:
     LinearAlgebraError
         If `M` is not Hermitian.
     """
-    maps = star_maps(M, "eigvalsh", isomorphism)
-    require_square(M, "eigvalsh")
-    return _per_block(run(partial(factors.eigenvalues, maps), M._array), -2)
+    X = as_matrix(M, "eigvalsh")
+    maps = star_maps(X, "eigvalsh", isomorphism)
+    require_square(X, "eigvalsh")
+    return _per_block(run(partial(factors.eigenvalues, maps), X.coefficients), -2)
 
 
-@takes_matrices
-def matrix_rank(M: Matrix, rtol: float | None = None) -> tuple[Any, ...]:
+def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int | NDArray[np.integer], ...]:
     """The rank of each block, over its own ℝ, ℂ or ℍ.
 
     Unlike NumPy's, it returns a tuple, and its second argument is a relative cut-off.
@@ -81,25 +91,27 @@ def matrix_rank(M: Matrix, rtol: float | None = None) -> tuple[Any, ...]:
     >>> sa.linalg.matrix_rank(sa.matrix(sa.clifford(1), [["1 + e1"]]))
     (1, 0)
     """
-    kernel = partial(spectral.ranks, star_maps(M, "matrix_rank"), rtol=non_negative(rtol, "rtol"))
-    ranks = _per_block(run(kernel, M._array), -1)
+    X = as_matrix(M, "matrix_rank")
+    kernel = partial(spectral.ranks, star_maps(X, "matrix_rank"), rtol=non_negative(rtol, "rtol"))
+    ranks = _per_block(run(kernel, X.coefficients), -1)
     return tuple(int(r) if isinstance(r, np.ndarray) and not r.ndim else r for r in ranks)
 
 
-@takes_matrices
-def polar(M: Matrix) -> PolarResult:
+def polar(M: Operand) -> PolarResult[Operand]:
     """``U, P`` with ``M = U @ P``: P positive semi-definite, U with orthonormal columns or rows.
 
     Parameters
     ----------
     M : Matrix
     """
-    arrays = run(partial(spectral.polar, star_maps(M, "polar")), M._array)
-    return PolarResult(map(M._with, arrays), Info("wedderburn"))
+    X = as_matrix(M, "polar")
+    arrays = run(partial(spectral.polar, star_maps(X, "polar")), X.coefficients)
+    return PolarResult(
+        [in_form_of(M, Matrix(X.algebra, array)) for array in arrays], Info("wedderburn")
+    )
 
 
-@takes_matrices
-def low_rank(M: Matrix, rank: Any = None, *, terms: int | None = None) -> Matrix:
+def low_rank(M: Operand, rank: Sizes | None = None, *, terms: int | None = None) -> Operand:
     """The best approximation of lower rank, in the norm Re tr(XᴴX).
 
     Under the paper's A3 with an orthonormal basis, that is the norm of the coefficients.
@@ -120,19 +132,27 @@ def low_rank(M: Matrix, rank: Any = None, *, terms: int | None = None) -> Matrix
     >>> sa.linalg.matrix_rank(sa.linalg.low_rank(M, 1))
     (2,)
     """
-    maps = star_maps(M, "low_rank")
+    X = as_matrix(M, "low_rank")
+    maps = star_maps(X, "low_rank")
     if (rank is None) == (terms is None):
         raise InputError("low_rank needs either rank or terms=.")
     if terms is not None:
-        return M._with(
-            run(partial(spectral.keep_best, maps, terms=integer(terms, "terms")), M._array)
+        return in_form_of(
+            M,
+            Matrix(
+                X.algebra,
+                run(
+                    partial(spectral.keep_best, maps, terms=integer(terms, "terms")), X.coefficients
+                ),
+            ),
         )
     sizes = np.repeat([r.block.size for r in maps.runs], [r.repeats for r in maps.runs])
-    counts = (
-        np.array([integer(n, "A rank") for n in rank])
-        if np.ndim(rank)
-        else integer(rank, "rank") * sizes
-    )
+    if isinstance(rank, Iterable) and np.ndim(rank):
+        counts = np.array([integer(n, "A rank") for n in rank])
+    else:
+        counts = integer(rank, "rank") * sizes
     if len(counts) != len(sizes):
         raise InputError(f"Give one rank for each of the {len(sizes)} blocks; got {len(counts)}.")
-    return M._with(run(partial(spectral.truncate, maps, counts=counts), M._array))
+    return in_form_of(
+        M, Matrix(X.algebra, run(partial(spectral.truncate, maps, counts=counts), X.coefficients))
+    )

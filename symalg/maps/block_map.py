@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
 
@@ -83,7 +82,7 @@ class BlockMap:
 
 
 def _same_sites(left: Sequence[Site], right: Sequence[Site]) -> bool:
-    def keys(sites: Sequence[Site]) -> list[tuple[Any, ...]]:
+    def keys(sites: Sequence[Site]) -> list[tuple[object, ...]]:
         return [
             (site.root, *(getattr(site.component, f.name) for f in fields(Component)))
             for site in sites

@@ -6,19 +6,23 @@ blocks, where δ is 1, 2 or 4 real parts. `join` undoes it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
-import scipy.fft
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, InputTypeError
 from ..base.threads import workers_for
 from ..blocks.block import Block, Run, embed_quaternions, real_parts, runs_of
 from ..search.abelian import CyclicGrid
 
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
+
+Operator: TypeAlias = "np.ndarray | sparray"  # a matrix that acts on rows
+FloatArray: TypeAlias = NDArray[np.floating]
 FloatType: TypeAlias = type[np.floating] | np.dtype[np.floating]
 
 
@@ -38,7 +42,7 @@ class FloatMaps:
 class LinearMaps(FloatMaps):
     """By two matrices, dense or sparse, that act on rows: packed = coefficients @ forward."""
 
-    def __init__(self, blocks: Sequence[Block], forward: Any, inverse: Any) -> None:
+    def __init__(self, blocks: Sequence[Block], forward: Operator, inverse: Operator) -> None:
         self.dim, self.runs = forward.shape[0], runs_of(blocks)
         self.forward, self.inverse = forward, inverse
         self._ends = np.cumsum([run.repeats * run.block.dim for run in self.runs])[:-1]
@@ -73,6 +77,8 @@ class FourierMaps(FloatMaps):
         self._axes = tuple(range(1, len(grid.orders) + 1))
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
+        import scipy.fft
+
         grid, rows = self.grid, coefficients.reshape(-1, self.dim)
         cells = rows if grid.basis is None else rows[:, grid.basis]
         spectrum = scipy.fft.rfftn(
@@ -84,6 +90,8 @@ class FourierMaps(FloatMaps):
         return [p.reshape(coefficients.shape[:-1] + r.shape) for p, r in zip(parts, self.runs)]
 
     def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        import scipy.fft
+
         grid = self.grid
         real, complex_, partners = grid.frequencies
         real_values = parts[0].reshape(-1, len(real))
@@ -103,7 +111,7 @@ class FourierMaps(FloatMaps):
         return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
 
 
-def real_array(values: Any, what: str) -> np.ndarray:
+def real_array(values: object, what: str) -> np.ndarray:
     """Finite real floats: float32 if they come so, else float64."""
     try:
         array = np.asarray(values)
@@ -171,11 +179,11 @@ class Lambdified(NamedTuple):
         From such a tuple back to coefficients. Matrices outside the image are refused.
     """
 
-    forward: Callable[[Any], tuple[np.ndarray, ...]]
-    inverse: Callable[[Any], np.ndarray]
+    forward: Callable[[ArrayLike], tuple[NDArray[np.inexact], ...]]
+    inverse: Callable[[Iterable[ArrayLike]], FloatArray]
 
 
-def to_matrices(maps: FloatMaps, coefficients: Any) -> tuple[np.ndarray, ...]:
+def to_matrices(maps: FloatMaps, coefficients: ArrayLike) -> tuple[np.ndarray, ...]:
     array = real_array(coefficients, "The coefficients")
     require_last_axis(array.shape, maps.dim, "(..., dim)")
     matrices: list[np.ndarray] = []
@@ -192,7 +200,7 @@ def to_matrices(maps: FloatMaps, coefficients: Any) -> tuple[np.ndarray, ...]:
     return tuple(matrices)
 
 
-def from_matrices(maps: FloatMaps, matrices: Any) -> np.ndarray:
+def from_matrices(maps: FloatMaps, matrices: Iterable[ArrayLike]) -> np.ndarray:
     blocks = [run.block for run in maps.runs for _ in range(run.repeats)]
     arrays = [np.asarray(m) for m in ([matrices] if isinstance(matrices, np.ndarray) else matrices)]
     arrays = [complex_array(a, "The matrices") if a.dtype.kind == "O" else a for a in arrays]

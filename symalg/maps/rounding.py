@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse
 from flint import acb, fmpq_mat
 
 from ..blocks.block import REAL_DIMENSION, Block
@@ -115,6 +114,8 @@ def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
 
 def sparse_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps | None:
     """For a basis of blades that go to signed permutations: dim·n entries in place of dim²."""
+    import scipy.sparse
+
     table = exact.algebra.table
     spellings = [table.spelling(k) for k in range(table.dim)]
     if not recognise_blades(table) or any(list(s.values()) != [1] for s in spellings):

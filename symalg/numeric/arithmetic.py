@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.limits import check_limit, limit
@@ -22,13 +22,16 @@ from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable
 from ..maps.block_map import LARGEST_DENSE_DIM
-from ..maps.float_maps import FloatMaps, FloatType, FourierMaps, too_large
+from ..maps.float_maps import FloatArray, FloatMaps, FloatType, FourierMaps, Operator, too_large
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn
 from ..search.abelian import recognise_abelian
 from ..search.anticommuting import recognise_blades
 from ..structure.radical import radical_vectors
 from .stacks import adjoint, from_embedded, to_embedded
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # The table needs no search and keeps integers exact, so it serves until it needs this many floats.
 _LARGEST_TABLE_WORK = 2**21
@@ -56,14 +59,16 @@ def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
     return array
 
 
-def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> scipy.sparse.csr_array:
+def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> csr_array:
+    import scipy.sparse
+
     convert = lru_cache(lambda value: to_float(table_of(algebra).field.to_sympy(value)))
     values = [convert(value) for row in rows for value in row.values()]
     data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
     return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)
 
 
-def _small_dense(matrix: scipy.sparse.csr_array) -> Any:
+def _small_dense(matrix: csr_array) -> Operator:
     return matrix.toarray() if matrix.shape[0] <= LARGEST_DENSE_DIM else matrix
 
 
@@ -71,6 +76,8 @@ class RegularMaps(FloatMaps):
     """Left multiplication as one real block. It is not onto, but exists for every algebra."""
 
     def __init__(self, algebra: Algebra) -> None:
+        import scipy.sparse
+
         table, dim = table_of(algebra), algebra.dim
         check_limit("max_search_dim", dim, f"The dimension {dim} of this regular representation")
         self.dim, self.runs = dim, [Run(Block("R", dim), 1)]
@@ -157,7 +164,7 @@ def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
     return block_maps(algebra) if use_blocks else regular_maps(algebra)
 
 
-def _star_by_matrix(matrix: Any, array: np.ndarray) -> np.ndarray:
+def _star_by_matrix(matrix: Operator, array: np.ndarray) -> np.ndarray:
     return (array.reshape(-1, array.shape[-1]) @ matrix).reshape(array.shape)
 
 
@@ -181,7 +188,7 @@ def float_star(algebra: Algebra) -> Callable[[np.ndarray], np.ndarray]:
     return partial(_star_by_blocks, block_maps(algebra))
 
 
-def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> Any:
+def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> FloatArray:
     """The Euclidean norm, without overflow or underflow in the squares."""
     sizes = np.abs(array)
     largest = sizes.max(axis=axes, keepdims=True, initial=0)
@@ -189,6 +196,6 @@ def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> Any:
     return (largest * np.sqrt(sums)).squeeze(axes)[()]
 
 
-def power_of_two(sizes: Any) -> Any:
+def power_of_two(sizes: ArrayLike) -> FloatArray:
     """Powers of two near the sizes. Scaling by them, or by their reciprocals, is exact."""
     return np.ldexp(1.0, np.clip(np.frexp(sizes)[1], -1000, 1000))

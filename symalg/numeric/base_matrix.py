@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import EllipsisType
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
-from ..maps.float_maps import FloatType
-from ..scalars.reading import is_scalar, to_real_scalar
+from ..core.algebra import Algebra
+from ..core.element import Element
+from ..maps.float_maps import FloatArray, FloatType
+from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar
 from ..text.html_tables import html_table
-from ..text.printing import grid_text, monomial_text
+from ..text.printing import Monomial, grid_text, monomial_text
 from .arithmetic import to_float
+from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .lazy import is_lazy
+
+Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial
+Index: TypeAlias = int | np.integer | slice | EllipsisType | Sequence[int] | np.ndarray
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
 
 
-def real_number(value: Any, dtype: FloatType = np.float64) -> float:
+def real_number(value: object, dtype: FloatType = np.float64) -> float:
     scalar = to_real_scalar(value)
     if scalar.free_symbols:
         raise InputError(f"Float matrices need numbers, and {scalar} holds symbols.")
@@ -32,8 +39,8 @@ class BaseMatrix:
     _op_priority = 30.0
     __array_ufunc__ = None
 
-    _algebra: Any
-    _array: Any
+    _algebra: Algebra | LaurentAlgebra
+    _array: FloatArray
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         """NumPy would take a matrix for a single number, unless it is only asked to hold it."""
@@ -62,17 +69,17 @@ class BaseMatrix:
         )
 
     @property
-    def algebra(self) -> Any:
+    def algebra(self) -> Algebra | LaurentAlgebra:
         """The algebra of the entries."""
         return self._algebra
 
     @property
-    def coefficients(self) -> Any:
+    def coefficients(self) -> FloatArray:
         """The real coefficients, in the layout that `matrix` takes."""
         return self._array
 
     @property
-    def dtype(self) -> np.dtype:
+    def dtype(self) -> np.dtype[np.floating]:
         """float64 or float32."""
         return self._array.dtype
 
@@ -81,25 +88,18 @@ class BaseMatrix:
         """Any batch axes, then the numbers of rows and columns."""
         raise NotImplementedError
 
-    def _with(self, array: Any) -> Self:
+    def _with(self, array: FloatArray) -> Self:
         raise NotImplementedError
 
-    def _times_entry(self, entry: Any, on_left: bool) -> Self:
+    def _times_entry(self, entry: Element | LaurentPolynomial, on_left: bool) -> Self:
         raise NotImplementedError
 
-    def _monomial(self, index: tuple[int, ...]) -> Any:
+    def _monomial(self, index: tuple[int, ...]) -> Monomial:
         """The name of the coefficient at `index` within one entry."""
         raise NotImplementedError
 
-    def _require_alike(self, other: Any, operation: str) -> None:
-        if other.algebra != self._algebra:
-            raise InputTypeError(
-                f"Cannot {operation} over the different algebras {self._algebra} and "
-                f"{other.algebra}. Bring both into one with symalg.matrix(A, coefficients)."
-            )
-
     def _require_shapes(self, other: BaseMatrix, operation: str) -> None:
-        self._require_alike(other, operation)
+        require_same_algebra(self, other, operation)
         fits = (
             self.shape[-1] == other.shape[-2]
             if operation == "multiply"
@@ -114,23 +114,25 @@ class BaseMatrix:
     def __neg__(self) -> Self:
         return self._with(-self._array)
 
-    def __sub__(self, other: Any) -> Self:
+    def __sub__(self, other: Self) -> Self:
         return self + -other if isinstance(other, BaseMatrix) else NotImplemented  # type: ignore[operator]
 
-    def _scaled(self, factor: Any, on_left: bool) -> Self:
+    def _scaled(self, factor: Factor, on_left: bool) -> Self:
         if is_scalar(factor):
             return self._with(self._array * real_number(factor, self.dtype))
         if isinstance(factor, BaseMatrix):
             raise InputTypeError("Use @ for the product of two matrices; * only scales.")
-        return self._times_entry(factor, on_left) if hasattr(factor, "algebra") else NotImplemented
+        if isinstance(factor, Element | LaurentPolynomial):
+            return self._times_entry(factor, on_left)
+        return NotImplemented
 
-    def __mul__(self, factor: Any) -> Self:
+    def __mul__(self, factor: Factor) -> Self:
         return self._scaled(factor, on_left=False)
 
-    def __rmul__(self, factor: Any) -> Self:
+    def __rmul__(self, factor: Factor) -> Self:
         return self._scaled(factor, on_left=True)
 
-    def __truediv__(self, divisor: Any) -> Self:
+    def __truediv__(self, divisor: ScalarLike) -> Self:
         if not is_scalar(divisor):
             return NotImplemented
         if not (number := real_number(divisor, self.dtype)):
@@ -166,13 +168,29 @@ class BaseMatrix:
         return f"{'lazy ' * is_lazy(self._array)}{kind} over {self._algebra}"
 
     def __repr__(self) -> str:
-        return "\n".join([self._caption(), *(f"[{line}]" for line in grid_text(self._cells()))])
+        return "\n".join([caption(self), *(f"[{line}]" for line in grid_text(self._cells()))])
 
     def _repr_html_(self) -> str:
-        return html_table(self._cells(), self._caption(), header=False, align="right")
+        return html_table(self._cells(), caption(self), header=False, align="right")
 
 
-def matrix_index(key: Any, shape: tuple[int, ...]) -> tuple[tuple[Any, ...], bool]:
+def caption(M: BaseMatrix) -> str:
+    return M._caption()
+
+
+def require_same_algebra(
+    M: BaseMatrix, other: BaseMatrix | Element | LaurentPolynomial, operation: str
+) -> None:
+    if other.algebra != M.algebra:
+        raise InputTypeError(
+            f"Cannot {operation} over the different algebras {M.algebra} and "
+            f"{other.algebra}. Bring both into one with symalg.matrix(A, coefficients)."
+        )
+
+
+def matrix_index(
+    key: Index | tuple[Index, ...], shape: tuple[int, ...]
+) -> tuple[tuple[Index, ...], bool]:
     """A full index that keeps both matrix axes, and whether it picks a single entry."""
     items = list(key) if isinstance(key, tuple) else [key]
     ellipses = [n for n, item in enumerate(items) if item is Ellipsis]
@@ -183,7 +201,7 @@ def matrix_index(key: Any, shape: tuple[int, ...]) -> tuple[tuple[Any, ...], boo
     items[at : at + 1] = [slice(None)] * missing
     is_entry = all(isinstance(item, int | np.integer) for item in items)
     for axis in (-2, -1):
-        if isinstance(items[axis], int | np.integer):
-            start = range(shape[axis])[items[axis]]
+        if isinstance(item := items[axis], int | np.integer):
+            start = range(shape[axis])[item]
             items[axis] = slice(start, start + 1)
     return tuple(items), is_entry

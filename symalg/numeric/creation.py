@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TypeAlias, overload
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..base.arguments import integer
+from ..base.arguments import integer, one_per_axis
 from ..base.errors import InputError, InputTypeError
-from ..core.algebra import Algebra, require_algebra, require_no_parameters
+from ..core.algebra import Algebra, ElementLike, require_algebra, require_no_parameters
 from ..core.element import Element
 from ..maps.float_maps import real_array, require_last_axis
 from .arithmetic import float_coefficients
@@ -19,8 +21,14 @@ from .lazy import is_lazy
 from .matrix import Matrix
 from .quaternion_arrays import from_quaternion_dtype, has_quaternion_dtype, require_quaternions
 
+Sizes: TypeAlias = int | np.integer | Sequence[int] | NDArray[np.integer]
+Seed: TypeAlias = (
+    int | Sequence[int] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator
+)
+_Entries: TypeAlias = "Sequence[LaurentPolynomial | ElementLike | _Entries]"
 
-def _entries(values: Any, is_laurent: bool) -> np.ndarray | None:
+
+def _entries(values: object, is_laurent: bool) -> np.ndarray | None:
     """Nested lists of entries as an object array, or None if `values` are coefficients."""
     if isinstance(values, sp.MatrixBase):
         values = values.tolist()
@@ -48,7 +56,7 @@ def _entries(values: Any, is_laurent: bool) -> np.ndarray | None:
     )
 
 
-def _coefficients(values: Any) -> np.ndarray:
+def _coefficients(values: object) -> np.ndarray:
     array = real_array(values, "The coefficients")
     return (
         array.copy()
@@ -57,14 +65,16 @@ def _coefficients(values: Any) -> np.ndarray:
     )
 
 
-def _lowest(lowest: Any, count: int) -> tuple[int, ...]:
-    exponents = list(lowest) if np.ndim(lowest) else [lowest] * count
+def _lowest(lowest: Sizes, count: int) -> tuple[int, ...]:
+    exponents = one_per_axis(lowest, count)
     if len(exponents) != count:
         raise InputError(f"lowest must be an integer or {count} of them; got {lowest}.")
     return tuple(integer(n, "lowest", least=-(2**62)) for n in exponents)
 
 
-def _laurent_matrix(algebra: LaurentAlgebra, values: Any, lowest: tuple[int, ...]) -> LaurentMatrix:
+def _laurent_matrix(
+    algebra: LaurentAlgebra, values: object, lowest: tuple[int, ...]
+) -> LaurentMatrix:
     if (cells := _entries(values, is_laurent=True)) is not None:
         if any(lowest):
             raise InputError(
@@ -78,9 +88,29 @@ def _laurent_matrix(algebra: LaurentAlgebra, values: Any, lowest: tuple[int, ...
     return LaurentMatrix(algebra, array, lowest)
 
 
+@overload
 def matrix(
-    A: Algebra | LaurentAlgebra, array: Any, lowest: Any = 0, *, scalar_last: bool = False
-) -> Any:
+    A: Algebra,
+    array: ArrayLike | _Entries | sp.MatrixBase,
+    lowest: Sizes = ...,
+    *,
+    scalar_last: bool = ...,
+) -> Matrix: ...
+@overload
+def matrix(
+    A: LaurentAlgebra,
+    array: ArrayLike | _Entries | sp.MatrixBase,
+    lowest: Sizes = ...,
+    *,
+    scalar_last: bool = ...,
+) -> LaurentMatrix: ...
+def matrix(
+    A: Algebra | LaurentAlgebra,
+    array: ArrayLike | _Entries | sp.MatrixBase,
+    lowest: Sizes = 0,
+    *,
+    scalar_last: bool = False,
+) -> Matrix | LaurentMatrix:
     """A float matrix over an algebra.
 
     Parameters
@@ -151,17 +181,23 @@ def matrix(
     return Matrix(A, array)
 
 
-def _shape(A: Any, shape: Any, lags: Any = 1) -> tuple[int, ...]:
-    sizes = [integer(n, "A size") for n in (shape if np.ndim(shape) else (shape, shape))]
+def _shape(A: Algebra | LaurentAlgebra, shape: Sizes, lags: Sizes = 1) -> tuple[int, ...]:
+    sizes = [integer(n, "A size") for n in one_per_axis(shape, 2)]
     if isinstance(A, LaurentAlgebra):
-        counts = lags if np.ndim(lags) else [lags] * len(A.variables)
+        counts = one_per_axis(lags, len(A.variables))
         return (*sizes, *(integer(n, "lags", least=1) for n in counts), A.over.dim)
     if np.any(np.not_equal(lags, 1)):
         raise InputError(f"lags= is for Laurent algebras, and {A} is not one.")
     return (*sizes, require_algebra(A, "A matrix").dim)
 
 
-def zeros(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
+@overload
+def zeros(A: Algebra, shape: Sizes, *, dtype: DTypeLike = ...) -> Matrix: ...
+@overload
+def zeros(A: LaurentAlgebra, shape: Sizes, *, dtype: DTypeLike = ...) -> LaurentMatrix: ...
+def zeros(
+    A: Algebra | LaurentAlgebra, shape: Sizes, *, dtype: DTypeLike = float
+) -> Matrix | LaurentMatrix:
     """The zero matrix.
 
     Parameters
@@ -179,7 +215,13 @@ def zeros(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any
     return matrix(A, np.zeros(_shape(A, shape), dtype))
 
 
-def eye(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
+@overload
+def eye(A: Algebra, shape: Sizes, *, dtype: DTypeLike = ...) -> Matrix: ...
+@overload
+def eye(A: LaurentAlgebra, shape: Sizes, *, dtype: DTypeLike = ...) -> LaurentMatrix: ...
+def eye(
+    A: Algebra | LaurentAlgebra, shape: Sizes, *, dtype: DTypeLike = float
+) -> Matrix | LaurentMatrix:
     """The identity matrix: 1 on the diagonal.
 
     Parameters
@@ -201,13 +243,32 @@ def eye(A: Algebra | LaurentAlgebra, shape: Any, *, dtype: Any = float) -> Any:
         np.arange(min(result.shape[-2:])),
         float_coefficients((A if isinstance(A, Algebra) else A.over).one),
     )
-    result._array[(*[slice(None)] * (len(result.shape) - 2), steps, steps)] = unit
+    batch_axes = len(result.shape) - 2
+    np.moveaxis(result.coefficients, (batch_axes, batch_axes + 1), (0, 1))[steps, steps] = unit
     return result
 
 
+@overload
 def random_matrix(
-    A: Algebra | LaurentAlgebra, shape: Any, rng: Any = None, *, lags: Any = 1, dtype: Any = float
-) -> Any:
+    A: Algebra, shape: Sizes, rng: Seed | None = ..., *, lags: Sizes = ..., dtype: DTypeLike = ...
+) -> Matrix: ...
+@overload
+def random_matrix(
+    A: LaurentAlgebra,
+    shape: Sizes,
+    rng: Seed | None = ...,
+    *,
+    lags: Sizes = ...,
+    dtype: DTypeLike = ...,
+) -> LaurentMatrix: ...
+def random_matrix(
+    A: Algebra | LaurentAlgebra,
+    shape: Sizes,
+    rng: Seed | None = None,
+    *,
+    lags: Sizes = 1,
+    dtype: DTypeLike = float,
+) -> Matrix | LaurentMatrix:
     """A matrix with independent standard Gaussian coefficients.
 
     Parameters

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias, cast
 
 import sympy as sp
 
 from ..base.arguments import integer
 from ..base.errors import InputError, InputTypeError
 from ..base.limits import check_limit
-from ..core.algebra import Algebra, require_algebra, require_no_parameters, vocabulary_of
+from ..core.algebra import (
+    Algebra,
+    ElementLike,
+    require_algebra,
+    require_no_parameters,
+    vocabulary_of,
+)
 from ..core.definition import definition_of
 from ..core.element import Element, terms_of
 from ..core.single_values import SingleValue
@@ -22,11 +28,11 @@ from ..exact.conjugates import real_and_imaginary
 from ..families.named_algebras import complexes, reals
 from ..scalars.floats import without_floats
 from ..scalars.growth import check_expansion
-from ..scalars.reading import is_scalar, to_scalar
+from ..scalars.reading import ScalarLike, is_scalar, to_scalar
 from ..text.latex import sum_latex
 from ..text.parser import parse_value, read_sympy
 from ..text.printing import Monomial, sum_text
-from ..text.tokens import read_names, require_distinct
+from ..text.tokens import Names, read_names, require_distinct
 
 Exponents = tuple[int, ...]
 
@@ -58,7 +64,7 @@ class LaurentAlgebra:
         steps = (tuple(int(v == name) for v in self.variables) for name in self.variables)
         return tuple(LaurentPolynomial(self, [(step, self.over.one)]) for step in steps)
 
-    def __call__(self, value: Any) -> LaurentPolynomial:
+    def __call__(self, value: LaurentPolynomial | ElementLike | complex) -> LaurentPolynomial:
         if isinstance(value, LaurentPolynomial):
             if value.algebra != self:
                 raise InputTypeError(
@@ -80,9 +86,13 @@ class LaurentAlgebra:
             )
         if isinstance(value, LaurentPolynomial):
             return value
-        return LaurentPolynomial(self, [((0,) * len(self.variables), self.over(value))])
+        return LaurentPolynomial(
+            self, [((0,) * len(self.variables), self.over(cast(ElementLike, value)))]
+        )
 
-    def _from_sympy(self, expr: sp.Expr, names: dict[str, Any]) -> Any:
+    def _from_sympy(
+        self, expr: sp.Expr, names: Mapping[str, LaurentPolynomial]
+    ) -> LaurentPolynomial | sp.Expr:
         # Floats from a computed matrix must come back as they are, however many digits they have.
         expr = without_floats(expr)
         check_expansion(expr)
@@ -98,24 +108,31 @@ class LaurentAlgebra:
             )
         return read_sympy(expr, names)
 
-    def _monomial(self, exponents: Exponents, index: int) -> Monomial:
-        powers = tuple((name, n) for name, n in zip(self.variables, exponents) if n)
-        return definition_of(self.over).basis_name(index) + powers
-
-    def _to_sympy(self, terms: Iterable[tuple[Exponents, int, sp.Expr]]) -> sp.Expr:
-        def unit(index: int) -> sp.Expr:
-            if self.over == complexes():
-                return sp.I**index
-            factors = definition_of(self.over).basis_name(index)
-            return sp.Mul(*(sp.Symbol(name, commutative=False) ** n for name, n in factors))
-
-        symbols = [sp.Symbol(name) for name in self.variables]
-        return sp.Add(
-            *(sp.Mul(c, *map(operator.pow, symbols, powers), unit(k)) for powers, k, c in terms)
-        )
-
     def __repr__(self) -> str:
         return f"{self.over}[{', '.join(f'{name}, 1/{name}' for name in self.variables)}]"
+
+
+def laurent_monomial(algebra: LaurentAlgebra, exponents: Exponents, index: int) -> Monomial:
+    powers = tuple((name, n) for name, n in zip(algebra.variables, exponents) if n)
+    return definition_of(algebra.over).basis_name(index) + powers
+
+
+def laurent_expression(
+    algebra: LaurentAlgebra, terms: Iterable[tuple[Exponents, int, sp.Expr]]
+) -> sp.Expr:
+    def unit(index: int) -> sp.Expr:
+        if algebra.over == complexes():
+            return sp.I**index
+        factors = definition_of(algebra.over).basis_name(index)
+        return sp.Mul(*(sp.Symbol(name, commutative=False) ** n for name, n in factors))
+
+    symbols = [sp.Symbol(name) for name in algebra.variables]
+    return sp.Add(
+        *(sp.Mul(c, *map(operator.pow, symbols, powers), unit(k)) for powers, k, c in terms)
+    )
+
+
+_Operand: TypeAlias = "LaurentPolynomial | Element | ScalarLike | complex"
 
 
 class LaurentPolynomial(SingleValue):
@@ -147,11 +164,11 @@ class LaurentPolynomial(SingleValue):
         """Exponents → non-zero coefficient."""
         return dict(self._terms)
 
-    def _coerce(self, other: Any) -> LaurentPolynomial | None:
+    def _coerce(self, other: _Operand) -> LaurentPolynomial | None:
         is_known = isinstance(other, LaurentPolynomial | Element) or is_scalar(other)
         return self._algebra(other) if is_known else None
 
-    def __add__(self, other: Any) -> LaurentPolynomial:
+    def __add__(self, other: _Operand) -> LaurentPolynomial:
         if (right := self._coerce(other)) is None:
             return NotImplemented
         return LaurentPolynomial(self._algebra, [*self._terms.items(), *right._terms.items()])
@@ -161,13 +178,13 @@ class LaurentPolynomial(SingleValue):
     def __neg__(self) -> LaurentPolynomial:
         return self * -1
 
-    def __sub__(self, other: Any) -> LaurentPolynomial:
-        return self + -other
+    def __sub__(self, other: _Operand) -> LaurentPolynomial:
+        return NotImplemented if (right := self._coerce(other)) is None else self + -right
 
-    def __rsub__(self, other: Any) -> LaurentPolynomial:
+    def __rsub__(self, other: _Operand) -> LaurentPolynomial:
         return -self + other
 
-    def __mul__(self, other: Any) -> LaurentPolynomial:
+    def __mul__(self, other: _Operand) -> LaurentPolynomial:
         if (right := self._coerce(other)) is None:
             return NotImplemented
         check_limit(
@@ -178,13 +195,13 @@ class LaurentPolynomial(SingleValue):
             self._algebra, ((tuple(map(operator.add, p, q)), c) for p, q, c in pairs)
         )
 
-    def __rmul__(self, other: Any) -> LaurentPolynomial:
+    def __rmul__(self, other: _Operand) -> LaurentPolynomial:
         return NotImplemented if (left := self._coerce(other)) is None else left * self
 
-    def __truediv__(self, other: Any) -> LaurentPolynomial:
+    def __truediv__(self, other: _Operand) -> LaurentPolynomial:
         return NotImplemented if (right := self._coerce(other)) is None else self * right**-1
 
-    def __rtruediv__(self, other: Any) -> LaurentPolynomial:
+    def __rtruediv__(self, other: _Operand) -> LaurentPolynomial:
         return other * self**-1
 
     def __pow__(self, exponent: int) -> LaurentPolynomial:
@@ -221,13 +238,14 @@ class LaurentPolynomial(SingleValue):
 
     def to_sympy(self) -> sp.Expr:
         """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols otherwise."""
-        return self._algebra._to_sympy(self._flat_terms())
+        return laurent_expression(self._algebra, self._flat_terms())
 
     def _named_terms(self) -> list[tuple[sp.Expr, Monomial]]:
         algebra = self._algebra
         names = definition_of(algebra.over).element_names.union(algebra.variables)
         return [
-            (set_apart(value, names), algebra._monomial(p, k)) for p, k, value in self._flat_terms()
+            (set_apart(value, names), laurent_monomial(algebra, p, k))
+            for p, k, value in self._flat_terms()
         ]
 
     def __repr__(self) -> str:
@@ -237,7 +255,7 @@ class LaurentPolynomial(SingleValue):
         return f"${sum_latex(self._named_terms())}$"
 
 
-def laurent(variables: Any, over: Algebra | None = None) -> LaurentAlgebra:
+def laurent(variables: Names, over: Algebra | None = None) -> LaurentAlgebra:
     """Laurent polynomials in one or more variables, for `matrix`.
 
     Parameters

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import overload
 
 import numpy as np
-import scipy.fft
 import sympy as sp
+from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
+from ..core.element import Element
 from ..maps.float_maps import complex_array, real_array, require_finite, too_large
 from ..text.printing import Monomial
 from .arithmetic import (
@@ -22,8 +23,14 @@ from .arithmetic import (
     from_columns,
     regular_maps,
 )
-from .base_matrix import BaseMatrix, matrix_index, real_number
-from .laurent_algebra import Exponents, LaurentAlgebra, LaurentPolynomial
+from .base_matrix import BaseMatrix, Index, matrix_index, real_number
+from .laurent_algebra import (
+    Exponents,
+    LaurentAlgebra,
+    LaurentPolynomial,
+    laurent_expression,
+    laurent_monomial,
+)
 from .matrix import float_element
 from .stacks import to_embedded
 from .support import Patch, merge, trim
@@ -45,6 +52,8 @@ class LaurentMatrix(BaseMatrix):
     ((-1,), (1, 2, 3, 1))
     """
 
+    _algebra: LaurentAlgebra
+
     def __init__(self, algebra: LaurentAlgebra, array: np.ndarray, lowest: Sequence[int]) -> None:
         self._algebra, self._array, self._lowest = algebra, array, tuple(map(int, lowest))
 
@@ -52,8 +61,9 @@ class LaurentMatrix(BaseMatrix):
         return LaurentMatrix(self._algebra, array, self._lowest if lowest is None else lowest)
 
     @property
-    def _patch(self) -> Patch:
-        return Patch(self._array, self._lowest)
+    def algebra(self) -> LaurentAlgebra:
+        """The algebra of the entries."""
+        return self._algebra
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -73,15 +83,14 @@ class LaurentMatrix(BaseMatrix):
     @property
     def H(self) -> LaurentMatrix:
         """The para-Hermitian transpose: entries starred, and exponents negated."""
-        array, lowest = self._patch.reversed()
+        array, lowest = patch_of(self).reversed()
         starred = float_star(self._algebra.over)(array.swapaxes(0, 1))
         return self._with(starred.astype(self.dtype, copy=False), lowest)
 
-    def __add__(self, other: Any) -> LaurentMatrix:
+    def __add__(self, other: LaurentMatrix) -> LaurentMatrix:
         if not isinstance(other, BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "add")
-        assert isinstance(other, LaurentMatrix)
         gaps = (
             max(a + m, b + n) - min(a, b) - m - n
             for a, m, b, n in zip(self.lowest, self.lags, other.lowest, other.lags)
@@ -91,13 +100,12 @@ class LaurentMatrix(BaseMatrix):
             max(gaps) * math.prod(self.shape),
             "The gap between the exponents of these matrices",
         )
-        return self._with(*merge(self._patch, other._patch))
+        return self._with(*merge(patch_of(self), patch_of(other)))
 
-    def __matmul__(self, other: Any) -> LaurentMatrix:
+    def __matmul__(self, other: LaurentMatrix) -> LaurentMatrix:
         if not isinstance(other, BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "multiply")
-        assert isinstance(other, LaurentMatrix)
         maps = regular_maps(self._algebra.over)
         left, right = (np.moveaxis(M._array, (0, 1), (-3, -2)) for M in (self, other))
         columns = _convolve(to_embedded(maps, left)[0][..., 0, :, :], as_columns(right))
@@ -105,7 +113,7 @@ class LaurentMatrix(BaseMatrix):
         dtype = np.result_type(self._array, other._array)
         return self._with(np.ascontiguousarray(product, dtype), self._exponents(other._lowest))
 
-    def _times_entry(self, entry: Any, on_left: bool) -> LaurentMatrix:
+    def _times_entry(self, entry: Element | LaurentPolynomial, on_left: bool) -> LaurentMatrix:
         size, value = self.shape[0 if on_left else 1], self._algebra(entry)
         single = from_polynomials(self._algebra, [[value]])
         if np.abs(single._array).max() > np.finfo(self.dtype).max:
@@ -119,7 +127,11 @@ class LaurentMatrix(BaseMatrix):
         is_alike = self._algebra == other._algebra and self.shape == other.shape
         return is_alike and not (self - other)._array.any()
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: tuple[int, int]) -> LaurentPolynomial: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentMatrix: ...
+    def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentPolynomial | LaurentMatrix:
         (rows, columns), is_entry = matrix_index(key, self.shape)
         array = self._array[rows][:, columns]
         if not is_entry:
@@ -133,7 +145,7 @@ class LaurentMatrix(BaseMatrix):
         return tuple(n + lowest for n, lowest in zip(cell, self._lowest))
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
-        return self._algebra._monomial(self._exponents(index), index[-1])
+        return laurent_monomial(self._algebra, self._exponents(index), index[-1])
 
     def _caption(self) -> str:
         spans = (f"{low} … {low + n - 1}" for low, n in zip(self._lowest, self.lags))
@@ -146,9 +158,9 @@ class LaurentMatrix(BaseMatrix):
         scale = np.abs(self._array).max(initial=0) or 1
         unit = Patch(self._array / scale, self._lowest)
         kept, _ = trim(unit, share * np.square(unit.array).sum())
-        return self._with(self._array[self._patch.window(kept)].copy(), kept.lowest)
+        return self._with(self._array[patch_of(self).window(kept)].copy(), kept.lowest)
 
-    def evaluate(self, *z: Any) -> np.ndarray:
+    def evaluate(self, *z: ArrayLike) -> NDArray[np.complex128]:
         """The complex matrices at points z, one number or array per variable.
 
         Returns shape ``(..., m, n)`` over ℝ and ℂ. Over another algebra each entry becomes the
@@ -183,7 +195,7 @@ class LaurentMatrix(BaseMatrix):
             )
         return values.reshape(*points[0].shape, row, column)
 
-    def on_torus(self, *omega: Any) -> np.ndarray:
+    def on_torus(self, *omega: ArrayLike) -> NDArray[np.complex128]:
         """`evaluate` at ``z = exp(iω)``, one angle or array of angles per variable."""
         return self.evaluate(
             *(np.exp(1j * real_array(w, "The angles").astype(float)) for w in omega)
@@ -195,7 +207,7 @@ class LaurentMatrix(BaseMatrix):
         def entry(i: int, j: int) -> sp.Expr:
             array = self._array[i, j]
             cells = [(cell, float(array[tuple(cell)])) for cell in np.argwhere(array).tolist()]
-            return self._algebra._to_sympy(
+            terms = (
                 (
                     self._exponents(cell),
                     cell[-1],
@@ -203,12 +215,19 @@ class LaurentMatrix(BaseMatrix):
                 )
                 for cell, v in cells
             )
+            return laurent_expression(self._algebra, terms)
 
         return sp.Matrix(*self.shape, entry)
 
 
+def patch_of(M: LaurentMatrix) -> Patch:
+    return Patch(M.coefficients, M.lowest)
+
+
 def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Of matrices (lags..., a, b) and (lags..., b, c)."""
+    import scipy.fft
+
     lags = [a + b - 1 for a, b in zip(left.shape[:-2], right.shape[:-2])]
     shape = (*lags, left.shape[-2], right.shape[-1])
     shorter, longer = sorted((left, right), key=lambda a: math.prod(a.shape[:-2]))
@@ -226,7 +245,7 @@ def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def from_polynomials(algebra: LaurentAlgebra, rows: list[list[LaurentPolynomial]]) -> LaurentMatrix:
-    exponents = [p for row in rows for entry in row for p in entry._terms] or [
+    exponents = [p for row in rows for entry in row for p in entry.terms] or [
         (0,) * len(algebra.variables)
     ]
     lowest = [min(axis) for axis in zip(*exponents)]
@@ -235,6 +254,6 @@ def from_polynomials(algebra: LaurentAlgebra, rows: list[list[LaurentPolynomial]
     check_limit("max_support", math.prod(shape), "The number of coefficients in this matrix")
     array = np.zeros(shape)
     for i, j in np.ndindex(shape[:2]):
-        for p, value in rows[i][j]._terms.items():
+        for p, value in rows[i][j].terms.items():
             array[(i, j, *np.subtract(p, lowest))] = float_coefficients(value)
     return LaurentMatrix(algebra, array, lowest)

@@ -5,15 +5,18 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TypeAlias, TypeGuard, overload
 
 import numpy as np
 
 from ..base.errors import InputError, LinearAlgebraError
 from ..maps.float_maps import require_finite
 
+Arrays: TypeAlias = np.ndarray | tuple[np.ndarray, ...]
 
-def is_lazy(array: Any) -> bool:
+
+def is_lazy(array: object) -> TypeGuard[np.ndarray]:
+    """Whether this is a Dask array, which passes for one of NumPy's."""
     return hasattr(array, "__dask_graph__") and hasattr(array, "chunks")
 
 
@@ -28,7 +31,9 @@ def located(
     )
 
 
-def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray, start: tuple[int, ...] = ()) -> Any:
+def _eagerly(
+    kernel: Callable[..., Arrays], *arrays: np.ndarray, start: tuple[int, ...] = ()
+) -> Arrays:
     for array in arrays:
         require_finite(array, "The matrix's coefficients", start)
     batch_axes = max(array.ndim for array in arrays) - 3
@@ -48,7 +53,9 @@ def _eagerly(kernel: Callable[..., Any], *arrays: np.ndarray, start: tuple[int, 
         return tuple(map(cast, results)) if isinstance(results, tuple) else cast(results)
 
 
-def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.ndarray) -> tuple:
+def _on_chunk(
+    kernel: Callable[..., Arrays], start: tuple[int, ...], *arrays: np.ndarray
+) -> tuple[np.ndarray, ...]:
     try:
         results = _eagerly(kernel, *arrays, start=start)
     except LinearAlgebraError as error:
@@ -59,7 +66,13 @@ def _on_chunk(kernel: Callable[..., Any], start: tuple[int, ...], *arrays: np.nd
     return results if isinstance(results, tuple) else (results,)
 
 
-def run(kernel: Callable[..., Any], *arrays: Any) -> Any:
+@overload
+def run(
+    kernel: Callable[..., tuple[np.ndarray, ...]], *arrays: np.ndarray
+) -> tuple[np.ndarray, ...]: ...
+@overload
+def run(kernel: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray: ...
+def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
     """`kernel` maps arrays (..., m, n, dim) to one array, or a tuple, with the same batch axes.
 
     It computes in float64; float32 input gets float32 results.
@@ -86,7 +99,7 @@ def run(kernel: Callable[..., Any], *arrays: Any) -> Any:
         for cell in np.ndindex(*map(len, chunks))
     }
 
-    def assemble(number: int, sample: np.ndarray, cell: tuple[int, ...] = ()) -> Any:
+    def assemble(number: int, sample: np.ndarray, cell: tuple[int, ...] = ()) -> np.ndarray:
         if len(cell) < len(chunks):
             parts = [assemble(number, sample, (*cell, n)) for n in range(len(chunks[len(cell)]))]
             return da.concatenate(parts, axis=len(cell))

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, cast, overload
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
 from ..core.element import Element
+from ..maps.float_maps import FloatArray
 from ..text.printing import Monomial
 from .arithmetic import float_coefficients, float_star, multiply, product_maps
-from .base_matrix import BaseMatrix, matrix_index
+from .base_matrix import BaseMatrix, Index, matrix_index, require_same_algebra
+from .laurent_algebra import LaurentPolynomial
 from .lazy import is_lazy, run
 from .quaternion_arrays import require_quaternions, to_quaternion_dtype
+
+if TYPE_CHECKING:
+    import dask.array
 
 
 def float_element(algebra: Algebra, coefficients: np.ndarray) -> Element:
@@ -36,11 +42,18 @@ class Matrix(BaseMatrix):
     2.0
     """
 
-    def __init__(self, algebra: Algebra, array: Any) -> None:
+    _algebra: Algebra
+
+    def __init__(self, algebra: Algebra, array: FloatArray) -> None:
         self._algebra, self._array = algebra, array
 
-    def _with(self, array: Any) -> Matrix:
+    def _with(self, array: FloatArray) -> Matrix:
         return Matrix(self._algebra, array)
+
+    @property
+    def algebra(self) -> Algebra:
+        """The algebra of the entries."""
+        return self._algebra
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -52,21 +65,22 @@ class Matrix(BaseMatrix):
         """The transpose with every entry starred."""
         return self._with(run(float_star(self._algebra), self._array.swapaxes(-3, -2)))
 
-    def __add__(self, other: Any) -> Matrix:
+    def __add__(self, other: Matrix) -> Matrix:
         if not isinstance(other, BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "add")
         return self._with(self._array + other._array)
 
-    def __matmul__(self, other: Any) -> Matrix:
+    def __matmul__(self, other: Matrix) -> Matrix:
         if not isinstance(other, BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "multiply")
         maps = product_maps(self._algebra, self._array.size)
         return self._with(run(partial(multiply, maps), self._array, other._array))
 
-    def _times_entry(self, entry: Any, on_left: bool) -> Matrix:
-        self._require_alike(entry, "multiply")
+    def _times_entry(self, entry: Element | LaurentPolynomial, on_left: bool) -> Matrix:
+        require_same_algebra(self, entry, "multiply")
+        assert isinstance(entry, Element)
         single = self._with(float_coefficients(entry, self.dtype)[None, None])
         *batch, m, n, dim = self._array.shape
         if on_left:
@@ -80,7 +94,13 @@ class Matrix(BaseMatrix):
             return NotImplemented
         return self._algebra == other._algebra and np.array_equal(self._array, other._array)
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: tuple[int, int]) -> Element: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: tuple[int, int, int]) -> Element: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: Index | tuple[Index, ...]) -> Matrix: ...
+    def __getitem__(self, key: Index | tuple[Index, ...]) -> Element | Matrix:
         (*batch, rows, columns), is_entry = matrix_index(key, self.shape)
         array = self._array[tuple(batch)][..., rows, :, :][..., columns, :]
         return (
@@ -90,19 +110,23 @@ class Matrix(BaseMatrix):
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
         return definition_of(self._algebra).basis_name(index[0])
 
+    @property
+    def _lazy(self) -> dask.array.Array:
+        return cast("dask.array.Array", self._array)
+
     def compute(self) -> Matrix:
         """The matrix in memory, if it is backed by a Dask array."""
-        return self._with(self._array.compute()) if is_lazy(self._array) else self
+        return self._with(self._lazy.compute()) if is_lazy(self._array) else self
 
     # Dask's protocol for collections, so that dask.compute(U, S, Vh) shares their decomposition.
-    def __dask_graph__(self) -> Mapping[Hashable, object] | None:
-        return self._array.__dask_graph__() if is_lazy(self._array) else None
+    def __dask_graph__(self) -> object:
+        return self._lazy.__dask_graph__() if is_lazy(self._array) else None
 
-    def __dask_keys__(self) -> list[object]:
-        return self._array.__dask_keys__()
+    def __dask_keys__(self) -> Sequence[object]:
+        return self._lazy.__dask_keys__()
 
     def __dask_layers__(self) -> Sequence[str]:
-        return self._array.__dask_layers__()
+        return self._lazy.__dask_layers__()
 
     def __dask_tokenize__(self) -> object:
         from dask.base import normalize_token
@@ -118,26 +142,26 @@ class Matrix(BaseMatrix):
         return getattr(self._array, "__dask_scheduler__", None)
 
     def __dask_postcompute__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
-        finish, arguments = self._array.__dask_postcompute__()
+        finish, arguments = self._lazy.__dask_postcompute__()
         return partial(_rebuilt, self._algebra, finish), arguments
 
     def __dask_postpersist__(self) -> tuple[Callable[..., Matrix], tuple[object, ...]]:
-        rebuild, arguments = self._array.__dask_postpersist__()
+        rebuild, arguments = self._lazy.__dask_postpersist__()
         return partial(_rebuilt, self._algebra, rebuild), arguments
 
-    def to_array(self, *, scalar_last: bool = False) -> np.ndarray:
+    def to_array(self, *, scalar_last: bool = False) -> FloatArray:
         """A copy of the coefficients; with `scalar_last`, quaternions in the order i, j, k, 1."""
         if scalar_last:
             require_quaternions(self._algebra, "scalar_last")
         return np.roll(np.asarray(self._array), -scalar_last, axis=-1)
 
-    def to_quaternion_array(self) -> np.ndarray:
+    def to_quaternion_array(self) -> NDArray[np.generic]:
         """The entries as an array of the numpy-quaternion package."""
         require_quaternions(self._algebra, "A numpy-quaternion array")
         return to_quaternion_dtype(np.asarray(self._array))
 
 
 def _rebuilt(
-    algebra: Algebra, build: Callable[..., object], *arguments: object, **options: object
+    algebra: Algebra, build: Callable[..., FloatArray], *arguments: object, **options: object
 ) -> Matrix:
     return Matrix(algebra, build(*arguments, **options))

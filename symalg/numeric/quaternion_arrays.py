@@ -1,6 +1,6 @@
 """Arrays of the optional numpy-quaternion package."""
 
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..core.definition import table_of
 from ..families.named_algebras import quaternions
 
 
-def has_quaternion_dtype(value: Any) -> bool:
+def has_quaternion_dtype(value: object) -> TypeGuard[np.ndarray]:
     return isinstance(value, np.ndarray) and value.dtype.name == "quaternion"
 
 
@@ -23,7 +23,7 @@ def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
     return optional_module("quaternion", "quaternion").as_quat_array(np.array(coefficients, float))
 
 
-def require_quaternions(algebra: Any, what: str) -> None:
+def require_quaternions(algebra: object, what: str) -> None:
     table, hamilton = (
         table_of(algebra) if isinstance(algebra, Algebra) else None,
         table_of(quaternions()),

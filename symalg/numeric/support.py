@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from types import EllipsisType
+from typing import NamedTuple
 
 import numpy as np
+
+_Window = tuple[EllipsisType | slice | int, ...]
 
 
 class Patch(NamedTuple):
@@ -19,7 +22,7 @@ class Patch(NamedTuple):
     def lags(self) -> tuple[int, ...]:
         return self.array.shape[-1 - len(self.lowest) : -1]
 
-    def window(self, inner: Patch) -> tuple[Any, ...]:
+    def window(self, inner: Patch) -> _Window:
         """The index of `inner`'s exponents within this patch."""
         spans = zip(inner.lowest, self.lowest, inner.lags)
         return (..., *(slice(a - b, a - b + n) for a, b, n in spans), slice(None))
@@ -28,13 +31,13 @@ class Patch(NamedTuple):
         return Patch(self.array, tuple(a + b for a, b in zip(self.lowest, exponents)))
 
     def reversed(self) -> Patch:
-        flip: Any = (..., *[slice(None, None, -1)] * len(self.lowest), slice(None))
+        flip: _Window = (..., *[slice(None, None, -1)] * len(self.lowest), slice(None))
         return Patch(self.array[flip], tuple(1 - a - n for a, n in zip(self.lowest, self.lags)))
 
     def constant(self) -> np.ndarray:
         """The coefficients of exponent zero."""
         if all(0 <= -a < n for a, n in zip(self.lowest, self.lags)):
-            cell: Any = (..., *(-a for a in self.lowest), slice(None))
+            cell: _Window = (..., *(-a for a in self.lowest), slice(None))
             return self.array[cell]
         return np.zeros((*self.array.shape[: -1 - len(self.lowest)], self.array.shape[-1]))
 
@@ -81,5 +84,5 @@ def trim(patch: Patch, allowance: float) -> tuple[Patch, float]:
             cuts.append(cut)
         window.append(slice(cuts[0], len(profile) - cuts[1]))
         lowest.append(low + cuts[0])
-    kept: Any = (..., *window, slice(None))
+    kept: _Window = (..., *window, slice(None))
     return Patch(patch.array[kept], tuple(lowest)), float(dropped)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
@@ -12,7 +11,7 @@ from ..base.messages import shortened
 from ..exact.conjugates import conjugate
 from ..exact.number_text import brief
 from ..exact.symbols import renaming
-from ..families.generating_matrices import read_square_matrix
+from ..families.generating_matrices import MatrixLike, read_square_matrix
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_zero
 
@@ -39,10 +38,10 @@ class MatrixTuple:
         self.matrices = list(matrices)
         self.is_bare = is_bare  # given as one matrix rather than as a tuple
 
-    def _like(self, matrices: Any) -> MatrixTuple:
+    def _like(self, matrices: Iterable[sp.MatrixBase]) -> MatrixTuple:
         return MatrixTuple(list(matrices), self.is_bare)
 
-    def as_given(self) -> Any:
+    def as_given(self) -> sp.Matrix | tuple[sp.Matrix, ...]:
         copies = tuple(sp.Matrix(m) for m in self.matrices)
         return copies[0] if self.is_bare else copies
 
@@ -86,8 +85,8 @@ class MatrixTuple:
         return isinstance(other, MatrixTuple) and not self + other * sp.S.NegativeOne
 
 
-def read_matrix_tuple(image: Any, what: str) -> MatrixTuple:
-    def is_matrix(part: Any) -> bool:
+def read_matrix_tuple(image: MatrixLike | Sequence[MatrixLike], what: str) -> MatrixTuple:
+    def is_matrix(part: object) -> bool:
         if isinstance(part, list | tuple):
             return bool(part) and isinstance(part[0], list | tuple)
         return bool(getattr(part, "is_Matrix", False)) or getattr(part, "ndim", 0) == 2

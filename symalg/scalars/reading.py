@@ -16,7 +16,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, TypeGuard
 
 import mpmath
 import numpy as np
@@ -46,11 +46,13 @@ class Symbolic(Protocol):
     @property
     def is_commutative(self) -> bool | None: ...
 
+    def __hash__(self) -> int: ...
+
 
 ScalarLike: TypeAlias = float | Fraction | Decimal | np.integer | np.floating | Symbolic
 
 
-def is_scalar(value: object) -> bool:
+def is_scalar(value: object) -> TypeGuard[ScalarLike]:
     if isinstance(value, sp.Expr):
         return bool(value.is_commutative) and not value.is_Matrix
     return isinstance(value, numbers.Number)
@@ -117,7 +119,7 @@ def _checked(expr: sp.Expr) -> sp.Expr:
 
 def to_scalar(value: object) -> sp.Expr:
     """A finite SymPy value. Any float but SymPy's becomes the decimal that it prints as."""
-    if isinstance(value, sp.Expr) and is_scalar(value):
+    if is_scalar(value) and isinstance(value, sp.Expr):
         return value if isinstance(value, sp.Rational | sp.Float) else _checked(value)
     return _from_number(value, decimal_value)
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import reduce
 from itertools import combinations
 from operator import add, mul
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -24,6 +24,8 @@ from ..scalars.reading import is_scalar, to_exact_scalar
 from ..scalars.zero import is_zero
 from .tokens import Token, parse_error, tokenize
 
+Parsed: TypeAlias = Any  # any mix of SymPy scalars and what the names stand for
+
 _FUNCTIONS = {"cbrt": lambda x: sp.real_root(x, 3)} | {
     name: getattr(sp, name) for name in ("sqrt", "cos", "sin", "tan", "cot", "sec", "csc")
 }
@@ -33,7 +35,7 @@ _STARTS_FACTOR = ("name", "(", "[", "{", "√")
 _MAX_DIGITS = 4000  # Python refuses to read longer integers
 
 
-def raise_to(base: Any, exponent: Any) -> Any:
+def raise_to(base: Parsed, exponent: Parsed) -> Parsed:
     if not isinstance(exponent, sp.Expr) or not exponent.is_Rational:
         raise InputError("An exponent must be a rational number.")
     if not isinstance(base, sp.Expr):
@@ -52,7 +54,9 @@ def raise_to(base: Any, exponent: Any) -> Any:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Any], hint: str, in_relation: bool) -> None:
+    def __init__(
+        self, text: str, names: Mapping[str, Parsed], hint: str, in_relation: bool
+    ) -> None:
         self.text, self.names, self.in_relation = text, names, in_relation
         products = {name for name in _YIELDING if set(name) <= names.keys()}
         self.tokens = tokenize(text, names, (_FUNCTIONS | _CONSTANTS).keys() - products, hint)
@@ -76,20 +80,20 @@ class _Parser:
         if not self.take(kind):
             raise self.unexpected("an operator" if kind == "end" else repr(kind))
 
-    def raised(self, base: Any, exponent: Any, token: Token) -> Any:
+    def raised(self, base: Parsed, exponent: Parsed, token: Token) -> Parsed:
         try:
             return raise_to(base, exponent)
         except InputError as error:
             raise parse_error(self.text, token.position, str(error)) from None
 
-    def sum(self) -> Any:
+    def sum(self) -> Parsed:
         value = self.product()
         while token := self.take("+", "-"):
             term = self.product()
             value = value + (term if token.kind == "+" else -term)
         return value
 
-    def product(self) -> Any:
+    def product(self) -> Parsed:
         value = self.signed()
         while (token := self.take("*", "/")) or self.next.kind in _STARTS_FACTOR:
             start, factor = self.next, self.signed()
@@ -113,12 +117,12 @@ class _Parser:
             problem = f"'/{a}{b}' is ambiguous; write /({a}*{b}) or /{a}*{b}."
             raise parse_error(self.text, last.position, problem)
 
-    def signed(self) -> Any:
+    def signed(self) -> Parsed:
         if token := self.take("+", "-"):
             return self.signed() if token.kind == "+" else -self.signed()
         return self.power()
 
-    def power(self) -> Any:
+    def power(self) -> Parsed:
         base = self.atom()
         if token := self.take("superscript"):
             if not token.text.removeprefix("-").isdigit():
@@ -130,7 +134,7 @@ class _Parser:
             return self.raised(base, self.signed(), token)
         return base
 
-    def closed(self, closer: str) -> Any:
+    def closed(self, closer: str) -> Parsed:
         value = self.sum()
         self.expect(closer)
         return value
@@ -140,7 +144,7 @@ class _Parser:
             raise parse_error(self.text, token.position, f"over {_MAX_DIGITS} digits.")
         return sp.Rational(*Fraction(token.text).as_integer_ratio())
 
-    def atom(self) -> Any:
+    def atom(self) -> Parsed:
         if token := self.take("number"):
             return self.number(token)
         if self.take("("):
@@ -155,7 +159,7 @@ class _Parser:
             return self.named(token)
         raise self.unexpected("a number, a name or a bracket")
 
-    def named(self, token: Token) -> Any:
+    def named(self, token: Token) -> Parsed:
         if token.text in self.names:
             return self.names[token.text]
         if token.text in _CONSTANTS:
@@ -167,7 +171,7 @@ class _Parser:
         return _FUNCTIONS[token.text](argument)
 
 
-def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[Any]]) -> None:
+def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[Parsed]]) -> None:
     """A comma between digits may belong to a number, as in 1,000 or 0,5."""
     for index, left, right in zip(commas, chains, chains[1:]):
         before, comma, after = parser.tokens[index - 1 : index + 2]
@@ -186,7 +190,7 @@ def _require_clear_commas(parser: _Parser, commas: list[int], chains: list[list[
             raise parse_error(parser.text, comma.position, problem)
 
 
-def _run(text: str, names: Mapping[str, Any], hint: str, equations: bool) -> list[list[Any]]:
+def _run(text: str, names: Mapping[str, Parsed], hint: str, equations: bool) -> list[list[Parsed]]:
     parser, commas = _Parser(text, names, hint, equations), []
     try:
         chains = [[parser.sum()]]
@@ -202,12 +206,12 @@ def _run(text: str, names: Mapping[str, Any], hint: str, equations: bool) -> lis
     return chains
 
 
-def parse_equations(text: str, names: Mapping[str, Any], hint: str = "") -> list[list[Any]]:
+def parse_equations(text: str, names: Mapping[str, Parsed], hint: str = "") -> list[list[Parsed]]:
     """The sides of each chain in "a = b = c, d = e"."""
     return _run(text, names, hint, equations=True)
 
 
-def parse_value(text: str, names: Mapping[str, Any]) -> Any:
+def parse_value(text: str, names: Mapping[str, Parsed]) -> Parsed:
     # In a relation π cannot be a coefficient, so there the letters have one reading.
     if (
         {"p", "i"} <= names.keys()
@@ -226,14 +230,14 @@ def require_noncommutative(generators: Iterable[sp.Symbol]) -> None:
         )
 
 
-def names_elements(expr: sp.Expr, names: Mapping[str, Any]) -> list[sp.Symbol]:
+def names_elements(expr: sp.Expr, names: Mapping[str, Parsed]) -> list[sp.Symbol]:
     """The symbols in `expr` that stand for something other than a scalar."""
     found = variables(expr) if expr.is_commutative else expr.free_symbols
     named = (s for s in found if not isinstance(names.get(str(s), s), sp.Expr))
     return sorted(named, key=str)
 
 
-def _require_known_order(product: sp.Mul, names: Mapping[str, Any]) -> None:
+def _require_known_order(product: sp.Mul, names: Mapping[str, Parsed]) -> None:
     for left, right in combinations((names_elements(factor, names) for factor in product.args), 2):
         for a, b in ((a, b) for a in left for b in right if a.name != b.name):
             x, y = names[a.name], names[b.name]
@@ -241,7 +245,7 @@ def _require_known_order(product: sp.Mul, names: Mapping[str, Any]) -> None:
                 require_noncommutative([a, b])
 
 
-def read_sympy(expr: Any, names: Mapping[str, Any]) -> Any:
+def read_sympy(expr: Parsed, names: Mapping[str, Parsed]) -> Parsed:
     """The value of a SymPy expression whose symbols are matched to `names` by name."""
     if is_scalar(expr) and not (isinstance(expr, sp.Expr) and names_elements(expr, names)):
         return to_exact_scalar(expr)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def _factor(
     maps: FloatMaps,
     stacks: list[np.ndarray],
     name: str,
-    lapack: Callable[..., Any],
+    lapack: Callable[..., tuple[np.ndarray, ...]],
     **options: bool,
 ) -> list[tuple]:
     """For each factor, its stacks."""
@@ -82,7 +81,7 @@ def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, .
 
 
 def _values(
-    maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[..., Any]
+    maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[[np.ndarray], np.ndarray]
 ) -> tuple[np.ndarray, ...]:
     """Values alone are safe on the complex embedding, where each quaternionic one comes twice."""
     found = (over_batch(lambda a: (function(a),), m, 2)[0] for m in matrices)

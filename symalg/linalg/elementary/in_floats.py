@@ -6,8 +6,6 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg.lapack import zgees
 
 from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import RegularMaps, power_of_two
@@ -58,6 +56,8 @@ def _worst(*cases: tuple[np.ndarray | np.bool_, Verdict]) -> np.ndarray:
 
 
 def exponential(matrices: np.ndarray) -> np.ndarray:
+    import scipy.linalg
+
     return scipy.linalg.expm(matrices) if matrices.shape[-1] > 1 else np.exp(matrices)
 
 
@@ -141,6 +141,8 @@ def _normal(
 
 def _schur(m: np.ndarray, noise: np.ndarray, faint: float) -> tuple[np.ndarray, np.ndarray]:
     """Eigenvalues at the level of `noise` come last and are zero, unless they are entries."""
+    from scipy.linalg.lapack import zgees
+
     t, z = np.empty((2, *m.shape), complex)
     for k, matrix in enumerate(m):
         t[k], _, _, z[k], _, failed = zgees(bool, matrix, lwork=64 * len(matrix))

@@ -6,7 +6,6 @@ SciPy's own functions warn, which no thread can silence safely, and draw from ``
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import ztrsyl
 
 _LARGEST_UNSPLIT = 32
 _MOST_ROOTS = 128
@@ -16,6 +15,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 def square_root(t: np.ndarray) -> np.ndarray:
     """Between two zero eigenvalues the root is left at zero."""
+    from scipy.linalg.lapack import ztrsyl
+
     n, root = t.shape[-1], np.zeros_like(t)
     steps = np.arange(n)
     diagonal = np.sqrt(t[:, steps, steps])

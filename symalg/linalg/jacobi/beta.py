@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...base.arguments import choice
 from ...base.errors import InputError, InvolutionError, NotSemisimpleError
@@ -14,7 +15,7 @@ from ...core.algebra import Algebra
 from ...core.definition import definition_of, table_of
 from ...core.element import Element, from_vector
 from ...core.signed import SignedMap, signed_table
-from ...maps.float_maps import real_array
+from ...maps.float_maps import FloatArray, real_array
 from ...numeric.arithmetic import (
     block_maps,
     float_coefficients,
@@ -26,6 +27,9 @@ from ...numeric.arithmetic import (
 from ...proof.assumptions import unitary_basis_fault
 from ...structure.radical import radical
 from ..by_blocks.spectral import polar
+
+Beta: TypeAlias = str | Callable[[FloatArray], Element | ArrayLike]
+Norm: TypeAlias = str | float | Callable[[FloatArray], float | np.floating]
 
 
 def _sup_norm(array: np.ndarray) -> np.ndarray:
@@ -62,7 +66,9 @@ def _require_decent_beta(algebra: Algebra) -> None:
 class Rule:
     """β, the norm, and the arithmetic of the coefficient algebra that the rotations need."""
 
-    def __init__(self, algebra: Algebra, beta: Any, norm: Any, safeguard: bool) -> None:
+    def __init__(
+        self, algebra: Algebra, beta: Beta | None, norm: Norm | None, safeguard: bool
+    ) -> None:
         _require_decent_beta(algebra)
         fault, self.signed, self.is_division = _facts(algebra)
         self.algebra, self.star = algebra, float_star(algebra)
@@ -125,10 +131,11 @@ class Rule:
         elif self.name == "max":
             b = polar(block_maps(self.algebra), a[None, None])[0][0, 0]
         else:
+            assert callable(self._user_beta)
             b = self._checked(self._user_beta(a.copy()))
         return self.unit if self._safeguard and abs(self.overlap(b, a)) < abs(self.real @ a) else b
 
-    def _checked(self, value: Any) -> np.ndarray:
+    def _checked(self, value: Element | ArrayLike) -> np.ndarray:
         b = (
             float_coefficients(self.algebra(value))
             if isinstance(value, Element)

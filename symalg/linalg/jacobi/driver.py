@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from ...families.named_algebras import complexes, quaternions, reals
 from ...maps.float_maps import FloatMaps, require_finite
 from ...numeric.arithmetic import power_of_two, safe_norm
 from ...numeric.creation import eye
-from ...numeric.laurent_matrix import LaurentMatrix
+from ...numeric.laurent_matrix import LaurentMatrix, patch_of
 from ...numeric.matrix import Matrix
 from ...numeric.stacks import from_stacks, to_stacks
 from ...numeric.support import Patch
+from ..operands import AnyMatrix
 from ..polynomial.true_errors import difference, true_errors
 from ..results import Info
-from .beta import Rule
+from .beta import Beta, Norm, Rule
 from .iteration import Iteration
 from .workspaces import CompiledWorkspace, PlainWorkspace, Stalled, adjoint
 
@@ -33,15 +34,18 @@ class Options(NamedTuple):
     kind: str  # "qr", "svd" or "eigh"
     complete: bool
     tol: float | None
-    beta: Any
-    norm: Any
+    beta: Beta | None
+    norm: Norm | None
     safeguard: bool
 
 
-Outcome = tuple[list[Any], Info]
+Outcome = tuple[Sequence[AnyMatrix], Info]
+Kind = TypeVar("Kind", Matrix, LaurentMatrix)
 
 
-def _iterate(matrix: Patch, rule: Rule, kind: str, tol: float, share: float) -> Outcome:
+def _iterate(
+    matrix: Patch, rule: Rule, kind: str, tol: float, share: float
+) -> tuple[list[Patch], Info]:
     """Complete factors as patches. If the iteration stops early, the info's note says why."""
     is_compiled = rule.is_compiled and not matrix.lowest and kind != "eigh"
     # A user's β or norm sees the entries as they are.
@@ -90,16 +94,16 @@ def _iterate(matrix: Patch, rule: Rule, kind: str, tol: float, share: float) -> 
     return {"qr": [left, d], "svd": [left, d, far], "eigh": [d, left]}[kind], info
 
 
-def _reduced(factors: Sequence[Any], options: Options) -> list[Any]:
+def _reduced(factors: Sequence[Kind], options: Options) -> list[Kind]:
     if options.complete or options.kind == "eigh":
         return list(factors)
-    k = min(factors[1].shape[-2:])
+    k: int = min(factors[1].shape[-2:])
     middle = factors[1][..., :k, : k if options.kind == "svd" else None]
-    return [factors[0][..., :k], middle, *(vh[..., :k, :] for vh in factors[2:])]
+    return [factors[0][..., :k], middle] + [vh[..., :k, :] for vh in factors[2:]]
 
 
-def _of_empty(M: Any, options: Options) -> Outcome:
-    def identity(size: int) -> Any:
+def _of_empty(M: Kind, options: Options) -> tuple[list[Kind], Info]:
+    def identity(size: int) -> Kind:
         return eye(M.algebra, (*M.shape[:-2], size, size), dtype=M.dtype)
 
     left, right = identity(M.shape[-2]), identity(M.shape[-1])
@@ -110,32 +114,36 @@ def _of_empty(M: Any, options: Options) -> Outcome:
 
 
 def _summed(infos: Sequence[Info]) -> Info:
-    counts: dict[str, Any] = {
-        name: sum(getattr(i, name) for i in infos) for name in ("rotations", "sweeps", "qr_steps")
-    }
-    worst: dict[str, Any] = {
-        name: max(getattr(i, name) for i in infos) for name in ("tol", "residual")
-    }
-    return replace(next((i for i in infos if not i.converged), infos[0]), **counts, **worst)
+    return replace(
+        next((i for i in infos if not i.converged), infos[0]),
+        rotations=sum(i.rotations or 0 for i in infos),
+        sweeps=sum(i.sweeps or 0 for i in infos),
+        qr_steps=sum(i.qr_steps or 0 for i in infos),
+        tol=max(i.tol or 0.0 for i in infos),
+        residual=max(i.residual or 0.0 for i in infos),
+    )
 
 
-def _rule(M: Any, options: Options) -> Rule:
+def _rule(M: AnyMatrix, options: Options) -> Rule:
     rule = Rule(
-        getattr(M.algebra, "over", M.algebra), options.beta, options.norm, options.safeguard
+        M.algebra if isinstance(M, Matrix) else M.algebra.over,
+        options.beta,
+        options.norm,
+        options.safeguard,
     )
     if options.tol == 0 and not (rule.is_exact and isinstance(M, Matrix)):
         raise InputError('tol=0 ends only over ℝ, ℂ and ℍ with beta="max". Give a positive tol.')
-    require_finite(M._array, "The matrix's coefficients")
+    require_finite(M.coefficients, "The matrix's coefficients")
     return rule
 
 
-def of_matrix(M: Matrix, options: Options) -> Outcome:
+def of_matrix(M: Matrix, options: Options) -> tuple[list[Matrix], Info]:
     rule = _rule(M, options)
-    if not M._array.size:
+    if not M.coefficients.size:
         return _of_empty(M, options)
     found, infos = [], []
     for index in np.ndindex(M.shape[:-2]):
-        array = M._array[index]
+        array = M.coefficients[index]
         tol = (
             _ROUNDING * float(safe_norm(array.astype(float)))
             if options.tol is None
@@ -151,38 +159,41 @@ def of_matrix(M: Matrix, options: Options) -> Outcome:
     arrays = (
         np.array(parts, M.dtype).reshape(*M.shape[:-2], *parts[0].shape) for parts in zip(*found)
     )
-    return _reduced([M._with(array) for array in arrays], options), _summed(infos)
+    return _reduced([Matrix(M.algebra, array) for array in arrays], options), _summed(infos)
 
 
 def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> Outcome:
     """Rotations over ℝ, ℂ and ℍ on the blocks: the paper's second approach."""
     outcomes = []
-    for run, stack in zip(maps.runs, to_stacks(maps, M._array)):
+    for run, stack in zip(maps.runs, to_stacks(maps, M.coefficients)):
         field = {"R": reals, "C": complexes, "H": quaternions}[run.block.field]()
         array = stack if field.dim == 4 else np.ascontiguousarray(stack)[..., None].view(float)
         factors, info = of_matrix(Matrix(field, array), options)
-        arrays = [np.ascontiguousarray(factor._array) for factor in factors]
+        arrays = [np.ascontiguousarray(factor.coefficients) for factor in factors]
         outcomes.append(
             ([a if field.dim == 4 else a.view(stack.dtype)[..., 0] for a in arrays], info)
         )
     stacks, infos = zip(*outcomes)
-    return [M._with(from_stacks(maps, parts).astype(M.dtype)) for parts in zip(*stacks)], _summed(
-        infos
-    )
+    return [
+        Matrix(M.algebra, from_stacks(maps, parts).astype(M.dtype)) for parts in zip(*stacks)
+    ], _summed(infos)
 
 
 def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
     rule, kind = _rule(M, options), options.kind
-    if not M._array.size:
+    if not M.coefficients.size:
         return _of_empty(M, options)
     tol = options.tol
     if tol is None:
-        tol = float(np.abs(M._array).max()) * (1e-3 if len(M.lowest) == 1 else 1e-2)
-    size = float(safe_norm(M._array.astype(float))) or 1.0
+        tol = float(np.abs(M.coefficients).max()) * (1e-3 if len(M.lowest) == 1 else 1e-2)
+    size = float(safe_norm(M.coefficients.astype(float))) or 1.0
     share = min(tol / (4 * size), 0.01) ** 2 / max(M.shape) if trim is None else trim
     for _ in range(_TRIM_ATTEMPTS):
-        patches, info = _iterate(M._patch, rule, kind, tol, share)
-        factors = [M._with(np.ascontiguousarray(p.array, M.dtype), p.lowest) for p in patches]
+        patches, info = _iterate(patch_of(M), rule, kind, tol, share)
+        factors = [
+            LaurentMatrix(M.algebra, np.ascontiguousarray(p.array, M.dtype), p.lowest)
+            for p in patches
+        ]
         errors = true_errors(kind, factors, difference(kind, M, factors))
         # The budget adds the trims' energies, as if they were independent. This checks it.
         noise = 100 * float(np.finfo(M.dtype).eps) * size
@@ -195,4 +206,4 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
         share /= 64
     if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:
         errors = true_errors(kind, reduced, difference(kind, M, reduced))
-    return reduced, replace(info, **errors)  # type: ignore[arg-type]
+    return reduced, replace(info, **errors)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
 from ...base.limits import check_limit, limit
 from .workspaces import CompiledWorkspace, PlainWorkspace
@@ -14,7 +14,7 @@ from .workspaces import CompiledWorkspace, PlainWorkspace
 class Iteration:
     """Runs on a workspace and counts. A limit raises, and leaves the workspace valid."""
 
-    def __init__(self, work: PlainWorkspace | CompiledWorkspace, tol: float, bar: Any) -> None:
+    def __init__(self, work: PlainWorkspace | CompiledWorkspace, tol: float, bar: tqdm) -> None:
         self.work, self.tol, self._bar = work, tol, bar
         self.rotations = self.sweeps = self.qr_steps = 0
         self.is_flipped = False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TypeVar, overload
 
 from ...base.arguments import integer
 from ...base.errors import InputError, InputTypeError
@@ -12,26 +12,36 @@ from ...numeric.arithmetic import safe_norm
 from ...numeric.base_matrix import real_number
 from ...numeric.creation import eye, matrix, zeros
 from ...numeric.laurent_algebra import LaurentPolynomial
+from ...numeric.laurent_matrix import LaurentMatrix
+from ...numeric.matrix import Matrix
+from ...scalars.reading import ScalarLike
+from ..operands import AnyMatrix
+from .driver import Kind
+
+Unitary = TypeVar("Unitary", Element, LaurentPolynomial)
 
 
-def _require_unitary(b: Any) -> None:
+def _require_unitary(b: Unitary) -> None:
     if not isinstance(b, Element | LaurentPolynomial):
         raise InputTypeError(f"b must be an element of an algebra, not {b!r}.")
     single = matrix(b.algebra, [[b]])
-    if safe_norm((single.H @ single - eye(b.algebra, 1))._array) > 1e-10:
+    if safe_norm((single.H @ single - eye(b.algebra, 1)).coefficients) > 1e-10:
         raise InputError(f"b must be unitary, with b* b = 1, and {b!r} is not.")
 
 
-def _cell(b: Any, row: int, column: int, size: int) -> Any:
-    """The matrix with a single 1."""
-    if max(integer(row, "A row"), integer(column, "A row")) >= integer(size, "The size"):
+def _with_a_one(zero: Kind, row: int, column: int) -> Kind:
+    if max(integer(row, "A row"), integer(column, "A row")) >= (size := zero.shape[0]):
         raise InputError(f"Rows count from 0, so they must be below the size {size}.")
-    result = zeros(b.algebra, size)
-    result._array[row, column] = eye(b.algebra, 1)._array[0, 0]
+    result = zero * 1
+    result.coefficients[row, column] = eye(zero.algebra, 1).coefficients[0, 0]
     return result
 
 
-def shift_matrix(b: Any, i: int, m: int) -> Any:
+@overload
+def shift_matrix(b: Element, i: int, m: int) -> Matrix: ...
+@overload
+def shift_matrix(b: LaurentPolynomial, i: int, m: int) -> LaurentMatrix: ...
+def shift_matrix(b: Unitary, i: int, m: int) -> AnyMatrix:
     """The paper's B(b, i): the m x m identity with `b` at (i, i).
 
     Parameters
@@ -50,11 +60,17 @@ def shift_matrix(b: Any, i: int, m: int) -> Any:
     [0  1*j]
     """
     _require_unitary(b)
-    cell = _cell(b, i, i, m)
+    cell = _with_a_one(zeros(b.algebra, integer(m, "The size")), i, i)
     return eye(b.algebra, m) - cell + cell * b
 
 
-def givens_rotation(theta: float, b: Any, i: int, j: int, m: int) -> Any:
+@overload
+def givens_rotation(theta: ScalarLike, b: Element, i: int, j: int, m: int) -> Matrix: ...
+@overload
+def givens_rotation(
+    theta: ScalarLike, b: LaurentPolynomial, i: int, j: int, m: int
+) -> LaurentMatrix: ...
+def givens_rotation(theta: ScalarLike, b: Unitary, i: int, j: int, m: int) -> AnyMatrix:
     """The paper's generalised Givens rotation G(θ, b, i, j).
 
     It has cos θ at (i, i) and (j, j), b sin θ at (i, j), and −b* sin θ at (j, i).
@@ -72,6 +88,6 @@ def givens_rotation(theta: float, b: Any, i: int, j: int, m: int) -> Any:
     _require_unitary(b)
     if i == j:
         raise InputError(f"A rotation needs two different rows; got {i} twice.")
-    angle, lower = real_number(theta), _cell(b, i, j, m) * b
-    plane = _cell(b, i, i, m) + _cell(b, j, j, m)
+    angle, zero = real_number(theta), zeros(b.algebra, integer(m, "The size"))
+    lower, plane = _with_a_one(zero, i, j) * b, _with_a_one(zero, i, i) + _with_a_one(zero, j, j)
     return eye(b.algebra, m) - plane + plane * math.cos(angle) + (lower - lower.H) * math.sin(angle)

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-import scipy.fft
 
-from ...base.arguments import integer
+from ...base.arguments import integer, one_per_axis
 from ...base.errors import InputError, InvolutionError
 from ...base.limits import check_limit
 from ...core.definition import definition_of
@@ -17,18 +15,19 @@ from ...families.combinations import tensor
 from ...families.named_algebras import complexes
 from ...maps.float_maps import FourierMaps, require_finite
 from ...numeric.arithmetic import block_maps, safe_norm
+from ...numeric.creation import Sizes
 from ...numeric.laurent_matrix import LaurentMatrix
 from ...search.abelian import CyclicGrid
 from ..results import Info
 from .true_errors import difference, true_errors
 
 
-def _grid(M: LaurentMatrix, points: Any) -> tuple[int, ...]:
+def _grid(M: LaurentMatrix, points: Sizes | None) -> tuple[int, ...]:
+    import scipy.fft
+
     if points is None:
         points = [scipy.fft.next_fast_len(4 * n) for n in M.lags]
-    sizes = tuple(
-        integer(n, "points", 1) for n in (points if np.ndim(points) else [points] * len(M.lags))
-    )
+    sizes = tuple(integer(n, "points", 1) for n in one_per_axis(points, len(M.lags)))
     if len(sizes) != len(M.lags) or any(size < n for size, n in zip(sizes, M.lags)):
         raise InputError(
             f"points must be an integer or one per variable, and at least the numbers of lags "
@@ -42,16 +41,13 @@ def _grid(M: LaurentMatrix, points: Any) -> tuple[int, ...]:
 def _wrapped(M: LaurentMatrix, sizes: tuple[int, ...]) -> np.ndarray:
     """The coefficients modulo z^size − 1, shaped (m, n, dim, cells)."""
     folded = np.zeros((*M.shape, M.algebra.over.dim, *sizes))
-    cells: Any = np.ix_(
-        *((low + np.arange(n)) % size for low, n, size in zip(M.lowest, M.lags, sizes))
-    )
-    index: Any = (..., *cells)
-    np.add.at(folded, index, np.moveaxis(M._array, -1, 2))
+    cells = np.ix_(*((low + np.arange(n)) % size for low, n, size in zip(M.lowest, M.lags, sizes)))
+    np.add.at(folded, (..., *cells), np.moveaxis(M.coefficients, -1, 2))  # type: ignore[arg-type]
     return folded.reshape(*folded.shape[:3], math.prod(sizes))
 
 
 def decompose(
-    kind: str, kernel: Callable[..., tuple[np.ndarray, ...]], M: LaurentMatrix, points: Any
+    kind: str, kernel: Callable[..., tuple[np.ndarray, ...]], M: LaurentMatrix, points: Sizes | None
 ) -> tuple[list[LaurentMatrix], Info]:
     """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
     over, sizes = M.algebra.over, _grid(M, points)
@@ -62,7 +58,7 @@ def decompose(
             f"The DFT needs a declared or derived involution, and that of {over} is "
             f"pulled back. Use Jacobi's method."
         )
-    require_finite(M._array, "The matrix's coefficients")
+    require_finite(M.coefficients, "The matrix's coefficients")
     fourier = FourierMaps(CyclicGrid(sizes, None))
     spectra = []
     for algebra, part in zip((over, tensor(over, complexes())), fourier.split(_wrapped(M, sizes))):
@@ -78,13 +74,15 @@ def decompose(
         lowest = around_matrix if number == (kind != "eigh") else centred
         cells = fourier.join(parts).reshape(*parts[0].shape[:3], *sizes)
         rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
-        results.append(M._with(np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype), lowest))
+        array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
+        array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
+        results.append(LaurentMatrix(M.algebra, array, lowest))
     gap = difference(kind, M, results)
-    errors = true_errors(kind, results, gap)
+    errors, size = true_errors(kind, results, gap), safe_norm(M.coefficients)
     note = (
         f"Exact only at the {' x '.join(map(str, sizes))} grid points. As Laurent polynomials the "
-        f"factors miss M by {errors['reconstruction_error']:.2g} (‖M‖ = {safe_norm(M._array):.2g}) "
+        f"factors miss M by {errors['reconstruction_error']:.2g} (‖M‖ = {size:.2g}) "
         f"and paraunitarity by {errors['unitarity_error']:.2g}. Jacobi gives true factors."
     )
     grid_error = float(safe_norm(_wrapped(gap, sizes)))
-    return results, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)  # type: ignore[arg-type]
+    return results, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)
