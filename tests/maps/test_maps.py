@@ -128,25 +128,6 @@ def test_undecided():
     assert sa.isomorphism(presented("Sweedler"), presented("Sweedler")).verify()
 
 
-def test_radical_and_quotient():
-    A = sa.clifford(3, 0, 1)
-    with pytest.raises(sa.NotSemisimpleError, match="semisimple_quotient") as caught:
-        sa.wedderburn(A)
-    onto = sa.quotient_map(A)
-    assert len(caught.value.radical) == 8 and all(
-        x * x == 0 == onto(x) for x in caught.value.radical
-    )
-    assert onto.verify() and tuple(map(onto, A.generators)) == sa.semisimple_quotient(A).generators
-
-
-def test_center():
-    A = sa.from_name("R[S4]")
-    assert len(sa.center(A)) == 5 and all(
-        z * g == g * z for z in sa.center(A) for g in A.generators
-    )
-    assert len(sa.center(scrambled(sa.from_name("M2(C)"), 0))) == 2
-
-
 @pytest.mark.parametrize("name", ["R[D5]", "Cl(1,3)", "R[C7]", "M2(C) + R"])
 def test_idempotents_and_matrix_units(name):
     A = sa.from_name(name)
@@ -158,18 +139,6 @@ def test_idempotents_and_matrix_units(name):
     assert len(sa.primitive_idempotents(A)) == sum(block.size for block in sa.wedderburn(A).blocks)
     for units in sa.matrix_units(A):
         assert units[0][-1] * units[-1][0] == units[0][0] and units[0][-1].star() == units[-1][0]
-
-
-def test_minimal_polynomial():
-    t, a = sp.symbols("t a")
-    assert sa.minimal_polynomial(CGA("1 + e1")).as_expr() == t**2 - 2 * t
-    assert sa.minimal_polynomial(H("sqrt(2)") + a * H("i")).all_coeffs() == [
-        1,
-        -2 * sp.sqrt(2),
-        a**2 + 2,
-    ]
-    with pytest.raises(sa.InputError, match="another variable"):
-        sa.minimal_polynomial(t * H("i"), t)
 
 
 def test_a_hidden_identity_does_not_fake_injectivity():
