@@ -37,7 +37,13 @@ def test_scripts(name, words, pictures, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks(path):
+    def kinds(notebook):
+        shown = [cell.get("outputs", []) for cell in notebook.cells]
+        rich = {"text/latex", "text/html"}
+        return [{k for output in cell for k in output.get("data", {})} & rich for cell in shown]
+
     notebook = nbclient.execute(nbformat.read(path, 4), timeout=300)
+    assert kinds(nbformat.read(path, 4)) == kinds(notebook), "commit it with fresh outputs"
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert {"text/latex", "text/html"} <= {
         kind for output in outputs for kind in output.get("data", {})
