@@ -16,7 +16,7 @@ from ..scalars.sampling import Point, real_points
 from ..scalars.zero import is_zero
 from .action_table import ActionTable
 from .definition import Definition
-from .powers import power_dependency
+from .power_dependency import power_dependency
 from .terms import Terms, in_one_field, tidy_terms
 
 _DENSE_DIM = 1024

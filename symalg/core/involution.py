@@ -17,7 +17,7 @@ from ..exact.sparse import (
     transpose,
 )
 from .action_table import ActionTable
-from .powers import power_dependency
+from .power_dependency import power_dependency
 from .words import Relation, WordValues
 
 

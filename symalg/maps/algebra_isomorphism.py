@@ -11,7 +11,7 @@ from ..core.definition import table_of
 from ..core.element import Element
 from ..exact.sparse import Span
 from ..proof.generator_images import GeneratorImages
-from ..proof.homomorphisms import involution_claim
+from ..proof.image_claims import involution_claim
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import Claim, MapReport, claim
 from ..structure.center import center_vectors

@@ -15,7 +15,7 @@ from ..blocks.typesetting import blocks_text
 from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
-from ..proof.isomorphisms import verify_sites
+from ..proof.block_claims import verify_sites
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import MapReport
 from ..search.abelian import fourier_sites, recognise_abelian

@@ -14,7 +14,7 @@ from ..exact.number_text import brief
 from ..exact.symbols import renaming
 from ..families.generating_matrices import MatrixLike
 from ..proof.generator_images import GeneratorImages, Target
-from ..proof.homomorphisms import verify_images
+from ..proof.image_claims import verify_images
 from ..proof.matrix_tuples import MatrixTuple, read_matrix_tuple
 from ..proof.report import MapReport
 from ..scalars.reading import require_real_somewhere

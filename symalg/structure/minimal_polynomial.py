@@ -10,7 +10,7 @@ import sympy as sp
 from ..base.errors import InputError, InputTypeError
 from ..core.definition import definition_of
 from ..core.element import Element, terms_of
-from ..core.powers import power_dependency
+from ..core.power_dependency import power_dependency
 from ..core.terms import in_one_field
 from ..exact.atoms import is_variable
 from ..exact.number_text import brief
