@@ -15,6 +15,7 @@ from .core.algebra import Algebra, require_algebra
 from .core.definition import definition_of, table_of
 from .core.multiplication_table import MultiplicationTable, table_cells
 from .linalg.operands import GivenMap
+from .maps.float_maps import FloatArray
 from .maps.wedderburn import wedderburn
 from .numeric.base_matrix import BaseMatrix, caption
 from .numeric.laurent_matrix import LaurentMatrix
@@ -160,7 +161,7 @@ def plot_coefficients(
 def plot_rotations(
     M: Matrix,
     kind: str = "qr",
-    tolerances: Sequence[float] = _TOLERANCES,
+    tolerances: Sequence[float] | FloatArray = _TOLERANCES,
     *,
     isomorphism: GivenMap | None = None,
     figure: Figure | None = None,

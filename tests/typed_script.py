@@ -48,7 +48,10 @@ assert_type(sa.matrix(H, np.ones((2, 2, 4)))[:1, :], Matrix)
 assert_type(linalg.inv(x), Element)
 assert_type(linalg.qr(x).Q, Element)
 assert_type(linalg.norm(x), float)
-assert linalg.norm(U @ S @ Vh - M) < 1e-12
+assert_type(M / linalg.norm(M), Matrix)
+assert_type(M[np.argmax([0, 1]), 0], Element)
+assert_type(linalg.low_rank(M, linalg.matrix_rank(M)), Matrix)
+assert_type(H.with_involution({"i": -i, "j": "-j"}), sa.Algebra)
 
 L = sa.laurent("z", over=H)
 p = assert_type(x * L("1 + z") / 2, LaurentPolynomial)

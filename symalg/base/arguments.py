@@ -49,6 +49,6 @@ def optional_module(name: str, extra: str) -> ModuleType:
 
 def one_per_axis(value: object, count: int) -> list[object]:
     """The items of a list, or else `count` times the one value."""
-    if isinstance(value, Iterable) and np.ndim(cast(ArrayLike, value)):
-        return list(value)
-    return [value] * count
+    return (
+        list(cast(Iterable[object], value)) if np.ndim(cast(ArrayLike, value)) else [value] * count
+    )

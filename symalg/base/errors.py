@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from numpy.linalg import LinAlgError
 
 if TYPE_CHECKING:
     from ..core.element import Element
-    from ..linalg.results import Factors
-    from ..numeric.laurent_matrix import LaurentMatrix
-    from ..numeric.matrix import Matrix
 
 
 class SymalgError(Exception):
@@ -24,7 +21,7 @@ class SymalgError(Exception):
 class InputError(SymalgError, ValueError):
     """An argument has a value that cannot be used. `witness` shows why, where one exists."""
 
-    witness: object = None
+    witness: Any = None  # of a kind that each subclass names
 
 
 class InputTypeError(InputError, TypeError):
@@ -104,4 +101,4 @@ class NotInvertibleError(LinearAlgebraError, ZeroDivisionError):
 class ConvergenceError(LinearAlgebraError, RuntimeError):
     """An iteration stopped early. `factors` is the result reached so far."""
 
-    factors: Factors[Matrix | LaurentMatrix] | None = None
+    factors: Any = None  # what the call would have returned

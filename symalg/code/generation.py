@@ -1,5 +1,7 @@
 """The entry point of code generation."""
 
+from __future__ import annotations
+
 from ..base.arguments import choice
 from ..base.errors import InputTypeError
 from ..maps.isomorphism import Isomorphism, block_map_of

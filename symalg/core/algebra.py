@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import sympy as sp
 
@@ -41,7 +41,8 @@ ElementLike: TypeAlias = (
 )
 
 Value = TypeVar("Value")
-ByGenerator: TypeAlias = Mapping[str, Value] | Mapping[Element, Value] | Mapping[sp.Symbol, Value]
+# The keys are names, symbols or generators. A union would refuse a dict of any one of them.
+ByGenerator: TypeAlias = Mapping[Any, Value]
 
 
 class Algebra(Defined):

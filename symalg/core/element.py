@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsIndex
 
+import numpy as np
 import sympy as sp
 
 from ..base.arguments import integer
@@ -91,7 +92,7 @@ class Element(SingleValue):
         denominators = [sp.denom(sp.together(value)) for value in self._terms.values()]
         return nonzero_conditions([*self._algebra.assumptions, *denominators])
 
-    def __getitem__(self, index: int) -> sp.Expr:
+    def __getitem__(self, index: SupportsIndex) -> sp.Expr:
         if not hasattr(index, "__index__"):
             raise InputTypeError(
                 f"An element takes one integer index, not {brief(index)}. Slice x.coefficients."
@@ -161,9 +162,9 @@ class Element(SingleValue):
     def __rtruediv__(self, other: ScalarLike) -> Element:
         return self.inverse() * other if is_scalar(other) else NotImplemented
 
-    def __pow__(self, exponent: int) -> Element:
+    def __pow__(self, exponent: int | np.integer) -> Element:
         if isinstance(exponent, int | sp.Integer) and exponent < 0:
-            return self.inverse() ** -exponent
+            return self.inverse() ** -int(exponent)
         exponent = integer(exponent, "The exponent")
         return power(self, exponent, self._algebra.one, lambda x: x._terms.values())
 

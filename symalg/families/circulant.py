@@ -1,5 +1,7 @@
 """Group algebras of products of cyclic groups."""
 
+from __future__ import annotations
+
 import math
 from itertools import combinations
 

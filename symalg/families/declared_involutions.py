@@ -1,5 +1,7 @@
 """Involutions that a user declares: reading them, and refusing with a witness what is none."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 

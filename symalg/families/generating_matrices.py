@@ -1,5 +1,7 @@
 """Algebras from matrices that generate them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 

@@ -1,5 +1,7 @@
 """The small algebras that have names."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import cache
 

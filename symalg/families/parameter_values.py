@@ -1,5 +1,7 @@
 """Values in place of an algebra's parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -1,5 +1,7 @@
 """Algebras from structure constants."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TypeAlias
 

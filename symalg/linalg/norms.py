@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import overload
+from typing import cast
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..core.element import Element
 from ..maps.float_maps import FloatArray
 from ..numeric.arithmetic import safe_norm
 from ..numeric.laurent_matrix import LaurentMatrix
@@ -21,11 +20,7 @@ def _largest_coefficient(array: np.ndarray, axes: tuple[int, ...] | None) -> Flo
     return np.abs(array).max(axis=axes, initial=0)
 
 
-@overload
-def norm(M: Element | LaurentMatrix, ord: str | int | None = ...) -> float: ...
-@overload
-def norm(M: Finite | LaurentMatrix, ord: str | int | None = ...) -> float | FloatArray: ...
-def norm(M: Finite | LaurentMatrix, ord: str | int | None = None) -> float | FloatArray:
+def norm(M: Finite | LaurentMatrix, ord: str | int | None = None) -> float:
     """A norm: a float, or an array for a batch.
 
     Parameters
@@ -51,4 +46,6 @@ def norm(M: Finite | LaurentMatrix, ord: str | int | None = None) -> float | Flo
         value = measure(X.coefficients, None)
     else:
         value = run(partial(measure, axes=(-3, -2, -1)), X.coefficients)
-    return float(value) if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    # Typed for a single matrix: a batch gives an array.
+    is_single = isinstance(value, np.generic | np.ndarray) and not value.ndim
+    return float(value) if is_single else cast(float, value)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from ..base.arguments import integer
+from ..base.arguments import integer, one_per_axis
 from ..base.errors import InputError
 from ..maps.float_maps import FloatArray
 from ..numeric.creation import Sizes
@@ -72,7 +73,7 @@ def eigvalsh(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatAr
     return _per_block(run(partial(factors.eigenvalues, maps), X.coefficients), -2)
 
 
-def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int | NDArray[np.integer], ...]:
+def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int, ...]:
     """The rank of each block, over its own ℝ, ℂ or ℍ.
 
     Unlike NumPy's, it returns a tuple, and its second argument is a relative cut-off.
@@ -94,7 +95,10 @@ def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int | NDArray[np.
     X = as_matrix(M, "matrix_rank")
     kernel = partial(spectral.ranks, star_maps(X, "matrix_rank"), rtol=non_negative(rtol, "rtol"))
     ranks = _per_block(run(kernel, X.coefficients), -1)
-    return tuple(int(r) if isinstance(r, np.ndarray) and not r.ndim else r for r in ranks)
+    # Typed for a single matrix: a batch gives arrays.
+    return tuple(
+        int(r) if isinstance(r, np.ndarray) and not r.ndim else cast(int, r) for r in ranks
+    )
 
 
 def polar(M: Operand) -> PolarResult[Operand]:
@@ -147,8 +151,8 @@ def low_rank(M: Operand, rank: Sizes | None = None, *, terms: int | None = None)
             ),
         )
     sizes = np.repeat([r.block.size for r in maps.runs], [r.repeats for r in maps.runs])
-    if isinstance(rank, Iterable) and np.ndim(rank):
-        counts = np.array([integer(n, "A rank") for n in rank])
+    if np.ndim(cast(ArrayLike, rank)):
+        counts = np.array([integer(n, "A rank") for n in one_per_axis(rank, len(sizes))])
     else:
         counts = integer(rank, "rank") * sizes
     if len(counts) != len(sizes):

@@ -16,7 +16,7 @@ from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import Claim, MapReport, claim
 from ..structure.center import center_vectors
 from ..structure.radical import radical_vectors, semisimple_quotient
-from .homomorphism import Homomorphism
+from .homomorphism import Homomorphism, images_of
 from .isomorphism import Isomorphism, block_map_of
 from .wedderburn import wedderburn
 
@@ -32,6 +32,11 @@ class AlgebraIsomorphism(Homomorphism[Element]):
 
     def __reduce__(self) -> tuple[object, ...]:
         return AlgebraIsomorphism, (self.algebra, self._sides)
+
+    @property
+    def codomain(self) -> Algebra:
+        """The algebra that holds the images."""
+        return self._target
 
     @staticmethod
     def _through(x: Element, sides: Sequence[Isomorphism] | None) -> Element:
@@ -57,7 +62,7 @@ class AlgebraIsomorphism(Homomorphism[Element]):
         disagreements = (
             f"the image of {name} has other matrices than {name}"
             for name, x, y in zip(
-                self.algebra.generator_names, self.algebra.generators, self._map.images
+                self.algebra.generator_names, self.algebra.generators, images_of(self).images
             )
             if MatrixTuple(left(x), False) != MatrixTuple(right(y), False)
         )
@@ -76,7 +81,7 @@ class AlgebraIsomorphism(Homomorphism[Element]):
         elif fault("involution") is None:
             involution = claim("involution", "both stars are the conjugate transpose", None, False)
         else:
-            involution = involution_claim(self._map)
+            involution = involution_claim(images_of(self))
         return MapReport(self._headline(), (*claims, involution))
 
     def _headline(self) -> str:

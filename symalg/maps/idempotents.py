@@ -1,5 +1,7 @@
 """Idempotents and matrix units, as preimages under the isomorphism."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import sympy as sp

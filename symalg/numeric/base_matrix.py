@@ -21,7 +21,8 @@ from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .lazy import is_lazy
 
 Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial
-Index: TypeAlias = int | np.integer | slice | EllipsisType | Sequence[int] | np.ndarray
+Integer: TypeAlias = int | np.integer
+Index: TypeAlias = Integer | slice | EllipsisType | Sequence[int] | np.ndarray
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
@@ -124,6 +125,8 @@ class BaseMatrix:
             raise InputTypeError("Use @ for the product of two matrices; * only scales.")
         if isinstance(factor, Element | LaurentPolynomial):
             return self._times_entry(factor, on_left)
+        if hasattr(factor, "algebra"):
+            raise InputTypeError(f"Cannot scale a matrix by a {type(factor).__name__}.")
         return NotImplemented
 
     def __mul__(self, factor: Factor) -> Self:

@@ -23,7 +23,12 @@ from .quaternion_arrays import from_quaternion_dtype, has_quaternion_dtype, requ
 
 Sizes: TypeAlias = int | np.integer | Sequence[int] | NDArray[np.integer]
 Seed: TypeAlias = (
-    int | Sequence[int] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator
+    int
+    | Sequence[int]
+    | np.random.Generator
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.RandomState
 )
 _Entries: TypeAlias = "Sequence[LaurentPolynomial | ElementLike | _Entries]"
 

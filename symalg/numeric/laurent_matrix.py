@@ -23,7 +23,7 @@ from .arithmetic import (
     from_columns,
     regular_maps,
 )
-from .base_matrix import BaseMatrix, Index, matrix_index, real_number
+from .base_matrix import BaseMatrix, Index, Integer, matrix_index, real_number
 from .laurent_algebra import (
     Exponents,
     LaurentAlgebra,
@@ -128,7 +128,7 @@ class LaurentMatrix(BaseMatrix):
         return is_alike and not (self - other)._array.any()
 
     @overload
-    def __getitem__(self, key: tuple[int, int]) -> LaurentPolynomial: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: tuple[Integer, Integer]) -> LaurentPolynomial: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentMatrix: ...
     def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentPolynomial | LaurentMatrix:

@@ -16,7 +16,7 @@ from ..core.element import Element
 from ..maps.float_maps import FloatArray
 from ..text.printing import Monomial
 from .arithmetic import float_coefficients, float_star, multiply, product_maps
-from .base_matrix import BaseMatrix, Index, matrix_index, require_same_algebra
+from .base_matrix import BaseMatrix, Index, Integer, matrix_index, require_same_algebra
 from .laurent_algebra import LaurentPolynomial
 from .lazy import is_lazy, run
 from .quaternion_arrays import require_quaternions, to_quaternion_dtype
@@ -95,9 +95,9 @@ class Matrix(BaseMatrix):
         return self._algebra == other._algebra and np.array_equal(self._array, other._array)
 
     @overload
-    def __getitem__(self, key: tuple[int, int]) -> Element: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: tuple[Integer, Integer]) -> Element: ...  # type: ignore[overload-overlap]
     @overload
-    def __getitem__(self, key: tuple[int, int, int]) -> Element: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: tuple[Integer, Integer, Integer]) -> Element: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, key: Index | tuple[Index, ...]) -> Matrix: ...
     def __getitem__(self, key: Index | tuple[Index, ...]) -> Element | Matrix:

@@ -159,3 +159,10 @@ def test_numbers_too_large_for_floats_are_refused(huge):
     ):
         with pytest.raises(sa.InputError, match="the largest float"):
             call()
+
+
+def test_sizes_may_come_as_a_sympy_matrix():
+    M = sa.eye(H, sp.Matrix([2, 3]))
+    assert M.shape == (2, 3) and sa.linalg.matrix_rank(sa.linalg.low_rank(M, sp.Matrix([1]))) == (
+        1,
+    )

@@ -75,7 +75,6 @@ def decompose(
         cells = fourier.join(parts).reshape(*parts[0].shape[:3], *sizes)
         rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
         array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
-        array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
         results.append(LaurentMatrix(M.algebra, array, lowest))
     gap = difference(kind, M, results)
     errors, size = true_errors(kind, results, gap), safe_norm(M.coefficients)
