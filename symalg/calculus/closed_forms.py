@@ -1,0 +1,141 @@
+"""Exact exponentials, and principal logarithms and powers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import sympy as sp
+
+from ..base.errors import LinearAlgebraError, UndecidedError
+from ..blocks.block import BlockEntries
+from ..core.algebra import Algebra
+from ..core.definition import definition_of
+from ..core.element import Element, from_vector, terms_of
+from ..core.terms import Terms
+from ..exact.atoms import is_algebraic
+from ..exact.symbols import renaming
+from ..linalg.matrix_functions import expm, logm, sqrtm
+from ..maps.isomorphism import block_map_of
+from ..maps.wedderburn import wedderburn
+from ..scalars.floats import precision_bits, without_floats
+from ..scalars.reading import ScalarLike, require_real_somewhere, to_real_scalar
+from ..scalars.tidying import tidy
+from ..scalars.zero import rational_constant
+from ..structure.radical import radical
+from .exponential import exponential
+from .functions import Function, Log, Power
+from .interpolation import IMAGINARY, ON_CUT
+from .spectrum import NoClosedForm
+from .workspace import Workspace
+
+
+@contextmanager
+def _workspace(x: Element, name: str) -> Iterator[Workspace]:
+    exact = {k: without_floats(value) for k, value in terms_of(x).items()}
+    try:
+        yield Workspace(definition_of(x.algebra), exact)
+    except NoClosedForm as reason:
+        raise UndecidedError(
+            f"No closed form was found for the {name} of this element: {reason}. Put numbers for "
+            "its symbols and work in floats, without exact=True or with a float exponent."
+        ) from None
+
+
+def _element(x: Element, terms: Terms) -> Element:
+    """As precise as the floats of x, if it has any."""
+    terms = {k: tidy(value) if is_algebraic(value) else value for k, value in terms.items()}
+    if floats := [f for value in terms_of(x).values() for f in value.atoms(sp.Float)]:
+        digits = max(15, int(0.3 * min(map(precision_bits, floats))))
+        terms = {k: sp.nfloat(value, digits) for k, value in terms.items()}
+    return Element(x.algebra, {k: value for k, value in terms.items() if value != 0})
+
+
+def _scalar_i(algebra: Algebra) -> Element | None:
+    definition = definition_of(algebra)
+    if not definition.is_complex:
+        return None
+    return from_vector(algebra, definition.table.generator(definition.table.generator_count - 1))
+
+
+def _block_i(algebra: Algebra) -> Element:
+    """The i of each complex or quaternion block, as the float functions take it; else zero."""
+    if (i := _scalar_i(algebra)) is not None:
+        return i
+    if algebra.parameters or radical(algebra):
+        return algebra.zero
+    iso, units = wedderburn(algebra), {"C": (0, sp.I), "H": (1, sp.S.One)}
+    entries: list[BlockEntries] = [
+        {(r, r, units[b.field][0]): units[b.field][1] for r in range(b.size) if b.field != "R"}
+        for b in iso.blocks
+    ]
+    return block_map_of(iso).inverse(entries)
+
+
+def _principal(function: Function, x: Element) -> Element:
+    with _workspace(x, function.name) as space:
+        terms = space.terms(space.modes(function, space.x))
+    real = {k: value.xreplace({IMAGINARY: 0, ON_CUT: 0}) for k, value in terms.items()}
+    real = {k: sp.S(value) for k, value in real.items()}
+    require_real_somewhere(real.values())
+    if any(value.has(ON_CUT) for value in terms.values()):
+        imaginary, projector = (
+            Element(x.algebra, {k: v.diff(mark) for k, v in terms.items() if v.has(mark)})
+            for mark in (IMAGINARY, ON_CUT)
+        )
+        i, part = _block_i(x.algebra), Element(x.algebra, space.terms({sp.S.One: space.x}))
+        part *= projector
+        if i * i * projector != -projector or any(i * y != y * i for y in (projector, part)):
+            raise LinearAlgebraError(
+                f"The element has a negative real eigenvalue, so its principal {function.name} is "
+                f"not in the algebra. Another may exist; in complexify(A) the principal one does."
+            )
+        for k, value in terms_of(i * imaginary).items():
+            real[k] = real.get(k, 0) + value
+    return _element(x, real)
+
+
+def exact_exp(x: Element) -> Element:
+    """In real functions. Where it divides by zero it has no value, and elsewhere it holds."""
+    with _workspace(x, "exponential") as space:
+        i = _scalar_i(x.algebra)
+        modes = exponential(space, None if i is None else space.field.read(terms_of(i).items()))
+        return _element(x, space.terms(modes))
+
+
+def exact_log(x: Element) -> Element:
+    return _principal(Log(), x)
+
+
+def exact_sqrt(x: Element) -> Element:
+    return _principal(Power(sp.S.Half), x)
+
+
+def _in_floats(x: Element) -> Element:
+    return Element(x.algebra, {k: value.evalf() for k, value in terms_of(x).items()})
+
+
+def real_power(x: Element, p: ScalarLike) -> Element:
+    """The principal power. Floats in x or p give floats, unless there are symbols."""
+    given = to_real_scalar(p)
+    values, exponent = [*terms_of(x).values(), given], without_floats(given)
+    is_float = not isinstance(p, sp.Expr) and not hasattr(p, "denominator")
+    is_float |= any(value.has(sp.Float) for value in values)
+    is_float &= not x.algebra.parameters and all(value.is_number for value in values)
+    if (rational := rational_constant(exponent)) is not None:
+        exponent = rational
+    if exponent.is_Integer:
+        return _in_floats(x ** int(exponent)) if is_float else x ** int(exponent)
+    if not is_float:
+        if changes := renaming(values, x.algebra.parameters):
+            x = Element(x.algebra, {k: v.xreplace(changes) for k, v in terms_of(x).items()})
+        return _principal(Power(exponent.xreplace(changes)), x)
+    if exponent is sp.S.Half:
+        return sqrtm(x)
+    try:
+        return expm(logm(x) * exponent.evalf(17))
+    except LinearAlgebraError as error:
+        # A zero divisor has no logarithm, but may have powers.
+        with suppress(UndecidedError):
+            return _in_floats(_principal(Power(exponent), x))
+        raise error

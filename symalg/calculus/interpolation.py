@@ -1,0 +1,234 @@
+"""f(x) as a sum of real scalar functions times polynomials in x, one part at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq_poly
+
+from ..exact.atoms import is_algebraic
+from ..exact.conjugates import real_and_imaginary
+from ..exact.fields import Field, Scalar, to_fmpq, to_rational
+from ..exact.number_fields import as_real_root
+from ..exact.number_text import brief
+from ..exact.places import Place
+from ..exact.readable import display
+from ..exact.sparse import Vector, add_scaled
+from ..scalars.tidying import tidy
+from .functions import Function, Pair
+from .signs import decided_sign, factored, root, shortest, sign, square_and_rest
+from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number
+
+Modes = dict[sp.Expr, Vector]  # Σ scalar · vector
+Weighted = Iterator[tuple[sp.Expr, Polynomial]]  # Σ scalar · polynomial in S
+
+# At a negative eigenvalue a value is linear in these two, which mark its imaginary part and the
+# projector on that eigenvalue.
+IMAGINARY, ON_CUT = sp.Dummy("imaginary", real=True), sp.Dummy("on_cut", real=True)
+
+_LARGEST_ROOT_DEGREE = 5  # the parts of a complex root have a degree up to n(n − 1)
+
+
+def add_mode(modes: Modes, field: Field, scalar: sp.Expr, vector: Vector) -> None:
+    if scalar != 0 and vector:
+        scale, rest = scalar.as_coeff_Mul(rational=True)
+        add_scaled(modes.setdefault(rest, {}), field.from_sympy(scale), vector)
+
+
+class Derivative(NamedTuple):
+    """A derivative of z -> f(offset + scale · z), without its factor of scale^order."""
+
+    function: Function
+    offset: sp.Expr
+    scale: sp.Expr
+    order: int
+
+    def _moved(self, a: sp.Expr) -> sp.Expr:
+        moved = shortest(self.offset + self.scale * a)
+        if self.function.has_cut and moved.has(sp.cosh) and moved.has(sp.sinh):
+            return min(moved, moved.rewrite(sp.cosh, sp.sinh, sp.exp).expand(), key=sp.count_ops)
+        return moved
+
+    def real(self, a: sp.Expr, is_case: bool = False) -> sp.Expr:
+        """One case of several may never arise, so it is left to fail when values are put in."""
+        a = self._moved(a)
+        side = decided_sign(a) if self.function.has_cut and not is_case else 1
+        if side == 0:
+            return self.function.at_zero(self.order)
+        if side == -1:
+            real, imaginary = self.function.complex(a, sp.S.Zero, self.order)
+            return real + IMAGINARY * imaginary + (0 if self.order else ON_CUT)
+        return self.function.real(a, self.order)
+
+    def complex(self, a: sp.Expr, b: sp.Expr) -> Pair:
+        if sign(self.scale) == 0:
+            return self.real(a), sp.S.Zero
+        return self.function.complex(self._moved(a), self.scale * b, self.order)
+
+    def spread(self, a: sp.Expr, b: sp.Expr, is_case: bool = False) -> Pair:
+        if found := self.function.spread(self._moved(a), self.scale * b, self.order):
+            return found
+        upper, lower = self.real(a + b, is_case), self.real(a - b, is_case)
+        return (upper + lower) / 2, (upper - lower) / 2
+
+    def slope(self, a: sp.Expr, is_case: bool = False) -> sp.Expr:
+        return self.scale * self._replace(order=self.order + 1).real(a, is_case)
+
+
+def _quadratic(f: Derivative, mean: sp.Expr, d: sp.Expr, side: int | None) -> Pair:
+    """c and s with f(mean + U) = c + sU, where U² = d, whose sign is `side`."""
+    if (side := decided_sign(d) if side is None else side) == 0:
+        return f.real(mean), f.slope(mean)
+    g, h = square_and_rest(d)
+
+    def case(side: int, is_case: bool) -> Pair:
+        radical = root(side * h)
+        width = g * radical
+        even, odd = f.complex(mean, width) if side < 0 else f.spread(mean, width, is_case)
+        return even, odd * (tidy(1 / radical) if is_algebraic(h) else 1 / radical)
+
+    if side is not None:
+        even, odd = case(side, False)
+        return even, odd / g
+    cases = [(case(-1, True), h < 0), (case(1, True), h > 0)]
+    flat = f.real(mean, True), g * f.slope(mean, True)
+    if not any(value.has(sp.zoo, sp.nan) for value in flat):
+        cases.append((flat, sp.true))
+    even, odd = (sp.Piecewise(*((pair[n], where) for pair, where in cases)) for n in (0, 1))
+    return even, odd / g
+
+
+def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Expr) -> list[sp.Expr]:
+    """The weights of 1, U, W and UW in f(mean + U), where W = U² − p, W² = D and r = p² − D."""
+    side, (g, h) = sign(D), square_and_rest(D)
+    if not side:
+        raise NoClosedForm(
+            f"its form depends on the sign of {brief(h)}, which assumptions such as "
+            "positive=True on the symbols may settle"
+        )
+    if side > 0:
+        # The sign of g only swaps the two halves, unless it must tell their signs apart.
+        is_mixed = sign(r) == -1
+        gap = (sign(g) or sp.sign(g) if is_mixed else 1) * g * root(h)
+        sides = (1, -1) if is_mixed else (sign(p),) * 2 if sign(r) == 1 else (None, None)
+        (c1, s1), (c2, s2) = (
+            _quadratic(f, mean, d, known) for d, known in zip((p + gap, p - gap), sides)
+        )
+        return [(c1 + c2) / 2, (s1 + s2) / 2, (c1 - c2) / (2 * gap), (s1 - s2) / (2 * gap)]
+    # The eigenvalues are mean ± (u ± iv), and W / 2uv acts as their i.
+    size = root(min(r, p**2 - g**2 * h, key=sp.count_ops))
+    u, v = root((size + p) / 2), root((size - p) / 2)
+    if f.function.is_own_derivative:
+        cosh, sinh, (cos, sin) = sp.cosh(f.scale * u), sp.sinh(f.scale * u), f.complex(mean, v)
+        even, odd = (cosh * cos, sinh * sin), (sinh * cos, cosh * sin)
+    else:
+        (a, b), (c, d) = f.complex(mean + u, v), f.complex(mean - u, -v)
+        even, odd = ((a + c) / 2, (b + d) / 2), ((a - c) / 2, (b - d) / 2)
+    # With sign(g) / g for 1 / |g|, a g that divides W cancels, and the form holds at g = 0.
+    unit = (sign(g) or sp.sign(g)) / (g * root(-h))
+    if f.function.has_cut:
+        unit = 1 / (root(g**2) * root(-h))  # on the cut, the imaginary part does not vanish
+    real, imaginary = (u * odd[0] + v * odd[1]) / size, (u * odd[1] - v * odd[0]) / size
+    return [even[0], real, even[1] * unit, imaginary * unit]
+
+
+def _rational_multiple(coefficients: list[sp.Expr]) -> fmpq_poly:
+    """The irreducible polynomial over ℚ that has these roots among its own."""
+    polynomial = sp.Poly(coefficients[::-1], sp.Dummy(), extension=True)
+    if polynomial.domain.is_AlgebraicField:
+        polynomial = polynomial.norm().sqf_part()
+    return fmpq_poly([to_fmpq(c) for c in reversed(polynomial.monic().all_coeffs())])
+
+
+def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
+    """Lagrange's formula on constant roots, with conjugate ones taken together."""
+    n, z = modulus.degree(), fmpq_poly([0, 1])
+    scale = modulus.derivative().xgcd(modulus)[1]
+    # At a root z, the basis polynomial is Σ z^k columns[k](S).
+    rows = [fmpq_poly(modulus.coeffs()[j + 1 :]) * scale % modulus for j in range(n)]
+    columns = [[field.from_sympy(to_rational(row[k])) for row in rows] for k in range(n)]
+    for place in (Place(modulus, index) for index in range(n)):
+        show = display(place)
+        value = show(z)
+        if not value.has(sp.CRootOf):
+            powers = [real_and_imaginary(show(z**k)) for k in range(n)]
+        elif n > _LARGEST_ROOT_DEGREE:
+            raise NoClosedForm(
+                f"its eigenvalues are roots of an irreducible polynomial of degree {n} that are "
+                "not found as radicals or cosines"
+            )
+        else:
+            parts = [value, sp.S.Zero] if place.is_real else real_and_imaginary(value)
+            a, b = (part if place.is_real else as_real_root(part) for part in parts)
+            powers = [(sp.S.One, sp.S.Zero)]
+            for _ in range(n - 1):
+                c, d = powers[-1]
+                powers.append(((a * c - b * d).expand(), (a * d + b * c).expand()))
+        a, b = powers[1]
+        if place.is_real:
+            weights = [f.real(a), sp.S.Zero]
+        elif sign(b) == 1:
+            weights = [2 * part for part in f.complex(a, b)]
+        else:
+            continue
+        for (c, d), column in zip(powers, columns):
+            for weight, constant in ((weights[0], c), (-weights[1], d)):
+                yield from ((weight * term, column) for term in sp.Add.make_args(constant))
+
+
+def _on_part(
+    f: Derivative, field: Field, part: Part, show: Callable[[Scalar], sp.Expr]
+) -> Weighted:
+    one, degree = field.one, len(part.factor) - 1
+    if not is_nested(field, part.factor):
+        coefficients = list(map(show, part.factor))
+        if not all(map(is_algebraic, coefficients)):
+            raise unsolved(degree)
+        yield from _by_roots(f, field, _rational_multiple(coefficients))
+        return
+    mean, offsets = centred(field, part.factor)
+    if degree == 1:
+        yield f.real(show(mean)), [one]
+        return
+    U = [-mean, one]
+    if degree == 2:
+        d = show(-offsets[0])
+        # Before they are put back, the squares of roots still show as squares.
+        side = sign(field.to_sympy(-offsets[0])) if sign(d) is None else sign(d)
+        yield from zip(_quadratic(f, show(mean), d, side), ([one], U))
+        return
+    p, r = offsets[2] * number(field, -1, 2), offsets[0]
+    W = [mean * mean - p, mean * number(field, -2), one]
+    UW = [-mean * W[0], W[0] - mean * W[1], W[1] - mean, one]
+    weights = _biquadratic(f, show(mean), show(p), show(p * p - r), factored(show(r)))
+    yield from zip(weights, ([one], U, W, UW))
+
+
+def unsolved(degree: int) -> NoClosedForm:
+    return NoClosedForm(
+        f"its eigenvalues are roots of an irreducible polynomial of degree {degree} whose "
+        "coefficients are not algebraic numbers"
+    )
+
+
+def modes_of(
+    function: Function,
+    spectrum: Spectrum,
+    offset: Scalar,
+    scale: Scalar,
+    show: Callable[[Scalar], sp.Expr],
+) -> Modes:
+    """Of f(offset + scale · x), for the x of the spectrum."""
+    field = spectrum.field
+    modes: Modes = {}
+    for part in spectrum.parts(spectrum.factors()):
+        power = field.one
+        for order, step in enumerate(part.steps):
+            f = Derivative(function, show(offset), factored(show(scale)), order)
+            for scalar, polynomial in _on_part(f, field, part, show):
+                weight = part.ring.times(part.ring.value(polynomial, part.semisimple), step)
+                add_mode(modes, field, scalar, spectrum.vector(part, [power * c for c in weight]))
+            power = power * scale
+    return modes

@@ -1,0 +1,166 @@
+"""Signs and square roots of real expressions, by proof. Every symbol stands for a real number."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy as sp
+
+from ..base.errors import UndecidedError
+from ..exact.algebraic import algebraic_sign
+from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
+from ..exact.balls import NoEnclosure, enclose
+from ..exact.number_text import brief
+from ..scalars.tidying import tidy
+from ..scalars.zero import is_zero
+from .ratios import Ratios
+
+_SQUARES = {
+    sp.sin: lambda u: 1 - sp.cos(u) ** 2,
+    sp.cos: lambda u: 1 - sp.sin(u) ** 2,
+    sp.cosh: lambda u: 1 + sp.sinh(u) ** 2,
+    sp.sinh: lambda u: sp.cosh(u) ** 2 - 1,
+}
+
+
+def shortest(expr: sp.Expr) -> sp.Expr:
+    """With sin² + cos² and cosh² − sinh² as 1, where that is shorter."""
+    if is_algebraic(expr):
+        return tidy(expr)
+    for call in sorted(expr.atoms(*_SQUARES), key=sp.default_sort_key):
+        if not any(power.base == call for power in expr.atoms(sp.Pow)):
+            continue
+        square, parts = _SQUARES[call.func](call.args[0]), []
+        for part in expr.as_numer_denom():
+            part = part.expand(func=False, power_exp=False, log=False)
+            powers = (p for p in part.atoms(sp.Pow) if p.base == call and p.exp.is_Integer)
+            lower = {p: square ** (p.exp // 2) * call ** (p.exp % 2) for p in powers if p.exp > 0}
+            parts.append(part.xreplace(lower).expand(power_exp=False, log=False))
+        if parts[1] != 0:
+            expr = min(expr, parts[0] / parts[1], key=sp.count_ops)
+    return expr
+
+
+@lru_cache(maxsize=4096)
+def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
+    """Over ℚ, with whatever is not arithmetic as an unknown."""
+    unknowns = {atom: sp.Dummy() for atom in sorted(atoms_of(expr), key=sp.default_sort_key)}
+    field, back = Ratios(list(unknowns.values())), {d: atom for atom, d in unknowns.items()}
+    constant, powers = field.factors(field.from_sympy(expr.xreplace(unknowns)))
+    return constant, [(factor.xreplace(back), n) for factor, n in powers]
+
+
+def factored(expr: sp.Expr) -> sp.Expr:
+    if is_algebraic(expr):
+        return expr
+    constant, powers = _factors(expr)
+    return sp.Mul(constant, *(factor**n for factor, n in powers))
+
+
+def _as_squares(polynomial: sp.Expr) -> sp.Expr | None:
+    """Complete squares until what is left is plainly not negative. This decides quadratic forms."""
+    if _assumed_sign(polynomial) in (0, 1):
+        return polynomial
+    for atom in sorted(atoms_of(polynomial), key=sp.default_sort_key):
+        if is_algebraic(atom):
+            continue
+        v = sp.Dummy()
+        in_v = polynomial.xreplace({atom: v})
+        if not in_v.is_polynomial(v) or sp.degree(in_v, v) != 2:
+            continue
+        a, b, c = (in_v.coeff(v, n) for n in (2, 1, 0))
+        is_split = (a * v**2 + b * v + c - in_v).expand() == 0 and not (a + b + c).has(v)
+        if is_split and is_algebraic(a) and algebraic_sign(a) > 0:
+            rest = _as_squares(tidy(c - b**2 / (4 * a)))
+            base = (atom + b / (2 * a)).expand()
+            content, base = base.as_content_primitive()
+            return None if rest is None else a * content**2 * base**2 + rest
+    return None
+
+
+def _assumed_sign(expr: sp.Expr) -> int | None:
+    if is_algebraic(expr):
+        return algebraic_sign(expr)
+    if expr.is_number:
+        # SymPy would settle the sign of a constant in floats.
+        for bits in (256, 4096):
+            with suppress(NoEnclosure):
+                if not (ball := enclose(expr, bits).real).contains(0):
+                    return 1 if ball > 0 else -1
+        return None
+    if expr.is_Add or expr.is_Mul:
+        signs = list(map(_assumed_sign, expr.args))
+        if expr.is_Mul and None not in signs:
+            return 0 if 0 in signs else (-1) ** signs.count(-1)
+        if expr.is_Add and set(signs) in ({1}, {-1}):
+            return signs[0]
+    if expr.is_Pow and (expr.exp.is_even or (expr.exp.is_Rational and not expr.exp.is_Integer)):
+        return 1  # roots stand for real numbers
+    reals = {s: sp.Dummy(real=True) for s in variables(expr) if s.is_real is None}
+    real = replaced(expr, reals)
+    return 1 if real.is_nonnegative else -1 if real.is_nonpositive else None
+
+
+def _factor_sign(factor: sp.Expr) -> int | None:
+    if (found := _assumed_sign(factor)) is not None or not factor.is_Add or factor.is_number:
+        return found
+    return next((s for s in (1, -1) if _as_squares((s * factor).expand()) is not None), None)
+
+
+@lru_cache(maxsize=4096)
+def sign(expr: sp.Expr) -> int | None:
+    """0 if it is zero; else 1 if it is never negative, −1 if never positive, None if unknown."""
+    if is_algebraic(expr):
+        return algebraic_sign(expr)
+    if is_zero(expr, unknown=False):
+        return 0
+    if (found := _assumed_sign(expr)) is not None:
+        return found
+    constant, powers = _factors(expr)
+    signs = [int(sp.sign(constant)), *(_factor_sign(f) for f, n in powers if n % 2)]
+    return None if None in signs else (-1) ** signs.count(-1)
+
+
+def decided_sign(expr: sp.Expr) -> int | None:
+    """As `sign`. A constant has no cases to fall back on, so its sign must be found."""
+    if (found := sign(expr)) is None and expr.is_number:
+        raise UndecidedError(
+            f"Cannot prove the sign of {brief(expr)}. Put a symbol with an assumption such as "
+            "positive=True in its place, or work in floats."
+        )
+    return found
+
+
+def square_and_rest(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """g and h with expr = g²h. A function that is even in √expr may take g√h for it."""
+    if is_algebraic(expr):
+        return sp.S.One, expr
+    constant, powers = _factors(expr)
+    halves = [(f, n // 2 if n > 0 else -(-n // 2)) for f, n in powers]
+    scale, radical = sp.sqrt(abs(constant)).as_coeff_Mul()
+    square = sp.Mul(scale, *(f**k for f, k in halves))
+    rest = sp.sign(constant) * radical**2
+    for (factor, n), (_, k) in zip(powers, halves):
+        if n != 2 * k and factor.is_Add and not factor.is_number:
+            factor = _as_squares(factor.expand()) or factor
+        rest *= factor ** (n - 2 * k)
+    return square, rest
+
+
+def root(expr: sp.Expr) -> sp.Expr:
+    """The square root of what is not negative."""
+    if not is_algebraic(expr):
+        return sp.sqrt(expr)
+    plain = sp.sqrt(expr := tidy(expr))
+    if expr.is_Add and len(expr.args) == 2 and all((a**2).is_Rational for a in expr.args):
+        denested = sp.sqrtdenest(plain)
+        if is_zero(denested**2 - expr) and algebraic_sign(denested) >= 0:
+            return denested
+    return plain
+
+
+def collected(expr: sp.Expr) -> sp.Expr:
+    """A sum with the algebraic coefficients of equal terms added up."""
+    groups = split_by_monomial(expr).items()
+    return sp.Add(*(monomial * (c if c.is_Rational else tidy(c)) for monomial, c in groups))

@@ -1,0 +1,128 @@
+"""An element as a vector over a field, and the way from modes back to coefficients."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+
+import sympy as sp
+
+from ..base.errors import UndecidedError
+from ..base.limits import check_limit
+from ..core.definition import Definition
+from ..core.terms import Terms
+from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced, variables
+from ..exact.fields import Scalar, field_of
+from ..exact.number_text import brief
+from ..exact.sparse import Vector, add_scaled, scaled
+from ..exact.symbols import identity
+from ..scalars.zero import is_zero
+from .functions import Function
+from .interpolation import Modes, add_mode, modes_of, unsolved
+from .ratios import Ratios
+from .signs import collected, factored, shortest
+from .spectrum import Spectrum, is_nested
+
+_FEW_SYMBOLS = 3
+_TERMS_PER_MODE = 20  # roughly, once a product of functions is written out
+
+
+class Workspace:
+    """Things like π and cos t are unknowns to the field, so what it divides by is checked."""
+
+    def __init__(self, algebra: Definition, terms: Terms) -> None:
+        atoms = sorted(atoms_of(*terms.values()), key=sp.default_sort_key)
+        unknowns = {a: sp.Dummy() for a in atoms if not (is_variable(a) or is_algebraic(a))}
+        kept = {atom: atom for atom in atoms}
+        terms = {k: value.xreplace(kept | unknowns) for k, value in terms.items()}
+        field = field_of(terms.values(), algebra.field)
+        self.field = Ratios(field.parameters) if field.parameters and not field.atoms else field
+        self.table, self.x = algebra.table.over(self.field), self.field.read(terms.items())
+        self._algebra, self._back = algebra, {d: atom for atom, d in unknowns.items()}
+
+    def show(self, value: Scalar) -> sp.Expr:
+        expr = self.field.to_sympy(value)
+        if not expr.has(*self._back):
+            return expr
+        top, bottom = (replaced(part, self._back) for part in expr.as_numer_denom())
+        if is_zero(bottom, unknown=False):
+            raise UndecidedError(
+                f"The closed form divides by {brief(bottom)}, which is zero in disguise. "
+                "Simplify the element first."
+            )
+        return shortest(top / bottom)
+
+    def as_ray(self, x: Vector) -> tuple[Scalar, Scalar, Vector] | None:
+        """a, s and a vector c of algebraic numbers with x = a + s c."""
+        field, unit = self.field, self.table.unit
+
+        def is_constant(vector: Vector) -> bool:
+            return all(is_algebraic(field.to_sympy(value)) for value in vector.values())
+
+        if is_constant(x):
+            return field.zero, field.one, x
+        for offset in (field.zero, x.get(min(unit), field.zero) / unit[min(unit)]):
+            rest = dict(x)
+            add_scaled(rest, -offset, unit)
+            scale = rest[min(rest)] if rest else field.one
+            if is_constant(direction := scaled(field.one / scale, rest)):
+                return offset, scale, direction
+        return None
+
+    def _require_solvable(self, x: Vector) -> None:
+        """Factors can only split when symbols get values, so one point shows a hopeless case."""
+        terms, parameters = self.field.write(x), set(map(identity, self._algebra.parameters))
+        symbols = {s for v in terms.values() for s in variables(v) if identity(s) not in parameters}
+        if len(symbols) <= _FEW_SYMBOLS:
+            return
+        rng = random.Random(0)
+        point = {s: sp.Integer(rng.randrange(2, 999)) for s in sorted(symbols, key=str)}
+        values = {k: replaced(value, point) for k, value in terms.items()}
+        if not any(value.has(sp.zoo, sp.nan) for value in values.values()):
+            sample = Workspace(self._algebra, values)
+            for factor, _ in Spectrum(sample.table, sample.x).factors():
+                if not is_nested(sample.field, factor):
+                    raise unsolved(len(factor) - 1)
+
+    def spectrum(self, x: Vector) -> tuple[Spectrum, Scalar, Scalar]:
+        if (ray := self.as_ray(x)) is None:
+            self._require_solvable(x)
+        offset, scale, direction = ray or (self.field.zero, self.field.one, x)
+        return Spectrum(self.table, direction), offset, scale
+
+    def modes(self, function: Function, x: Vector) -> Modes:
+        return modes_of(function, *self.spectrum(x), self.show)
+
+    def product(self, left: Modes, right: Modes) -> Modes:
+        sizes = (sum(map(len, modes.values())) for modes in (left, right))
+        size = _TERMS_PER_MODE * next(sizes) * next(sizes)
+        check_limit("max_terms", size, "The number of terms in this closed form")
+        modes: Modes = {}
+        for b, v in right.items():
+            times = self.table.right_multiplier(v)
+            for a, u in left.items():
+                add_mode(modes, self.field, a * b, times(u))
+        return modes
+
+    def terms(self, modes: Modes) -> Terms:
+        weights: dict[int, dict[sp.Expr, sp.Expr]] = defaultdict(dict)
+        for scalar, vector in modes.items():
+            for k, value in vector.items():
+                weights[k][scalar] = factored(self.show(value))
+        sums = ((k, collected(_sum(weights[k]))) for k in sorted(weights))
+        return {k: value for k, value in sums if value != 0}
+
+
+def _sum(weights: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """With cosh and sinh for exponentials that come in pairs."""
+    weights, pairs = dict(weights), []
+    for scalar in list(weights):
+        for growth in sp.Mul.make_args(scalar):
+            if scalar not in weights or not (isinstance(growth, sp.exp) or growth is sp.E):
+                continue
+            rest, rate, weight = scalar / growth, growth.as_base_exp()[1], weights[scalar]
+            other = weights.get(mirror := rest * sp.exp(-rate))
+            if other in (weight, -weight):
+                pairs.append(2 * weight * rest * (sp.cosh if other == weight else sp.sinh)(rate))
+                del weights[scalar], weights[mirror]
+    return sp.Add(*pairs, *(weight * scalar for scalar, weight in weights.items()))
