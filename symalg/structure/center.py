@@ -1,6 +1,8 @@
-"""The centre."""
+"""The centre, and what commutes with given elements."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 from ..core.action_table import ActionTable
 from ..core.algebra import Algebra, require_algebra
@@ -14,6 +16,24 @@ def center_vectors(table: ActionTable) -> list[Vector]:
     for g in table.essential_generators:
         times_generator = table.right_multiplier(table.generator(g))
         commutators = [difference(table.apply(g, x), times_generator(x)) for x in basis]
+        basis = [apply_matrix(basis, v) for v in kernel(commutators, table.dim, table.field)]
+    return basis
+
+
+def commutator_columns(table: ActionTable, vectors: Sequence[Vector]) -> list[Vector]:
+    """For each basis element, its commutators with the vectors, one below the other."""
+    columns: list[Vector] = [{} for _ in range(table.dim)]
+    for n, x in enumerate(vectors):
+        for column, left, right in zip(columns, table.left_matrix(x), table.right_matrix(x)):
+            column |= {n * table.dim + k: value for k, value in difference(left, right).items()}
+    return columns
+
+
+def commuting_vectors(table: ActionTable, vectors: Sequence[Vector]) -> list[Vector]:
+    basis = [table.basis_vector(k) for k in range(table.dim)]
+    for x in vectors:
+        columns = commutator_columns(table, [x])
+        commutators = [apply_matrix(columns, y) for y in basis]
         basis = [apply_matrix(basis, v) for v in kernel(commutators, table.dim, table.field)]
     return basis
 
