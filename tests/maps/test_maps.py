@@ -123,8 +123,9 @@ def test_the_invariant_that_differs_is_named(left, right, words):
 
 
 def test_undecided():
+    A, B = (sa.from_relations("x y", f"x^2 = y^2 = 0, yx = {q} xy") for q in (2, 3))
     with pytest.raises(sa.UndecidedError, match="undecided"):
-        sa.isomorphism(presented("Sweedler"), sa.clifford(1, 0, 1))
+        sa.isomorphism(A, B)
     assert sa.isomorphism(presented("Sweedler"), presented("Sweedler")).verify()
 
 
