@@ -12,3 +12,6 @@ def listing(items: Sequence[str], most: int = 8, separator: str = ", ") -> str:
 
 def shortened(text: str, most: int = 200) -> str:
     return text if len(text) <= most else text[:most] + " …"
+
+
+COMPLEX_HINT = 'For complex scalars use complexify(A), or from_relations(..., scalars="C").'

@@ -9,21 +9,23 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import sympy as sp
 
-from ..base.arguments import as_list
+from ..base.arguments import as_list, integer
 from ..base.errors import InputError, InputTypeError
 from ..base.messages import listing, shortened
 from ..exact.atoms import variables
 from ..exact.number_text import scalar_text
 from ..exact.symbols import identity
-from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar
+from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
 from ..scalars.substitutions import Substitutions, substitution_steps
 from ..text.html_tables import html_table
 from ..text.parser import names_elements, parse_value, read_sympy, require_noncommutative
 from ..text.printing import monomial_text
-from ..text.tokens import is_name
-from .definition import Defined
-from .element import Element, from_vector, require_member, terms_of, tidy_element
+from ..text.tokens import is_name, read_names
+from .definition import Defined, imaginary_names
+from .element import Element, all_generators, as_member, from_vector, terms_of, tidy_element
+from .grades import grades as grades_of
 from .multiplication_table import MultiplicationTable
+from .terms import Terms, with_real_coefficients
 
 
 class _Multivector(Protocol):
@@ -37,7 +39,7 @@ class _Permutation(Protocol):
 
 # What calling an algebra takes.
 ElementLike: TypeAlias = (
-    Element | str | ScalarLike | Iterable[ScalarLike] | _Multivector | _Permutation
+    Element | str | ScalarLike | complex | Iterable[object] | _Multivector | _Permutation
 )
 
 Value = TypeVar("Value")
@@ -50,7 +52,8 @@ class Algebra(Defined):
 
     Make one with `from_relations`, `clifford`, `group_algebra` or another constructor. It is
     immutable, hashable and picklable, and two built alike are equal. Call it to make an element
-    from text, coefficients, a SymPy expression, a permutation or a galgebra multivector.
+    from text, coefficients, a SymPy expression, a permutation, a galgebra multivector or, if it
+    is made of matrices, a matrix.
 
     Examples
     --------
@@ -84,14 +87,13 @@ class Algebra(Defined):
 
     @property
     def generators(self) -> tuple[Element, ...]:
-        """The generators, in the order given."""
-        table = self._definition.table
-        return tuple(from_vector(self, table.generator(g)) for g in range(table.generator_count))
+        """The generators, in the order given. The i of complex scalars is not one of them."""
+        return all_generators(self)[: len(self._definition.given_names)]
 
     @property
     def generator_names(self) -> tuple[str, ...]:
         """The names of `generators`."""
-        return tuple(self._definition.generator_names)
+        return tuple(self._definition.given_names)
 
     @property
     def one(self) -> Element:
@@ -131,6 +133,27 @@ class Algebra(Defined):
             result = substitute(result, step)
         return result
 
+    def blades(self, *grades: int) -> tuple[Element, ...]:
+        """In a Clifford algebra, the basis elements of these grades, in the order of the basis."""
+        wanted = {integer(grade, "A grade") for grade in grades}
+        return tuple(b for b, r in zip(self.basis, grades_of(self._definition)) if r in wanted)
+
+    def generic(self, name: str, span: Iterable[ElementLike] | None = None) -> Element:
+        """Σ name_k · span[k], with real symbols such as x0, x1, …; by default over the basis."""
+        elements = self.basis if span is None else list(map(self, as_list(span, "span")))
+        stems = read_names(name, "symbols")
+        if len(stems) != 1:
+            raise InputError(f'generic takes one name, such as "x"; got {name!r}.')
+        symbols = [sp.Symbol(f"{stems[0]}{k}", real=True) for k in range(len(elements))]
+        taken = {*self._vocabulary, *(str(s) for x in elements for s in x.free_symbols)}
+        for symbol in (symbol for symbol in symbols if symbol.name in taken):
+            raise InputError(f"The name {symbol} is already in use here. Choose another stem.")
+        totals: Terms = {}
+        for symbol, x in zip(symbols, elements):
+            for k, value in terms_of(x).items():
+                totals[k] = totals.get(k, 0) + symbol * value
+        return tidy_element(self, totals)
+
     def with_name(self, name: str) -> Algebra:
         """An equal algebra that prints under another name."""
         return Algebra(replace(self._definition, label=str(name), source=None))
@@ -142,6 +165,7 @@ class Algebra(Defined):
         ----------
         involution : dict or "positive"
             Generator name → image, which is checked; or the positive one that symalg derives.
+            ``{"a": "b"}`` implies the way back, and a complex scalar i goes to −i by default.
 
         Raises
         ------
@@ -156,9 +180,7 @@ class Algebra(Defined):
 
     def __call__(self, value: ElementLike) -> Element:
         if isinstance(value, Element):
-            require_member(self, value)
-            is_alike = value.algebra.parameters == self.parameters
-            return value if is_alike else tidy_element(self, terms_of(value))
+            return as_member(self, value)
         if hasattr(value, "blade_rep"):
             from ..families.galgebra import from_multivector
 
@@ -179,31 +201,44 @@ class Algebra(Defined):
         if isinstance(value, Element):
             return self.one * value
         if is_scalar(value):
-            return self.one * to_real_scalar(value)
+            return self.one * value
+        if self._definition.square or self._definition.matrices:
+            from ..families.given_matrices import from_rows
+
+            if (x := from_rows(self, value)) is not None:
+                return x
         flat = value.flat() if isinstance(value, sp.MatrixBase) else value
         coefficients = as_list(flat, "The coefficients")
+        if self._definition.is_complex and 2 * len(coefficients) == self.dim:
+            terms = {2 * k: to_scalar(c) for k, c in enumerate(coefficients)}
+            return tidy_element(self, with_real_coefficients(self._definition, terms))
         if len(coefficients) != self.dim:
             raise InputError(f"Expected {self.dim} coefficients, got {len(coefficients)}.")
         return tidy_element(self, dict(enumerate(map(to_real_scalar, coefficients))))
 
     def _names_generators(self, expr: sp.Expr) -> bool:
-        named = [s for s in variables(expr) if identity(s) in self._definition.generator_names]
+        named = [s for s in variables(expr) if identity(s) in self.generator_names]
         if len(named) > 1:
             require_noncommutative(named)
         return bool(names_elements(expr, self._vocabulary)) or not expr.is_commutative
 
     @cached_property
     def _vocabulary(self) -> dict[str, Element | sp.Symbol]:
-        words = dict(zip(self._definition.generator_names, self.generators))
+        words = dict(zip(self._definition.generator_names, all_generators(self)))
         for k, monomial in enumerate(self._definition.basis_names or ()):
             words.setdefault(monomial_text(monomial), self.basis[k])
         words |= {str(symbol): symbol for symbol in self.parameters}
+        if self._definition.is_complex:
+            if self._definition.generator_names[-1] == "I":
+                del words["I"]  # as a number, it may stand in exp(I pi/3)
+            words |= imaginary_names(words)
         return {name: value for name, value in words.items() if is_name(name)}
 
     def _facts(self) -> list[tuple[str, str]]:
         basis = [monomial_text(self._definition.basis_name(k)) for k in range(min(self.dim, 16))]
         facts = [
-            ("generators", listing(self._definition.generator_names, 16)),
+            ("generators", listing(self.generator_names, 16)),
+            ("scalars", "complex" * self._definition.is_complex),
             (
                 "relations",
                 listing([shortened(r.text, 60) for r in self._definition.relations or ()], 6),

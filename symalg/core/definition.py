@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -20,6 +21,21 @@ from .involution import Involution, derive_involution
 from .words import Relation, word_monomial
 
 
+class Square(NamedTuple):
+    """Marks the algebra of square matrices over `entries`."""
+
+    size: int
+    entries: Definition
+    is_shown: bool = False  # elements that were given as rows print as rows
+
+
+class GivenMatrices(NamedTuple):
+    """The matrices that the generators came from, for reading others like them."""
+
+    generators: Sequence[sp.ImmutableMatrix]
+    as_group: bool  # the basis is the group that they generate, not a basis of their span
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Definition:
     """It holds no elements, only vectors over `table.field`. Two built alike are equal."""
@@ -33,6 +49,11 @@ class Definition:
     assumptions: Sequence[sp.Expr] = ()
     permutations: Sequence[list[int]] = ()  # of a permutation group, one per basis element
     metric: Sequence[Sequence[sp.Expr]] | None = None  # where the basis is wedge products
+    # With complex scalars the last generator is a central i, and the basis is b, i·b, b′, i·b′, …
+    is_complex: bool = False
+    real_form: Definition | None = None  # what was complexified
+    square: Square | None = None
+    matrices: GivenMatrices | None = None
     source: object = None  # the galgebra Ga that this instance was made from
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -47,7 +68,8 @@ class Definition:
         )
         names = tuple(self.generator_names), tuple(self.basis_names or ())
         parameters = frozenset(map(identity, self.parameters))
-        return self.table.key, parameters, names, declared, tuple(map(tuple, self.permutations))
+        group = tuple(map(tuple, self.permutations))
+        return self.table.key, parameters, names, declared, group, self.is_complex
 
     @cached_property
     def _hash(self) -> int:
@@ -73,6 +95,11 @@ class Definition:
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return self.table.field.parameters
+
+    @property
+    def given_names(self) -> Sequence[str]:
+        """The generators' names, without that of a complex scalar i."""
+        return self.generator_names[: len(self.generator_names) - self.is_complex]
 
     def basis_name(self, index: int) -> Monomial:
         if self.basis_names is not None:
@@ -162,3 +189,8 @@ def definition_of(algebra: Defined) -> Definition:
 
 def table_of(algebra: Defined) -> ActionTable:
     return algebra._definition.table
+
+
+def imaginary_names(taken: Collection[str]) -> dict[str, sp.Expr]:
+    """What stands for the complex unit in text."""
+    return {name: sp.I for name in "iI" if name not in taken}

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, SupportsIndex
+from numbers import Integral
+from typing import TYPE_CHECKING, NoReturn, SupportsIndex, overload
 
-import numpy as np
 import sympy as sp
 
 from ..base.arguments import integer
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..base.messages import shortened
-from ..exact.number_text import brief
+from ..exact.atoms import variables
+from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..exact.symbols import SymbolConflict, renaming
 from ..scalars.reading import (
     ScalarLike,
+    Symbolic,
     is_scalar,
-    to_real_scalar,
 )
 from ..scalars.substitutions import (
     Substitutions,
@@ -25,23 +26,33 @@ from ..scalars.substitutions import (
 )
 from ..scalars.tidying import nonzero_conditions
 from ..scalars.zero import is_zero
-from ..text.latex import sum_latex
-from ..text.printing import sum_text
 from .definition import Definition, definition_of, table_of
-from .grades import grades
+from .display import as_latex, as_text
+from .grades import graded_product, grades
 from .inversion import inverse_or_witness
-from .single_values import SingleValue
+from .single_values import SingleValue, missing_attribute
 from .terms import (
     Terms,
     add_terms,
     combine,
     multiply_terms,
-    named_terms,
+    read_scalar,
+    scale_terms,
     terms_are_equal,
     terms_hash,
     tidy_terms,
 )
-from .words import power
+from .verbs import (
+    Argument,
+    Verb,
+    apply_verb,
+    calculus_arguments,
+    map_coefficients,
+    only_symbol,
+    root_of_trace,
+    scalar_value,
+)
+from .words import power, with_i_as_letter
 
 if TYPE_CHECKING:
     from .algebra import Algebra
@@ -53,8 +64,11 @@ _SHOWN_TERMS = 64
 class Element(SingleValue):
     """An element of an algebra, with exact or symbolic coefficients. Make one with ``A(...)``.
 
-    It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``, and ``x[k]`` is a
-    coefficient. A Python float stands for the decimal that it prints as. Symbols stand for real
+    It has ``+ - * / **`` and ``==``; ``x / y`` is ``x * y.inverse()``, and ``x[b]`` is the
+    coefficient of a basis element, given as such, by name or by index. In a Clifford algebra
+    ``^``, ``|`` and ``~`` are the wedge, the inner product and reversion, as in galgebra.
+
+    A Python float stands for the decimal that it prints as. Symbols stand for real
     numbers, and symbols of one name are the same whatever their assumptions.
 
     Examples
@@ -92,12 +106,19 @@ class Element(SingleValue):
         denominators = [sp.denom(sp.together(value)) for value in self._terms.values()]
         return nonzero_conditions([*self._algebra.assumptions, *denominators])
 
-    def __getitem__(self, index: SupportsIndex) -> sp.Expr:
-        if not hasattr(index, "__index__"):
-            raise InputTypeError(
-                f"An element takes one integer index, not {brief(index)}. Slice x.coefficients."
-            )
-        return self._terms.get(range(self._algebra.dim)[index], sp.S.Zero)
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """The symbols in the coefficients."""
+        return set().union(*map(variables, self._terms.values()))
+
+    @overload
+    def __getitem__(self, index: tuple[int, int]) -> Element: ...
+    @overload
+    def __getitem__(self, index: SupportsIndex | Element | str) -> sp.Expr: ...
+    def __getitem__(self, index: SupportsIndex | Element | str | tuple[int, int]) -> object:
+        from .indexing import coefficient, entry
+
+        return entry(self, index) if isinstance(index, tuple) else coefficient(self, index)
 
     def subs(
         self, values: Substitutions | None = None, *new: ScalarLike | str, **named: ScalarLike | str
@@ -114,16 +135,25 @@ class Element(SingleValue):
             result = substitute_in(result, step)
         return result
 
-    def _coerce(self, other: object) -> Element | None:
-        if isinstance(other, Element):
-            require_member(self._algebra, other)
-            return other
-        return self._algebra.one * to_real_scalar(other) if is_scalar(other) else None
+    def _like(self, terms: Terms) -> Element:
+        return Element(self._algebra, terms)
 
-    def __add__(self, other: Element | ScalarLike) -> Element:
-        if (right := self._coerce(other)) is None:
+    def _paired(self, other: object) -> tuple[Element, Element] | None:
+        """Both operands in one algebra."""
+        if not isinstance(other, Element):
+            return (self, self._algebra.one * other) if is_scalar(other) else None
+        theirs = other._definition
+        prefers_theirs = theirs.real_form == self._definition or (
+            theirs.square and theirs.square.is_shown
+        )
+        host = other._algebra if prefers_theirs else self._algebra
+        return as_member(host, self), as_member(host, other)
+
+    def __add__(self, other: Element | ScalarLike | complex) -> Element:
+        if (pair := self._paired(other)) is None:
             return NotImplemented
-        return Element(self._algebra, add_terms(self._definition, self._terms, right._terms))
+        left, right = pair
+        return left._like(add_terms(left._definition, left._terms, right._terms))
 
     __radd__ = __add__
 
@@ -133,54 +163,87 @@ class Element(SingleValue):
     def __pos__(self) -> Element:
         return self
 
-    def __sub__(self, other: Element | ScalarLike) -> Element:
-        return NotImplemented if (right := self._coerce(other)) is None else self + -right
+    def __sub__(self, other: Element | ScalarLike | complex) -> Element:
+        return NotImplemented if (pair := self._paired(other)) is None else pair[0] + -pair[1]
 
-    def __rsub__(self, other: ScalarLike) -> Element:
+    def __rsub__(self, other: ScalarLike | complex) -> Element:
         return (-self).__add__(other)
 
-    def __mul__(self, other: Element | ScalarLike) -> Element:
-        algebra = self._algebra
+    def __mul__(self, other: Element | ScalarLike | complex) -> Element:
         if is_scalar(other):
-            scale = to_real_scalar(other)
-            return tidy_element(algebra, {k: scale * value for k, value in self._terms.items()})
-        if not isinstance(other, Element):
+            scale = read_scalar(self._definition, other)
+            return self._like(scale_terms(self._definition, scale, self._terms))
+        if (pair := self._paired(other)) is None:
             return NotImplemented
-        require_member(algebra, other)
-        return Element(algebra, multiply_terms(self._definition, self._terms, other._terms))
+        left, right = pair
+        return left._like(multiply_terms(left._definition, left._terms, right._terms))
 
-    def __rmul__(self, other: ScalarLike) -> Element:
+    def __rmul__(self, other: ScalarLike | complex) -> Element:
         return self * other if is_scalar(other) else NotImplemented
 
-    def __truediv__(self, other: Element | ScalarLike) -> Element:
+    def __truediv__(self, other: Element | ScalarLike | complex) -> Element:
         if is_scalar(other):
-            if is_zero(divisor := to_real_scalar(other), unknown=False):
+            if is_zero(divisor := read_scalar(self._definition, other), unknown=False):
                 raise NotInvertibleError("Division by zero.")
             return self * (1 / divisor)
         return self * other.inverse() if isinstance(other, Element) else NotImplemented
 
-    def __rtruediv__(self, other: ScalarLike) -> Element:
+    def __rtruediv__(self, other: ScalarLike | complex) -> Element:
         return self.inverse() * other if is_scalar(other) else NotImplemented
 
-    def __pow__(self, exponent: int | np.integer) -> Element:
-        if isinstance(exponent, int | sp.Integer) and exponent < 0:
-            return self.inverse() ** -int(exponent)
-        exponent = integer(exponent, "The exponent")
-        return power(self, exponent, self._algebra.one, lambda x: x._terms.values())
+    def __pow__(self, exponent: ScalarLike) -> Element:
+        if isinstance(exponent, bool) or not isinstance(exponent, Integral):
+            from ..calculus.closed_forms import real_power
+
+            return real_power(self, exponent)
+        base = self.inverse() if (count := int(exponent)) < 0 else self
+        return power(base, abs(count), self._algebra.one, lambda x: x._terms.values())
+
+    def _graded(self, other: object, kept: Callable[[int, int], int | None]) -> Element:
+        if (pair := self._paired(other)) is None:
+            return NotImplemented
+        left, right = pair
+        return left._like(graded_product(left._definition, left._terms, right._terms, kept))
+
+    def __xor__(self, other: Element | ScalarLike | complex) -> Element:
+        return self._graded(other, lambda r, s: r + s)
+
+    def __or__(self, other: Element | ScalarLike | complex) -> Element:
+        return self._graded(other, lambda r, s: abs(r - s) if r and s else None)
+
+    # Only scalars come here, and they commute.
+    __rxor__, __ror__ = __xor__, __or__
+
+    def __invert__(self) -> Element:
+        return self.reversion()
+
+    def __abs__(self) -> sp.Expr:
+        return root_of_trace(self._definition, (self.star() * self)._terms)
+
+    _eval_Abs = __abs__
+
+    def __complex__(self) -> complex:
+        value = scalar_value(self._definition, self._terms)
+        if value is None or not value.is_number:
+            raise InputTypeError(
+                f"{shortened(repr(self), 80)} is not a plain number. Take a coefficient with x[b], "
+                "and give its symbols values."
+            )
+        return to_complex(value)
+
+    def __float__(self) -> float:
+        if (number := complex(self)).imag:
+            raise InputTypeError(f"{self} is not real. Use complex(x).")
+        return number.real
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Element):
-            right = other if other._algebra == self._algebra else None
-        else:
-            try:
-                right = self._coerce(other)
-            except SymbolConflict:
-                raise
-            except InputError:
-                right = None
-        if right is None:
-            return NotImplemented
-        return terms_are_equal(self._terms, right._terms)
+        try:
+            pair = self._paired(other)
+        except SymbolConflict:
+            raise
+        except InputError:
+            pair = None
+        return NotImplemented if pair is None else terms_are_equal(pair[0]._terms, pair[1]._terms)
 
     def __hash__(self) -> int:
         return terms_hash(self._definition, self._terms)
@@ -213,7 +276,12 @@ class Element(SingleValue):
             Its `witness` is a non-zero y with ``self * y == 0``. An element with floats is also
             refused, with no witness, if their rounding alone could make it a zero divisor.
         """
-        terms, is_inverse = inverse_or_witness(self._definition, self._terms)
+        if self._is_symbolic():
+            from ..structure.adjugates import symbolic_inverse_or_witness
+
+            terms, is_inverse = symbolic_inverse_or_witness(self)
+        else:
+            terms, is_inverse = inverse_or_witness(self._definition, self._terms)
         result = Element(self._algebra, terms)
         if is_inverse:
             return result
@@ -223,23 +291,96 @@ class Element(SingleValue):
             witness=result,
         )
 
-    def exp(self) -> Element:
-        """The exponential, in floats."""
+    def _is_symbolic(self) -> bool:
+        return bool(self._algebra.parameters or self.free_symbols)
+
+    def exp(self, exact: bool = False) -> Element:
+        """The exponential: in floats, or in closed form if `exact` or if there are symbols."""
+        from ..calculus.closed_forms import exact_exp
         from ..linalg.matrix_functions import expm
 
-        return expm(self)
+        return exact_exp(self) if exact or self._is_symbolic() else expm(self)
 
-    def log(self) -> Element:
-        """The principal logarithm, in floats; of −1 in ℂ or ℍ, πi. See `linalg.logm`."""
+    def log(self, exact: bool = False) -> Element:
+        """The principal logarithm, exact as in `exp`. Of −1 in ℂ or ℍ it is πi."""
+        from ..calculus.closed_forms import exact_log
         from ..linalg.matrix_functions import logm
 
-        return logm(self)
+        return exact_log(self) if exact or self._is_symbolic() else logm(self)
 
-    def sqrt(self) -> Element:
-        """The principal square root, in floats; of −1 in ℂ or ℍ, i. See `linalg.sqrtm`."""
+    def sqrt(self, exact: bool = False) -> Element:
+        """The principal square root, exact as in `exp`. Of −1 in ℂ or ℍ it is i."""
+        from ..calculus.closed_forms import exact_sqrt
         from ..linalg.matrix_functions import sqrtm
 
-        return sqrtm(self)
+        return exact_sqrt(self) if exact or self._is_symbolic() else sqrtm(self)
+
+    def trace(self) -> sp.Expr:
+        """The trace of the block diagonal of ``iso(x)``, with each ℂ block beside its conjugate.
+
+        With complex scalars it is that of ``iso(x)`` alone; with a radical, that of the quotient.
+        """
+        from ..structure.characteristic import reduced_trace
+
+        return reduced_trace(self)
+
+    def det(self) -> sp.Expr:
+        """The determinant of the same matrix as in `trace`."""
+        from ..structure.characteristic import determinant
+
+        return determinant(self)
+
+    def charpoly(self, variable: sp.Symbol | str | None = None) -> sp.Poly:
+        """The characteristic polynomial of the same matrix as in `trace`, by default in lambda."""
+        from ..structure.characteristic import characteristic_polynomial
+
+        return characteristic_polynomial(self, variable)
+
+    def _with_verb(self, verb: Verb, *arguments: object, **options: object) -> Element:
+        return self._like(apply_verb(self._definition, self._terms, verb, *arguments, **options))
+
+    def applyfunc(self, function: Callable[[sp.Expr], ScalarLike | complex]) -> Element:
+        """The function on every coefficient; with complex scalars, on the complex ones."""
+        return self._like(map_coefficients(self._definition, self._terms, function))
+
+    def simplify(self, **options: object) -> Element:
+        """SymPy's `simplify` on each coefficient."""
+        return self._with_verb(sp.simplify, **options)
+
+    def trigsimp(self, **options: object) -> Element:
+        """SymPy's `trigsimp` on each coefficient."""
+        return self._with_verb(sp.trigsimp, **options)
+
+    _eval_simplify, _eval_trigsimp = simplify, trigsimp
+
+    def expand(self, **options: object) -> Element:
+        """SymPy's `expand` on each coefficient."""
+        return self._with_verb(sp.expand, **options)
+
+    def factor(self, *symbols: Argument, **options: object) -> Element:
+        """SymPy's `factor` on each coefficient."""
+        return self._with_verb(sp.factor, *symbols, **options)
+
+    def diff(self, *symbols: Argument, **options: object) -> Element:
+        """The derivative, with the arguments of SymPy's `diff`."""
+        given = calculus_arguments(self._definition, self._terms, symbols)
+        return self._with_verb(sp.diff, *given, **options)
+
+    def integrate(self, *limits: Argument, **options: object) -> Element:
+        """The integral, with the arguments of SymPy's `integrate`."""
+        given = calculus_arguments(self._definition, self._terms, limits)
+        return self._with_verb(sp.integrate, *given, **options)
+
+    def series(
+        self, x: Symbolic | str | None = None, x0: ScalarLike = 0, n: int = 6, dir: str = "+"
+    ) -> Element:
+        """SymPy's `series` of each coefficient, which ends in its order term."""
+        symbol = only_symbol(self._terms) if x is None else x
+        return self._with_verb(sp.series, symbol, x0, n=integer(n, "n"), dir=dir)
+
+    def evalf(self, n: int = 15, subs: Substitutions | None = None, **options: object) -> Element:
+        """The coefficients as floats of `n` digits, after `subs` if that is given."""
+        return self.subs(subs)._with_verb(sp.N, n=integer(n, "n", least=1), **options)
 
     def pinv(self) -> Element:
         """The Moore–Penrose pseudoinverse, in floats."""
@@ -270,19 +411,21 @@ class Element(SingleValue):
         return self.reversion().grade_involution()
 
     def __str__(self) -> str:
-        return sum_text(named_terms(self._definition, self._terms))
+        return as_text(self._definition, self._terms)
 
     def __repr__(self) -> str:
-        hidden = len(self._terms) - _SHOWN_TERMS
-        rest = f" + … ({hidden} more terms)" if hidden > 0 else ""
-        return sum_text(named_terms(self._definition, self._terms, _SHOWN_TERMS)) + rest
+        return as_text(self._definition, self._terms, _SHOWN_TERMS)
 
     def _latex(self, printer: object = None) -> str:
-        return sum_latex(named_terms(self._definition, self._terms))
+        return as_latex(self._definition, self._terms)
 
     def _repr_latex_(self) -> str:
-        rest = r" + \dots" if len(self._terms) > _SHOWN_TERMS else ""
-        return f"${sum_latex(named_terms(self._definition, self._terms, _SHOWN_TERMS))}{rest}$"
+        return f"${as_latex(self._definition, self._terms, _SHOWN_TERMS)}$"
+
+    if not TYPE_CHECKING:  # a type checker would take it to mean that every attribute exists
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise missing_attribute(name)
 
 
 def terms_of(x: Element) -> Terms:
@@ -301,6 +444,8 @@ def from_vector(algebra: Algebra, vector: Vector) -> Element:
 def from_words(algebra: Algebra, polynomial: Mapping[str, sp.Expr]) -> Element:
     """A polynomial in the generators, with SymPy coefficients."""
     table = table_of(algebra)
+    if definition_of(algebra).is_complex:
+        polynomial = with_i_as_letter(polynomial, chr(table.generator_count - 1))
     parts = ((value, table.evaluate({word: table.field.one})) for word, value in polynomial.items())
     return Element(algebra, combine(definition_of(algebra), parts))
 
@@ -313,3 +458,20 @@ def require_member(algebra: Algebra, x: Element) -> None:
         )
     if x.algebra.parameters != algebra.parameters:
         renaming(x.algebra.parameters, algebra.parameters)  # refuses a contradiction
+
+
+def as_member(algebra: Algebra, x: Element) -> Element:
+    """`x` belongs to this algebra, or to the one that it is the complexification of."""
+    if x.algebra is algebra:
+        return x
+    if definition_of(algebra).real_form == definition_of(x.algebra):
+        return tidy_element(algebra, {2 * k: value for k, value in x._terms.items()})
+    require_member(algebra, x)
+    is_alike = x.algebra.parameters == algebra.parameters
+    return Element(algebra, x._terms) if is_alike else tidy_element(algebra, x._terms)
+
+
+def all_generators(algebra: Algebra) -> tuple[Element, ...]:
+    """With complex scalars, i comes last."""
+    table = table_of(algebra)
+    return tuple(from_vector(algebra, table.generator(g)) for g in range(table.generator_count))

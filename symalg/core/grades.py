@@ -1,30 +1,57 @@
-"""Recognises a Clifford algebra on a basis of blades, however it was built."""
+"""Grades in a Clifford algebra on a basis of blades, however it was built."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 from ..base.errors import InputError
 from ..exact.sparse import combination
 from .definition import Definition
+from .terms import Terms, add_terms, multiply_terms
+
+
+def grades(algebra: Definition) -> tuple[int, ...]:
+    if algebra.real_form is not None:
+        return tuple(grade for grade in grades(algebra.real_form) for _ in "ri")
+    return _own_grades(algebra)
 
 
 @lru_cache(maxsize=16)
-def grades(algebra: Definition) -> tuple[int, ...]:
-    table = algebra.table
+def _own_grades(algebra: Definition) -> tuple[int, ...]:
+    table, count = algebra.table, len(algebra.given_names)
     is_clifford = table.dim == 2**table.generator_count and len(table.unit) == 1
-    for a, b in combinations_with_replacement(range(table.generator_count), 2):
+    scalars = {k ^ n for k in table.unit for n in range(1 + algebra.is_complex)}
+    for a, b in combinations_with_replacement(range(count), 2):
         if not is_clifford:
             break
         both_orders = ((1, table.apply(g, table.generator(h))) for g, h in [(a, b), (b, a)])
         anticommutator = combination(both_orders)
         # Words are blades only for orthogonal generators; a known metric comes with wedge products.
         may_be_scalar = a == b or algebra.metric is not None
-        is_clifford = set(anticommutator) <= (set(table.unit) if may_be_scalar else set())
+        is_clifford = set(anticommutator) <= (scalars if may_be_scalar else set())
     if not is_clifford:
         raise InputError(
             f"Grades need a Clifford algebra on a basis of blades, and {algebra} is not one. "
             "Use clifford(), from_galgebra(), or anticommuting generators with scalar squares."
         )
-    return tuple(max(map(len, table.spelling(k))) for k in range(table.dim))
+    spellings = map(table.spelling, range(table.dim))
+    return tuple(max(len(word) - word.count(chr(count)) for word in s) for s in spellings)
+
+
+def graded_product(
+    algebra: Definition, left: Terms, right: Terms, kept: Callable[[int, int], int | None]
+) -> Terms:
+    """Of the product of grades r and s, the part of grade `kept(r, s)`."""
+    grade_of, total = grades(algebra), Terms()
+
+    def parts(terms: Terms) -> dict[int, Terms]:
+        found = {grade_of[k] for k in terms}
+        return {r: {k: v for k, v in terms.items() if grade_of[k] == r} for r in sorted(found)}
+
+    for (r, x), (s, y) in product(parts(left).items(), parts(right).items()):
+        if (wanted := kept(r, s)) in grade_of:
+            full = multiply_terms(algebra, x, y).items()
+            total = add_terms(algebra, total, {k: v for k, v in full if grade_of[k] == wanted})
+    return total

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import getitem
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -52,7 +50,11 @@ class MultiplicationTable(Sequence[tuple[Element, ...]]):
         basis = self.algebra.basis
         if isinstance(index, tuple):
             row, column, *rest = index
-            return reduce(getitem, rest, basis[row] * basis[column])
+            product = basis[row] * basis[column]
+            if not rest:
+                return product
+            (k,) = rest
+            return product[k]
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
         return tuple(basis[index] * right for right in basis)

@@ -87,6 +87,9 @@ class RewritingSystem:
             del by_length[length]
         return result
 
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        return self._normal_form(polynomial, set())
+
     def left_multiples(self, words: Sequence[str], count: int) -> dict[str, Polynomial]:
         """The normal form of each generator times each of the normal `words`.
 

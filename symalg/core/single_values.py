@@ -1,9 +1,11 @@
-"""What makes an exact element one value, and not a sequence or a real number, to NumPy."""
+"""What makes an exact element one value, and no sequence or real number, to NumPy and SymPy."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from inspect import unwrap
 
 import numpy as np
+import sympy as sp
 
 from ..base.errors import InputTypeError
 
@@ -13,10 +15,38 @@ _MISLEADING = (
     *(np.transpose, np.flip, np.roll, np.size),
 )
 
+_SYMPY_ADVICE = (
+    "An element of an algebra is no SymPy expression. Use its own methods, such as x.factor(), "
+    "x.integrate(t), x.exp(), x.sqrt() or x == y; x.applyfunc(f) for any function f of the "
+    "coefficients; and matrix_algebra(n, A)(rows) for a matrix."
+)
+
+
+class _NotSympifiable(InputTypeError, sp.SympifyError):
+    def __str__(self) -> str:
+        return _SYMPY_ADVICE
+
+
+class _NotAnExpression(InputTypeError, AttributeError):
+    """SymPy asked an element for something that only its own expressions have."""
+
 
 class SingleValue:
     __slots__ = ()
     __array_ufunc__ = None  # NumPy scalars on the left defer to us
+
+    @property
+    def __sympy__(self) -> bool:
+        """Any value but None makes `sympify` pass the element on, so that its methods are called.
+
+        It must not get into an expression or a matrix, where SymPy would let it commute. Only the
+        caller tells those cases apart.
+        """
+        sympify = sys._getframe(1)
+        user = sympify.f_back.f_globals.get("__name__", "") if sympify.f_back else ""
+        if sympify.f_locals.get("strict") or user.startswith("sympy.matrices"):
+            raise _NotSympifiable(_SYMPY_ADVICE)
+        return False  # True would make `sympy.S.One == x` False
 
     def __array_function__(
         self,
@@ -33,3 +63,11 @@ class SingleValue:
         if (plain := unwrap(function)) is function:
             return NotImplemented
         return plain(*args, **kwargs)
+
+
+def missing_attribute(name: str) -> Exception:
+    if name.startswith("__") or not hasattr(sp.Expr, name):
+        return AttributeError(f"'Element' object has no attribute {name!r}")
+    # SymPy's tree walks would swallow an AttributeError for `args`, and skip the coefficients.
+    error = InputTypeError if name == "args" else _NotAnExpression
+    return error(f"There is no {name!r}. {_SYMPY_ADVICE}")

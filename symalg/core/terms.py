@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from ..exact.atoms import atoms_of, replaced, variables
+from ..exact.atoms import atoms_of
 from ..exact.fields import field_of
 from ..exact.sparse import Vector
-from ..exact.symbols import identity, renaming
-from ..scalars.reading import require_real_somewhere
+from ..exact.symbols import renaming
+from ..scalars.reading import real_parts_of, require_real_somewhere, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy, visibly_real
 from ..scalars.zero import are_equal, rational_constant
-from ..text.printing import Monomial
 from .action_table import ActionTable
 from .definition import Definition
 
@@ -45,6 +44,39 @@ def combine(algebra: Definition, parts: Iterable[tuple[sp.Expr, Vector]]) -> Ter
         for k, value in vector.items():
             sums[k].append(scale * algebra.field.to_sympy(value))
     return tidy_terms(algebra, {k: sp.Add(*summands) for k, summands in sums.items()})
+
+
+def complex_terms(algebra: Definition, terms: Terms) -> Terms:
+    """With complex scalars: the complex coefficient of every other basis element."""
+    assert algebra.is_complex
+    pairs = sorted({k // 2 for k in terms})
+    zero = sp.S.Zero
+    return {k: terms.get(2 * k, zero) + sp.I * terms.get(2 * k + 1, zero) for k in pairs}
+
+
+def read_scalar(algebra: Definition, value: object) -> sp.Expr:
+    return to_scalar(value) if algebra.is_complex else to_real_scalar(value)
+
+
+def with_real_coefficients(algebra: Definition, terms: Terms) -> Terms:
+    """From terms whose coefficients may be complex, if the algebra's scalars are."""
+    if not algebra.is_complex:
+        return terms
+    real: Terms = {}
+    for k, value in terms.items():
+        a, b = real_parts_of(value)
+        for index, part in ((k, a), (k ^ 1, -b if k % 2 else b)):
+            if part != 0:
+                real[index] = real.get(index, 0) + part
+    return real
+
+
+def scale_terms(algebra: Definition, scale: sp.Expr, terms: Terms) -> Terms:
+    real, imaginary = real_parts_of(scale) if algebra.is_complex else (scale, 0)
+    scaled = {k: real * value for k, value in terms.items()}
+    for k, value in terms.items() if imaginary != 0 else ():
+        scaled[k ^ 1] = scaled.get(k ^ 1, 0) + imaginary * (-value if k % 2 else value)
+    return tidy_terms(algebra, scaled)
 
 
 def add_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
@@ -81,6 +113,9 @@ def terms_hash(algebra: Definition, terms: Terms) -> int:
     found = ((k, rational_constant(value)) for k, value in terms.items())
     rationals = {k: value for k, value in found if value}
     unit = algebra.field.write(algebra.table.unit)
+    if algebra.is_complex and not any(k % 2 for k in [*rationals, *unit]):
+        # As in the algebra that was complexified, whose elements are equal to these.
+        rationals, unit = ({k // 2: value for k, value in v.items()} for v in (rationals, unit))
     scale = rationals.get(min(unit), sp.S.Zero) / unit[min(unit)]
     if not rationals or rationals == {k: scale * value for k, value in unit.items()}:
         return hash(scale)
@@ -91,18 +126,3 @@ def in_one_field(algebra: Definition, terms: Terms) -> tuple[ActionTable, Vector
     """The table over a field that holds the coefficients, and the vector over that field."""
     field = field_of(terms.values(), algebra.field, opaque=True)
     return algebra.table.over(field), field.read(terms.items())
-
-
-def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
-    """For display: a scalar symbol must not look like the element of the same name."""
-    if value.is_Number:
-        return value
-    clashes = (s for s in variables(value) if identity(s) in names)
-    return replaced(value, {s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
-
-
-def named_terms(
-    algebra: Definition, terms: Terms, most: int | None = None
-) -> list[tuple[sp.Expr, Monomial]]:
-    shown = sorted(terms)[:most]
-    return [(set_apart(terms[k], algebra.element_names), algebra.basis_name(k)) for k in shown]

@@ -5,7 +5,7 @@ A word is a string whose characters are generator numbers, so searching and slic
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
@@ -16,6 +16,7 @@ from ..base.limits import check_limit
 from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..scalars.growth import check_nesting, check_product
+from ..scalars.reading import real_parts_of
 from ..text.printing import Monomial
 
 Value = TypeVar("Value")
@@ -85,7 +86,10 @@ class FreeElement:
 
     _op_priority = 20.0
 
-    def __init__(self, terms: dict[str, sp.Expr]) -> None:
+    def __init__(
+        self, terms: dict[str, sp.Expr], invert: Callable[[FreeElement], FreeElement] | None = None
+    ) -> None:
+        self.invert = invert  # where negative powers are allowed
         self.terms = {word: value for word, value in terms.items() if value != 0}
 
     @classmethod
@@ -96,7 +100,7 @@ class FreeElement:
         terms = dict(self.terms)
         for word, value in self.of(other).terms.items():
             terms[word] = terms.get(word, 0) + value
-        return FreeElement(terms)
+        return FreeElement(terms, self.invert)
 
     __radd__ = __add__
 
@@ -113,15 +117,25 @@ class FreeElement:
             for v, b in right.items():
                 product[u + v] = product.get(u + v, 0) + a * b
         check_nesting(product.values())
-        return FreeElement(product)
+        return FreeElement(product, self.invert)
 
     __rmul__ = __mul__
 
     def __pow__(self, exponent: int) -> FreeElement:
         if exponent < 0:
-            raise InputError(
-                "Relations cannot divide by a generator. Multiply through, or add a generator y "
-                "for the inverse of x with x*y = y*x = 1."
-            )
+            if self.invert is None:
+                raise InputError("These relations cannot hold the inverse of a generator.")
+            return self.invert(self) ** -exponent
         check_limit("max_word_length", exponent, f"The exponent {brief(exponent)}")
-        return power(self, exponent, self.of(sp.S.One), lambda x: x.terms.values())
+        return power(
+            self, exponent, FreeElement({"": sp.S.One}, self.invert), lambda x: x.terms.values()
+        )
+
+
+def with_i_as_letter(polynomial: Mapping[str, sp.Expr], letter: str) -> dict[str, sp.Expr]:
+    """A polynomial with complex coefficients as one with real ones, for a central generator i."""
+    real: dict[str, sp.Expr] = {}
+    for word, value in polynomial.items():
+        for spelled, part in zip((word, word + letter), real_parts_of(value)):
+            real[spelled] = real.get(spelled, 0) + part
+    return {word: value for word, value in real.items() if value != 0}

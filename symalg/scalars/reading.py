@@ -24,6 +24,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..base.errors import InputError, InputTypeError
+from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
@@ -36,7 +37,6 @@ from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_poi
 from .tidying import tidy, visibly_real
 from .zero import is_zero
 
-_COMPLEX_HINT = "These are real algebras: for complex coefficients use tensor(A, complexes())."
 _POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.log: sp.Id}
 
 
@@ -102,7 +102,7 @@ def require_real_somewhere(values: Iterable[sp.Expr]) -> None:
         shown = " and ".join(sorted(map(brief, cuts))[:4])
         raise InputTypeError(
             f"Symbols stand for real numbers, and none were found that make {shown} real. "
-            f"Check the signs, or substitute values. {_COMPLEX_HINT}"
+            f"Check the signs, or substitute values. {COMPLEX_HINT}"
         )
 
 
@@ -159,7 +159,7 @@ def _checked_real(scalar: sp.Expr) -> sp.Expr:
     for symbol in filter(is_declared_complex, variables(scalar) | scalar.atoms(AppliedUndef)):
         raise InputTypeError(
             f"Symbols stand for real numbers, and {symbol} is declared not to be one. "
-            f"{_COMPLEX_HINT}"
+            f"{COMPLEX_HINT}"
         )
     require_real_somewhere([scalar])
     if _has_real_atoms(scalar):
@@ -168,7 +168,7 @@ def _checked_real(scalar: sp.Expr) -> sp.Expr:
     if not is_zero(difference, unknown=False):
         constants = (replaced(scalar, point) for point in islice(real_points([scalar]), 2))
         if not is_zero(difference, unknown=True) or any(map(is_evidently_complex, constants)):
-            raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {_COMPLEX_HINT}")
+            raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {COMPLEX_HINT}")
     is_rewritten = is_algebraic(scalar) or scalar.has(sp.I, sp.CRootOf)
     return _in_real_atoms(scalar) if is_rewritten else scalar
 
@@ -186,3 +186,14 @@ def to_exact_real(value: object) -> sp.Expr:
     # SymPy is slow on complex roots, and rewrites these parts whenever it copies them.
     parts = filter(is_algebraic, real.atoms(sp.re, sp.im))
     return real.xreplace({part: as_real_root(part) for part in parts})
+
+
+def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The real and imaginary parts of a result of `to_scalar`, as real coefficients."""
+    if scalar.is_Number:
+        return scalar, sp.S.Zero
+    real, imaginary = scalar.as_independent(sp.I, as_Add=True)
+    imaginary = sp.Add(*(term / sp.I for term in sp.Add.make_args(imaginary)))
+    if not (_has_real_atoms(real) and _has_real_atoms(imaginary)):
+        real, imaginary = real_and_imaginary(scalar)
+    return to_real_scalar(real), to_real_scalar(imaginary)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 import sympy as sp
@@ -11,7 +11,7 @@ from ..base.errors import InputError, InputTypeError
 from ..exact.atoms import is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
-from .reading import ScalarLike, Symbolic, is_scalar, to_real_scalar
+from .reading import ScalarLike, Symbolic, is_scalar
 from .zero import is_zero
 
 Substitutions: TypeAlias = (
@@ -81,13 +81,15 @@ def matched(
     return replacements
 
 
-def substituted(value: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+def substituted(
+    value: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr], read: Callable[[sp.Expr], sp.Expr]
+) -> sp.Expr:
     if value.is_Number or not replacements:
         return value
     denominator = sp.denom(sp.together(value)).subs(replacements, simultaneous=True)
     if is_zero(denominator, unknown=False):
         raise InputError(f"These values make the denominator of {brief(value)} zero.")
     try:
-        return to_real_scalar(value.subs(replacements, simultaneous=True))
+        return read(value.subs(replacements, simultaneous=True))
     except InputError as error:
         raise type(error)(f"These values do not suit {brief(value)}. {error}") from None

@@ -27,9 +27,9 @@ from .tokens import Token, parse_error, tokenize
 Parsed: TypeAlias = Any  # any mix of SymPy scalars and what the names stand for
 
 _FUNCTIONS = {"cbrt": lambda x: sp.real_root(x, 3)} | {
-    name: getattr(sp, name) for name in ("sqrt", "cos", "sin", "tan", "cot", "sec", "csc")
+    name: getattr(sp, name) for name in ("sqrt", "cos", "sin", "tan", "cot", "sec", "csc", "exp")
 }
-_YIELDING = ("tan", "cot", "sec", "csc")  # to a product of names with the same letters
+_YIELDING = ("tan", "cot", "sec", "csc", "exp")  # to a product of names with the same letters
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "GoldenRatio": sp.GoldenRatio}
 _STARTS_FACTOR = ("name", "(", "[", "{", "√")
 _MAX_DIGITS = 4000  # Python refuses to read longer integers
@@ -110,9 +110,10 @@ class _Parser:
         is_power = start is last or last.kind in ("number", "superscript")
         if not (start.text in self.names and is_power and following.kind == "name" and is_joined):
             return
-        # A relation cannot divide by a generator, which leaves one reading.
+        # In a relation, x/ab with a parameter a and a generator b is b·x/a.
         is_scalar_next = isinstance(self.names.get(following.text, sp.S.One), sp.Expr)
-        if is_scalar_next or not self.in_relation:
+        is_scalar_first = isinstance(self.names[start.text], sp.Expr)
+        if is_scalar_next or not (self.in_relation and is_scalar_first):
             a, b = self.text[start.position : following.position], following.text
             problem = f"'/{a}{b}' is ambiguous; write /({a}*{b}) or /{a}*{b}."
             raise parse_error(self.text, last.position, problem)
@@ -167,7 +168,11 @@ class _Parser:
         self.expect("(")
         argument = self.closed(")")
         if not isinstance(argument, sp.Expr):
-            raise parse_error(self.text, token.position, f"{token.text} takes only numbers.")
+            has_method = token.text in ("exp", "sqrt") and not self.in_relation
+            advice = f" For an element, call x.{token.text}()." * has_method
+            raise parse_error(
+                self.text, token.position, f"{token.text} takes only numbers.{advice}"
+            )
         return _FUNCTIONS[token.text](argument)
 
 

@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..base.arguments import as_list
 from ..base.errors import InputError, ParseError
+from ..base.messages import COMPLEX_HINT
 from ..scalars.reading import Symbolic
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
@@ -106,11 +107,15 @@ def _name_tokens(
     readings, reached = _readings(run, names)
     if run in builtins and run not in names and (is_call or not readings):
         readings = [[run]]
+    if not readings:  # as in 2πi
+        readings = _readings(run, {*names, "π", "pi"})[0]
     if not readings:
         # In "e1e7" the fault is at e7; in "e17" it is the whole name.
         offset = reached if is_name(run[reached:]) else 0
         known = ", ".join(list(names)[:24]) + (", …" if len(names) > 24 else "")
         problem = f"unknown name {run[offset:]!r}. The known generators are {known or 'none'}."
+        if _readings(run, {*names, "i", "I"})[0]:
+            hint = f" If it holds the imaginary unit: {COMPLEX_HINT[0].lower()}{COMPLEX_HINT[1:]}"
         raise parse_error(text, position + offset, problem + hint)
     if len(readings) > 1:
         options = " or ".join("*".join(reading) for reading in readings)

@@ -94,7 +94,7 @@ def test_what_cannot_be_proved_is_not_guessed():
         lambda: H("i") + CGA("e1"),
         lambda: H(CGA("e1")),
         lambda: H(["1", 0, 0, 0]),
-        lambda: H("i") ** 0.5,
+        lambda: H("i") ** "2",
         lambda: H(None),
     ],
 )

@@ -1,0 +1,48 @@
+"""What square brackets take from an element."""
+
+from __future__ import annotations
+
+from typing import SupportsIndex
+
+import sympy as sp
+
+from ..base.errors import InputError, InputTypeError
+from ..exact.number_text import brief
+from ..text.printing import monomial_text
+from .algebra import Algebra
+from .definition import definition_of
+from .display import entry_terms
+from .element import Element, terms_of
+
+
+def coefficient(x: Element, index: object) -> sp.Expr:
+    algebra, terms = x.algebra, terms_of(x)
+    if isinstance(index, SupportsIndex):
+        return terms.get(range(algebra.dim)[index], sp.S.Zero)
+    if not isinstance(index, Element | str):
+        raise InputTypeError(
+            f"An element takes a basis element, its name or its index, not {brief(index)}. "
+            "Slice x.coefficients."
+        )
+    if isinstance(index, str):
+        names = (monomial_text(definition_of(algebra).basis_name(k)) for k in range(algebra.dim))
+        if (
+            position := next((k for k, name in enumerate(names) if name == index), None)
+        ) is not None:
+            return terms.get(position, sp.S.Zero)
+    found = list(terms_of(algebra(index)).items())
+    if len(found) != 1 or found[0][1] not in (1, -1):
+        raise InputError(f"{index} is not ± a basis element of {algebra}; A.basis lists them.")
+    ((k, sign),) = found
+    return sign * terms.get(k, sp.S.Zero)
+
+
+def entry(x: Element, index: tuple[int, int]) -> Element:
+    square = definition_of(x.algebra).square
+    if square is None or len(index) != 2 or not all(isinstance(n, SupportsIndex) for n in index):
+        raise InputTypeError(
+            f"x[row, column] takes two integers and an element of a matrix_algebra; got "
+            f"{brief(index)} on one of {x.algebra}."
+        )
+    row, column = (range(square.size)[n] for n in index)
+    return Element(Algebra(square.entries), entry_terms(square, terms_of(x), row, column))

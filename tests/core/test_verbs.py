@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+import sympy as sp
+from helpers import H, some_element
+
+import symalg as sa
+
+C = sa.clifford(3)
+e1, e2, e3 = C.generators
+t, u = sp.symbols("t u")
+ROTOR = sp.cos(t / 2) - sp.sin(t / 2) * e1 * e2
+
+
+@pytest.mark.parametrize("verb", [sp.simplify, sp.trigsimp, sa.Element.simplify])
+def test_a_rotation_simplifies(verb):
+    assert str(verb(ROTOR * ~ROTOR)) == "1"
+    assert verb(ROTOR * e1 * ~ROTOR).coefficients[:4] == (0, sp.cos(t), sp.sin(t), 0)
+
+
+def test_verbs_agree_with_those_of_a_sympy_matrix():
+    x = (t + u) ** 2 * e1 + sp.exp(t) * sp.sin(u) * e2 + (t**2 - 1)
+    column = sp.Matrix(x.coefficients)
+    for name, arguments in [
+        ("expand", ()),
+        ("diff", (t,)),
+        ("diff", (t, 2, u)),
+        ("diff", ((u, 2),)),
+        ("integrate", (t,)),
+        ("integrate", ((t, 0, 1), (u, 0, sp.pi))),
+    ]:
+        difference = sp.Matrix(getattr(x, name)(*arguments).coefficients)
+        assert (difference - getattr(column, name)(*arguments)).expand().is_zero_matrix
+    assert x.factor()[0] == (t - 1) * (t + 1) and x.factor()[e1] == (t + u) ** 2
+    assert x.free_symbols == {t, u} and x.applyfunc(lambda c: 2 * c) == 2 * x
+
+
+def test_sympys_functions_return_elements():
+    assert sp.diff(ROTOR, t) == -e1 * e2 * ROTOR / 2 == ROTOR.diff() == ROTOR.diff("t")
+    assert sp.expand((t + 1) ** 2 * e1) == (t**2 + 2 * t + 1) * e1
+    assert sp.series(ROTOR, t, 0, 3)[0] == 1 - t**2 / 8 + sp.O(t**3)
+    assert sp.N(sp.pi * e1, 30)[e1] == sp.pi.evalf(30)
+    assert float(ROTOR.evalf(subs={t: 2})[0]) == pytest.approx(np.cos(1))
+
+
+def test_symbols_are_real_and_one_name_is_one_symbol():
+    assert (sp.Abs(t) * e1).diff(t).subs(t, -2) == -e1
+    assert (t**2 * e1).diff(sp.Symbol("t", real=True)) == 2 * t * e1
+    assert C.generic("x").diff(sp.Symbol("x1")) == e1
+
+
+@pytest.mark.parametrize(
+    "function", [sp.factor, sp.exp, sp.cos, sp.sqrt, sp.log, sp.cancel, lambda x: sp.Matrix([[x]])]
+)
+def test_sympy_functions_that_cannot_work_say_what_to_call(function):
+    with pytest.raises(sa.SymalgError, match=r"x\.\w+\("):
+        function(ROTOR)
+
+
+def test_sympy_numbers_compare_from_the_left():
+    assert sp.S.One == e1 * e1 and sp.Rational(1, 2) == C("1/2") and sp.sqrt(2) == C("sqrt(2)")
+
+
+def test_a_parameter_is_no_variable():
+    Q = sa.from_relations("x", "x^2 = a", parameters="a")
+    with pytest.raises(sa.InputError, match="product rule"):
+        Q("a x").diff("a")
+
+
+def test_generic_elements_and_blades():
+    assert C.blades(2, 0) == (C.one, e1 * e2, e1 * e3, e2 * e3)
+    v = C.generic("v", C.blades(1))
+    assert v * v == sum(s**2 for s in sp.symbols("v:3", real=True))
+    assert all(s.is_real for s in H.generic("q").free_symbols)
+    with pytest.raises(sa.InputError, match="e1"):
+        C.generic("e")
+
+
+def test_coefficients_and_values():
+    x = C("2 + 3 e1 e2 - 6 e3")
+    assert (x[e1 * e2], x["e1*e2"], x[e2 * e1], x["e1"]) == (3, 3, -3, 0)
+    assert abs(x) == sp.Abs(x) == 7 and float(x.grade(0)) == 2.0
+    assert abs(H.generic("q")) ** 2 == sum(s**2 for s in sp.symbols("q:4", real=True))
+    for refused in (lambda: float(x), lambda: x[e1 + e2], lambda: x[H("i")]):
+        with pytest.raises(sa.InputError):
+            refused()
+
+
+@pytest.mark.parametrize(
+    "metric", [sp.diag(1, -1, 0), sp.Matrix([[2, 1, 0], [1, -1, 3], [0, 3, 0]])]
+)
+def test_operators_agree_with_galgebra(Ga, metric):
+    ga = Ga("e1 e2 e3", g=metric)
+    A = sa.clifford(metric=metric)
+    x, y = some_element(A, 1), some_element(A, 2)
+    a, b = (ga.mv(sum(c * e for c, e in zip(z.coefficients, ga.blades.flat))) for z in (x, y))
+    for ours, theirs in [(x * y, a * b), (x ^ y, a ^ b), (x | y, a | b), (~x, ~a)]:
+        assert ours.coefficients == tuple(c.doit() for c in theirs.blade_coefs())
+
+
+def test_operators_need_one_clifford_algebra():
+    with pytest.raises(sa.InputError, match="Clifford"):
+        ~sa.from_name("R[S3]").one
+    with pytest.raises(sa.InputError, match="different algebra"):
+        e1 ^ sa.clifford(2)("e1")
