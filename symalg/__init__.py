@@ -35,13 +35,15 @@ from .core.multiplication_table import MultiplicationTable
 from .families.algebra_names import from_name
 from .families.circulant import circulant
 from .families.clifford import clifford
-from .families.combinations import direct_sum, matrix_algebra, tensor
+from .families.combinations import complexify, direct_sum, matrix_algebra, tensor
 from .families.galgebra import from_galgebra, to_galgebra
 from .families.generating_matrices import from_matrices
 from .families.groups import group_algebra
 from .families.named_algebras import (
     biquaternions,
     complexes,
+    dual_numbers,
+    dual_quaternions,
     quad_quaternions,
     quaternions,
     reals,
@@ -55,6 +57,7 @@ from .maps.float_maps import Lambdified
 from .maps.homomorphism import Homomorphism, homomorphism, quotient_map
 from .maps.idempotents import central_idempotents, matrix_units, primitive_idempotents
 from .maps.isomorphism import Isomorphism
+from .maps.subalgebras import centralizer, even_subalgebra, quotient, semisimple_part, subalgebra
 from .maps.wedderburn import wedderburn
 from .numeric.creation import eye, matrix, random_matrix, zeros
 from .numeric.laurent_algebra import LaurentAlgebra, LaurentPolynomial, laurent
@@ -107,11 +110,16 @@ __all__ = [
     "center",
     "central_idempotents",
     "check_assumptions",
+    "centralizer",
     "circulant",
     "clifford",
     "codegen",
     "complexes",
+    "complexify",
     "direct_sum",
+    "dual_numbers",
+    "dual_quaternions",
+    "even_subalgebra",
     "eye",
     "from_galgebra",
     "from_matrices",
@@ -135,13 +143,16 @@ __all__ = [
     "primitive_idempotents",
     "quad_quaternions",
     "quaternions",
+    "quotient",
     "quotient_map",
     "radical",
     "random_matrix",
     "reals",
     "reduced_quaternions",
     "save",
+    "semisimple_part",
     "semisimple_quotient",
+    "subalgebra",
     "tensor",
     "to_galgebra",
     "wedderburn",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from typing import TYPE_CHECKING
 
 from ..base.errors import InputError, InputTypeError, ParseError
 from ..base.limits import check_limit
@@ -11,9 +12,12 @@ from ..core.algebra import Algebra
 from . import named_algebras as named
 from .circulant import circulant
 from .clifford import clifford
-from .combinations import direct_sum, matrix_algebra, tensor
+from .combinations import complexify, direct_sum, matrix_algebra, tensor
 from .groups import group_algebra
 from .named_groups import named_group
+
+if TYPE_CHECKING:
+    from sympy.combinatorics import PermutationGroup
 
 _WORDS = {
     "R": named.reals,
@@ -24,6 +28,8 @@ _WORDS = {
     "QUATERNIONS": named.quaternions,
     "BIQUATERNIONS": named.biquaternions,
     "REDUCEDQUATERNIONS": named.reduced_quaternions,
+    "DUALNUMBERS": named.dual_numbers,
+    "DUALQUATERNIONS": named.dual_quaternions,
     "QUADQUATERNIONS": named.quad_quaternions,
 }
 _INTEGERS = r"(\d{1,9}(?:,\d{1,9})*)"
@@ -104,8 +110,8 @@ def _read(text: str, whole: str) -> Algebra:
         )
     if match := re.fullmatch(rf"CIRCULANT\({_INTEGERS}\)", text):
         return circulant(*map(int, match[1].split(",")))
-    if match := re.fullmatch(r"R\[(.+)\]", text):
-        return _group_ring(match[1])
+    if match := re.fullmatch(r"([RC])\[(.+)\]", text):
+        return _group_ring(match[2]) if match[1] == "R" else complexify(_group_ring(match[2]))
     if match := re.fullmatch(r"M_?(\d{1,9})\((.+)\)", text) or re.fullmatch(
         r"M\((\d{1,9}),(.+)\)", text
     ):
@@ -120,15 +126,22 @@ def _read(text: str, whole: str) -> Algebra:
     )
 
 
+def group_by_name(name: str) -> PermutationGroup:
+    from sympy.combinatorics.group_constructs import DirectProduct
+
+    factors = [named_group(factor) for factor in _group_factors(_normalised(name))]
+    return DirectProduct(*factors) if len(factors) > 1 else factors[0]
+
+
 def from_name(name: str) -> Algebra:
     """An algebra by name, in any letter case.
 
     Parameters
     ----------
     name : str
-        ``R``, ``C``, ``H``, ``Cl(p,q,r)``, ``Mn(A)`` or ``R[G]``, joined by ``⊗`` (or ``x``) and
-        ``⊕`` (or ``+``). G is a product of Cn, Dn (of order 2n), Sn, An, Qn (of order n), SL(2,p)
-        and PSL(2,p), and of their powers such as ``C2^3``.
+        ``R``, ``C``, ``H``, ``Cl(p,q,r)``, ``Mn(A)``, ``R[G]`` or ``C[G]``, joined by ``⊗``
+        (or ``x``) and ``⊕`` (or ``+``). G is a product of Cn, Dn (of order 2n), Sn, An, Qn (of
+        order n), SL(2,p) and PSL(2,p), and of their powers such as ``C2^3``.
 
     Examples
     --------

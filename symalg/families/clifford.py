@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from ..base.arguments import integer
-from ..base.errors import InputError
+from ..base.errors import InputError, InputTypeError
 from ..base.limits import check_limit
 from ..core.action_table import FormulaTable, StoredTable
 from ..core.algebra import Algebra
@@ -21,6 +21,7 @@ from ..exact.number_text import scalar_text
 from ..exact.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
 from ..scalars.reading import to_exact_real
 from ..scalars.tidying import nonzero_conditions
+from .generating_matrices import MatrixLike, read_square_matrix
 
 
 def _blades(count: int) -> list[tuple[int, ...]]:
@@ -72,25 +73,37 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
     return relations
 
 
-def clifford(p: int, q: int = 0, r: int = 0) -> Algebra:
+def clifford(
+    p: int | None = None, q: int = 0, r: int = 0, *, metric: MatrixLike | None = None
+) -> Algebra:
     """The Clifford algebra Cl(p,q,r), on blades ordered by grade and then lexicographically.
 
     Parameters
     ----------
     p, q, r : int
         How many of the generators ``e1 … en`` square to +1, then to −1, then to 0.
+    metric : matrix, optional
+        In place of those: the symmetric matrix of the generators' inner products, exact or
+        symbolic. The basis is then the wedge products ``e1∧e2``, as in `from_galgebra`.
 
     Examples
     --------
     >>> sa.clifford(1, 1).basis
     (1, e1, e2, e1*e2)
     """
+    if (p is None) == (metric is None) or (p is None and (q or r)):
+        raise InputTypeError("Give either a signature, as in clifford(1, 3), or metric=.")
+    if metric is not None:
+        rows = read_square_matrix(metric, "The metric").tolist()
+        definition = clifford_from_metric([f"e{g + 1}" for g in range(len(rows))], rows)
+        definition.require_free_names()
+        return Algebra(definition)
     p, q, r = integer(p, "p"), integer(q, "q"), integer(r, "r")
     table = BladeTable(p, q, r)
     names = [f"e{g + 1}" for g in range(p + q + r)]
-    metric = [{g: fmpq(square)} for g, square in enumerate([1] * p + [-1] * q + [0] * r)]
+    squares = [{g: fmpq(square)} for g, square in enumerate([1] * p + [-1] * q + [0] * r)]
     label = f"Cl({p},{q},{r})" if r else f"Cl({p},{q})"
-    return Algebra(Definition(table, names, label, relations=_relations(names, metric, RATIONALS)))
+    return Algebra(Definition(table, names, label, relations=_relations(names, squares, RATIONALS)))
 
 
 def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr]]) -> Definition:

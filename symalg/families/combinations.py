@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
-from itertools import count, product
+from itertools import accumulate, count, product
 
 import sympy as sp
 
@@ -14,13 +16,14 @@ from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra, require_algebra
-from ..core.definition import Definition, definition_of, over_field
+from ..core.definition import Definition, Square, definition_of, over_field
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS, field_of
 from ..exact.sparse import Vector, apply_matrix, combination, scaled
 from ..scalars.tidying import nonzero_conditions
 from ..text.printing import subscript
-from .relations import relation_text
+from .complex_scalars import joined_scalars, unit_name, with_unit_named
+from .relations import from_relations, relation_text
 
 
 def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Definition]:
@@ -28,6 +31,18 @@ def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Definitio
         raise InputError(f"{purpose} needs at least one algebra.")
     parts = [definition_of(require_algebra(algebra, purpose)) for algebra in algebras]
     field = field_of([], *(part.field for part in parts))
+    taken = {
+        name
+        for part in parts
+        for name in part.element_names
+        if not (part.is_complex and name == part.generator_names[-1])
+    }
+    taken.update(map(str, field.parameters))
+    for n, part in enumerate(parts):
+        # Several scalars i are no reason to number all the other names.
+        if part.is_complex:
+            parts[n] = with_unit_named(part, name := unit_name(taken))
+            taken.add(name)
     return [over_field(part, field) for part in parts]
 
 
@@ -89,7 +104,8 @@ def _involutions(algebras: Sequence[Definition]) -> list[list[Vector]] | None:
 def tensor(*algebras: Algebra) -> Algebra:
     """The tensor product. The last factor's basis index runs fastest.
 
-    Where names clash, each gets the number of its factor. A parameter keeps its name.
+    Where names clash, each gets the number of its factor. A parameter keeps its name. If a
+    factor has complex scalars, so has the result, and the product is over ℂ.
 
     Parameters
     ----------
@@ -151,7 +167,9 @@ def tensor(*algebras: Algebra) -> Algebra:
         else None,
         assumptions=_assumptions(factors),
     )
-    return Algebra(definition)
+    ends = [offset + table.generator_count for offset, table in zip(offsets, tables)]
+    units = [end - 1 for end, factor in zip(ends, factors) if factor.is_complex]
+    return Algebra(joined_scalars(definition, units, as_sum=False) if units else definition)
 
 
 def _tensor_relations(
@@ -173,6 +191,8 @@ def _tensor_relations(
 
 def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
     """The direct sum. Its generators are the summands', then their identities ``p1 … pn``.
+
+    On the standard basis it has complex scalars if every summand has.
 
     Parameters
     ----------
@@ -235,7 +255,10 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
         assumptions=_assumptions(parts),
     )
     if basis == "standard":
-        return Algebra(standard)
+        if not all(part.is_complex for part in parts):
+            return Algebra(standard)
+        scalars = list(accumulate((t.generator_count for t in tables), initial=-1))[1:]
+        return Algebra(joined_scalars(standard, scalars, as_sum=True))
     if len(parts) != 2 or parts[0].dim != parts[1].dim:
         raise InputError(
             'basis="unitary" needs two summands of one dimension; '
@@ -265,6 +288,9 @@ def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
 
     The basis is the matrix units ``E11, E12, …`` in row-major order, each times the basis of
     `over`. The generators are the units beside the diagonal, then those of `over`.
+
+    Call it on nested rows for an exact or symbolic matrix. That prints as one, and ``x[r, c]`` is
+    an entry.
 
     Parameters
     ----------
@@ -301,5 +327,37 @@ def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
         basis_names=[((name(*cell), 1),) for cell in cells],
     )
     if over is None:
-        return Algebra(real)
-    return tensor(Algebra(real), over).with_name(f"M{subscript(n)}({over})")
+        return Algebra(
+            replace(real, square=Square(n, definition_of(from_relations("", []).with_name("ℝ"))))
+        )
+    whole = definition_of(tensor(Algebra(real), over))
+    square = Square(n, definition_of(over))
+    return Algebra(replace(whole, label=f"M{subscript(n)}({over})", square=square))
+
+
+def complexify(A: Algebra) -> Algebra:
+    """`A` with complex scalars: a real algebra with a central i, on the basis b, i·b, b′, i·b′, ….
+
+    It takes A's elements and keeps its grades. i acts as ``sympy.I``, and as ``i`` or ``I`` in text
+    unless those are names in `A`. Every block of `wedderburn` is complex, and sends i to +I.
+
+    Parameters
+    ----------
+    A : Algebra
+
+    Examples
+    --------
+    >>> sa.complexify(sa.clifford(2))("(e1 + i e2)^2 + i e1 e2")
+    I*e1*e2
+    """
+    real = definition_of(require_algebra(A, "complexify"))
+    if real.is_complex:
+        return A
+    name = unit_name({*real.element_names, *map(str, real.parameters)})
+    scalars = from_relations(name, [f"{name}^2 = -1"]).with_name("ℂ")
+    whole = definition_of(tensor(A, scalars))
+    label = f"ℂ{real.label[1:]}" if re.fullmatch(r"ℝ\[[^]]*\]", real.label) else whole.label
+    square = real.square and Square(
+        real.square.size, definition_of(complexify(Algebra(real.square.entries)))
+    )
+    return Algebra(replace(whole, label=label, is_complex=True, real_form=real, square=square))

@@ -8,10 +8,12 @@ from dataclasses import replace
 import sympy as sp
 
 from ..base.errors import InputTypeError, InvolutionError
-from ..core.algebra import Algebra, ByGenerator, ElementLike
+from ..core.algebra import Algebra, ByGenerator, ElementLike, vocabulary_of
 from ..core.definition import definition_of, over_field, table_of
-from ..core.element import from_vector, terms_of
+from ..core.element import Element, all_generators, from_vector, terms_of
 from ..core.involution import Involution
+from ..core.terms import complex_terms
+from ..exact.conjugates import conjugate
 from ..exact.fields import field_of
 from ..scalars.reading import to_exact_real
 
@@ -22,20 +24,49 @@ def _read_images(
     if not isinstance(involution, Mapping):
         raise InputTypeError('An involution is a dict from generator to image, as {"i": "-i"}.')
     given = {str(name): image for name, image in involution.items()}
-    names = algebra.generator_names
-    for problem, odd in [
-        ("names no generator", [name for name in given if name not in names]),
-        ("has no image", [name for name in names if name not in given]),
-    ]:
-        if odd:
-            raise InvolutionError(
-                f"{odd[0]!r} {problem} in the involution. Give one for each of {', '.join(names)}."
-            )
-    return [{k: to_exact_real(c) for k, c in terms_of(algebra(given[n])).items()} for n in names]
+    definition, known = definition_of(algebra), vocabulary_of(algebra)
+    names = definition.generator_names
+    # The scalar i goes by either of its names.
+    given = {names[-1] if known.get(name) is sp.I else name: image for name, image in given.items()}
+    for name in sorted(given.keys() - set(names)):
+        raise InvolutionError(
+            f"{name!r} names no generator in the involution. Give one for each of "
+            f"{', '.join(algebra.generator_names)}."
+        )
+    generators = dict(zip(names, all_generators(algebra)))
+    images = {name: algebra(image) for name, image in given.items()}
+    if definition.is_complex:
+        images.setdefault(names[-1], -generators[names[-1]])
+    for name in names:
+        if name not in images:
+            images[name] = _way_back(name, generators, images)
+    return [{k: to_exact_real(c) for k, c in terms_of(images[n]).items()} for n in names]
+
+
+def _way_back(name: str, generators: dict[str, Element], images: dict[str, Element]) -> Element:
+    """If x* = c·y for a number c, then y* = x / c*."""
+    y = generators[name]
+    definition = definition_of(y.algebra)
+    for source, image in images.items():
+        ours, theirs = (
+            complex_terms(definition, terms_of(v)) if definition.is_complex else terms_of(v)
+            for v in (y, image)
+        )
+        if (
+            ours
+            and ours.keys() == theirs.keys()
+            and image == y * (c := theirs[min(ours)] / ours[min(ours)])
+        ):
+            is_conjugated = definition.is_complex and images[definition.generator_names[-1]] != sp.I
+            return generators[source] / (conjugate(c) if is_conjugated else c)
+    raise InvolutionError(
+        f"{name!r} has no image in the involution. Give one for each of "
+        f"{', '.join(definition.given_names)}."
+    )
 
 
 def check_involution(algebra: Algebra, involution: Involution) -> None:
-    names, generators = algebra.generator_names, algebra.generators
+    names, generators = definition_of(algebra).generator_names, all_generators(algebra)
     if (relations := definition_of(algebra).relations) is not None:
         if relation := involution.broken_relation(relations):
             raise InvolutionError(

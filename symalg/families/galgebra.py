@@ -41,6 +41,8 @@ def _metric_of_ga(ga: Ga) -> list[list[sp.Expr]]:
 
 
 def _metric_of_algebra(algebra: Algebra) -> list[list[sp.Expr]]:
+    if definition_of(algebra).is_complex:
+        raise InputTypeError(f"galgebra's algebras are real, and {algebra} has complex scalars.")
     grades(definition_of(algebra))
     ((unit, scale),) = terms_of(algebra.one).items()
     vectors = algebra.generators
@@ -91,6 +93,8 @@ def from_galgebra(ga: Ga) -> Algebra:
 
 
 def from_multivector(algebra: Algebra, multivector: Mv) -> Element:
+    if (real_form := definition_of(algebra).real_form) is not None:
+        return algebra(from_multivector(Algebra(real_form), multivector))
     _require_same_metric(algebra, multivector.Ga)
     values = (sp.S(value) for value in multivector.blade_rep().blade_coefs())
     terms = zip(_blade_positions(algebra), values)

@@ -14,7 +14,7 @@ from ..base.limits import check_limit
 from ..base.messages import listing
 from ..core.action_table import spin
 from ..core.algebra import Algebra
-from ..core.definition import Definition
+from ..core.definition import Definition, GivenMatrices
 from ..core.involution import transpose_involution
 from ..exact.conjugates import real_and_imaginary
 from ..exact.fields import Field, field_of
@@ -66,7 +66,8 @@ def from_matrices(
     """The real algebra that exact real or complex matrices generate with the identity.
 
     The basis is the shortest independent words. The involution is the paper's if that exists,
-    else the conjugate transpose if the algebra is closed under it.
+    else the conjugate transpose if the algebra is closed under it. Call the algebra on a matrix
+    to get its element.
 
     Parameters
     ----------
@@ -109,5 +110,8 @@ def from_matrices(
     adjoints = [span.coordinates({(j, i): v for (i, j), v in m.items()}) for m in generators]
     images = [image for image in adjoints if image is not None]
     use_adjoint = len(images) == len(adjoints) and transpose_involution(table) is None
+    kept = GivenMatrices([m.as_immutable() for m in squares], as_group=False)
     declared = images if use_adjoint else None
-    return Algebra(Definition(table, labels, f"⟨{listing(labels)}⟩", declared=declared))
+    return Algebra(
+        Definition(table, labels, f"⟨{listing(labels)}⟩", declared=declared, matrices=kept)
+    )

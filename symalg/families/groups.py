@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
@@ -11,19 +11,22 @@ import sympy as sp
 from flint import fmpq
 from numpy.typing import ArrayLike
 
+from ..base.arguments import as_list
 from ..base.errors import InputError, InputTypeError, NotAssociativeError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
-from ..core.definition import Definition, definition_of, table_of
+from ..core.definition import Definition, GivenMatrices, definition_of, table_of
 from ..core.element import Element
 from ..core.words import FreeElement, WordValues, word_monomial
-from ..exact.fields import RATIONALS
+from ..exact.fields import RATIONALS, Key, Scalar
 from ..scalars.reading import ScalarLike, to_scalar
+from ..scalars.tidying import tidy
 from ..scalars.zero import rational_constant
 from ..text.parser import parse_value
 from ..text.printing import Monomial
 from ..text.tokens import is_name
+from .generating_matrices import MatrixLike, read_square_matrix, realified, sparse_product
 from .relations import complete
 
 if TYPE_CHECKING:
@@ -43,15 +46,20 @@ class _Group(NamedTuple):
     identity: int = 0
 
 
-def group_algebra(G: PermutationGroup | FpGroup | ArrayLike, twist: Twist | None = None) -> Algebra:
+def group_algebra(
+    G: PermutationGroup | FpGroup | str | ArrayLike | Iterable[Permutation | MatrixLike],
+    twist: Twist | None = None,
+) -> Algebra:
     """The real group algebra of a finite group, with ``b_g b_h = twist(g, h) b_gh``.
 
     Parameters
     ----------
-    G : PermutationGroup, FpGroup or array_like
+    G : PermutationGroup, FpGroup, str or list
+        A list holds permutations or exact matrices that generate the group, or it is a Cayley
+        table; a square list of integers is always a table. A name is as in `from_name`.
         For a SymPy group the generators follow ``G.generators``, products follow SymPy's, and the
-        basis is the shortest words. ``A(g)`` gives the element of a permutation ``g``. A Cayley
-        table holds 0-based indices, and its order is kept.
+        basis is the shortest words. ``A(g)`` gives the element of a permutation or matrix. A
+        Cayley table holds 0-based indices, and its order is kept.
     twist : callable or array_like, optional
         A 2-cocycle with values ±1: a function of two group elements (indices, for a Cayley
         table), or a square array in the order of the basis.
@@ -66,7 +74,13 @@ def group_algebra(G: PermutationGroup | FpGroup | ArrayLike, twist: Twist | None
     >>> sa.group_algebra([[0, 1], [1, 0]], twist=[[1, 1], [1, -1]])("g1^2")
     -1
     """
+    if isinstance(G, str):
+        from .algebra_names import from_name, group_by_name
+
+        return from_name(f"R[{G}]") if twist is None else group_algebra(group_by_name(G), twist)
+    G = _as_permutation_group(G) or G
     members: list[list[int]] = []
+    kept = None
     if hasattr(G, "relators"):
         group = _presented_group(G)
     elif hasattr(G, "generators") and hasattr(G, "degree"):
@@ -75,6 +89,10 @@ def group_algebra(G: PermutationGroup | FpGroup | ArrayLike, twist: Twist | None
             from sympy.combinatorics import Permutation
 
             group = group._replace(elements=list(map(Permutation, members)))
+    elif _holds_matrices(G):
+        squares = [read_square_matrix(m, f"G[{k}]") for k, m in enumerate(as_list(G, "G"))]
+        kept = GivenMatrices([m.as_immutable() for m in squares], as_group=True)
+        group = _matrix_group(squares, with_elements=callable(twist))
     else:
         group = _cayley_group(G)
     order = len(group.words)
@@ -93,7 +111,9 @@ def group_algebra(G: PermutationGroup | FpGroup | ArrayLike, twist: Twist | None
     label = f"ℝ[G{order}]" if twist is None else f"twisted ℝ[G{order}]"
     basis_names = [_basis_name(group, k, spelling) for k, spelling in enumerate(spellings)]
     return Algebra(
-        Definition(table, group.generator_names, label, basis_names, permutations=members)
+        Definition(
+            table, group.generator_names, label, basis_names, permutations=members, matrices=kept
+        )
     )
 
 
@@ -111,6 +131,59 @@ def _permutation_group(G: PermutationGroup) -> tuple[_Group, list[list[int]]]:
     names = [f"g{n + 1}" for n in range(len(permutations))]
     group = _enumerate(tuple(range(G.degree)), names, _permutation_product(permutations))
     return group, [list(cast(Sequence[int], element)) for element in group.elements]
+
+
+def _as_permutation_group(G: object) -> PermutationGroup | None:
+    """For a list of SymPy permutations, or of images that cannot be a Cayley table."""
+    items = as_list(G, "G") if isinstance(G, list | tuple | np.ndarray) and np.iterable(G) else []
+
+    def is_permutation(item: object) -> bool:
+        if isinstance(item, list | tuple) and all(isinstance(n, int | np.integer) for n in item):
+            return len(item) != len(items) and sorted(item) == list(range(len(item)))
+        return hasattr(item, "array_form")
+
+    if not items or not all(map(is_permutation, items)):
+        return None
+    from sympy.combinatorics import Permutation, PermutationGroup
+
+    images = [list(map(int, getattr(item, "array_form", item))) for item in items]
+    size = max(map(len, images))
+    return PermutationGroup([Permutation(p, size=size) for p in images], dups=False)
+
+
+def _holds_matrices(G: object) -> bool:
+    first = (
+        next(iter(G), None) if isinstance(G, list | tuple | np.ndarray) and np.iterable(G) else None
+    )
+    is_nested = isinstance(first, list | tuple) and any(isinstance(r, list | tuple) for r in first)
+    return is_nested or isinstance(first, sp.MatrixBase) or getattr(first, "ndim", 0) == 2
+
+
+def _matrix_group(squares: list[sp.Matrix], with_elements: bool) -> _Group:
+    if len({m.rows for m in squares}) != 1 or any(m.free_symbols for m in squares):
+        raise InputError("A group needs matrices of one size that hold numbers only.")
+    field, generators = realified(squares)
+
+    @cache
+    def times(g: int, element: frozenset[tuple[Key, Scalar]]) -> frozenset[tuple[Key, Scalar]]:
+        product = sparse_product(generators[g], dict(element))
+        trace = sum((v for (r, c), v in product.items() if r == c), field.zero)
+        # The eigenvalues of a matrix of finite order are roots of unity.
+        if any(field.sign(2 * squares[0].rows * field.one + s * trace) < 0 for s in (1, -1)):
+            raise InputError(
+                "These matrices generate an infinite group. Use from_matrices for their span."
+            )
+        return frozenset(product.items())
+
+    one = frozenset(((k, k), field.one) for k in range(2 * squares[0].rows))
+    group = _enumerate(one, [f"g{n + 1}" for n in range(len(squares))], times)
+    for g, action in enumerate(group.actions):
+        if 0 not in action:
+            raise InputError(f"G[{g}] is not invertible, so these matrices generate no group.")
+    if not with_elements:
+        return group
+    words = WordValues(sp.eye(squares[0].rows), lambda g, m: (squares[g] * m).applyfunc(tidy))
+    return group._replace(elements=[words[word].as_immutable() for word in group.words])
 
 
 def _permutation_product(
@@ -134,6 +207,7 @@ def _enumerate(
                     index[product] = len(words)
                     words.append(chr(g) + words[index[element]])
                     level.append(product)
+                    check_limit("max_dim", len(words), "The order of this group, if it is finite,")
     actions = [[index[times(g, element)] for element in index] for g in range(len(names))]
     return _Group(list(index), [action[0] for action in actions], names, actions, words)
 
@@ -186,7 +260,8 @@ def _cayley_group(values: object) -> _Group:
     for axis, lines in [("row", table), ("column", table.T)]:
         for n in np.flatnonzero((np.sort(lines) != everything).any(axis=1))[:1]:
             raise InputError(
-                f"This is no Cayley table: {axis} {n} must hold each of 0 … {order - 1} once.",
+                f"This is no Cayley table: {axis} {n} must hold each of 0 … {order - 1} once. "
+                "If these are generators, wrap each in sympy.combinatorics.Permutation.",
                 witness=int(n),
             )
     table = table.astype(int)
@@ -227,6 +302,8 @@ def _twist(group: _Group, twist: Twist) -> np.ndarray:
 
 
 def from_permutation(algebra: Algebra, permutation: Permutation) -> Element:
+    if (real_form := definition_of(algebra).real_form) is not None:
+        return algebra(from_permutation(Algebra(real_form), permutation))
     known = definition_of(algebra).permutations or [[]]
     images = list(permutation.array_form)
     images += range(len(images), len(known[0]))

@@ -85,3 +85,27 @@ def quad_quaternions() -> Algebra:
     16
     """
     return tensor(quaternions(), quaternions())
+
+
+@cache
+def dual_numbers() -> Algebra:
+    """The numbers a + bε with ε² = 0. Star fixes ε.
+
+    Examples
+    --------
+    >>> sa.dual_numbers()("(3 + ε)^2")
+    9 + 6*ε
+    """
+    return from_relations("ε", ["ε^2 = 0"]).with_name("dual numbers")
+
+
+@cache
+def dual_quaternions() -> Algebra:
+    """Quaternions over the dual numbers, on the basis 1, i, j, k, ε, εi, εj, εk. Star fixes ε.
+
+    Examples
+    --------
+    >>> sa.dual_quaternions()("i + εj").star()
+    -i - ε*j
+    """
+    return tensor(dual_numbers(), quaternions()).with_name("dual ℍ")

@@ -10,7 +10,7 @@ import sympy as sp
 from ..base.errors import InputError
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
-from ..core.definition import Definition, definition_of
+from ..core.definition import Definition, definition_of, imaginary_names
 from ..core.element import from_words
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
@@ -19,11 +19,12 @@ from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..exact.symbols import renaming
 from ..scalars.growth import check_expansion
-from ..scalars.reading import to_exact_real
+from ..scalars.reading import real_parts_of, to_exact_real, to_exact_scalar
 from ..scalars.substitutions import Step, key_of
 from ..scalars.tidying import nonzero_conditions
 from ..scalars.zero import is_zero
 from ..text.parser import parse_value
+from .combinations import complexify
 from .declared_involutions import declare_involution
 from .relations import complete, relation_text
 
@@ -33,13 +34,16 @@ Put = Callable[[sp.Expr], sp.Expr]
 def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
     symbols = {str(symbol): symbol for symbol in algebra.parameters}
     by_key = {key_of(symbol): symbol for symbol in algebra.parameters} | symbols
+    units = imaginary_names(algebra.given_names) if algebra.is_complex else {}
     read = {}
     for old, value in step:
         if key_of(old) not in by_key:
             known = ", ".join(symbols) or "none"
             raise InputError(f"{old} is no parameter of {algebra}; its parameters are {known}.")
-        number = parse_value(value, symbols) if isinstance(value, str) else value
-        read[by_key[key_of(old)]] = to_exact_real(number)
+        number = parse_value(value, units | symbols) if isinstance(value, str) else value
+        read[by_key[key_of(old)]] = (to_exact_scalar if algebra.is_complex else to_exact_real)(
+            number
+        )
     kept = [symbol for symbol in algebra.parameters if symbol not in read]
     changes = renaming(read.values(), kept)
     return {symbol: value.xreplace(changes) for symbol, value in read.items()}
@@ -74,8 +78,30 @@ def _on_same_basis(
             [put(value) for value in algebra.assumptions], field.parameters
         ),
         metric=metric and [list(map(put, row)) for row in metric],
+        real_form=None,
+        square=None,
         source=None,
     )
+
+
+def _with_origins(old: Definition, new: Algebra, step: Step) -> Algebra:
+    """Puts the values also into what `old` was made from, where the basis still fits."""
+
+    def moved(part: Definition) -> Definition:
+        names = set(map(key_of, part.parameters))
+        return definition_of(substitute(Algebra(part), [p for p in step if key_of(p[0]) in names]))
+
+    definition = definition_of(new)
+    if old.real_form is not None:
+        real_form = moved(old.real_form)
+        if definition.basis_names != old.basis_names:  # completed anew
+            return complexify(Algebra(real_form))
+        definition = replace(definition, real_form=real_form)
+    if old.square is not None and definition.basis_names == old.basis_names:
+        definition = replace(
+            definition, square=old.square._replace(entries=moved(old.square.entries))
+        )
+    return Algebra(definition)
 
 
 def substitute(given: Algebra, step: Step) -> Algebra:
@@ -95,18 +121,26 @@ def substitute(given: Algebra, step: Step) -> Algebra:
 
     relations = [_with_values(algebra, r.polynomial, put) for r in algebra.relations or ()]
     broken = [value for value in algebra.assumptions if is_zero(put(value))]
-    if not broken:
+    is_real = all(real_parts_of(value)[1] == 0 for value in replacements.values())
+    if is_real and not broken:
         result = Algebra(_on_same_basis(algebra, put, relations))
     elif algebra.relations is not None:
-        result = complete(names, [(relation_text(r, names), FreeElement(r)) for r in relations])
+        result = complete(
+            names,
+            [(relation_text(r, names), FreeElement(r)) for r in relations],
+            algebra.is_complex,
+        )
     else:
+        condition = f"{broken[0]} != 0" if broken else "real values"
         raise InputError(
-            f"The table was derived for {broken[0]} != 0. Put these values into the "
+            f"The table was derived for {condition}. Put these values into the "
             "algebras that this one was built from, and build it again."
         )
     if set(map(str, result.parameters)) - set(map(str, algebra.parameters)):
         definition_of(result).require_free_names()
-    if algebra.declared is None:
+    if is_real:
+        result = _with_origins(algebra, result, step)
+    if algebra.declared is None or not is_real:
         return result
     images = (_with_values(algebra, algebra.table.polynomial(v), put) for v in algebra.declared)
     return declare_involution(

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import sympy as sp
 
-from ..base.arguments import as_list
+from ..base.arguments import as_list, choice
 from ..base.errors import InfiniteDimensionalError, InputError, InputTypeError
 from ..base.messages import listing
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra, ByGenerator, ElementLike
-from ..core.definition import Definition
+from ..core.definition import Definition, imaginary_names
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import Collapse, RewritingSystem
-from ..core.words import FreeElement, Relation, shortlex, word_monomial
+from ..core.words import FreeElement, Relation, shortlex, with_i_as_letter, word_monomial
 from ..exact.fields import field_of
-from ..scalars.reading import to_exact_real, to_scalar
+from ..scalars.reading import to_exact_real, to_exact_scalar, to_scalar
 from ..scalars.tidying import nonzero_conditions
 from ..text.lines import statements
 from ..text.parser import parse_equations, read_sympy, require_noncommutative
 from ..text.printing import monomial_text, sum_text
-from ..text.tokens import Names, read_names, require_distinct
+from ..text.tokens import Names, parse_error, read_names, require_distinct
+from .complex_scalars import unit_name, with_complex_scalars
 from .declared_involutions import declare_involution
+from .inverses import InverseLetters, without_inverses
 
 PARAMETER_HINT = " If it is a free parameter, name it in parameters=."
 
@@ -38,6 +42,7 @@ def from_relations(
     *,
     involution: ByGenerator[ElementLike] | None = None,
     parameters: Names = (),
+    scalars: str = "R",
 ) -> Algebra:
     """The algebra with these generators and relations, on a basis of normal words.
 
@@ -46,12 +51,16 @@ def from_relations(
     generators : str or list
         Names such as ``"i j"``, or noncommutative SymPy symbols.
     relations : list
-        Strings, SymPy equations, or expressions that are to be zero.
+        Strings, SymPy equations, or expressions that are to be zero. They may hold ``b^-1`` where
+        the other relations make b invertible.
     involution : dict, optional
         Generator name → image. By default one is derived.
     parameters : str or list, optional
         Free real parameters that the strings use. Commutative symbols in SymPy relations are
         parameters without being named here.
+    scalars : {"R", "C"}
+        With "C", ``i`` and ``I`` are the imaginary unit unless they name something else, and the
+        result is as that of `complexify`.
 
     Raises
     ------
@@ -67,14 +76,57 @@ def from_relations(
     names = read_names(generators, "generators")
     symbols = _read_parameters(parameters)
     require_distinct([*names, *symbols], "generators and parameters")
-    vocabulary = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
+    is_complex = choice(scalars, "scalars", ("R", "C")) == "C"
     is_single = isinstance(relations, str | sp.Basic) and not isinstance(relations, sp.Tuple)
-    equations = [
-        equation
-        for relation in ([relations] if is_single else as_list(relations, "The relations"))
-        for equation in read_relation(relation, names, vocabulary, symbols)
-    ]
-    return declare_involution(complete(names, equations), involution)
+    given = [relations] if is_single else as_list(relations, "The relations")
+    all_names = list(names)
+    if is_complex:
+        held = {str(s) for relation in given for s in getattr(relation, "free_symbols", ())}
+        all_names.append(unit_name(taken := {*names, *symbols, *held}))
+        symbols |= imaginary_names(taken)
+    letters = InverseLetters(all_names, is_complex)
+    vocabulary = {name: FreeElement({chr(g): sp.S.One}, letters) for g, name in enumerate(names)}
+    equations = [e for r in given for e in read_relation(r, letters.names, vocabulary, symbols)]
+    if is_complex:
+        equations += _equations_of_i(all_names)
+    if letters.inverted:
+        equations = _without_inverses(equations, letters, is_complex)
+    return declare_involution(complete(all_names, equations, is_complex), involution)
+
+
+def _equations_of_i(names: Sequence[str]) -> list[Equation]:
+    *generators, i = (FreeElement({chr(g): sp.S.One}) for g in range(len(names)))
+    central = [_equation(i * x, x * i, names) for x in generators]
+    return [_equation(i * i, sp.S.NegativeOne, names), *central]
+
+
+def exact_side(terms: Mapping[str, sp.Expr], count: int, is_complex: bool) -> dict[str, sp.Expr]:
+    """With exact real coefficients; with complex scalars, i being the last of `count` letters."""
+    if is_complex:
+        terms = with_i_as_letter({w: to_exact_scalar(c) for w, c in terms.items()}, chr(count - 1))
+    return {word: to_exact_real(value) for word, value in terms.items()}
+
+
+def _without_inverses(
+    equations: list[Equation], letters: InverseLetters, is_complex: bool
+) -> list[Equation]:
+    exact = partial(exact_side, count=letters.count, is_complex=is_complex)
+    try:
+        sides = without_inverses([side.terms for _, side in equations], letters, exact)
+    except Collapse:
+        raise InputError(
+            "The relations with no inverse in them force 1 = 0. Check their signs."
+        ) from None
+    if isinstance(sides, str):
+        text = next((t for t, side in equations if sides in "".join(side.terms)), "")
+        place = re.search(r"\^\W*-|⁻|/", text)
+        raise parse_error(
+            text,
+            place.start() if place else 0,
+            f"the other relations were not found to give {letters.text(sides)} an inverse. "
+            "Multiply through, or add a generator y for the inverse of x with x*y = y*x = 1.",
+        )
+    return [(text, FreeElement(side)) for (text, _), side in zip(equations, sides)]
 
 
 def _read_parameters(parameters: Names) -> dict[str, sp.Symbol]:
@@ -143,8 +195,10 @@ def _read_sympy_sides(
     return [read_sympy(side, generators) for side in sides]
 
 
-def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
-    sides = [{w: to_exact_real(c) for w, c in side.terms.items()} for _, side in equations]
+def complete(
+    names: Sequence[str], equations: Sequence[Equation], is_complex: bool = False
+) -> Algebra:
+    sides = [exact_side(side.terms, len(names), is_complex) for _, side in equations]
     values = [value for side in sides for value in side.values()]
     field = field_of(values)
     relations = [Relation(text, field.read(s.items())) for (text, _), s in zip(equations, sides)]
@@ -177,11 +231,11 @@ def complete(names: Sequence[str], equations: Sequence[Equation]) -> Algebra:
     definition = Definition(
         table,
         names,
-        f"⟨{listing(names)} | …⟩",
+        f"ℂ⟨{listing(names[:-1])} | …⟩" if is_complex else f"⟨{listing(names)} | …⟩",
         relations=relations,
         assumptions=nonzero_conditions(divisors + denominators, field.parameters),
     )
-    return Algebra(definition)
+    return Algebra(with_complex_scalars(definition) if is_complex else definition)
 
 
 def _actions(system: RewritingSystem, words: list[str], count: int) -> list[list[dict]]:

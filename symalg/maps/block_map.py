@@ -14,7 +14,7 @@ from ..blocks.exact_maps import ExactMaps
 from ..blocks.typesetting import blocks_text
 from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
-from ..core.element import Element, terms_of
+from ..core.element import Element, all_generators, terms_of
 from ..proof.block_claims import verify_sites
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import MapReport
@@ -74,7 +74,9 @@ class BlockMap:
         """Where star is defined by the blocks of `wedderburn`, these may be other blocks."""
         if _same_sites(self.sites, derived_sites(self.algebra)):
             return None
-        for name, x in zip(self.algebra.generator_names, self.algebra.generators):
+        for name, x in zip(
+            definition_of(self.algebra).generator_names, all_generators(self.algebra)
+        ):
             image, starred = (MatrixTuple(self.matrices(y), False) for y in (x, x.star()))
             if starred != image.star():
                 return f"the star of {name} is not the conjugate transpose"

@@ -125,7 +125,7 @@ def real_array(values: object, what: str) -> np.ndarray:
     if array.dtype.kind == "c":
         raise InputTypeError(
             f"{what} must be real, not complex. For complex entries use complexes() or "
-            "tensor(A, complexes()), with real and imaginary parts on the last axis."
+            "complexify(A), with real and imaginary parts on the last axis."
         )
     if array.dtype.kind not in "fiub":
         raise InputTypeError(f"{what} must be numbers, not {array.dtype}.")

@@ -9,7 +9,8 @@ import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
 from ..core.algebra import Algebra, ByGenerator, ElementLike, require_algebra, vocabulary_of
-from ..core.element import Element
+from ..core.definition import definition_of
+from ..core.element import Element, all_generators
 from ..exact.number_text import brief
 from ..exact.symbols import renaming
 from ..families.generating_matrices import MatrixLike
@@ -177,7 +178,16 @@ def _in_shared_symbols(
     A: Algebra, read: Mapping[str, Target], one: Target
 ) -> GeneratorImages[Target]:
     """A symbol means the same in every image, and in both algebras."""
-    names = A.generator_names
+    names = definition_of(A).generator_names
+    if definition_of(A).is_complex:
+        # The scalar i goes to i, unless an image is given for it.
+        aliases = [names[-1], *(n for n, value in vocabulary_of(A).items() if value is sp.I)]
+        given = [read[name] for name in aliases if name in read]
+        if not given and isinstance(one, Element) and not definition_of(one.algebra).is_complex:
+            raise InputError(
+                f"{one.algebra} has no complex scalars, so give an image for {names[-1]} too."
+            )
+        read = {**read, names[-1]: given[0] if given else one * sp.I}
     extra = {name: image for name, image in read.items() if name not in names}
     f: GeneratorImages[Target] = GeneratorImages(A, [read[name] for name in names], one, extra)
     parameters: list[sp.Symbol] = [
@@ -201,4 +211,4 @@ def quotient_map(A: Algebra) -> Homomorphism[Element]:
     3 + e1
     """
     quotient = semisimple_quotient(A)
-    return Homomorphism(GeneratorImages(A, quotient.generators, quotient.one))
+    return Homomorphism(GeneratorImages(A, all_generators(quotient), quotient.one))

@@ -20,9 +20,9 @@ from ..core.algebra import (
     vocabulary_of,
 )
 from ..core.definition import definition_of
+from ..core.display import set_apart
 from ..core.element import Element, terms_of
 from ..core.single_values import SingleValue
-from ..core.terms import set_apart
 from ..core.words import power
 from ..exact.conjugates import real_and_imaginary
 from ..families.named_algebras import complexes, reals

@@ -109,6 +109,10 @@ def _embedding_fault(algebra: Definition, site: Site) -> str | None:
         return "the algebra's own irrational numbers are changed"
     if component.squares and not (place.is_real and all(map(place.is_positive, component.squares))):
         return "i and j do not generate Hamilton's quaternions"
+    if algebra.is_complex:
+        i = component.entries(component.images[-1]).get((0, 0, 0), fmpq_poly())
+        if not place.enclose(i).imag > 0:
+            return "the scalar i does not go to +i"
     for weight in component.weights:
         is_real = place.is_real or weight.degree() < 1
         if not is_real and not _conjugation_fault(site):

@@ -7,7 +7,7 @@ import sympy as sp
 from ..base.errors import InvolutionError, UndecidedError
 from ..base.messages import listing, shortened
 from ..core.definition import definition_of, table_of
-from ..core.element import Element, from_vector
+from ..core.element import Element, all_generators, from_vector
 from ..exact.number_text import brief
 from ..scalars.floats import without_floats
 from ..scalars.sampling import cuts_in, is_real_somewhere, stand_for_reals
@@ -69,7 +69,9 @@ def _product_fault(f: GeneratorImages[Target]) -> str | None:
 
 def _table_fault(f: GeneratorImages[Target]) -> str | None:
     algebra, table = f.algebra, table_of(f.algebra)
-    for g, (name, generator) in enumerate(zip(algebra.generator_names, algebra.generators)):
+    for g, (name, generator) in enumerate(
+        zip(definition_of(algebra).generator_names, all_generators(algebra))
+    ):
         if residue := f.images[g] + f(-generator):
             return f"the relation {name} = {generator} is broken: {_describe(residue)}"
         for k, image in enumerate(f.of_basis if g in table.essential_generators else ()):
@@ -92,7 +94,9 @@ def involution_claim(f: GeneratorImages[Target]) -> Claim:
     if not stand_for_reals(f.values()):
         return Claim("involution", None, COMPLEX_SYMBOLS, None, False)
     try:
-        for name, x, image in zip(f.algebra.generator_names, f.algebra.generators, f.images):
+        for name, x, image in zip(
+            definition_of(f.algebra).generator_names, all_generators(f.algebra), f.images
+        ):
             if f(x.star()) != image.star():
                 fault = f"the star of {name} does not go to the star of its image"
                 return claim("involution", "", fault, False)

@@ -24,7 +24,15 @@ def derived_sites(algebra: Algebra) -> tuple[Site, ...]:
 @lru_cache(maxsize=128)
 def _cached_sites(definition: Definition, field: Field) -> tuple[Site, ...]:
     sites = _derive(Algebra(definition))
+    if definition.is_complex:
+        sites = list(map(_with_positive_i, sites))
     return tuple(sorted(sites, key=lambda site: ("RCH".index(site.field), site.component.size)))
+
+
+def _with_positive_i(site: Site) -> Site:
+    """A complex block or its conjugate, whichever sends the last generator to +i."""
+    i = site.component.entries(site.component.images[-1])[0, 0, 0]
+    return site if site.place.enclose(i).imag > 0 else Site(site.component, site.place.mirror())
 
 
 def _derive(algebra: Algebra) -> list[Site]:

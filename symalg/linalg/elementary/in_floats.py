@@ -20,7 +20,7 @@ OVERFLOWS = "The {name} overflows{where}. Scale the matrix."
 SINGULAR = "The matrix is singular{where}, exactly or up to its rounding, so it has no logarithm."
 NEGATIVE = (
     "The matrix has a negative real eigenvalue{where}, so its principal {name} is not in the "
-    "algebra. Another {name} may exist; over tensor(A, complexes()) the principal one does."
+    "algebra. Another {name} may exist; over complexify(A) the principal one does."
 )
 INACCURATE = (
     "No accurate {name} was found{where}: the matrix has no principal one, or is too close to one "
