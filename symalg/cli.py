@@ -13,6 +13,7 @@ from typing import NoReturn
 from ._version import __version__
 from .base.errors import InputError, LimitError, NotSemisimpleError, SymalgError
 from .base.limits import limits
+from .base.messages import COMPLEX_HINT
 from .code.generation import LANGUAGES, codegen
 from .core.algebra import Algebra
 from .families.algebra_names import from_name
@@ -30,8 +31,9 @@ _EXAMPLES = """examples:
   symalg "R[Q8]" --table        print the multiplication table
   symalg my.toml --save my.json
 
-A TOML file has generators = "i j", relations = ["i^2 = -1", ...] and optionally an
-[involution] table. Exit status: 0 verified, 1 not verified, 2 bad input."""
+A TOML file has generators = "i j", relations = ["i^2 = -1", ...] and optionally
+parameters = "a b", scalars = "C" and an [involution] table.
+Exit status: 0 verified, 1 not verified, 2 bad input."""
 
 _PLAIN_SIGNS = {
     "≅": "~=",
@@ -161,7 +163,9 @@ def _one_line(error: SymalgError) -> str:
         return message.replace(f"symalg.limits({error.limit}=...)", f"--limit {error.limit}=N")
     if isinstance(error, NotSemisimpleError):
         return message.replace("semisimple_quotient(A)", "--quotient for the semisimple quotient")
-    return message.replace(PARAMETER_HINT, "")
+    return message.replace(
+        PARAMETER_HINT, PARAMETER_HINT.replace("parameters=", 'parameters = "…"')
+    ).replace(COMPLEX_HINT[1:], 'or complex scalars write scalars = "C".')
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -17,7 +17,7 @@ import symalg as sa
 # Bottom up. Those in one group may not import each other.
 LAYERS = [
     *(["base"], ["exact"], ["scalars"], ["text"], ["core"], ["families"], ["structure"]),
-    *(["blocks"], ["search", "proof"], ["maps"], ["numeric"], ["linalg"]),
+    *(["blocks"], ["search", "proof"], ["maps"], ["numeric"], ["linalg"], ["calculus"]),
     *(["code", "files", "plots"], ["cli"]),
 ]
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names}

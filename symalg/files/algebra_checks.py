@@ -10,15 +10,19 @@ import sympy as sp
 from ..base.errors import InputError, LimitError
 from ..base.messages import shortened
 from ..core.action_table import ActionTable
+from ..core.algebra import Algebra
 from ..core.associativity import associativity_witness
-from ..core.definition import Definition
+from ..core.definition import Definition, GivenMatrices, imaginary_names, table_of
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import RewritingSystem
 from ..core.words import FreeElement, Polynomial, Relation, WordValues
 from ..exact.sparse import Vector, scaled
 from ..families.clifford import clifford_from_metric
-from ..families.relations import read_relation, relation_text
-from ..scalars.reading import to_exact_real
+from ..families.combinations import complexify, matrix_algebra
+from ..families.complex_scalars import has_paired_basis
+from ..families.generating_matrices import from_matrices
+from ..families.groups import group_algebra
+from ..families.relations import exact_side, read_relation, relation_text
 from ..scalars.tidying import nonzero_conditions
 from ..text.printing import monomial_text
 from ..text.tokens import is_name, read_names
@@ -81,15 +85,56 @@ def check_metric(algebra: Definition, metric: list[list[sp.Expr]]) -> None:
     raise ValueError("the metric does not give the table")
 
 
+def _require_products(algebra: Definition, rebuilt: Algebra, cause: str) -> None:
+    if table_of(rebuilt).key != algebra.table.key:
+        raise ValueError(f"the table is not that of {cause}")
+
+
+def _check_matrices(algebra: Definition, given: GivenMatrices) -> None:
+    if not given.as_group:
+        _require_products(algebra, from_matrices(given.generators), "the matrices")
+        return
+
+    def products(table: ActionTable) -> list[list[list[int]]]:  # without the signs of a twist
+        return [list(map(list, table.action(g))) for g in range(table.generator_count)]
+
+    if products(table_of(group_algebra(given.generators))) != products(algebra.table):
+        raise ValueError("the table is not that of the matrices' group")
+
+
+def check_origins(algebra: Definition) -> None:
+    """Complex scalars, and what the algebra was made from."""
+    table, real_form, square = algebra.table, algebra.real_form, algebra.square
+    if algebra.is_complex:
+        if not table.generator_count or not has_paired_basis(table):
+            raise ValueError("with complex scalars the basis must be b, i·b, …")
+        *others, i = map(table.generator, range(table.generator_count))
+        is_central = all(table.multiply(x, i) == table.multiply(i, x) for x in others)
+        if not is_central or table.multiply(i, i) != scaled(-table.field.one, table.unit):
+            raise ValueError("the last generator is no central square root of -1")
+    if real_form:
+        if not algebra.is_complex or real_form.is_complex:
+            raise ValueError("a real form must be real, and its algebra complex")
+        _require_products(algebra, complexify(Algebra(real_form)), "its real form")
+    if square:
+        if square.size**2 * square.entries.dim != table.dim:
+            raise ValueError("the size of the matrices does not fit the dimension")
+        _require_products(algebra, matrix_algebra(square.size, Algebra(square.entries)), "matrices")
+    if algebra.matrices:
+        _check_matrices(algebra, algebra.matrices)
+
+
 def _stated(algebra: Definition, text: str) -> list[Polynomial]:
     """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
     names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
     generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
     if all(map(is_name, symbols)) and not symbols.keys() & generators.keys():
         with suppress(InputError, LimitError):
+            if algebra.is_complex:
+                symbols |= imaginary_names({*names, *symbols})
             sides = (side.terms for _, side in read_relation(text, names, generators, symbols))
-            read = algebra.table.field.read
-            return [read((w, to_exact_real(c)) for w, c in terms.items()) for terms in sides]
+            exact = (exact_side(terms, len(names), algebra.is_complex) for terms in sides)
+            return [algebra.table.field.read(terms.items()) for terms in exact]
     return []
 
 

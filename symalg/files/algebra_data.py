@@ -6,10 +6,12 @@ import hashlib
 import json
 from dataclasses import replace
 
+import sympy as sp
+
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra
-from ..core.definition import Definition, definition_of
+from ..core.definition import Definition, GivenMatrices, Square, definition_of
 from ..core.involution import Involution
 from ..core.words import Polynomial, Relation
 from ..exact.atoms import is_algebraic
@@ -24,6 +26,7 @@ from ..text.tokens import require_distinct
 from .algebra_checks import (
     check_basis_names,
     check_metric,
+    check_origins,
     check_permutations,
     check_table,
     with_checked_relations,
@@ -78,7 +81,44 @@ def write_algebra(given: Algebra) -> Json:
         data["permutations"] = algebra.permutations
     if algebra.metric is not None:
         data["metric"] = [[write_expression(value) for value in row] for row in algebra.metric]
+    return data | _write_origins(algebra)
+
+
+def write_matrix(matrix: sp.MatrixBase) -> Json:
+    return [[write_expression(value) for value in row] for row in matrix.tolist()]
+
+
+def read_matrix(rows: Json) -> sp.Matrix:
+    return sp.Matrix([[read_expression(value) for value in row] for row in rows])
+
+
+def _write_origins(algebra: Definition) -> Json:
+    data: Json = {"scalars": "C"} if algebra.is_complex else {}
+    if algebra.real_form:
+        data["real_form"] = write_algebra(Algebra(algebra.real_form))
+    if square := algebra.square:
+        entries = write_algebra(Algebra(square.entries))
+        data["square"] = {"size": square.size, "entries": entries, "as_rows": square.is_shown}
+    if given := algebra.matrices:
+        generators = list(map(write_matrix, given.generators))
+        data["matrices"] = {"generators": generators, "as_group": given.as_group}
     return data
+
+
+def _with_origins(algebra: Definition, data: Json) -> Definition:
+    if "real_form" in data:
+        algebra = replace(algebra, real_form=definition_of(read_algebra(data["real_form"])))
+    if "square" in data:
+        part = data["square"]
+        size, entries = read_index(part["size"], algebra.dim + 1), read_algebra(part["entries"])
+        square = Square(size, definition_of(entries), part["as_rows"] is True)
+        algebra = replace(algebra, square=square)
+    if "matrices" in data:
+        part = data["matrices"]
+        generators = [read_matrix(rows).as_immutable() for rows in part["generators"]]
+        algebra = replace(algebra, matrices=GivenMatrices(generators, part["as_group"] is True))
+    check_origins(algebra)
+    return algebra
 
 
 def _read_terms(pairs: list[tuple[Key, Json]], field: Field) -> Vector:
@@ -149,8 +189,10 @@ def _read_stored(data: Json) -> Definition:
         assumptions=nonzero_conditions(assumptions, field.parameters),
         permutations=permutations,
         metric=metric,
+        is_complex=("R", "C").index(data.get("scalars", "R")) == 1,
     )
     check_basis_names(algebra)
+    algebra = _with_origins(algebra, data)
     if metric is not None:
         check_metric(algebra, metric)
     if "relations" not in data:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-import sympy as sp
 from flint import acb, arb, fmpq_poly
 
 from ..base.limits import check_limit
 from ..blocks.component import Component, Site, build_component
-from ..core.definition import table_of
+from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
 from ..exact.fields import Field
 from ..exact.places import places
@@ -19,7 +18,7 @@ from ..exact.precision import working_precision
 from ..maps.homomorphism import Homomorphism, Matrices, homomorphism, images_of
 from ..maps.isomorphism import Isomorphism, block_map_of
 from ..proof.matrix_tuples import MatrixTuple
-from .algebra_data import read_algebra, write_algebra
+from .algebra_data import read_algebra, read_matrix, write_algebra, write_matrix
 from .expression_data import Json, read_expression, read_index, read_rational, write_expression
 
 
@@ -139,12 +138,10 @@ def write_homomorphism(given: Homomorphism) -> Json:
     def image(value: Element | MatrixTuple) -> Json:
         if isinstance(value, Element):
             return [[k, write_expression(c)] for k, c in sorted(terms_of(value).items())]
-        matrices = [
-            [[write_expression(c) for c in row] for row in m.tolist()] for m in value.matrices
-        ]
+        matrices = list(map(write_matrix, value.matrices))
         return {"matrix": matrices[0]} if value.is_bare else {"matrices": matrices}
 
-    named = dict(zip(given.algebra.generator_names, images_of(given).images)) | dict(
+    named = dict(zip(definition_of(given.algebra).generator_names, images_of(given).images)) | dict(
         images_of(given).extra
     )
     return {
@@ -157,18 +154,15 @@ def write_homomorphism(given: Homomorphism) -> Json:
 def read_homomorphism(data: Json) -> Homomorphism:
     codomain = None if data["codomain"] is None else read_algebra(data["codomain"])
 
-    def matrix(rows: Json) -> sp.Matrix:
-        return sp.Matrix([[read_expression(c) for c in row] for row in rows])
-
     def image(value: Json) -> Element | Matrices:
         if codomain is not None:
             terms = {read_index(k, codomain.dim): read_expression(c) for k, c in value}
             if len(terms) < len(value):
                 raise ValueError("an image holds one term twice")
             return codomain([terms.get(k, 0) for k in range(codomain.dim)])
-        return (
-            matrix(value["matrix"]) if "matrix" in value else tuple(map(matrix, value["matrices"]))
-        )
+        if "matrix" in value:
+            return read_matrix(value["matrix"])
+        return tuple(map(read_matrix, value["matrices"]))
 
     images = {name: image(value) for name, value in data["images"].items()}
     return homomorphism(read_algebra(data["algebra"]), images, codomain=codomain)

@@ -9,8 +9,13 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from ..base.errors import FileFormatError, InputTypeError, LimitError
 from ..core.algebra import Algebra
-from ..maps.algebra_isomorphism import AlgebraIsomorphism, sides_of
-from ..maps.homomorphism import Homomorphism
+from ..maps.algebra_isomorphism import (
+    AlgebraIsomorphism,
+    is_identity,
+    isomorphism_from_images,
+    sides_of,
+)
+from ..maps.homomorphism import Homomorphism, images_of
 from ..maps.isomorphism import Isomorphism
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
 from .algebra_data import read_algebra, write_algebra
@@ -35,8 +40,10 @@ def _write(obj: Saved) -> Json:
     if isinstance(obj, Isomorphism):
         return {"kind": "isomorphism", **write_isomorphism(obj)}
     if isinstance(obj, AlgebraIsomorphism):
-        if (sides := sides_of(obj)) is None:
+        if is_identity(obj):
             return {"kind": "identity", "algebra": write_algebra(obj.algebra)}
+        if (sides := sides_of(obj)) is None:
+            return {"kind": "homomorphism", "bijective": True, **write_homomorphism(obj)}
         return {
             "kind": "algebra isomorphism",
             "sides": [write_isomorphism(side) for side in sides],
@@ -56,6 +63,8 @@ def _read(data: Json) -> Saved:
         if left.blocks != right.blocks:
             raise ValueError("the two sides have different blocks")
         return AlgebraIsomorphism(left.algebra, (left, right))
+    if kind == "homomorphism" and data.get("bijective") and data["codomain"]:
+        return isomorphism_from_images(images_of(read_homomorphism(data)))
     if kind in ("isomorphism", "homomorphism"):
         return (read_isomorphism if kind == "isomorphism" else read_homomorphism)(data)
     if kind not in ("algebra", "laurent algebra", "identity"):

@@ -10,12 +10,13 @@ from collections.abc import Sequence
 
 from ..base.errors import FileFormatError
 from ..core.algebra import Algebra
+from ..core.definition import imaginary_names
 from ..families.relations import from_relations
 from ..text.tokens import read_names
 from .expression_data import Json
 from .text_files import FilePath, require_decoded
 
-_KEYS = ("generators", "relations", "involution")
+_KEYS = ("generators", "relations", "involution", "parameters", "scalars")
 _STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'")
 _STRING_OR_COMMENT = re.compile(f"({'|'.join(_STRINGS)})|#[^\\n]*", re.DOTALL)
 
@@ -58,10 +59,19 @@ def from_toml(text: str, path: FilePath) -> Algebra:
     involution = table.get("involution")
     if isinstance(involution, dict) and "generators" in table:
         names = read_names(table["generators"], "generators")
+        if str(table.get("scalars")).strip().upper() == "C":
+            names += tuple(imaginary_names(names))[:1]
         involution = _by_known_key(involution, names, f"[involution] of {path}")
     for key in _KEYS[:2]:
         if key not in table:
             raise FileFormatError(
                 f'{path} has no {key}. It needs generators = "i j" and relations = ["i^2 = -1", …].'
             )
-    return from_relations(table["generators"], table["relations"], involution=involution)
+    scalars = table.get("scalars", "R")
+    return from_relations(
+        table["generators"],
+        table["relations"],
+        involution=involution,
+        parameters=table.get("parameters", ()),
+        scalars=scalars.strip().upper() if isinstance(scalars, str) else scalars,
+    )
