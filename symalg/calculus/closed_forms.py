@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 
 import sympy as sp
 
-from ..base.errors import LinearAlgebraError, UndecidedError
+from ..base.errors import LimitError, LinearAlgebraError, UndecidedError
 from ..blocks.block import BlockEntries
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
@@ -25,16 +25,23 @@ from ..scalars.zero import rational_constant
 from ..structure.radical import radical
 from .exponential import exponential
 from .functions import Function, Log, Power
-from .interpolation import IMAGINARY, ON_CUT
+from .interpolation import IMAGINARY, ON_CUT, Modes
+from .signs import shortest
 from .spectrum import NoClosedForm
 from .workspace import Workspace
 
 
-@contextmanager
-def _workspace(x: Element, name: str) -> Iterator[Workspace]:
-    exact = {k: without_floats(value) for k, value in terms_of(x).items()}
+def _solved(x: Element, name: str, method: Callable[[Workspace], Modes]) -> Terms:
+    algebra = definition_of(x.algebra)
+    exact = {k: shortest(without_floats(value)) for k, value in terms_of(x).items()}
+    space = Workspace(algebra, exact)
+    is_mixed = space.field.atoms and space.field.parameters and not algebra.field.atoms
+    if is_mixed and not space.as_ray(space.x):
+        with suppress(NoClosedForm, LimitError):
+            quick = Workspace(algebra, exact, hides_numbers=True)
+            return quick.terms(method(quick))
     try:
-        yield Workspace(definition_of(x.algebra), exact)
+        return space.terms(method(space))
     except NoClosedForm as reason:
         raise UndecidedError(
             f"No closed form was found for the {name} of this element: {reason}. Put numbers for "
@@ -73,8 +80,7 @@ def _block_i(algebra: Algebra) -> Element:
 
 
 def _principal(function: Function, x: Element) -> Element:
-    with _workspace(x, function.name) as space:
-        terms = space.terms(space.modes(function, space.x))
+    terms = _solved(x, function.name, lambda space: space.modes(function, space.x))
     real = {k: value.xreplace({IMAGINARY: 0, ON_CUT: 0}) for k, value in terms.items()}
     real = {k: sp.S(value) for k, value in real.items()}
     require_real_somewhere(real.values())
@@ -83,8 +89,8 @@ def _principal(function: Function, x: Element) -> Element:
             Element(x.algebra, {k: v.diff(mark) for k, v in terms.items() if v.has(mark)})
             for mark in (IMAGINARY, ON_CUT)
         )
-        i, part = _block_i(x.algebra), Element(x.algebra, space.terms({sp.S.One: space.x}))
-        part *= projector
+        exact = Element(x.algebra, {k: without_floats(v) for k, v in terms_of(x).items()})
+        i, part = _block_i(x.algebra), exact * projector
         if i * i * projector != -projector or any(i * y != y * i for y in (projector, part)):
             raise LinearAlgebraError(
                 f"The element has a negative real eigenvalue, so its principal {function.name} is "
@@ -97,10 +103,12 @@ def _principal(function: Function, x: Element) -> Element:
 
 def exact_exp(x: Element) -> Element:
     """In real functions. Where it divides by zero it has no value, and elsewhere it holds."""
-    with _workspace(x, "exponential") as space:
-        i = _scalar_i(x.algebra)
-        modes = exponential(space, None if i is None else space.field.read(terms_of(i).items()))
-        return _element(x, space.terms(modes))
+    i = _scalar_i(x.algebra)
+
+    def method(space: Workspace) -> Modes:
+        return exponential(space, None if i is None else space.field.read(terms_of(i).items()))
+
+    return _element(x, _solved(x, "exponential", method))
 
 
 def exact_log(x: Element) -> Element:
@@ -136,6 +144,6 @@ def real_power(x: Element, p: ScalarLike) -> Element:
         return expm(logm(x) * exponent.evalf(17))
     except LinearAlgebraError as error:
         # A zero divisor has no logarithm, but may have powers.
-        with suppress(UndecidedError):
+        with suppress(UndecidedError, LimitError):
             return _in_floats(_principal(Power(exponent), x))
         raise error

@@ -8,7 +8,7 @@ from functools import reduce
 from ..core.action_table import ActionTable
 from ..exact.sparse import Span, Vector, add_scaled, difference, scaled
 from .functions import Exp, Wave
-from .interpolation import Modes, add_mode, modes_of
+from .interpolation import Modes, add_mode
 from .spectrum import NoClosedForm, has_degree_two, number
 from .workspace import Workspace
 
@@ -50,9 +50,9 @@ def _whole(space: Workspace, x: Vector, i: Vector | None) -> Modes:
         return space.modes(Exp(), x)
     # Each eigenvalue comes with its conjugate, so x = ih doubles the degree of a Hermitian h.
     with suppress(NoClosedForm):
-        turned = space.spectrum(scaled(-field.one, table.multiply(i, x)))
-        if _is_lower(space, turned[0].degree, x):
-            cosine, sine = (modes_of(Wave(s), *turned, space.show) for s in (False, True))
+        modes, degree = space.interpolator(scaled(-field.one, table.multiply(i, x)))
+        if _is_lower(space, degree, x):
+            cosine, sine = modes(Wave(is_sine=False)), modes(Wave(is_sine=True))
             for scalar, vector in sine.items():
                 add_mode(cosine, field, scalar, table.multiply(i, vector))
             return cosine

@@ -18,7 +18,7 @@ from ..exact.readable import display
 from ..exact.sparse import Vector, add_scaled
 from ..scalars.tidying import tidy
 from .functions import Function, Pair
-from .signs import decided_sign, factored, root, shortest, sign, square_and_rest
+from .signs import decided_sign, factored, root, shortest, sign, square_and_rest, summands
 from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number
 
 Modes = dict[sp.Expr, Vector]  # Σ scalar · vector
@@ -73,14 +73,14 @@ class Derivative(NamedTuple):
         upper, lower = self.real(a + b, is_case), self.real(a - b, is_case)
         return (upper + lower) / 2, (upper - lower) / 2
 
-    def slope(self, a: sp.Expr, is_case: bool = False) -> sp.Expr:
-        return self.scale * self._replace(order=self.order + 1).real(a, is_case)
+    def next(self) -> Derivative:
+        return self._replace(order=self.order + 1)
 
 
 def _quadratic(f: Derivative, mean: sp.Expr, d: sp.Expr, side: int | None) -> Pair:
     """c and s with f(mean + U) = c + sU, where U² = d, whose sign is `side`."""
     if (side := decided_sign(d) if side is None else side) == 0:
-        return f.real(mean), f.slope(mean)
+        return f.real(mean), f.scale * f.next().real(mean)
     g, h = square_and_rest(d)
 
     def case(side: int, is_case: bool) -> Pair:
@@ -91,13 +91,12 @@ def _quadratic(f: Derivative, mean: sp.Expr, d: sp.Expr, side: int | None) -> Pa
 
     if side is not None:
         even, odd = case(side, False)
-        return even, odd / g
-    cases = [(case(-1, True), h < 0), (case(1, True), h > 0)]
-    flat = f.real(mean, True), g * f.slope(mean, True)
-    if not any(value.has(sp.zoo, sp.nan) for value in flat):
-        cases.append((flat, sp.true))
-    even, odd = (sp.Piecewise(*((pair[n], where) for pair, where in cases)) for n in (0, 1))
-    return even, odd / g
+        return even, factored(1 / g, odd)
+    (cos, sin), (cosh, sinh) = case(-1, True), case(1, True)
+    # At h = 0 this is the slope. The bare slope would have a wrong derivative by h there, silently.
+    flat = g * f.scale * f.next().spread(mean, g * root(h), True)[0]
+    even = sp.Piecewise((cos, h < 0), (cosh, True))
+    return even, factored(1 / g, sp.Piecewise((sin, h < 0), (sinh, h > 0), (flat, True)))
 
 
 def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Expr) -> list[sp.Expr]:
@@ -116,7 +115,8 @@ def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Exp
         (c1, s1), (c2, s2) = (
             _quadratic(f, mean, d, known) for d, known in zip((p + gap, p - gap), sides)
         )
-        return [(c1 + c2) / 2, (s1 + s2) / 2, (c1 - c2) / (2 * gap), (s1 - s2) / (2 * gap)]
+        halves = (factored(1 / gap, part) / 2 for part in (c1 - c2, s1 - s2))
+        return [(c1 + c2) / 2, (s1 + s2) / 2, *halves]
     # The eigenvalues are mean ± (u ± iv), and W / 2uv acts as their i.
     size = root(min(r, p**2 - g**2 * h, key=sp.count_ops))
     u, v = root((size + p) / 2), root((size - p) / 2)
@@ -127,7 +127,7 @@ def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Exp
         (a, b), (c, d) = f.complex(mean + u, v), f.complex(mean - u, -v)
         even, odd = ((a + c) / 2, (b + d) / 2), ((a - c) / 2, (b - d) / 2)
     # With sign(g) / g for 1 / |g|, a g that divides W cancels, and the form holds at g = 0.
-    unit = (sign(g) or sp.sign(g)) / (g * root(-h))
+    unit = factored(1 / g, (sign(g) or sp.sign(g.as_content_primitive()[1])) / root(-h))
     if f.function.has_cut:
         unit = 1 / (root(g**2) * root(-h))  # on the cut, the imaginary part does not vanish
     real, imaginary = (u * odd[0] + v * odd[1]) / size, (u * odd[1] - v * odd[0]) / size
@@ -149,6 +149,7 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
     # At a root z, the basis polynomial is Σ z^k columns[k](S).
     rows = [fmpq_poly(modulus.coeffs()[j + 1 :]) * scale % modulus for j in range(n)]
     columns = [[field.from_sympy(to_rational(row[k])) for row in rows] for k in range(n)]
+    sums: list[list[sp.Expr]] = [[] for _ in range(n)]
     for place in (Place(modulus, index) for index in range(n)):
         show = display(place)
         value = show(z)
@@ -173,9 +174,9 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
             weights = [2 * part for part in f.complex(a, b)]
         else:
             continue
-        for (c, d), column in zip(powers, columns):
-            for weight, constant in ((weights[0], c), (-weights[1], d)):
-                yield from ((weight * term, column) for term in sp.Add.make_args(constant))
+        for (c, d), terms in zip(powers, sums):
+            terms += [weights[0] * c, -weights[1] * d]
+    yield from zip((sp.Add(*terms) for terms in sums), columns)
 
 
 def _on_part(
@@ -216,19 +217,25 @@ def unsolved(degree: int) -> NoClosedForm:
 def modes_of(
     function: Function,
     spectrum: Spectrum,
-    offset: Scalar,
-    scale: Scalar,
+    offset: sp.Expr,
+    scale: sp.Expr,
     show: Callable[[Scalar], sp.Expr],
 ) -> Modes:
     """Of f(offset + scale · x), for the x of the spectrum."""
     field = spectrum.field
     modes: Modes = {}
     for part in spectrum.parts(spectrum.factors()):
-        power = field.one
+        # Over constants, equal functions are worth collecting.
+        is_constant = all(is_algebraic(show(c)) for c in part.factor)
         for order, step in enumerate(part.steps):
-            f = Derivative(function, show(offset), factored(show(scale)), order)
-            for scalar, polynomial in _on_part(f, field, part, show):
+            f = Derivative(function, offset, factored(scale), order)
+            for scalars, polynomial in _on_part(f, field, part, show):
                 weight = part.ring.times(part.ring.value(polynomial, part.semisimple), step)
-                add_mode(modes, field, scalar, spectrum.vector(part, [power * c for c in weight]))
-            power = power * scale
+                vector = spectrum.vector(part, weight)
+                # Eigenvalues that are equal in disguise share a mode, where their poles would
+                # cancel and take a nilpotent part with them. Showing a pole refuses it.
+                for value in () if field.is_rational else vector.values():
+                    show(value)
+                for scalar in summands(scalars) if is_constant else [scalars]:
+                    add_mode(modes, field, factored(scale**order, scalar), vector)
     return modes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -51,11 +52,21 @@ def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     return constant, [(factor.xreplace(back), n) for factor, n in powers]
 
 
-def factored(expr: sp.Expr) -> sp.Expr:
+def factored(expr: sp.Expr, times: sp.Expr = sp.S.One) -> sp.Expr:
+    """expr · times. In two steps, SymPy would multiply 2(a + b) out before a + b could cancel."""
     if is_algebraic(expr):
-        return expr
+        return expr * times
     constant, powers = _factors(expr)
-    return sp.Mul(constant, *(factor**n for factor, n in powers))
+    return constant * sp.Mul(times, *(factor**n for factor, n in powers))
+
+
+def summands(expr: sp.Expr) -> list[sp.Expr]:
+    """Multiplied out, but not inside functions and powers."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in summands(part)]
+    if expr.is_Mul:
+        return [sp.Mul(*factors) for factors in product(*map(summands, expr.args))]
+    return [expr]
 
 
 def _as_squares(polynomial: sp.Expr) -> sp.Expr | None:

@@ -106,7 +106,8 @@ class Spectrum:
                 raise NoClosedForm(f"its minimal polynomial has a degree above {LARGEST_DEGREE}")
             power = times_x(power)
         self._powers, self.degree = span.vectors, len(span.vectors)
-        self.polynomial = [*(-used.get(k, field.zero) for k in range(self.degree)), field.one]
+        lower = [-used[k] if k in used else field.zero for k in range(self.degree)]
+        self.polynomial = [*lower, field.one]
 
     def factors(self) -> list[tuple[Polynomial, int]]:
         """Monic and irreducible, but for a quadratic with distinct roots, which any field takes."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
+from collections.abc import Callable
 
 import sympy as sp
 
-from ..base.errors import UndecidedError
 from ..base.limits import check_limit
 from ..core.definition import Definition
 from ..core.terms import Terms
@@ -21,7 +21,7 @@ from .functions import Function
 from .interpolation import Modes, add_mode, modes_of, unsolved
 from .ratios import Ratios
 from .signs import collected, factored, shortest
-from .spectrum import Spectrum, is_nested
+from .spectrum import NoClosedForm, Spectrum, is_nested
 
 _FEW_SYMBOLS = 3
 _TERMS_PER_MODE = 20  # roughly, once a product of functions is written out
@@ -30,9 +30,11 @@ _TERMS_PER_MODE = 20  # roughly, once a product of functions is written out
 class Workspace:
     """Things like π and cos t are unknowns to the field, so what it divides by is checked."""
 
-    def __init__(self, algebra: Definition, terms: Terms) -> None:
+    def __init__(self, algebra: Definition, terms: Terms, hides_numbers: bool = False) -> None:
+        """With `hides_numbers`, so are numbers like √2. That is quick, but may miss a factor."""
         atoms = sorted(atoms_of(*terms.values()), key=sp.default_sort_key)
-        unknowns = {a: sp.Dummy() for a in atoms if not (is_variable(a) or is_algebraic(a))}
+        hidden = (a for a in atoms if not is_variable(a) and (hides_numbers or not is_algebraic(a)))
+        unknowns = {atom: sp.Dummy() for atom in hidden}
         kept = {atom: atom for atom in atoms}
         terms = {k: value.xreplace(kept | unknowns) for k, value in terms.items()}
         field = field_of(terms.values(), algebra.field)
@@ -46,10 +48,7 @@ class Workspace:
             return expr
         top, bottom = (replaced(part, self._back) for part in expr.as_numer_denom())
         if is_zero(bottom, unknown=False):
-            raise UndecidedError(
-                f"The closed form divides by {brief(bottom)}, which is zero in disguise. "
-                "Simplify the element first."
-            )
+            raise NoClosedForm(f"it would divide by {brief(bottom)}, which is zero in disguise")
         return shortest(top / bottom)
 
     def as_ray(self, x: Vector) -> tuple[Scalar, Scalar, Vector] | None:
@@ -84,14 +83,24 @@ class Workspace:
                 if not is_nested(sample.field, factor):
                     raise unsolved(len(factor) - 1)
 
-    def spectrum(self, x: Vector) -> tuple[Spectrum, Scalar, Scalar]:
+    def interpolator(self, x: Vector) -> tuple[Callable[[Function], Modes], int]:
+        """The map from f to f(x), and the degree of x."""
         if (ray := self.as_ray(x)) is None:
             self._require_solvable(x)
-        offset, scale, direction = ray or (self.field.zero, self.field.one, x)
-        return Spectrum(self.table, direction), offset, scale
+            whole = Spectrum(self.table, x)
+            return lambda f: modes_of(f, whole, sp.S.Zero, sp.S.One, self.show), whole.degree
+        # A constant direction needs none of the symbols, and its field is far quicker.
+        small = Workspace(self._algebra, self.field.write(ray[2]))
+        spectrum = Spectrum(small.table, small.x)
+
+        def modes(f: Function) -> Modes:
+            found = modes_of(f, spectrum, self.show(ray[0]), self.show(ray[1]), small.show)
+            return {s: self.field.read(small.field.write(v).items()) for s, v in found.items()}
+
+        return modes, spectrum.degree
 
     def modes(self, function: Function, x: Vector) -> Modes:
-        return modes_of(function, *self.spectrum(x), self.show)
+        return self.interpolator(x)[0](function)
 
     def product(self, left: Modes, right: Modes) -> Modes:
         sizes = (sum(map(len, modes.values())) for modes in (left, right))
@@ -108,7 +117,7 @@ class Workspace:
         weights: dict[int, dict[sp.Expr, sp.Expr]] = defaultdict(dict)
         for scalar, vector in modes.items():
             for k, value in vector.items():
-                weights[k][scalar] = factored(self.show(value))
+                weights[k][scalar] = self.show(value)
         sums = ((k, collected(_sum(weights[k]))) for k in sorted(weights))
         return {k: value for k, value in sums if value != 0}
 
@@ -123,6 +132,7 @@ def _sum(weights: dict[sp.Expr, sp.Expr]) -> sp.Expr:
             rest, rate, weight = scalar / growth, growth.as_base_exp()[1], weights[scalar]
             other = weights.get(mirror := rest * sp.exp(-rate))
             if other in (weight, -weight):
-                pairs.append(2 * weight * rest * (sp.cosh if other == weight else sp.sinh)(rate))
+                wave = sp.cosh(rate) if other == weight else sp.sinh(rate)
+                pairs.append(factored(2 * weight, rest * wave))
                 del weights[scalar], weights[mirror]
-    return sp.Add(*pairs, *(weight * scalar for scalar, weight in weights.items()))
+    return sp.Add(*pairs, *(factored(weight, scalar) for scalar, weight in weights.items()))
