@@ -123,3 +123,13 @@ def test_an_ascii_console_and_a_closed_pipe():
     result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_toml_takes_scalars_and_parameters(run, tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_text('generators = "x y z"\nrelations = ["x^2 = y^2 = z^2 = 1", "xy = iz"]\n')
+    assert 'scalars = "C"' in run(path)[2]
+    path.write_text(path.read_text() + 'scalars = "C"')
+    assert "M₂(ℂ)" in run(path)[1]
+    path.write_text('generators = "x"\nrelations = ["x^2 = q + 7"]\nparameters = "q"')
+    assert "q + 7" in run(path, "--table")[1]

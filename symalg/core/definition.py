@@ -54,6 +54,7 @@ class Definition:
     real_form: Definition | None = None  # what was complexified
     square: Square | None = None
     matrices: GivenMatrices | None = None
+    grades: tuple[int, ...] | None = None  # as inherited by a subalgebra; () if it has none
     source: object = None  # the galgebra Ga that this instance was made from
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -69,7 +70,7 @@ class Definition:
         names = tuple(self.generator_names), tuple(self.basis_names or ())
         parameters = frozenset(map(identity, self.parameters))
         group = tuple(map(tuple, self.permutations))
-        return self.table.key, parameters, names, declared, group, self.is_complex
+        return self.table.key, parameters, names, declared, group, self.is_complex, self.grades
 
     @cached_property
     def _hash(self) -> int:

@@ -13,13 +13,21 @@ from .terms import Terms, add_terms, multiply_terms
 
 
 def grades(algebra: Definition) -> tuple[int, ...]:
+    if algebra.grades == ():
+        raise InputError(
+            f"Grades need a basis whose elements have one grade each, and {algebra} has none. "
+            "Take them of inclusion(x)."
+        )
+    if algebra.grades:
+        return algebra.grades
     if algebra.real_form is not None:
         return tuple(grade for grade in grades(algebra.real_form) for _ in "ri")
-    return _own_grades(algebra)
+    return clifford_grades(algebra)
 
 
 @lru_cache(maxsize=16)
-def _own_grades(algebra: Definition) -> tuple[int, ...]:
+def clifford_grades(algebra: Definition) -> tuple[int, ...]:
+    """Those in which the generators are the vectors."""
     table, count = algebra.table, len(algebra.given_names)
     is_clifford = table.dim == 2**table.generator_count and len(table.unit) == 1
     scalars = {k ^ n for k in table.unit for n in range(1 + algebra.is_complex)}

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, cast
 import sympy as sp
 
 from ..base.arguments import optional_module
-from ..base.errors import InputTypeError
+from ..base.errors import InputError, InputTypeError
 from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of, tidy_element
-from ..core.grades import grades
+from ..core.grades import clifford_grades, grades
 from ..scalars.reading import to_exact_scalar, to_real_scalar
 from ..scalars.zero import is_zero
 from ..text.tokens import is_name
@@ -43,7 +43,8 @@ def _metric_of_ga(ga: Ga) -> list[list[sp.Expr]]:
 def _metric_of_algebra(algebra: Algebra) -> list[list[sp.Expr]]:
     if definition_of(algebra).is_complex:
         raise InputTypeError(f"galgebra's algebras are real, and {algebra} has complex scalars.")
-    grades(definition_of(algebra))
+    if grades(definition_of(algebra)) != clifford_grades(definition_of(algebra)):
+        raise InputError(f"The generators of {algebra} are not its vectors. Convert inclusion(x).")
     ((unit, scale),) = terms_of(algebra.one).items()
     vectors = algebra.generators
     return [

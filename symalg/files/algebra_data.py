@@ -94,6 +94,8 @@ def read_matrix(rows: Json) -> sp.Matrix:
 
 def _write_origins(algebra: Definition) -> Json:
     data: Json = {"scalars": "C"} if algebra.is_complex else {}
+    if algebra.grades is not None:
+        data["grades"] = algebra.grades
     if algebra.real_form:
         data["real_form"] = write_algebra(Algebra(algebra.real_form))
     if square := algebra.square:
@@ -106,6 +108,10 @@ def _write_origins(algebra: Definition) -> Json:
 
 
 def _with_origins(algebra: Definition, data: Json) -> Definition:
+    if "grades" in data:
+        if len(data["grades"]) not in (0, algebra.dim):
+            raise ValueError("there is not one grade for each basis element")
+        algebra = replace(algebra, grades=tuple(read_index(r, 2**16) for r in data["grades"]))
     if "real_form" in data:
         algebra = replace(algebra, real_form=definition_of(read_algebra(data["real_form"])))
     if "square" in data:

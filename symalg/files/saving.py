@@ -17,6 +17,7 @@ from ..maps.algebra_isomorphism import (
 )
 from ..maps.homomorphism import Homomorphism, images_of
 from ..maps.isomorphism import Isomorphism
+from ..maps.preimages import Inclusion
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
 from .algebra_data import read_algebra, write_algebra
 from .expression_data import Json
@@ -48,6 +49,8 @@ def _write(obj: Saved) -> Json:
             "kind": "algebra isomorphism",
             "sides": [write_isomorphism(side) for side in sides],
         }
+    if isinstance(obj, Inclusion):
+        return {"kind": "homomorphism", "injective": True, **write_homomorphism(obj)}
     if isinstance(obj, Homomorphism):
         return {"kind": "homomorphism", **write_homomorphism(obj)}
     raise InputTypeError(
@@ -65,6 +68,8 @@ def _read(data: Json) -> Saved:
         return AlgebraIsomorphism(left.algebra, (left, right))
     if kind == "homomorphism" and data.get("bijective") and data["codomain"]:
         return isomorphism_from_images(images_of(read_homomorphism(data)))
+    if kind == "homomorphism" and data.get("injective") and data["codomain"]:
+        return Inclusion(images_of(read_homomorphism(data)))
     if kind in ("isomorphism", "homomorphism"):
         return (read_isomorphism if kind == "isomorphism" else read_homomorphism)(data)
     if kind not in ("algebra", "laurent algebra", "identity"):

@@ -93,6 +93,8 @@ def _included(
     plain = _finished(A, definition, conditions)
     images = _elements(A, definition.table, generators)
     B = with_stars_of(plain, images, Preimages(GeneratorImages(plain, images, A.one)).find)
+    inherited = _inherited_grades(A, GeneratorImages(B, images, A.one))
+    B = Algebra(replace(definition_of(B), grades=inherited))
     return B, Inclusion(GeneratorImages(B, images, A.one))
 
 
@@ -103,14 +105,14 @@ def _grades_or_none(A: Algebra) -> Sequence[int] | None:
         return None
 
 
-def _has_misleading_grades(A: Algebra, B: Algebra, images: Sequence[Element]) -> bool:
-    """B may pass for a Clifford algebra whose vectors are bivectors, or whose blades are sums."""
-    if _grades_or_none(B) is None:
-        return False
-    if any(len(table_of(B).spelling(k)) > 1 for k in range(B.dim)):
-        return True
-    outer = _grades_or_none(A)
-    return outer is not None and any(outer[k] != 1 for x in images for k in terms_of(x))
+def _inherited_grades(A: Algebra, inclusion: GeneratorImages[Element]) -> tuple[int, ...] | None:
+    """Else the subalgebra might pass for a Clifford algebra whose vectors are bivectors or sums."""
+    table = table_of(inclusion.algebra)
+    if (outer := _grades_or_none(A)) is None:
+        has_words = all(len(table.spelling(k)) == 1 for k in range(table.dim))
+        return None if has_words and definition_of(A).grades is None else ()
+    found = [{outer[k] for k in terms_of(x)} for x in inclusion.of_basis]
+    return tuple(map(min, found)) if all(len(own) == 1 for own in found) else ()
 
 
 def _on_basis(
@@ -137,20 +139,10 @@ def _on_basis(
             monomial = ((names[n], 1),)
         basis_names += [monomial, *((*monomial, (name, 1)) for name in i_name)]
     conditions = [*conditions, *denominators(basis, table.field)]
-
-    def built(generators: list[Vector], generator_names: list[str]) -> tuple[Algebra, Inclusion]:
-        restricted = restricted_table(table, generators + i, basis)
-        definition = Definition(restricted, generator_names + i_name, label, basis_names)
-        return _included(A, definition, generators + i, conditions)
-
-    generators = [basis[n] for n in chosen]
-    B, inclusion = built(generators, generator_names)
-    if not _has_misleading_grades(A, B, _elements(A, table, generators)):
-        return B, inclusion
-    # With 1 among its generators B is no Clifford algebra, so it refuses grades and reversion.
-    taken = [*names.values(), *i_name, *outer.element_names]
-    (one,) = inherited_names(outer, [(("one", 1),)], taken)
-    return built([*generators, table.unit], [*generator_names, one])
+    generators = [basis[n] for n in chosen] + i
+    restricted = restricted_table(table, generators, basis)
+    definition = Definition(restricted, generator_names + i_name, label, basis_names)
+    return _included(A, definition, generators, conditions)
 
 
 def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Inclusion]:
@@ -160,8 +152,7 @@ def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Incl
     A basis element such as ``e1*e2`` gets the name ``e1e2``, and the others ``s1, s2, …``. It has
     the algebra's involution if it is closed under it, and otherwise derives its own.
 
-    If the generators make it a Clifford algebra, its grades count them as vectors. They are then
-    ``s1, s2, …`` unless they are vectors of the algebra too.
+    It keeps the grades of a Clifford algebra if each of its basis elements has one grade.
 
     Parameters
     ----------
@@ -202,19 +193,14 @@ def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Incl
     label = f"⟨{_shown(A, table, vectors)}⟩ ⊂ {_bracketed(A)}"
     conditions = [*rank_conditions(words.vectors, table.field), *denominators(vectors, table.field)]
     names = inherited_names(outer, [monomial_of(outer, x) for x in vectors], i_name)
-    B, inclusion = _included(A, Definition(inner, names + i_name, label), vectors + i, conditions)
-    if not _has_misleading_grades(A, B, _elements(A, table, vectors)):
-        return B, inclusion
-    # B counts its generators as vectors, so they must not bear the names of other blades.
-    names = inherited_names(outer, [None] * len(vectors), i_name)
     return _included(A, Definition(inner, names + i_name, label), vectors + i, conditions)
 
 
 def even_subalgebra(A: Algebra) -> tuple[Algebra, Inclusion]:
     """The even part of a Clifford algebra, on its even blades, and the inclusion.
 
-    The bivectors are its generators, and ``e1*e2`` gets the name ``e1e2``. It has the involution
-    of `A` if it is closed under it. For grades and reversion, go through the inclusion.
+    The bivectors are its generators, and ``e1*e2`` gets the name ``e1e2``. It has the grades of
+    `A`, and its involution if it is closed under it.
 
     Parameters
     ----------
@@ -244,7 +230,10 @@ def even_subalgebra(A: Algebra) -> tuple[Algebra, Inclusion]:
     step = 1 + len(_imaginary_unit(A, table))
     bivectors = [n for n in range(0, len(even), step) if grade_of[even[n]] == 2]
     basis = [table.basis_vector(k) for k in even]
-    return _on_basis(A, table, basis, f"{_bracketed(A)}⁺", chosen=bivectors)
+    # In a subalgebra, the bivectors need not generate the even part.
+    whole = definition_of(A).real_form or definition_of(A)
+    chosen = bivectors if whole.grades is None else None
+    return _on_basis(A, table, basis, f"{_bracketed(A)}⁺", chosen=chosen)
 
 
 def centralizer(A: Algebra, elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Inclusion]:

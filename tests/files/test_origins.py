@@ -71,3 +71,9 @@ def test_maps_keep_their_kind(tmp_path):
     assert sa.load(path).verify() and sa.load(path).inverse("e1") == dual("x")
     sa.save(sa.wedderburn(SAMPLES["complex"][0]), path)
     assert sa.load(path).verify() and sa.load(path)("i")[0] == sp.I * sp.eye(2)
+
+
+def test_a_subalgebra_keeps_its_grades_and_its_way_back(tmp_path):
+    B, inclusion = sa.even_subalgebra(sa.clifford(3))
+    sa.save(inclusion, tmp_path / "f.json")
+    assert ~sa.load(tmp_path / "f.json").inverse("1 + e1 e2") == B("1 - e1e2")

@@ -124,15 +124,20 @@ def test_the_even_part_of_an_oblique_frame(Ga):
     assert [f(b) for b in B.basis] == [b for b in A.basis if b.grade_involution() == b]
 
 
-def test_bivectors_do_not_pass_for_vectors():
-    for B, _ in [
+def test_grades_are_those_of_the_whole_algebra():
+    for B, f in [
         sa.even_subalgebra(sa.clifford(2)),
-        sa.even_subalgebra(CL3),
-        sa.centralizer(H, ["k"]),
+        sa.even_subalgebra(sa.complexify(sa.clifford(1, 3))),
+        sa.subalgebra([CL3("e1e2"), "e2e3"]),
+        sa.centralizer(CL3, ["e1e2"]),
     ]:
-        with pytest.raises(sa.InputError, match="Grades"):
-            B.basis[1].reversion()
-    assert sa.subalgebra([CL3("e1e2"), "e2e3"])[0].generator_names == ("s1", "s2")
+        x, y = some_element(B), some_element(B, 1)
+        assert f(~x) == ~f(x) and f(x.grade(2)) == f(x).grade(2) and f(x ^ y) == (f(x) ^ f(y))
+    assert sa.even_subalgebra(sa.subalgebra([sa.clifford(4)("e1e2e3"), "e4"])[0])[0].dim == 2
+    with pytest.raises(sa.InputError, match="Grades"):
+        ~sa.subalgebra([CL3("e1 + e1e2")])[0].one
+    with pytest.raises(sa.InputError, match="vectors"):
+        sa.to_galgebra(sa.even_subalgebra(sa.clifford(2))[0]("e1e2"))
     B, f = sa.subalgebra([CL3("e1"), "e3"])
     assert f(some_element(B).reversion()) == f(some_element(B)).reversion()
 
