@@ -87,4 +87,4 @@ def as_latex(algebra: Definition, terms: Terms, most: int | None = None) -> str:
     named = _named_terms(algebra, terms)
     text = sum_latex(named[:most]) + r" + \dots" * (most is not None and len(named) > most)
     below = latex_scalar(set_apart(denominator, algebra.element_names))
-    return text if denominator == 1 else rf"\frac{{{text}}}{{{below}}}"
+    return text if denominator == 1 else rf"\dfrac{{{text}}}{{{below}}}"
