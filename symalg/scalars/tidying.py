@@ -9,12 +9,15 @@ import sympy as sp
 
 from ..base.errors import LimitError
 from ..exact.algebraic import rational_value, reduce_roots
-from ..exact.atoms import is_algebraic, is_arithmetic, split_by_monomial
+from ..exact.atoms import atoms_of, is_algebraic, is_arithmetic, split_by_monomial
 from ..exact.conjugates import with_parts_expanded
 from ..exact.fields import field_with
 from ..exact.number_fields import field_around
+from ..exact.rational_functions import RationalFunctions
 from ..exact.symbols import renaming
 from .zero import has_denominator, is_zero
+
+_FEW_SUMMANDS = 24  # that SymPy's own polynomials cancel in a moment
 
 
 def visibly_real(tidied: sp.Expr) -> sp.Expr:
@@ -40,6 +43,30 @@ def _rationalised(number: sp.Expr) -> sp.Expr:
     return number.xreplace({p: in_its_field(p) for p in number.atoms(sp.Pow) if is_reciprocal(p)})
 
 
+def summands(expr: sp.Expr) -> int:
+    """How many terms are written out in `expr`, in all its numerators and denominators."""
+    if expr.is_Add:
+        return sum(map(summands, expr.args))
+    parts = expr.args if expr.is_Mul or expr.is_Pow else ()
+    return 1 + sum(summands(part) - 1 for part in parts if part.args)
+
+
+def _cancelled(expr: sp.Expr) -> sp.Expr:
+    if summands(expr) <= _FEW_SUMMANDS or expr.has(sp.Float):
+        return sp.S.Zero if is_zero(expr, unknown=False) else sp.cancel(expr)
+    functions = RationalFunctions(atoms_of(expr))
+    cancelled = functions.to_sympy(functions.from_sympy(expr))
+    if functions.is_plain:
+        return cancelled
+    # Roots multiply out on the way back, and cos t and sin t are not independent.
+    top, bottom = (part.expand() for part in sp.fraction(cancelled))
+    if is_zero(top, unknown=False):
+        return sp.S.Zero
+    if summands(top) + summands(bottom) <= _FEW_SUMMANDS:
+        return sp.cancel(top / bottom)
+    return top / bottom
+
+
 def tidy(expr: sp.Expr) -> sp.Expr:
     """An equal expression, expanded or in lowest terms, whose rational parts show as rationals."""
     if expr.is_Number:
@@ -47,7 +74,7 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     expr = with_parts_expanded(expr)
     if has_denominator(expr):
         if not is_algebraic(expr):
-            return sp.S.Zero if is_zero(expr, unknown=False) else sp.cancel(expr)
+            return _cancelled(expr)
         expr = _rationalised(expr)
     terms = []
     for monomial, constant in split_by_monomial(expr.expand()).items():

@@ -12,10 +12,11 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ..base.errors import UndecidedError
 from ..exact.algebraic import algebraic_is_zero, rational_value
-from ..exact.atoms import is_algebraic, is_variable, replaced, split_by_monomial
+from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced, split_by_monomial
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import with_parts_expanded
 from ..exact.number_text import brief
+from ..exact.rational_functions import RationalFunctions
 from ..exact.symbols import unified
 from .floats import without_floats
 from .sampling import real_points
@@ -57,6 +58,10 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
     expr = _prepared(expr)
     if is_algebraic(expr):
         return algebraic_is_zero(expr)
+    if has_denominator(expr) and all(atom.is_Symbol for atom in atoms_of(expr)):
+        # SymPy would multiply all the denominators together and expand.
+        with suppress(ZeroDivisionError):
+            return not RationalFunctions(atoms_of(expr)).from_sympy(expr)
     for spelling in _spellings(expr):
         terms = _nonzero_terms(_fraction(spelling)[0])
         if not terms or all(map(_is_plain_monomial, terms)):

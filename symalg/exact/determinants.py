@@ -1,0 +1,44 @@
+"""Determinants of sparse matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ..base.limits import check_limit
+from .fields import Field, Scalar
+from .rational_functions import FLINT_SPEEDUP
+from .sparse import Vector, add_scaled, to_dense
+
+
+def pivots(
+    columns: Sequence[Vector], field: Field, length: Callable[[Scalar], int] = lambda _: 1
+) -> Iterator[Scalar]:
+    """Factors of the determinant, by elimination that takes short entries first."""
+    work, rows = [dict(column) for column in columns], list(range(len(columns)))
+    products = 0
+    while work:
+        if not all(work):
+            yield field.zero
+            return
+        j = min(range(len(work)), key=lambda j: sum(map(length, work[j].values())))
+        column = work.pop(j)
+        i = min(column, key=lambda i: length(column[i]))
+        yield -column[i] if (rows.index(i) + j) % 2 else column[i]
+        rows.remove(i)
+        others = [other for other in work if i in other]
+        across = sum(length(other[i]) - 1 for other in others)
+        products += across * sum(map(length, column.values()))
+        what = "The work for this determinant, which values for some symbols would lessen,"
+        check_limit("max_terms", products / FLINT_SPEEDUP, what)
+        for other in others:
+            add_scaled(other, -other[i] / column[i], column)
+
+
+def number_determinant(columns: Sequence[Vector], field: Field) -> Scalar:
+    """Over a field with no parameters."""
+    if field.is_rational and sum(map(len, columns)) > 2 * len(columns):
+        return to_dense(columns, len(columns)).det()
+    product = field.one
+    for pivot in pivots(columns, field):
+        product *= pivot
+    return product
