@@ -12,6 +12,8 @@ from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, from_vector
 from ..exact.fields import Field
 from ..exact.sparse import Span, Vector, kernel
+from ..families.complex_scalars import with_complex_scalars
+from .function_tables import quickest_table, specialisations
 
 
 def radical_vectors(algebra: Algebra) -> list[Vector]:
@@ -22,13 +24,33 @@ def radical_vectors(algebra: Algebra) -> list[Vector]:
 @lru_cache(maxsize=64)
 def _radical_vectors(algebra: Definition, field: Field) -> list[Vector]:
     """In characteristic 0 the radical is the kernel of the trace form."""
-    return kernel(algebra.table.trace_form, algebra.dim, field)
+    if not field.parameters:
+        return kernel(algebra.table.trace_form, algebra.dim, field)
+    # A determinant that is not zero at one point is not the zero function.
+    _, special = next(specialisations(algebra.table))
+    if not kernel(special.trace_form, algebra.dim, special.field):
+        return []
+    table = quickest_table(algebra.table)
+    basis = kernel(table.trace_form, algebra.dim, table.field)
+    if table.field is field:
+        return basis
+    return [field.read((k, table.field.to_sympy(c)) for k, c in v.items()) for v in basis]
+
+
+class _GenericBasis(tuple[Element, ...]):
+    """A tuple that says, when shown, that special values of the parameters may differ."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"{tuple(self)!r}  # for generic parameters; see discriminant(A) for special values"
 
 
 def radical(A: Algebra) -> tuple[Element, ...]:
     """A basis of the Jacobson radical, which is empty when `A` is semisimple.
 
-    With parameters, it is that for generic values.
+    With parameters, it is that for generic values, and says so when it is shown. If it is empty,
+    the zeros of `discriminant` are the values at which it is not.
 
     Parameters
     ----------
@@ -39,7 +61,8 @@ def radical(A: Algebra) -> tuple[Element, ...]:
     >>> sa.radical(sa.clifford(1, 0, 1))
     (e2, e1*e2)
     """
-    return tuple(from_vector(A, v) for v in radical_vectors(require_algebra(A, "radical")))
+    basis = tuple(from_vector(A, v) for v in radical_vectors(require_algebra(A, "radical")))
+    return _GenericBasis(basis) if A.parameters else basis
 
 
 def require_semisimple(algebra: Algebra) -> None:
@@ -48,7 +71,7 @@ def require_semisimple(algebra: Algebra) -> None:
         raise NotSemisimpleError(
             f"{algebra} is not semisimple, so it is no sum of matrix algebras: its radical has "
             f"dimension {len(basis)} and basis {shown}. Use semisimple_quotient(A).",
-            radical=basis,
+            radical=tuple(basis),
         )
 
 
@@ -80,12 +103,13 @@ def semisimple_quotient(A: Algebra) -> Algebra:
         lambda g, vector: ideal.residue(table.apply(g, vector)),
         table.generator_count,
     )
-    declared = definition_of(A).declared
+    whole = definition_of(A)
+    declared = whole.declared
     definition = Definition(
         quotient,
-        A.generator_names,
+        whole.generator_names,
         f"({A})/rad" if set(str(A)) & set("⊗⊕") else f"{A}/rad",
         declared=declared and [quotient.evaluate(table.polynomial(v)) for v in declared],
         assumptions=A.assumptions,
     )
-    return Algebra(definition)
+    return Algebra(with_complex_scalars(definition) if whole.is_complex else definition)

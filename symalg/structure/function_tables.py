@@ -1,0 +1,71 @@
+"""Tables with parameters, in faster arithmetic or at values of the parameters."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import count
+from typing import cast
+
+import sympy as sp
+
+from ..core.action_table import ActionTable, StoredTable
+from ..exact.atoms import replaced
+from ..exact.fields import Field, Scalar, field_with
+from ..exact.rational_functions import RationalFunction, RationalFunctions
+from ..exact.sparse import Vector
+
+Point = dict[sp.Expr, sp.Integer]
+
+
+def _converted(
+    table: ActionTable, field: Field, convert: Callable[[Scalar], Scalar]
+) -> StoredTable:
+    once = cache(convert)
+
+    def each(vector: Vector) -> Vector:
+        return {key: image for key, value in vector.items() if (image := once(value))}
+
+    actions = [list(map(each, table.action(g))) for g in range(table.generator_count)]
+    spellings = [each(table.spelling(k)) for k in range(table.dim)]
+    return StoredTable(field, actions, spellings, each(table.unit))
+
+
+def over_functions(table: ActionTable, functions: RationalFunctions) -> StoredTable:
+    """The table in FLINT's arithmetic. SymPy's spends nearly all its time on common factors."""
+
+    def convert(value: Scalar) -> RationalFunction:
+        return functions.from_sympy(table.field.to_sympy(value))
+
+    return _converted(table, cast(Field, functions), convert)
+
+
+def quickest_table(table: ActionTable) -> ActionTable:
+    """An equal table for elimination. Its values come back through its field's `to_sympy`."""
+    # Over a number field FLINT misses common factors, which elimination would pile up.
+    if table.field.atoms or not table.field.parameters:
+        return table
+    return over_functions(table, RationalFunctions(table.field.parameters))
+
+
+def specialisations(table: ActionTable) -> Iterator[tuple[Point, StoredTable]]:
+    """The table at ever more integer values of its parameters, none of them a pole."""
+    rng, field = random.Random(0), table.field
+    numbers = field_with(field.atoms, ())
+
+    def at(point: Point) -> StoredTable:
+        def convert(value: Scalar) -> Scalar:
+            parts = (part.as_expr() for part in (value.numer, value.denom))
+            top, bottom = (numbers.from_sympy(replaced(part, point)) for part in parts)
+            if not bottom:
+                raise ZeroDivisionError
+            return top / bottom
+
+        return _converted(table, numbers, convert)
+
+    for attempt in count(1):
+        point = {p: sp.Integer(rng.randrange(2, attempt << 20)) for p in field.parameters}
+        with suppress(ZeroDivisionError):
+            yield point, at(point)
