@@ -74,6 +74,14 @@ def _require_determined(
         )
 
 
+def rounded_like(algebra: Definition, x: Terms, inverse: Terms) -> Terms:
+    """The exact inverse of x, in floats if x has any."""
+    if not any(value.has(sp.Float) for value in x.values()):
+        return inverse
+    _require_determined(algebra.table, x, inverse)
+    return {k: value.n() for k, value in inverse.items()}
+
+
 def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
     """The inverse and True, or a non-zero y with x*y = 0 and False."""
     table, vector = in_one_field(algebra, {k: without_floats(value) for k, value in x.items()})
@@ -82,10 +90,7 @@ def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
         if not is_zero(divisor := table.field.to_sympy(denominator)):
             reciprocal = to_real_scalar(1 / to_real_scalar(divisor))
             inverse = tidy_terms(algebra, {k: reciprocal * value for k, value in y.items()})
-            if not any(value.has(sp.Float) for value in x.values()):
-                return inverse, True
-            _require_determined(algebra.table, x, inverse)
-            return {k: value.n() for k, value in inverse.items()}, True
+            return rounded_like(algebra, x, inverse), True
         if not all(map(is_zero, y.values())):
             break
     return y, False

@@ -1,0 +1,167 @@
+"""The trace, determinant and characteristic polynomial of an element's blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import sympy as sp
+from flint import fmpq
+
+from ..core.algebra import Algebra
+from ..core.definition import Definition, definition_of, table_of
+from ..core.element import Element, terms_of
+from ..core.terms import Terms
+from ..exact.atoms import variables
+from ..exact.rational_functions import RationalFunction, RationalFunctions, product_of
+from ..exact.sparse import Vector, combination, scaled
+from ..exact.symbols import identity
+from ..scalars.floats import precision_bits, without_floats
+from ..scalars.tidying import tidy
+from ..scalars.zero import is_zero
+from .free_variables import free_variable
+from .powers import Powers, check_result, checked_dot, checked_sum, functions_for
+from .radical import radical_vectors, semisimple_quotient
+from .reduced_trace import basis_traces
+
+
+def _projection(A: Algebra) -> tuple[Definition, Callable[[int], Terms]]:
+    """The semisimple quotient, and the image in it of each basis element."""
+    if not radical_vectors(A):
+        return definition_of(A), lambda k: {k: sp.S.One}
+    table, quotient = table_of(A), definition_of(semisimple_quotient(A))
+    return quotient, lambda k: quotient.field.write(quotient.table.evaluate(table.spelling(k)))
+
+
+def modulo_radical(
+    A: Algebra, x: Vector, functions: RationalFunctions
+) -> tuple[Definition, Vector]:
+    """The semisimple quotient, and the image of x in it."""
+    quotient, image = _projection(A)
+    images = ({j: functions.from_sympy(c) for j, c in image(k).items()} for k in x)
+    return quotient, combination(zip(x.values(), images))
+
+
+def _traces(algebra: Definition, is_complex: bool) -> Terms:
+    """With complex scalars the real trace is twice the real part, and b is followed by i·b."""
+    real = basis_traces(algebra)
+    if not is_complex:
+        return real
+    traces = {}
+    for k in {index & ~1 for index in real}:
+        traces[k] = (real.get(k, 0) - sp.I * real.get(k + 1, 0)) / 2
+        traces[k + 1] = sp.I * traces[k]
+    return traces
+
+
+def _from_power_sums(
+    functions: RationalFunctions, sums: Sequence[RationalFunction]
+) -> list[RationalFunction]:
+    """By Newton's identities: the monic polynomial, ascending, whose roots have these sums."""
+    descending = [functions.one]
+    for k in range(1, len(sums) + 1):
+        descending.append(checked_dot(functions, zip(reversed(descending), sums)) * fmpq(-1, k))
+    return descending[::-1]
+
+
+def characteristic_root(
+    algebra: Definition, powers: Powers, is_complex: bool = False
+) -> tuple[list[RationalFunction], int]:
+    """A monic m, ascending, and a k such that m^k is the characteristic polynomial.
+
+    The algebra is semisimple. A vector of Cl(10) has k = 16, and its m^k is too long to expand.
+    If m has the first of the power sums over k and m(x) = 0, then it has all of them.
+    """
+    functions = powers.functions
+    traces = {k: functions.from_sympy(c) for k, c in _traces(algebra, is_complex).items()}
+
+    def power_sum(n: int) -> RationalFunction:
+        return checked_dot(functions, ((c, traces[k]) for k, c in powers[n].items() if k in traces))
+
+    @cache
+    def power(n: int) -> Vector:
+        if not is_complex:
+            return powers[n]
+        units = functions.one, functions.from_sympy(sp.I)
+        return combination((units[k % 2], {k // 2: c}) for k, c in powers[n].items())
+
+    def is_root(m: list[RationalFunction]) -> bool:
+        indices = sorted({k for n in range(len(m)) for k in power(n)}, reverse=True)
+        rows = (((c, power(n)[k]) for n, c in enumerate(m) if k in power(n)) for k in indices)
+        return not any(checked_dot(functions, row) for row in rows)
+
+    size, sums = int(functions.to_sympy(power_sum(0))), []
+    for degree in range(1, size):
+        sums.append(power_sum(degree))
+        if size % degree == 0:
+            m = _from_power_sums(functions, [value * fmpq(degree, size) for value in sums])
+            if is_root(m):
+                return m, size // degree
+    return _from_power_sums(functions, [*sums, power_sum(size)]), 1
+
+
+def _rounding(x: Element) -> Callable[[sp.Expr], sp.Expr]:
+    """Floats are computed with exactly, and come back as floats of the same precision."""
+    floats = {f for value in terms_of(x).values() for f in value.atoms(sp.Float)}
+    if not floats:
+        return lambda value: value
+    digits = max(15, int(0.30103 * min(map(precision_bits, floats))))
+    return lambda value: value.n(digits)
+
+
+def _root_of(x: Element) -> tuple[RationalFunctions, list[RationalFunction], int]:
+    whole = definition_of(x.algebra)
+    terms = {k: without_floats(value) for k, value in terms_of(x).items()}
+    functions = functions_for(whole, terms, with_i=whole.is_complex)
+    vector = {k: value for k, c in terms.items() if (value := functions.from_sympy(c))}
+    algebra, vector = modulo_radical(x.algebra, vector, functions)
+    denominator = functions.common_denominator(vector.values())
+    powers = Powers(algebra.table, functions, scaled(denominator, vector))
+    m, repeats = characteristic_root(algebra, powers, algebra.is_complex)
+    return functions, [c / denominator ** (len(m) - 1 - n) for n, c in enumerate(m)], repeats
+
+
+def _tidy_value(functions: RationalFunctions, value: sp.Expr) -> sp.Expr:
+    """Only atoms other than symbols can combine on the way back from FLINT."""
+    return value if functions.is_plain and not value.is_number else tidy(value)
+
+
+def reduced_trace(x: Element) -> sp.Expr:
+    algebra, image = _projection(x.algebra)
+    traces = _traces(algebra, algebra.is_complex)
+    parts = (
+        without_floats(value) * c * traces[j]
+        for k, value in terms_of(x).items()
+        for j, c in image(k).items()
+        if j in traces
+    )
+    return _rounding(x)(tidy(sp.Add(*parts)))
+
+
+def determinant(x: Element) -> sp.Expr:
+    """Factored over ℚ."""
+    functions, m, repeats = _root_of(x)
+    root = m[0] if len(m) % 2 else -m[0]
+    check_result([root])
+    if (expanded := functions.to_sympy(root)).is_number:
+        return _rounding(x)(tidy(tidy(expanded) ** repeats))
+    factors = [(_tidy_value(functions, base), n * repeats) for base, n in functions.factors(root)]
+    if not functions.is_plain and any(is_zero(base, unknown=False) for base, _ in factors):
+        return sp.S.Zero
+    return _rounding(x)(product_of(factors))
+
+
+def characteristic_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
+    held = [*terms_of(x).values(), *x.algebra.parameters]
+    taken = {identity(symbol) for value in held for symbol in variables(value)}
+    variable = free_variable(variable, taken, ["lambda"])
+    functions, m, repeats = _root_of(x)
+    coefficients = [functions.one]
+    for _ in range(repeats):
+        shifts = ({n + k: c for k, c in enumerate(coefficients) if c} for n in range(len(m)))
+        product = checked_sum(zip(m, shifts))
+        coefficients = [product.get(k, functions.zero) for k in range(max(product) + 1)]
+    check_result(coefficients)
+    values = (_tidy_value(functions, functions.to_sympy(c)) for c in reversed(coefficients))
+    _, *lower = map(_rounding(x), values)
+    return sp.Poly([1, *lower], variable)

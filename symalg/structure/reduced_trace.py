@@ -1,0 +1,86 @@
+"""The sum of the traces of an algebra's blocks, found without the blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy as sp
+
+from ..core.action_table import ActionTable
+from ..core.definition import Definition
+from ..core.terms import Terms
+from ..exact.fields import Field, Scalar
+from ..exact.sparse import Span, Vector, apply_matrix, combination, dot
+from .center import center_vectors
+from .function_tables import quickest_table
+
+
+def _center_products(table: ActionTable, center: list[Vector]) -> list[list[Vector]]:
+    """All products of the centre's basis, in that basis."""
+    span = Span(table.field)
+    for z in center:
+        span.add(z)
+    lower = [
+        [span.coordinates(times(y)) or {} for y in center[: a + 1]]
+        for a, times in enumerate(map(table.right_multiplier, center))
+    ]
+    return [[lower[max(a, b)][min(a, b)] for b in range(len(center))] for a in range(len(center))]
+
+
+def _coordinates(field: Field, basis: list[Vector], vector: Vector) -> Vector:
+    span = Span(field)
+    for member in basis:
+        span.add(member)
+    return span.coordinates(vector) or {}
+
+
+def _root_steps(largest: int) -> Iterator[tuple[sp.Rational, sp.Rational]]:
+    """Nodes and coefficients of Newton's form of the polynomial that sends each 1/n² to 1/n."""
+    nodes = [sp.Rational(1, n * n) for n in range(1, largest + 1)]
+    differences = [sp.Rational(1, n) for n in range(1, largest + 1)]
+    for order, node in enumerate(nodes, 1):
+        yield node, differences[0]
+        pairs = enumerate(zip(differences, differences[1:]))
+        differences = [(b - a) / (nodes[k + order] - nodes[k]) for k, (a, b) in pairs]
+
+
+def _trace_vector(table: ActionTable) -> Vector:
+    """Over ℂ the regular trace counts a block of size n, with unit e, n times.
+
+    The centre's own trace counts it once, so the central w that turns the first into the second
+    is Σ e/n². Its root Σ e/n turns the regular trace into the reduced one.
+    """
+    field, center = table.field, center_vectors(table)
+    if len(center) == table.dim:
+        return table.trace
+    products, size = _center_products(table, center), range(len(center))
+
+    def nonzero(values: Iterator[Scalar]) -> Vector:
+        return {k: value for k, value in enumerate(values) if value}
+
+    regular = nonzero(map(table.trace_of, center))
+    form = [nonzero(dot(product, regular, field) for product in row) for row in products]
+    own = combination(
+        (1, {a: row[b][b]}) for a, row in enumerate(products) for b in size if b in row[b]
+    )
+    w = _coordinates(field, form, own)
+    times_w = [apply_matrix(row, w) for row in products]
+    term, parts = _coordinates(field, center, table.unit), []
+    for node, coefficient in _root_steps(math.isqrt(table.dim)):
+        parts.append((field.from_sympy(coefficient), term))
+        term = combination([(1, apply_matrix(times_w, term)), (field.from_sympy(-node), term)])
+    return apply_matrix(table.trace_form, apply_matrix(center, combination(parts)))
+
+
+def basis_traces(algebra: Definition) -> Terms:
+    """The non-zero reduced traces of the basis of a semisimple algebra, taken as a real one."""
+    # Equal algebras may hold their parameters as different symbols.
+    return _basis_traces(algebra, algebra.field)
+
+
+@lru_cache(maxsize=64)
+def _basis_traces(algebra: Definition, field: Field) -> Terms:
+    table = quickest_table(algebra.table)
+    return {k: table.field.to_sympy(value) for k, value in _trace_vector(table).items()}
