@@ -51,8 +51,8 @@ def refusal(*signature: int) -> Work:
 def galgebra_inverse() -> Work:
     from galgebra.ga import Ga
 
-    x = Ga("e1 e2", g=[1, 1]).mv("x", "mv")
-    return lambda: str(x.inv())
+    x = Ga("e1 e2 e3", g=[1, 1, 1]).mv("x", "mv")
+    return lambda: str(x.hitzer_inverse())
 
 
 def sympy_determinant() -> Work:
@@ -73,8 +73,8 @@ def applied(function: Callable[[sa.Algebra], object], A: sa.Algebra) -> Work:
 
 
 CASES: dict[str, Callable[[], Work]] = {
-    "inverse in Cl(2)": lambda: inverse(2),
-    "galgebra's inverse": galgebra_inverse,
+    "inverse in Cl(3)": lambda: inverse(3),
+    "galgebra's hitzer_inverse": galgebra_inverse,
     "det in Cl(2,2)": lambda: sa.clifford(2, 2).generic("x").det,
     "SymPy's det of the block": sympy_determinant,
     "discriminant of TL4": lambda: applied(sa.discriminant, temperley_lieb(4)),
