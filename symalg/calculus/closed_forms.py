@@ -80,6 +80,7 @@ def _block_i(algebra: Algebra) -> Element:
 
 
 def _principal(function: Function, x: Element) -> Element:
+    """At values that put a complex pair on the negative axis, the form is its limit from a side."""
     terms = _solved(x, function.name, lambda space: space.modes(function, space.x))
     real = {k: value.xreplace({IMAGINARY: 0, ON_CUT: 0}) for k, value in terms.items()}
     real = {k: sp.S(value) for k, value in real.items()}

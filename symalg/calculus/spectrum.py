@@ -131,7 +131,7 @@ class Spectrum:
             if degree := max(int(sp.degree(power, z)) for power in terms):
                 values = [field.from_sympy(terms.get(z**k, sp.S.Zero)) for k in range(degree + 1)]
                 factors.append(([c / values[-1] for c in values], n))
-        return factors
+        return sorted(factors, key=lambda pair: -len(pair[0]))  # a hopeless one shows early
 
     def parts(self, factors: list[tuple[Polynomial, int]]) -> Iterator[Part]:
         field = self.field
