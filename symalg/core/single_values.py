@@ -1,8 +1,7 @@
 """What makes an exact element one value, and no sequence or real number, to NumPy and SymPy."""
 
-import sys
 from collections.abc import Callable, Iterable, Mapping
-from inspect import unwrap
+from inspect import currentframe, unwrap
 
 import numpy as np
 import sympy as sp
@@ -42,10 +41,10 @@ class SingleValue:
         It must not get into an expression or a matrix, where SymPy would let it commute. Only the
         caller tells those cases apart.
         """
-        sympify = sys._getframe(1)
-        user = sympify.f_back.f_globals.get("__name__", "") if sympify.f_back else ""
-        if sympify.f_locals.get("strict") or user.startswith("sympy.matrices"):
-            raise _NotSympifiable(_SYMPY_ADVICE)
+        if (sympify := getattr(currentframe(), "f_back", None)) and sympify.f_back:
+            caller = sympify.f_back.f_globals.get("__name__", "")
+            if sympify.f_locals.get("strict") or caller.startswith("sympy.matrices"):
+                raise _NotSympifiable(_SYMPY_ADVICE)
         return False  # True would make `sympy.S.One == x` False
 
     def __array_function__(
