@@ -67,6 +67,7 @@ from .plots import plot_coefficients, plot_rotations, plot_table
 from .proof.assumptions import AssumptionReport, check_assumptions
 from .proof.report import Claim, MapReport, Report
 from .structure.center import center
+from .structure.discriminant import discriminant
 from .structure.minimal_polynomial import minimal_polynomial
 from .structure.radical import radical, semisimple_quotient
 
@@ -117,6 +118,7 @@ __all__ = [
     "complexes",
     "complexify",
     "direct_sum",
+    "discriminant",
     "dual_numbers",
     "dual_quaternions",
     "even_subalgebra",

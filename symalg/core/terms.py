@@ -16,6 +16,7 @@ from ..scalars.tidying import tidy, visibly_real
 from ..scalars.zero import are_equal, rational_constant
 from .action_table import ActionTable
 from .definition import Definition
+from .large_products import large_product
 
 Terms = dict[int, sp.Expr]
 
@@ -90,6 +91,8 @@ def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
     table, field = algebra.table, algebra.field
     if all(map(field.contains, [*left.values(), *right.values()])):
         return field.write(table.multiply(field.read(left.items()), field.read(right.items())))
+    if (product := large_product(algebra, *_in_shared_symbols(algebra, left, right))) is not None:
+        return product
     return combine(
         algebra,
         (

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
-from ..exact.atoms import is_variable, variables
+from ..exact.atoms import atoms_of, is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
 from .reading import ScalarLike, Symbolic, is_scalar
@@ -86,10 +86,16 @@ def substituted(
 ) -> sp.Expr:
     if value.is_Number or not replacements:
         return value
-    denominator = sp.denom(sp.together(value)).subs(replacements, simultaneous=True)
-    if is_zero(denominator, unknown=False):
+    is_plain = all(atom.is_Symbol for atom in (*atoms_of(value), *replacements))
+
+    def put(expr: sp.Expr) -> sp.Expr:  # `subs` is ten times slower
+        return (
+            expr.xreplace(replacements) if is_plain else expr.subs(replacements, simultaneous=True)
+        )
+
+    if is_zero(put(sp.denom(sp.together(value))), unknown=False):
         raise InputError(f"These values make the denominator of {brief(value)} zero.")
     try:
-        return read(value.subs(replacements, simultaneous=True))
+        return read(put(value))
     except InputError as error:
         raise type(error)(f"These values do not suit {brief(value)}. {error}") from None

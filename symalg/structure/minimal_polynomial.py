@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from .free_variables import free_variable
+
 from collections.abc import Collection
 from itertools import chain, count
 
@@ -17,20 +19,6 @@ from ..exact.number_text import brief
 from ..exact.symbols import identity
 from ..scalars.reading import to_exact_real
 from ..text.tokens import is_name
-
-
-def _free_variable(given: sp.Symbol | str | None, taken: Collection[object]) -> sp.Symbol:
-    if given is None:
-        names = chain(["t", "lambda"], (f"lambda{n}" for n in count(1)))
-        return sp.Symbol(next(name for name in names if name not in taken))
-    variable = sp.Symbol(given) if isinstance(given, str) and is_name(given) else given
-    if not isinstance(variable, sp.Symbol) or not variable.is_commutative:
-        raise InputTypeError(
-            f"The variable must be a commutative symbol or a name, not {brief(given)}."
-        )
-    if identity(variable) in taken:
-        raise InputError(f"The element holds the symbol {variable}; pass another variable.")
-    return variable
 
 
 def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
@@ -58,6 +46,6 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> s
             raise InputError(
                 f"Put a symbol or an exact algebraic number in place of {brief(parameter)}."
             )
-    variable = _free_variable(variable, set(map(identity, table.field.parameters)))
+    variable = free_variable(variable, set(map(identity, table.field.parameters)), ["t", "lambda"])
     coefficients, _ = power_dependency(table, vector)
     return sp.Poly([table.field.to_sympy(c) for c in reversed(coefficients)], variable)
