@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from inspect import currentframe, unwrap
+from types import FrameType
 
 import numpy as np
 import sympy as sp
@@ -30,6 +31,19 @@ class _NotAnExpression(InputTypeError, AttributeError):
     """SymPy asked an element for something that only its own expressions have."""
 
 
+def _frame(depth: int) -> FrameType:
+    """That of the caller for 1, of its caller for 2, and so on up to the outermost."""
+    frame = currentframe()
+    assert frame is not None
+    for _ in range(depth):
+        frame = frame.f_back or frame
+    return frame
+
+
+def _module(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__"))
+
+
 class SingleValue:
     __slots__ = ()
     __array_ufunc__ = None  # NumPy scalars on the left defer to us
@@ -41,10 +55,9 @@ class SingleValue:
         It must not get into an expression or a matrix, where SymPy would let it commute. Only the
         caller tells those cases apart.
         """
-        if (sympify := getattr(currentframe(), "f_back", None)) and sympify.f_back:
-            caller = sympify.f_back.f_globals.get("__name__", "")
-            if sympify.f_locals.get("strict") or caller.startswith("sympy.matrices"):
-                raise _NotSympifiable(_SYMPY_ADVICE)
+        is_strict = _frame(2).f_locals.get("strict")
+        if is_strict or _module(_frame(3)).startswith("sympy.matrices"):
+            raise _NotSympifiable(_SYMPY_ADVICE)
         return False  # True would make `sympy.S.One == x` False
 
     def __array_function__(
@@ -67,6 +80,7 @@ class SingleValue:
 def missing_attribute(name: str) -> Exception:
     if name.startswith("__") or not hasattr(sp.Expr, name):
         return AttributeError(f"'Element' object has no attribute {name!r}")
-    # SymPy's tree walks would swallow an AttributeError for `args`, and skip the coefficients.
-    error = InputTypeError if name == "args" else _NotAnExpression
+    # `sympy.factor` would swallow an AttributeError for `args`, and then fail with no advice.
+    is_factoring = name == "args" and _module(_frame(3)).startswith("sympy.polys")
+    error = InputTypeError if is_factoring else _NotAnExpression
     return error(f"There is no {name!r}. {_SYMPY_ADVICE}")

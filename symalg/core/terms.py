@@ -52,7 +52,8 @@ def complex_terms(algebra: Definition, terms: Terms) -> Terms:
     assert algebra.is_complex
     pairs = sorted({k // 2 for k in terms})
     zero = sp.S.Zero
-    return {k: terms.get(2 * k, zero) + sp.I * terms.get(2 * k + 1, zero) for k in pairs}
+    values = {k: terms.get(2 * k, zero) + sp.I * terms.get(2 * k + 1, zero) for k in pairs}
+    return {k: value.expand() if value.has(sp.Order) else value for k, value in values.items()}
 
 
 def read_scalar(algebra: Definition, value: object) -> sp.Expr:
@@ -91,8 +92,10 @@ def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
     table, field = algebra.table, algebra.field
     if all(map(field.contains, [*left.values(), *right.values()])):
         return field.write(table.multiply(field.read(left.items()), field.read(right.items())))
-    if (product := large_product(algebra, *_in_shared_symbols(algebra, left, right))) is not None:
-        return product
+    if not any(value.has(sp.Order) for value in [*left.values(), *right.values()]):
+        product = large_product(algebra, *_in_shared_symbols(algebra, left, right))
+        if product is not None:
+            return product
     return combine(
         algebra,
         (

@@ -138,11 +138,14 @@ def _in_real_atoms(real: sp.Expr) -> sp.Expr:
     if real.has(sp.CRootOf):
         return visibly_real(tidy(real))
     numerator, denominator = real.as_numer_denom()
-    if denominator.free_symbols:
-        mirror = conjugate(denominator)
-        if mirror != denominator:
-            numerator, denominator = numerator * mirror, _in_real_atoms(denominator * mirror)
-        return _in_real_atoms(numerator) / denominator
+    if not denominator.free_symbols:
+        return _real_sum(real)
+    if (mirror := conjugate(denominator)) != denominator:
+        numerator, denominator = numerator * mirror, _real_sum(denominator * mirror)
+    return _real_sum(numerator) / denominator
+
+
+def _real_sum(real: sp.Expr) -> sp.Expr:
     groups = split_by_monomial(real.expand())
     if any(conjugate(monomial) != monomial for monomial in groups):
         return real_and_imaginary(real)[0]
@@ -196,4 +199,10 @@ def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     imaginary = sp.Add(*(term / sp.I for term in sp.Add.make_args(imaginary)))
     if not (_has_real_atoms(real) and _has_real_atoms(imaginary)):
         real, imaginary = real_and_imaginary(scalar)
-    return to_real_scalar(real), to_real_scalar(imaginary)
+    try:
+        return to_real_scalar(real), to_real_scalar(imaginary)
+    except InputTypeError:
+        raise InputTypeError(
+            f"Cannot split {brief(scalar)} into a real and an imaginary part. Symbols stand for "
+            "real numbers: write it as a + I*b with real a and b."
+        ) from None

@@ -12,7 +12,7 @@ from ..exact.atoms import atoms_of, is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
 from .reading import ScalarLike, Symbolic, is_scalar
-from .zero import is_zero
+from .zero import is_zero, require_no_order_term
 
 Substitutions: TypeAlias = (
     Mapping[str, ScalarLike | str]
@@ -86,6 +86,7 @@ def substituted(
 ) -> sp.Expr:
     if value.is_Number or not replacements:
         return value
+    require_no_order_term(o for o in value.atoms(sp.Order) if o.has(*replacements))
     is_plain = all(atom.is_Symbol for atom in (*atoms_of(value), *replacements))
 
     def put(expr: sp.Expr) -> sp.Expr:  # `subs` is ten times slower

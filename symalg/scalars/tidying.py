@@ -71,6 +71,8 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     """An equal expression, expanded or in lowest terms, whose rational parts show as rationals."""
     if expr.is_Number:
         return expr
+    if expr.has(sp.Order):  # no symbol: O(t) − O(t) is not 0
+        return expr.expand()
     expr = with_parts_expanded(expr)
     if has_denominator(expr):
         if not is_algebraic(expr):

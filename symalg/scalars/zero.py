@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import combinations
 
@@ -24,6 +25,19 @@ from .sampling import real_points
 
 def has_denominator(expr: sp.Expr) -> bool:
     return any(power.exp.is_negative for power in expr.atoms(sp.Pow))
+
+
+def _without_order_terms(expr: sp.Expr) -> sp.Expr:
+    expanded = expr.expand()
+    return expanded.xreplace(dict.fromkeys(expanded.atoms(sp.Order), sp.S.Zero))
+
+
+def require_no_order_term(values: Iterable[sp.Expr]) -> None:
+    for order in (order for value in values for order in value.atoms(sp.Order)):
+        raise UndecidedError(
+            f"This is known only up to {brief(order)}. Drop the order terms of a series with "
+            "x.applyfunc(lambda c: c.removeO())."
+        )
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:
@@ -55,6 +69,12 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
     """Whether `expr` is identically zero. With no proof either way: `unknown`, or an error."""
     if expr.is_Number:
         return bool(expr.is_zero)
+    if expr.has(sp.Order):
+        if not is_zero(_without_order_terms(expr), unknown):
+            return False
+        if unknown is None:
+            require_no_order_term([expr])
+        return bool(unknown)
     expr = _prepared(expr)
     if is_algebraic(expr):
         return algebraic_is_zero(expr)
