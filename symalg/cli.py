@@ -121,6 +121,11 @@ def _run(options: argparse.Namespace) -> int:
             f"{source} holds neither an algebra nor its blocks. Open it with symalg.load in Python."
         )
     algebra = subject if isinstance(subject, Algebra) else subject.algebra
+    if algebra.parameters and not options.table:
+        raise InputError(
+            "The blocks depend on the values of the parameters. Write numbers for them, or use "
+            "--table, with which --save keeps the algebra."
+        )
     if options.quotient:
         algebra = semisimple_quotient(algebra)
     if options.table:

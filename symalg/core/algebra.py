@@ -189,6 +189,11 @@ class Algebra(Defined):
             from ..families.groups import from_permutation
 
             return from_permutation(self, value)
+        if self._definition.takes_matrices:
+            from ..families.given_matrices import from_rows
+
+            if (x := from_rows(self, value)) is not None:
+                return x
         if isinstance(value, str):
             value = parse_value(value, self._vocabulary)
         elif (
@@ -202,11 +207,6 @@ class Algebra(Defined):
             return self.one * value
         if is_scalar(value):
             return self.one * value
-        if self._definition.square or self._definition.matrices:
-            from ..families.given_matrices import from_rows
-
-            if (x := from_rows(self, value)) is not None:
-                return x
         flat = value.flat() if isinstance(value, sp.MatrixBase) else value
         coefficients = as_list(flat, "The coefficients")
         if self._definition.is_complex and 2 * len(coefficients) == self.dim:

@@ -102,6 +102,18 @@ class Definition:
         """The generators' names, without that of a complex scalar i."""
         return self.generator_names[: len(self.generator_names) - self.is_complex]
 
+    @property
+    def takes_matrices(self) -> bool:
+        return bool(self.square or (self.real_form or self).matrices)
+
+    @property
+    def origins(self) -> Hashable:
+        """What decides how values are read and shown, and may differ between equal algebras."""
+        matrices = self.matrices and (tuple(self.matrices.generators), self.matrices.as_group)
+        parts = (self.real_form, self.square and self.square.entries)
+        inner = tuple(part and part.origins for part in parts)
+        return self.source, matrices, self.real_form, self.square, inner
+
     def basis_name(self, index: int) -> Monomial:
         if self.basis_names is not None:
             return self.basis_names[index]

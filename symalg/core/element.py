@@ -25,10 +25,11 @@ from ..scalars.substitutions import (
     substitution_steps,
 )
 from ..scalars.tidying import nonzero_conditions
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_zero, require_no_order_term
 from .definition import Definition, definition_of, table_of
 from .display import as_latex, as_text
 from .grades import graded_product, grades
+from .integrals import integrate
 from .inversion import inverse_or_witness
 from .single_values import SingleValue, missing_attribute
 from .terms import (
@@ -206,13 +207,21 @@ class Element(SingleValue):
         return left._like(graded_product(left._definition, left._terms, right._terms, kept))
 
     def __xor__(self, other: Element | ScalarLike | complex) -> Element:
+        if isinstance(other, int) and other != 1:
+            raise InputTypeError(f"In Python ^ is the wedge. Write x**{other} or {other}*x.")
+        return self.__rxor__(other)
+
+    def __rxor__(self, other: Element | ScalarLike | complex) -> Element:
         return self._graded(other, lambda r, s: r + s)
 
     def __or__(self, other: Element | ScalarLike | complex) -> Element:
         return self._graded(other, lambda r, s: abs(r - s) if r and s else None)
 
-    # Only scalars come here, and they commute.
-    __rxor__, __ror__ = __xor__, __or__
+    __ror__ = __or__  # only scalars come from the left, and they commute
+
+    def __matmul__(self, other: Element) -> Element:
+        is_matrix = self._definition.square and isinstance(other, Element)
+        return self * other if is_matrix else NotImplemented
 
     def __invert__(self) -> Element:
         return self.reversion()
@@ -238,6 +247,8 @@ class Element(SingleValue):
 
     def __eq__(self, other: object) -> bool:
         try:
+            if isinstance(other, sp.MatrixBase) and self._definition.takes_matrices:
+                other = self._algebra(other.tolist())
             pair = self._paired(other)
         except SymbolConflict:
             raise
@@ -292,6 +303,7 @@ class Element(SingleValue):
         )
 
     def _is_symbolic(self) -> bool:
+        require_no_order_term(self._terms.values())
         return bool(self._algebra.parameters or self.free_symbols)
 
     def exp(self, exact: bool = False) -> Element:
@@ -369,7 +381,7 @@ class Element(SingleValue):
     def integrate(self, *limits: Argument, **options: object) -> Element:
         """The integral, with the arguments of SymPy's `integrate`."""
         given = calculus_arguments(self._definition, self._terms, limits)
-        return self._with_verb(sp.integrate, *given, **options)
+        return self._with_verb(integrate, *given, **options)
 
     def series(
         self, x: Symbolic | str | None = None, x0: ScalarLike = 0, n: int = 6, dir: str = "+"

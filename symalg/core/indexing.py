@@ -13,6 +13,7 @@ from .algebra import Algebra
 from .definition import definition_of
 from .display import entry_terms
 from .element import Element, terms_of
+from .terms import complex_terms
 
 
 def coefficient(x: Element, index: object) -> sp.Expr:
@@ -24,17 +25,26 @@ def coefficient(x: Element, index: object) -> sp.Expr:
             f"An element takes a basis element, its name or its index, not {brief(index)}. "
             "Slice x.coefficients."
         )
-    if isinstance(index, str):
-        names = (monomial_text(definition_of(algebra).basis_name(k)) for k in range(algebra.dim))
-        if (
-            position := next((k for k, name in enumerate(names) if name == index), None)
-        ) is not None:
-            return terms.get(position, sp.S.Zero)
+    k, sign = _position(algebra, index)
+    if not definition_of(algebra).is_complex:
+        return sign * terms.get(k, sp.S.Zero)
+    if k % 2:
+        raise InputError(
+            f"With complex scalars, x[b] is the complex coefficient of b, so leave i out of "
+            f"{index}. x.coefficients has the real ones."
+        )
+    return sign * complex_terms(definition_of(algebra), terms).get(k // 2, sp.S.Zero)
+
+
+def _position(algebra: Algebra, index: Element | str) -> tuple[int, sp.Expr]:
+    """The index of ± a basis element, and the sign."""
+    for k in range(algebra.dim) if isinstance(index, str) else ():
+        if monomial_text(definition_of(algebra).basis_name(k)) == index:
+            return k, sp.S.One
     found = list(terms_of(algebra(index)).items())
     if len(found) != 1 or found[0][1] not in (1, -1):
         raise InputError(f"{index} is not ± a basis element of {algebra}; A.basis lists them.")
-    ((k, sign),) = found
-    return sign * terms.get(k, sp.S.Zero)
+    return found[0]
 
 
 def entry(x: Element, index: tuple[int, int]) -> Element:

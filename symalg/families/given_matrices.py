@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
 import sympy as sp
 
 from ..base.arguments import as_list
-from ..base.errors import InputError
+from ..base.errors import InputError, ParseError
 from ..core.algebra import Algebra, ElementLike
 from ..core.definition import GivenMatrices, definition_of, table_of
 from ..core.element import Element, terms_of, tidy_element
@@ -35,11 +37,34 @@ def _rows_of(value: object) -> list[list[object]] | None:
     return None
 
 
+def _bracketed_items(text: str) -> list[str]:
+    """Of "[a, b, …]". Any other text has none."""
+    text, depth, cuts = text.strip(), 0, [0]
+    for n, character in enumerate(text):
+        depth += (character in "([{") - (character in ")]}")
+        if depth == 0 or (depth == 1 and character == ","):
+            cuts.append(n)
+        if depth == 0:
+            is_whole = n == len(text) - 1 and (text[0], character) == ("[", "]")
+            return [text[a + 1 : b] for a, b in pairwise(cuts)] if is_whole else []
+    return []
+
+
+def _from_text(algebra: Algebra, text: str) -> Element | None:
+    """Rows, as a matrix prints. With names such as E12 in them, the brackets are commutators."""
+    rows = list(map(_bracketed_items, _bracketed_items(text)))
+    with suppress(ParseError):
+        return from_rows(algebra, rows) if rows and all(rows) else None
+    return None
+
+
 def from_rows(algebra: Algebra, value: object) -> Element | None:
+    if isinstance(value, str):
+        return _from_text(algebra, value)
     definition, rows = definition_of(algebra), _rows_of(value)
     if rows is None:
         return None
-    square, given = definition.square, definition.matrices
+    square, given = definition.square, (definition.real_form or definition).matrices
     size = square.size if square else given.generators[0].rows if given else 0
     if [len(row) for row in rows] != [size] * size:
         if isinstance(value, sp.MatrixBase) and len(value) == algebra.dim:
@@ -54,7 +79,14 @@ def from_rows(algebra: Algebra, value: object) -> Element | None:
     matrix = sp.Matrix(
         [[to_scalar(parse_value(c, {}) if isinstance(c, str) else c) for c in row] for row in rows]
     )
-    return (_group_member if given.as_group else _combination)(algebra, given, matrix)
+    read, real = _group_member if given.as_group else _combination, definition.real_form
+    if real is None:
+        return read(algebra, given, matrix)
+    if given.as_group or any(real_parts_of(c)[1] != 0 for m in given.generators for c in m):
+        return algebra(read(Algebra(real), given, matrix))
+    parts = (matrix.applyfunc(lambda c, n=n: real_parts_of(c)[n]) for n in (0, 1))
+    a, b = (algebra(read(Algebra(real), given, part)) for part in parts)
+    return a + sp.I * b
 
 
 def _showing_rows(algebra: Algebra) -> Algebra:

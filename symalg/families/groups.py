@@ -37,6 +37,9 @@ Member = TypeVar("Member", bound=Hashable)
 Twist: TypeAlias = Callable[..., ScalarLike] | ArrayLike
 
 
+_GENERATORS_HINT = "If these are generators, wrap each in sympy.combinatorics.Permutation."
+
+
 class _Group(NamedTuple):
     elements: Sequence[Hashable]  # as a twist function receives them
     generators: list[int]
@@ -168,8 +171,9 @@ def _matrix_group(squares: list[sp.Matrix], with_elements: bool) -> _Group:
     def times(g: int, element: frozenset[tuple[Key, Scalar]]) -> frozenset[tuple[Key, Scalar]]:
         product = sparse_product(generators[g], dict(element))
         trace = sum((v for (r, c), v in product.items() if r == c), field.zero)
-        # The eigenvalues of a matrix of finite order are roots of unity.
-        if any(field.sign(2 * squares[0].rows * field.one + s * trace) < 0 for s in (1, -1)):
+        # The eigenvalues of a matrix of finite order are roots of unity: small, and integral.
+        is_large = any(field.sign(2 * squares[0].rows * field.one + s * trace) < 0 for s in (1, -1))
+        if is_large or ((value := field.to_sympy(trace)).is_Rational and not value.is_Integer):
             raise InputError(
                 "These matrices generate an infinite group. Use from_matrices for their span."
             )
@@ -252,7 +256,9 @@ def _square_array(values: object, what: str) -> np.ndarray:
 
 def _cayley_group(values: object) -> _Group:
     table = _square_array(
-        values, "A group is a SymPy PermutationGroup or FpGroup, or a square table of indices."
+        values,
+        "A group is a SymPy PermutationGroup or FpGroup, a name, a list of matrices or of "
+        "permutations of 0, 1, …, or a square table of indices.",
     )
     order = len(table)
     check_limit("max_dim", order, "The order of the group")
@@ -261,14 +267,15 @@ def _cayley_group(values: object) -> _Group:
         for n in np.flatnonzero((np.sort(lines) != everything).any(axis=1))[:1]:
             raise InputError(
                 f"This is no Cayley table: {axis} {n} must hold each of 0 … {order - 1} once. "
-                "If these are generators, wrap each in sympy.combinatorics.Permutation.",
+                + _GENERATORS_HINT,
                 witness=int(n),
             )
     table = table.astype(int)
     for g, row in enumerate(table):
         for h, k in np.argwhere(table[row] != row[table])[:1].tolist():
             raise NotAssociativeError(
-                f"The Cayley table is not associative: (g{g}*g{h})*g{k} != g{g}*(g{h}*g{k}).",
+                f"The Cayley table is not associative: (g{g}*g{h})*g{k} != g{g}*(g{h}*g{k}). "
+                + _GENERATORS_HINT,
                 witness=(g, h, k),
             )
     identity = int(np.flatnonzero(table[:, 0] == 0)[0])

@@ -181,7 +181,8 @@ def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Incl
     2 - e2e3
     """
     given = _listed(elements, "subalgebra")
-    A = next((x.algebra for x in given if isinstance(x, Element)), None)
+    hosts = (x.algebra for x in given if isinstance(x, Element))
+    A = max(hosts, key=lambda host: definition_of(host).is_complex, default=None)
     if A is None:
         raise InputTypeError(
             'subalgebra needs an element to know the algebra, as in subalgebra([A("e1"), "e2"]).'

@@ -40,12 +40,12 @@ def wedderburn(A: Algebra) -> Isomorphism:
     require_no_parameters(require_algebra(A, "wedderburn"), "The isomorphism")
     definition = definition_of(A)
     texts = (definition.label, *(relation.text for relation in definition.relations or ()))
-    return _cached_isomorphism(A, definition.field, texts, definition.source)
+    return _cached_isomorphism(A, definition.field, texts, definition.origins)
 
 
 @lru_cache(maxsize=128)
 def _cached_isomorphism(
-    algebra: Algebra, field: Field, texts: tuple[str, ...], source: object
+    algebra: Algebra, field: Field, texts: tuple[str, ...], origins: object
 ) -> Isomorphism:
     """Equal algebras share an isomorphism unless they print or convert differently."""
     return Isomorphism(algebra, derived_sites(algebra), is_derived=True)

@@ -11,9 +11,10 @@ from numpy.typing import DTypeLike
 
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..core.algebra import Algebra
+from ..core.definition import definition_of
 from ..core.element import Element
 from ..maps.float_maps import FloatArray, FloatType
-from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar
+from ..scalars.reading import ScalarLike, is_scalar, real_parts_of, to_real_scalar, to_scalar
 from ..text.html_tables import html_table
 from ..text.printing import Monomial, grid_text, monomial_text
 from .arithmetic import to_float
@@ -118,7 +119,17 @@ class BaseMatrix:
     def __sub__(self, other: Self) -> Self:
         return self + -other if isinstance(other, BaseMatrix) else NotImplemented  # type: ignore[operator]
 
+    def _complex_scalar(self, value: object) -> Element | None:
+        """As an element, if it is not real and the algebra has complex scalars."""
+        over = getattr(self.algebra, "over", self.algebra)
+        assert isinstance(over, Algebra)
+        if definition_of(over).is_complex and is_scalar(value):
+            return over(value) if real_parts_of(to_scalar(value))[1] != 0 else None
+        return None
+
     def _scaled(self, factor: Factor, on_left: bool) -> Self:
+        if (scalar := self._complex_scalar(factor)) is not None:
+            return self._times_entry(scalar, on_left)
         if is_scalar(factor):
             return self._with(self._array * real_number(factor, self.dtype))
         if isinstance(factor, BaseMatrix):
@@ -138,6 +149,8 @@ class BaseMatrix:
     def __truediv__(self, divisor: ScalarLike) -> Self:
         if not is_scalar(divisor):
             return NotImplemented
+        if (scalar := self._complex_scalar(divisor)) is not None:
+            return self * scalar.inverse()
         if not (number := real_number(divisor, self.dtype)):
             raise NotInvertibleError("Division by zero.")
         return self._with(self._array / number)

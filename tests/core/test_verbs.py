@@ -102,3 +102,34 @@ def test_operators_need_one_clifford_algebra():
         ~sa.from_name("R[S3]").one
     with pytest.raises(sa.InputError, match="different algebra"):
         e1 ^ sa.clifford(2)("e1")
+
+
+def test_integrals_that_depend_on_a_sign_ask_for_it():
+    a = sp.Symbol("a", positive=True)
+    assert (e1 / (t**2 + a)).integrate((t, 0, 1)).subs(a, 1) == sp.pi / 4 * e1
+    for value, limit in [(1 / (t**2 + u), t), (t**2 / (t**2 + u), (t, 0, 1))]:
+        with pytest.raises(sa.UndecidedError, match="positive=True"):
+            (value * e1).integrate(limit)
+    with pytest.raises(sa.InputError, match="positive=True"):
+        (sp.exp(-u * t) * e1).integrate((t, 0, sp.oo))
+
+
+def test_order_terms_are_kept_and_never_guessed_away():
+    series = ROTOR.series(t, 0, 4)
+    assert (series * ~series)[0] == 1 + sp.O(t**4) and series != 2
+    for attempt in (lambda: series * ~series == 1, lambda: series.subs(t, 1), series.inverse):
+        with pytest.raises(sa.UndecidedError, match="removeO"):
+            attempt()
+    phase = sa.complexify(C)(sp.exp(sp.I * t)).series(t, 0, 2)
+    assert phase.applyfunc(lambda c: c.removeO()) == 1 + sp.I * t
+
+
+def test_real_values_in_complex_exponentials():
+    assert (sp.sin(t) * e1).applyfunc(lambda c: c.rewrite(sp.exp)) == sp.sin(t) * e1
+    assert C(sp.cos(1 / t).rewrite(sp.exp)) == sp.cos(1 / t)
+
+
+def test_a_caret_is_no_power_and_probes_are_harmless():
+    with pytest.raises(sa.InputError, match=r"x\*\*2"):
+        H("1 + i") ^ 2
+    assert (2 ^ e1) == 2 * e1 and not hasattr(e1, "args") and sp.srepr(e1) == "e1"

@@ -86,3 +86,16 @@ def test_float_matrices_over_complex_scalars():
 def test_refusals_lead_to_complex_scalars(attempt):
     with pytest.raises(sa.InputError, match="complexify"):
         attempt()
+
+
+def test_a_coefficient_is_complex():
+    x = PAULI("(2 + 3i) x")
+    assert x["x"] == x[PAULI("x")] == 2 + 3 * sp.I and (x[2], x[3]) == (2, 3)
+    with pytest.raises(sa.InputError, match="leave i out"):
+        x["i x"]
+
+
+def test_float_matrices_take_complex_factors():
+    M = sa.matrix(PAULI, [["x", 2]])
+    for product in (M * 1j, sp.I * M, M / -1j):
+        assert np.array_equal(product.coefficients, sa.matrix(PAULI, [["i x", 2j]]).coefficients)

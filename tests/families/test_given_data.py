@@ -43,7 +43,11 @@ def test_groups_from_matrices_permutations_and_names():
     assert Q8(sp.I * X) * Q8(sp.I * Y) == Q8(-sp.I * Z) != -Q8(sp.I * Z)
     assert sa.group_algebra([Permutation(0, 1), Permutation(0, 1, 2, 3)]).dim == 24
     assert sa.group_algebra([[1, 0, 2], [1, 2, 0]]).dim == 6
-    for matrices, words in [([sp.diag(2, 1)], "infinite"), ([sp.diag(1, 0)], "not invertible")]:
+    for matrices, words in [
+        ([sp.diag(2, 1)], "infinite"),
+        ([(3 * sp.eye(2) + 4 * X * Z) / 5], "infinite"),
+        ([sp.diag(1, 0)], "not invertible"),
+    ]:
         with pytest.raises(sa.InputError, match=words):
             sa.group_algebra(matrices)
 
@@ -77,3 +81,17 @@ def test_from_matrices_takes_its_own_matrices():
     assert A(t * X + Z * X) == t * A("x") + A("z x")
     with pytest.raises(sa.InputError, match="no real combination"):
         A(Y)
+
+
+def test_equal_algebras_keep_their_own_matrices():
+    for A in (sa.from_matrices([X, Z]), sa.from_matrices([Z, X])):
+        assert sa.wedderburn(A).algebra(X) == A(X) == X
+        assert sa.complexify(A)(Y + 2 * X) == sp.I * sa.complexify(A)(X * Z) + 2 * A(X)
+    assert str(sa.complexify(sa.group_algebra([X * Z]))(-sp.eye(2))) == "g1^2"
+
+
+def test_a_printed_matrix_reads_back():
+    M2 = sa.matrix_algebra(2)
+    x = M2([[1, 2], [3, sp.sqrt(2)]])
+    assert M2(str(x)) == x == sp.Matrix([[1, 2], [3, sp.sqrt(2)]]) and x @ x == x * x
+    assert M2("[[E12, E21], [E11, E12]]") == M2("2 E12")
