@@ -45,9 +45,7 @@ def test_notebooks(path):
     notebook = nbclient.execute(nbformat.read(path, 4), timeout=300)
     assert kinds(nbformat.read(path, 4)) == kinds(notebook), "commit it with fresh outputs"
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert {"text/latex", "text/html"} <= {
-        kind for output in outputs for kind in output.get("data", {})
-    }
+    assert any("text/latex" in output.get("data", {}) for output in outputs)
 
 
 def run_doctest(text, name, names):

@@ -2,6 +2,13 @@
 
 from __future__ import annotations
 
+from ..scalars.sampling import cuts_in
+from ..scalars.reading import to_scalar
+from ..scalars.reading import real_parts_of
+from ..base.errors import InputTypeError
+from ..scalars.tidying import shortest
+from ..scalars.sampling import is_real_somewhere
+
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -26,7 +33,6 @@ from ..structure.radical import radical
 from .exponential import exponential
 from .functions import Function, Log, Power
 from .interpolation import IMAGINARY, ON_CUT, Modes
-from .signs import shortest
 from .spectrum import NoClosedForm
 from .workspace import Workspace
 
@@ -84,6 +90,11 @@ def _principal(function: Function, x: Element) -> Element:
     terms = _solved(x, function.name, lambda space: space.modes(function, space.x))
     real = {k: value.xreplace({IMAGINARY: 0, ON_CUT: 0}) for k, value in terms.items()}
     real = {k: sp.S(value) for k, value in real.items()}
+    if definition_of(x.algebra).is_complex and not is_real_somewhere(cuts_in(real.values())):
+        raise UndecidedError(
+            f"The form of this {function.name} depends on an unknown sign. Declare the symbols "
+            "positive=True or negative=True, or substitute values."
+        )
     require_real_somewhere(real.values())
     if any(value.has(ON_CUT) for value in terms.values()):
         imaginary, projector = (
@@ -126,6 +137,8 @@ def _in_floats(x: Element) -> Element:
 
 def real_power(x: Element, p: ScalarLike) -> Element:
     """The principal power. Floats in x or p give floats, unless there are symbols."""
+    if real_parts_of(to_scalar(p))[1] != 0:
+        raise InputTypeError("The exponent is not real. With complex scalars, write (p * x.log()).exp().")
     given = to_real_scalar(p)
     values, exponent = [*terms_of(x).values(), given], without_floats(given)
     is_float = not isinstance(p, sp.Expr) and not hasattr(p, "denominator")

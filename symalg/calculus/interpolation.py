@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.tidying import shortest
+
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -18,7 +20,7 @@ from ..exact.readable import display
 from ..exact.sparse import Vector, add_scaled
 from ..scalars.tidying import tidy
 from .functions import Function, Pair
-from .signs import decided_sign, factored, root, shortest, sign, square_and_rest, summands
+from .signs import decided_sign, factored, root, sign, square_and_rest, summands
 from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number
 
 Modes = dict[sp.Expr, Vector]  # Σ scalar · vector

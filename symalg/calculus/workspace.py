@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.tidying import shortest
+
 import random
 from collections import defaultdict
 from collections.abc import Callable
@@ -20,7 +22,7 @@ from ..scalars.zero import is_zero
 from .functions import Function
 from .interpolation import Modes, add_mode, modes_of, unsolved
 from .ratios import Ratios
-from .signs import collected, factored, shortest
+from .signs import collected, factored
 from .spectrum import NoClosedForm, Spectrum, is_nested
 
 _FEW_SYMBOLS = 3

@@ -26,10 +26,10 @@ from ..scalars.substitutions import (
 )
 from ..scalars.tidying import nonzero_conditions
 from ..scalars.zero import is_zero, require_no_order_term
+from .checked_calculus import integrate, series
 from .definition import Definition, definition_of, table_of
 from .display import as_latex, as_text
 from .grades import graded_product, grades
-from .integrals import integrate
 from .inversion import inverse_or_witness
 from .single_values import SingleValue, missing_attribute
 from .terms import (
@@ -199,6 +199,9 @@ class Element(SingleValue):
             return real_power(self, exponent)
         base = self.inverse() if (count := int(exponent)) < 0 else self
         return power(base, abs(count), self._algebra.one, lambda x: x._terms.values())
+
+    def __rpow__(self, base: ScalarLike) -> NoReturn:
+        raise InputTypeError("For e**x write x.exp(), and for b**x (sympy.log(b) * x).exp().")
 
     def _graded(self, other: object, kept: Callable[[int, int], int | None]) -> Element:
         if (pair := self._paired(other)) is None:
@@ -388,7 +391,7 @@ class Element(SingleValue):
     ) -> Element:
         """SymPy's `series` of each coefficient, which ends in its order term."""
         symbol = only_symbol(self._terms) if x is None else x
-        return self._with_verb(sp.series, symbol, x0, n=integer(n, "n"), dir=dir)
+        return self._with_verb(series, symbol, x0, n=integer(n, "n"), dir=dir)
 
     def evalf(self, n: int = 15, subs: Substitutions | None = None, **options: object) -> Element:
         """The coefficients as floats of `n` digits, after `subs` if that is given."""

@@ -14,6 +14,7 @@ from ..scalars.tidying import summands, tidy, visibly_real
 from .definition import Definition
 
 _FEW_PRODUCTS = 200  # of two summands, which SymPy expands in a moment
+_FEW_DIVISORS = 3  # the common multiple of n sums may have 2ⁿ terms
 
 
 def without_denominators(
@@ -34,6 +35,10 @@ def large_product(
     atoms = atoms_of(*left.values(), *right.values())
     if all(atom.is_number for atom in atoms) or any(atom.has(sp.Float) for atom in atoms):
         return None
+    for factor in (left, right):
+        powers = (power for value in factor.values() for power in value.atoms(sp.Pow))
+        if len({p.base for p in powers if p.exp.is_negative and p.base.is_Add}) > _FEW_DIVISORS:
+            return None
     table = algebra.table
     constants = {
         (i, j): algebra.field.write(times(table.basis_vector(i)))

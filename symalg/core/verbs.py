@@ -11,7 +11,7 @@ from ..base.errors import InputError, InputTypeError, InvolutionError, SymalgErr
 from ..exact.atoms import replaced, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
-from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar
+from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_zero
 from ..text.parser import parse_value
@@ -83,10 +83,13 @@ def apply_verb(
             raise
         except (ValueError, TypeError, NotImplementedError, sp.PoleError) as error:
             name = getattr(verb, "__name__", "function")
+            cause = str(error) or type(error).__name__
             raise InputError(
-                f"SymPy's {name} fails on the coefficient {brief(value)}: {error}"
+                f"SymPy's {name} fails on the coefficient {brief(value)}: {cause}"
             ) from error
         result = replaced(result, back)
+        if result.has(sp.Order):
+            to_scalar(result.xreplace(dict.fromkeys(result.atoms(sp.Order), sp.S.Zero)))  # finite?
         results[k] = result if result.has(sp.Order) else to_real_scalar(result)
     return {k: value for k, value in results.items() if not (value.is_Number and value.is_zero)}
 

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
+from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
@@ -99,4 +100,5 @@ def substituted(
     try:
         return read(put(value))
     except InputError as error:
-        raise type(error)(f"These values do not suit {brief(value)}. {error}") from None
+        cause = str(error).replace(COMPLEX_HINT, "Substitute first, and compute afterwards.")
+        raise type(error)(f"These values do not suit {brief(value)}. {cause}") from None

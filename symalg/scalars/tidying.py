@@ -18,6 +18,12 @@ from ..exact.symbols import renaming
 from .zero import has_denominator, is_zero
 
 _FEW_SUMMANDS = 24  # that SymPy's own polynomials cancel in a moment
+_SQUARES = {
+    sp.sin: lambda u: 1 - sp.cos(u) ** 2,
+    sp.cos: lambda u: 1 - sp.sin(u) ** 2,
+    sp.cosh: lambda u: 1 + sp.sinh(u) ** 2,
+    sp.sinh: lambda u: sp.cosh(u) ** 2 - 1,
+}
 
 
 def visibly_real(tidied: sp.Expr) -> sp.Expr:
@@ -85,6 +91,24 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         kept = constant if rational is None else rational
         terms += [part * monomial for part in sp.Add.make_args(kept)]
     return sp.Add(*terms)
+
+
+def shortest(expr: sp.Expr) -> sp.Expr:
+    """With sin² + cos² and cosh² − sinh² as 1, where that is shorter."""
+    if is_algebraic(expr):
+        return tidy(expr)
+    for call in sorted(expr.atoms(*_SQUARES), key=sp.default_sort_key):
+        if not any(power.base == call for power in expr.atoms(sp.Pow)):
+            continue
+        square, parts = _SQUARES[call.func](call.args[0]), []
+        for part in expr.as_numer_denom():
+            part = part.expand(func=False, power_exp=False, log=False)
+            powers = (p for p in part.atoms(sp.Pow) if p.base == call and p.exp.is_Integer)
+            lower = {p: square ** (p.exp // 2) * call ** (p.exp % 2) for p in powers if p.exp > 0}
+            parts.append(part.xreplace(lower).expand(power_exp=False, log=False))
+        if parts[1] != 0:
+            expr = min(expr, parts[0] / parts[1], key=sp.count_ops)
+    return expr
 
 
 def nonzero_conditions(

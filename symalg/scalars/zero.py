@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from .cases import in_case
+from .cases import boundaries
+
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import combinations
@@ -86,6 +89,8 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
         terms = _nonzero_terms(_fraction(spelling)[0])
         if not terms or all(map(_is_plain_monomial, terms)):
             return not terms
+    if expr.has(sp.Piecewise) and _is_zero_in_every_case(expr):
+        return True
     if _is_somewhere_nonzero(expr):
         return False
     if unknown is not None:
@@ -94,6 +99,22 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
         f"Cannot prove whether {brief(expr)} is zero. Rewrite it, give its symbols assumptions "
         "such as positive=True, or substitute values."
     )
+
+
+def _is_zero_in_every_case(expr: sp.Expr) -> bool:
+    """For cases by the sign of one polynomial h."""
+    h, *others = boundaries(expr) or [sp.S.Zero]
+    if others or h.is_number or not h.is_polynomial():
+        return False
+    below, on, above = (in_case(expr, {h: sign}) for sign in (-1, 0, 1))
+    on = on.xreplace(dict.fromkeys([h, -h], sp.S.Zero))
+    if any(case.has(sp.Piecewise, sp.nan, sp.zoo) for case in (below, on, above)):
+        return False
+    top, bottom = _fraction(on)
+    # Where h = 0, so is every multiple of h.
+    is_multiple = top.is_polynomial() and sp.cancel(top / h).is_polynomial()
+    is_zero_on = is_zero(on, False) or (is_multiple and bottom.is_number)
+    return is_zero_on and is_zero(below, False) and is_zero(above, False)
 
 
 def are_equal(left: sp.Expr, right: sp.Expr) -> bool:

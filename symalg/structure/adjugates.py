@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.tidying import shortest
+
 import random
 from typing import cast
 
@@ -79,7 +81,7 @@ def _over_one_denominator(
     terms = dict(zip(numerator, tops))
     if not functions.is_plain:
         # Roots multiply out on the way back.
-        bottom = bottom.expand()
+        bottom = shortest(bottom.expand())
         terms = {k: top.expand() for k, top in terms.items() if not is_zero(top, unknown=False)}
     reciprocal = sp.Pow(bottom, -1)
     inverse = {k: top * reciprocal for k, top in terms.items()}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.tidying import shortest
+
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -148,7 +150,7 @@ def determinant(x: Element) -> sp.Expr:
     factors = [(_tidy_value(functions, base), n * repeats) for base, n in functions.factors(root)]
     if not functions.is_plain and any(is_zero(base, unknown=False) for base, _ in factors):
         return sp.S.Zero
-    return _rounding(x)(product_of(factors))
+    return _rounding(x)(product_of([(shortest(base), n) for base, n in factors]))
 
 
 def characteristic_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:

@@ -43,7 +43,7 @@ class _GenericBasis(tuple[Element, ...]):
     __slots__ = ()
 
     def __repr__(self) -> str:
-        return f"{tuple(self)!r}  # for generic parameters; see discriminant(A) for special values"
+        return f"{tuple(self)!r} (for generic parameters; see discriminant(A) for special values)"
 
 
 def radical(A: Algebra) -> tuple[Element, ...]:

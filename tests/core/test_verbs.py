@@ -133,3 +133,21 @@ def test_a_caret_is_no_power_and_probes_are_harmless():
     with pytest.raises(sa.InputError, match=r"x\*\*2"):
         H("1 + i") ^ 2
     assert (2 ^ e1) == 2 * e1 and not hasattr(e1, "args") and sp.srepr(e1) == "e1"
+
+
+def test_a_series_takes_each_case_apart():
+    g0, g1 = sa.clifford(1, 3).generators[:2]
+    for x in (t * g0 + u * g1, u * g0 + t * g1, (t + u) * g0 + 2 * g1):
+        series = x.exp().series(t, 0, 2).applyfunc(lambda c: c.removeO())
+        for value in (1, -3):
+            near = {t: sp.Rational(1, 10**4), u: value}
+            assert abs((series.subs(near) - x.subs(near).exp()).evalf()) < 1e-6
+
+
+def test_closed_forms_with_cases_can_be_compared():
+    x = t * e1 + u * e1 * e2
+    assert x.exp() * (-x).exp() == 1
+    spike = sp.Piecewise((1, sp.Eq(t, 0)), (0, True))
+    with pytest.raises(sa.UndecidedError):
+        assert spike * e1 == 0
+    assert str(ROTOR.inverse()) == str(~ROTOR) and ROTOR.det() == 1

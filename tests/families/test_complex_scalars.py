@@ -99,3 +99,16 @@ def test_float_matrices_take_complex_factors():
     M = sa.matrix(PAULI, [["x", 2]])
     for product in (M * 1j, sp.I * M, M / -1j):
         assert np.array_equal(product.coefficients, sa.matrix(PAULI, [["i x", 2j]]).coefficients)
+
+
+def test_complex_values_go_only_where_the_form_holds_for_them():
+    (x, y, z), t = PAULI.generators, sp.Symbol("t")
+    assert (t * x).exp().subs(t, sp.I * sp.pi / 2) == sp.I * x
+    for attempt in (
+        lambda: (t * x + y + sp.I * x).exp().subs(t, sp.I),
+        lambda: (t + z).sqrt().subs(t, 0),
+    ):
+        with pytest.raises(sa.InputError, match="Substitute first"):
+            attempt()
+    with pytest.raises(sa.UndecidedError, match="positive=True"):
+        (t * x).sqrt()

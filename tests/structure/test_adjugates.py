@@ -121,3 +121,9 @@ def test_long_fractions_cancel_as_in_sympy():
     value = sp.expand(top * shared) / sp.expand(bottom * shared)
     assert tidy(value) == sp.cancel(value)
     assert tidy(sp.expand((sp.cos(t) ** 2 + sp.sin(t) ** 2 - 1) * shared) / bottom) == 0
+
+
+def test_many_separate_denominators():
+    A, xs = sa.direct_sum(*[sa.reals()] * 24), sp.symbols("x:24")
+    x = A([1 / (s + 1) for s in xs])
+    assert x * A([s + 2 for s in xs]) == A([(s + 2) / (s + 1) for s in xs])

@@ -1,0 +1,75 @@
+"""SymPy's integrals and series, guarded where they are known to go wrong silently."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+
+import sympy as sp
+
+from ..base.errors import InputError, UndecidedError
+from ..exact.number_text import brief
+from ..scalars.cases import boundaries, in_case
+from ..scalars.floats import without_floats
+from ..scalars.zero import is_zero
+
+
+def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
+    """For a real a of unknown sign, SymPy gives 0 as the integral of 1/(t² + a)."""
+    divisors = (power.base for power in integrand.atoms(sp.Pow) if power.exp.is_negative)
+    if not any(divisor.has(sp.Add) and divisor.has(variable) for divisor in divisors):
+        return
+    exact = without_floats(integrand)
+    if not is_zero(sp.integrate(exact, variable).diff(variable) - exact, unknown=True):
+        raise UndecidedError(
+            f"SymPy's integral of {brief(integrand)} does not differentiate back to it. The form "
+            "may depend on an unknown sign: declare the symbols positive=True or negative=True, "
+            "or substitute values."
+        )
+
+
+def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options: object) -> sp.Expr:
+    for limit in limits:
+        integrand, value = value, sp.integrate(value, limit, **options)
+        _check_antiderivative(integrand, limit[0] if isinstance(limit, tuple) else limit)
+        if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds):
+            raise InputError(
+                f"The integral of {brief(integrand)} is {brief(value)}, which may not be finite. "
+                "If that depends on a sign, declare the symbol positive=True or negative=True."
+            )
+    return value
+
+
+def series(value: sp.Expr, x: sp.Symbol, x0: sp.Expr, n: int, dir: str) -> sp.Expr:
+    """SymPy takes the last case of a `Piecewise` whose conditions it cannot decide."""
+    if not value.has(sp.Piecewise):
+        return sp.series(value, x, x0, n, dir)
+    gaps, cases, order = boundaries(value), [], sp.S.Zero
+    at_point = [gap.subs(x, x0) for gap in gaps]
+    if len(gaps) > 3 or any(h.has(sp.nan) or is_zero(h, unknown=True) for h in at_point):
+        raise UndecidedError(
+            f"The series of {brief(value)} depends on which case holds beside {x} = {x0}. Declare "
+            "the symbols positive=True or negative=True, or substitute values."
+        )
+    # A boundary that moves with x is no case of its own: there the series is left undefined.
+    for signs in product(*((-1, 1) if gap.has(x) else (-1, 1, 0) for gap in gaps)):
+        holds = (s * h > 0 if s else sp.Eq(h, 0) for s, h in zip(signs, at_point))
+        if (condition := sp.And(*holds)) != sp.false:
+            if (case := in_case(value, dict(zip(gaps, signs)))).has(sp.Piecewise):
+                raise NotImplementedError("its cases are not given by signs")
+            expansion = sp.series(case, x, x0, n, dir)
+            cases.append((expansion.removeO(), condition))
+            order += expansion.getO() or 0
+    return (cases[0][0] if len(cases) == 1 else _by_power(cases, x)) + order
+
+
+def _by_power(cases: Sequence[tuple[sp.Expr, sp.Basic]], x: sp.Symbol) -> sp.Expr:
+    """With the cases in the coefficients, as an order term cannot stand beside them otherwise."""
+    coefficients: dict[sp.Expr, list[sp.Expr]] = defaultdict(lambda: [sp.S.Zero] * len(cases))
+    for n, (polynomial, _) in enumerate(cases):
+        for term in sp.Add.make_args(polynomial):
+            coefficient, power = term.as_independent(x, as_Add=False)
+            coefficients[power][n] += coefficient
+    conditions = [condition for _, condition in cases]
+    return sp.Add(*(p * sp.Piecewise(*zip(c, conditions)) for p, c in coefficients.items()))
