@@ -2,19 +2,12 @@
 
 from __future__ import annotations
 
-from ..scalars.sampling import cuts_in
-from ..scalars.reading import to_scalar
-from ..scalars.reading import real_parts_of
-from ..base.errors import InputTypeError
-from ..scalars.tidying import shortest
-from ..scalars.sampling import is_real_somewhere
-
 from collections.abc import Callable
 from contextlib import suppress
 
 import sympy as sp
 
-from ..base.errors import LimitError, LinearAlgebraError, UndecidedError
+from ..base.errors import InputTypeError, LimitError, LinearAlgebraError, UndecidedError
 from ..blocks.block import BlockEntries
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
@@ -26,8 +19,15 @@ from ..linalg.matrix_functions import expm, logm, sqrtm
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn
 from ..scalars.floats import precision_bits, without_floats
-from ..scalars.reading import ScalarLike, require_real_somewhere, to_real_scalar
-from ..scalars.tidying import tidy
+from ..scalars.reading import (
+    ScalarLike,
+    real_parts_of,
+    require_real_somewhere,
+    to_real_scalar,
+    to_scalar,
+)
+from ..scalars.sampling import cuts_in, is_real_somewhere
+from ..scalars.tidying import shortest, tidy
 from ..scalars.zero import rational_constant
 from ..structure.radical import radical
 from .exponential import exponential
@@ -138,7 +138,9 @@ def _in_floats(x: Element) -> Element:
 def real_power(x: Element, p: ScalarLike) -> Element:
     """The principal power. Floats in x or p give floats, unless there are symbols."""
     if real_parts_of(to_scalar(p))[1] != 0:
-        raise InputTypeError("The exponent is not real. With complex scalars, write (p * x.log()).exp().")
+        raise InputTypeError(
+            "The exponent is not real. With complex scalars, write (p * x.log()).exp()."
+        )
     given = to_real_scalar(p)
     values, exponent = [*terms_of(x).values(), given], without_floats(given)
     is_float = not isinstance(p, sp.Expr) and not hasattr(p, "denominator")

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from ..scalars.tidying import shortest
-
 import sympy as sp
 
 from ..base.errors import LinearAlgebraError, UndecidedError
 from ..exact.atoms import is_algebraic
-from ..scalars.tidying import tidy
+from ..scalars.tidying import shortest, tidy
 from .signs import decided_sign, root, sign
 
 Pair = tuple[sp.Expr, sp.Expr]

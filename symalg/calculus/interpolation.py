@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.tidying import shortest
-
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -18,7 +16,7 @@ from ..exact.number_text import brief
 from ..exact.places import Place
 from ..exact.readable import display
 from ..exact.sparse import Vector, add_scaled
-from ..scalars.tidying import tidy
+from ..scalars.tidying import shortest, tidy
 from .functions import Function, Pair
 from .signs import decided_sign, factored, root, sign, square_and_rest, summands
 from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number

@@ -18,7 +18,6 @@ from ..scalars.zero import is_zero
 from .ratios import Ratios
 
 
-
 @lru_cache(maxsize=4096)
 def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     """Over ℚ, with whatever is not arithmetic as an unknown."""

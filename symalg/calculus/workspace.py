@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.tidying import shortest
-
 import random
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,6 +16,7 @@ from ..exact.fields import Scalar, field_of
 from ..exact.number_text import brief
 from ..exact.sparse import Vector, add_scaled, scaled
 from ..exact.symbols import identity
+from ..scalars.tidying import shortest
 from ..scalars.zero import is_zero
 from .functions import Function
 from .interpolation import Modes, add_mode, modes_of, unsolved

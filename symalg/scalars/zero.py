@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from .cases import in_case
-from .cases import boundaries
-
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import combinations
@@ -22,6 +19,7 @@ from ..exact.conjugates import with_parts_expanded
 from ..exact.number_text import brief
 from ..exact.rational_functions import RationalFunctions
 from ..exact.symbols import unified
+from .cases import boundaries, in_case
 from .floats import without_floats
 from .sampling import real_points
 

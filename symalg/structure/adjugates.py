@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.tidying import shortest
-
 import random
 from typing import cast
 
@@ -23,6 +21,7 @@ from ..exact.rational_functions import (
 )
 from ..exact.sparse import Span, Vector, scaled
 from ..scalars.floats import without_floats
+from ..scalars.tidying import shortest
 from ..scalars.zero import is_zero
 from .characteristic import characteristic_root, modulo_radical
 from .powers import (

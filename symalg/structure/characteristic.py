@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.tidying import shortest
-
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -19,7 +17,7 @@ from ..exact.rational_functions import RationalFunction, RationalFunctions, prod
 from ..exact.sparse import Vector, combination, scaled
 from ..exact.symbols import identity
 from ..scalars.floats import precision_bits, without_floats
-from ..scalars.tidying import tidy
+from ..scalars.tidying import shortest, tidy
 from ..scalars.zero import is_zero
 from .free_variables import free_variable
 from .powers import Powers, check_result, checked_dot, checked_sum, functions_for
@@ -63,6 +61,7 @@ def _from_power_sums(
     descending = [functions.one]
     for k in range(1, len(sums) + 1):
         descending.append(checked_dot(functions, zip(reversed(descending), sums)) * fmpq(-1, k))
+        check_result(descending[-1:])
     return descending[::-1]
 
 

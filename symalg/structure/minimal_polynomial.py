@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-from .free_variables import free_variable
-
-from collections.abc import Collection
-from itertools import chain, count
-
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
@@ -18,7 +13,7 @@ from ..exact.atoms import is_variable
 from ..exact.number_text import brief
 from ..exact.symbols import identity
 from ..scalars.reading import to_exact_real
-from ..text.tokens import is_name
+from .free_variables import free_variable
 
 
 def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:

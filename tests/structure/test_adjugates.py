@@ -123,6 +123,11 @@ def test_long_fractions_cancel_as_in_sympy():
     assert tidy(sp.expand((sp.cos(t) ** 2 + sp.sin(t) ** 2 - 1) * shared) / bottom) == 0
 
 
+def test_many_small_blocks_meet_the_limit():
+    with pytest.raises(sa.LimitError, match="max_terms"):
+        sa.direct_sum(*[sa.complexes()] * 10).generic("x").inverse()
+
+
 def test_many_separate_denominators():
     A, xs = sa.direct_sum(*[sa.reals()] * 24), sp.symbols("x:24")
     x = A([1 / (s + 1) for s in xs])
