@@ -35,6 +35,7 @@ from .powers import (
 )
 
 _LOW_DEGREE = 6
+_MANY_SYSTEMS, _SMALL_SYSTEM = 5, 4
 _FEW_TERMS = 60  # in a power, beyond which elimination is slower than traces
 
 
@@ -103,11 +104,37 @@ def _witness(
     return None
 
 
+def _by_small_systems(
+    algebra: Definition, functions: RationalFunctions, terms: Terms
+) -> Terms | None:
+    """Where y·x = 1 falls into many small systems, as for a diagonal matrix.
+
+    One denominator would be the product of theirs, with exponentially many terms.
+    """
+    unit = algebra.field.write(algebra.table.unit)
+    if len(unit) < _MANY_SYSTEMS or not functions.is_plain:
+        return None
+    x = {k: functions.from_sympy(c) for k, c in terms.items()}
+    times_x, parts = right_multiplier(algebra.table, functions, x), []
+    for start, scale in unit.items():
+        indices, span = [start], Span(cast(Field, functions))
+        for k in indices:
+            row = times_x({k: functions.one})
+            indices += [n for n in row if n not in indices]
+            if len(indices) > _SMALL_SYSTEM or span.add(row) is not None:
+                return None
+        solution = span.coordinates({start: functions.from_sympy(scale)}) or {}
+        parts.append((functions.one, {indices[n]: c for n, c in solution.items()}))
+    return {k: functions.to_sympy(c) for k, c in checked_sum(parts).items()}
+
+
 def symbolic_inverse_or_witness(x: Element) -> tuple[Terms, bool]:
     """The inverse and True, or a non-zero y with x*y = 0 and False."""
     algebra = definition_of(x.algebra)
     terms = {k: without_floats(value) for k, value in terms_of(x).items()}
     functions = functions_for(algebra, terms)
+    if (inverse := _by_small_systems(algebra, functions, terms)) is not None:
+        return rounded_like(algebra, terms_of(x), inverse), True
     vector, denominator = without_denominators(functions, terms)
     powers = Powers(algebra.table, functions, vector)
     if (m := _early_dependency(powers)) is None:

@@ -123,12 +123,20 @@ def test_long_fractions_cancel_as_in_sympy():
     assert tidy(sp.expand((sp.cos(t) ** 2 + sp.sin(t) ** 2 - 1) * shared) / bottom) == 0
 
 
-def test_many_small_blocks_meet_the_limit():
+def test_many_small_blocks_are_inverted_apart():
+    x = sa.direct_sum(*[sa.complexes()] * 10).generic("x")
+    assert x * x.inverse() == 1
     with pytest.raises(sa.LimitError, match="max_terms"):
-        sa.direct_sum(*[sa.complexes()] * 10).generic("x").inverse()
+        x.charpoly()
+    matrix = sp.diag(*sp.symbols("x:5"), sp.Matrix(2, 2, sp.symbols("y:4")))
+    matrix[0, 1] = 3
+    assert sa.matrix_algebra(7)(matrix).inverse() == matrix.inv()
+    with pytest.raises(sa.NotInvertibleError):
+        sa.matrix_algebra(5)(sp.diag(*sp.symbols("x:4"), 0)).inverse()
 
 
 def test_many_separate_denominators():
     A, xs = sa.direct_sum(*[sa.reals()] * 24), sp.symbols("x:24")
     x = A([1 / (s + 1) for s in xs])
     assert x * A([s + 2 for s in xs]) == A([(s + 2) / (s + 1) for s in xs])
+    assert x.inverse() == A([s + 1 for s in xs])
