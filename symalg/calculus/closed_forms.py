@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.zero import require_no_order_term
+
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -38,6 +40,7 @@ from .workspace import Workspace
 
 
 def _solved(x: Element, name: str, method: Callable[[Workspace], Modes]) -> Terms:
+    require_no_order_term(terms_of(x).values())
     algebra = definition_of(x.algebra)
     exact = {k: shortest(without_floats(value)) for k, value in terms_of(x).items()}
     space = Workspace(algebra, exact)

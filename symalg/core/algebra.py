@@ -189,7 +189,7 @@ class Algebra(Defined):
             from ..families.groups import from_permutation
 
             return from_permutation(self, value)
-        if self._definition.takes_matrices:
+        if self._definition.matrix_size:
             from ..families.given_matrices import from_rows
 
             if (x := from_rows(self, value)) is not None:

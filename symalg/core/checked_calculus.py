@@ -9,6 +9,7 @@ from itertools import product
 import sympy as sp
 
 from ..base.errors import InputError, UndecidedError
+from ..exact.conjugates import has_cut
 from ..exact.number_text import brief
 from ..scalars.cases import boundaries, in_case
 from ..scalars.floats import without_floats
@@ -18,7 +19,9 @@ from ..scalars.zero import is_zero
 def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
     """For a real a of unknown sign, SymPy gives 0 as the integral of 1/(t² + a)."""
     divisors = (power.base for power in integrand.atoms(sp.Pow) if power.exp.is_negative)
-    if not any(divisor.has(sp.Add) and divisor.has(variable) for divisor in divisors):
+    # Integration by parts turns a logarithm or an inverse function into such a divisor.
+    calls = filter(has_cut, integrand.atoms(sp.Function) if len(integrand.free_symbols) > 1 else ())
+    if not any(part.has(variable) for part in [*calls, *(d for d in divisors if d.has(sp.Add))]):
         return
     exact = without_floats(integrand)
     if not is_zero(sp.integrate(exact, variable).diff(variable) - exact, unknown=True):
@@ -35,8 +38,8 @@ def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options:
         _check_antiderivative(integrand, limit[0] if isinstance(limit, tuple) else limit)
         if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds):
             raise InputError(
-                f"The integral of {brief(integrand)} is {brief(value)}, which may not be finite. "
-                "If that depends on a sign, declare the symbol positive=True or negative=True."
+                f"The integral of {brief(integrand)} is {brief(value)}, which is not known to be "
+                "finite. If that depends on a sign, declare it, as with positive=True."
             )
     return value
 
@@ -72,4 +75,9 @@ def _by_power(cases: Sequence[tuple[sp.Expr, sp.Basic]], x: sp.Symbol) -> sp.Exp
             coefficient, power = term.as_independent(x, as_Add=False)
             coefficients[power][n] += coefficient
     conditions = [condition for _, condition in cases]
-    return sp.Add(*(p * sp.Piecewise(*zip(c, conditions)) for p, c in coefficients.items()))
+    return sp.Add(
+        *(
+            power * (values[0] if len(set(values)) == 1 else sp.Piecewise(*zip(values, conditions)))
+            for power, values in coefficients.items()
+        )
+    )

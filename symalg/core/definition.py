@@ -103,8 +103,10 @@ class Definition:
         return self.generator_names[: len(self.generator_names) - self.is_complex]
 
     @property
-    def takes_matrices(self) -> bool:
-        return bool(self.square or (self.real_form or self).matrices)
+    def matrix_size(self) -> int:
+        """Of the matrices that the algebra takes as its elements; 0 if it takes none."""
+        given = (self.real_form or self).matrices
+        return self.square.size if self.square else given.generators[0].rows if given else 0
 
     @property
     def origins(self) -> Hashable:

@@ -249,9 +249,10 @@ class Element(SingleValue):
         return number.real
 
     def __eq__(self, other: object) -> bool:
+        size = self._definition.matrix_size
+        if size and isinstance(other, sp.MatrixBase) and other.shape == (size, size):
+            other = self._algebra(other)
         try:
-            if isinstance(other, sp.MatrixBase) and self._definition.takes_matrices:
-                other = self._algebra(other.tolist())
             pair = self._paired(other)
         except SymbolConflict:
             raise

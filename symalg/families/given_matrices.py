@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import cast
@@ -13,15 +13,16 @@ import numpy as np
 import sympy as sp
 
 from ..base.arguments import as_list
-from ..base.errors import InputError, ParseError
-from ..core.algebra import Algebra, ElementLike
-from ..core.definition import GivenMatrices, definition_of, table_of
+from ..base.errors import InputError
+from ..core.algebra import Algebra, ElementLike, vocabulary_of
+from ..core.definition import GivenMatrices, definition_of, imaginary_names, table_of
 from ..core.element import Element, terms_of, tidy_element
 from ..core.terms import terms_are_equal
 from ..core.words import WordValues
 from ..exact.fields import Field, Key
 from ..exact.number_text import brief
 from ..exact.sparse import Span, Vector
+from ..scalars.floats import without_floats
 from ..scalars.reading import real_parts_of, to_scalar
 from ..text.parser import parse_value
 from .generating_matrices import realified, sparse_product
@@ -37,25 +38,46 @@ def _rows_of(value: object) -> list[list[object]] | None:
     return None
 
 
-def _bracketed_items(text: str) -> list[str]:
-    """Of "[a, b, …]". Any other text has none."""
-    text, depth, cuts = text.strip(), 0, [0]
-    for n, character in enumerate(text):
+def _bracketed_items(text: str) -> tuple[list[str], int]:
+    """The items of the "[a, b, …]" that `text` starts with, and its length. Else none, and 0."""
+    depth, cuts = 0, [0]
+    for n, character in enumerate(text if text.startswith("[") else ""):
         depth += (character in "([{") - (character in ")]}")
         if depth == 0 or (depth == 1 and character == ","):
             cuts.append(n)
+        if depth == 0 and character == "]":
+            return [text[a + 1 : b].strip() for a, b in pairwise(cuts)], n + 1
         if depth == 0:
-            is_whole = n == len(text) - 1 and (text[0], character) == ("[", "]")
-            return [text[a + 1 : b] for a, b in pairwise(cuts)] if is_whole else []
-    return []
+            break
+    return [], 0
+
+
+def _written_matrix(algebra: Algebra, items: list[str]) -> Element | None:
+    """None for nested commutators, which hold names such as E12 and no plain number."""
+    rows, lengths = zip(*map(_bracketed_items, items))
+    if not all(items) or list(lengths) != list(map(len, items)):
+        return None
+    try:
+        return from_rows(algebra, list(rows))
+    except InputError:
+        if any(re.fullmatch(r"[-+\d./ ]+", cell) for row in rows for cell in row):
+            raise
+        return None
 
 
 def _from_text(algebra: Algebra, text: str) -> Element | None:
-    """Rows, as a matrix prints. With names such as E12 in them, the brackets are commutators."""
-    rows = list(map(_bracketed_items, _bracketed_items(text)))
-    with suppress(ParseError):
-        return from_rows(algebra, rows) if rows and all(rows) else None
-    return None
+    """Text that holds rows, as a matrix prints. Each such matrix is given a name."""
+    named: dict[str, Element] = {}
+    renamed, done = "", 0
+    for start in (opening.start() for opening in re.finditer(r"\[(?=\s*\[)", text)):
+        items, length = _bracketed_items(text[start:]) if start >= done else ([], 0)
+        if items and (x := _written_matrix(algebra, items)) is not None:
+            named[name := f"written_matrix_{len(named)}"] = x
+            renamed, done = f"{renamed}{text[done:start]}({name})", start + length
+    if not named:
+        return None
+    value = parse_value(renamed + text[done:], {**vocabulary_of(algebra), **named})
+    return cast(Element, algebra.one * value)
 
 
 def from_rows(algebra: Algebra, value: object) -> Element | None:
@@ -65,7 +87,7 @@ def from_rows(algebra: Algebra, value: object) -> Element | None:
     if rows is None:
         return None
     square, given = definition.square, (definition.real_form or definition).matrices
-    size = square.size if square else given.generators[0].rows if given else 0
+    size = definition.matrix_size
     if [len(row) for row in rows] != [size] * size:
         if isinstance(value, sp.MatrixBase) and len(value) == algebra.dim:
             return None  # a vector of coefficients
@@ -76,9 +98,9 @@ def from_rows(algebra: Algebra, value: object) -> Element | None:
         terms = {n * entries.dim + k: c for n, cell in enumerate(cells) for k, c in cell.items()}
         return tidy_element(_showing_rows(algebra), terms)
     assert given is not None
-    matrix = sp.Matrix(
-        [[to_scalar(parse_value(c, {}) if isinstance(c, str) else c) for c in row] for row in rows]
-    )
+    units = imaginary_names(definition.given_names)
+    values = (parse_value(c, units) if isinstance(c, str) else c for row in rows for c in row)
+    matrix = sp.Matrix(size, size, [without_floats(to_scalar(value)) for value in values])
     read, real = _group_member if given.as_group else _combination, definition.real_form
     if real is None:
         return read(algebra, given, matrix)

@@ -28,9 +28,14 @@ def has_denominator(expr: sp.Expr) -> bool:
     return any(power.exp.is_negative for power in expr.atoms(sp.Pow))
 
 
-def _without_order_terms(expr: sp.Expr) -> sp.Expr:
-    expanded = expr.expand()
-    return expanded.xreplace(dict.fromkeys(expanded.atoms(sp.Order), sp.S.Zero))
+def _exceeds_its_order(expr: sp.Expr) -> bool:
+    """Only powers of its variable are sure to have been absorbed, had they been small enough."""
+    terms = sp.Add.make_args(expr.expand())
+    orders, rest = [t for t in terms if t.is_Order], sp.Add(*(t for t in terms if not t.is_Order))
+    if rest.has(sp.Order) or any(point != 0 for order in orders for point in order.point):
+        return False
+    is_polynomial = all(rest.is_polynomial(*order.variables) for order in orders if order.variables)
+    return is_polynomial and not is_zero(rest, unknown=True)
 
 
 def require_no_order_term(values: Iterable[sp.Expr]) -> None:
@@ -71,7 +76,7 @@ def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
     if expr.is_Number:
         return bool(expr.is_zero)
     if expr.has(sp.Order):
-        if not is_zero(_without_order_terms(expr), unknown):
+        if _exceeds_its_order(expr):
             return False
         if unknown is None:
             require_no_order_term([expr])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..scalars.zero import require_no_order_term
+
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -111,6 +113,7 @@ def _rounding(x: Element) -> Callable[[sp.Expr], sp.Expr]:
 
 
 def _root_of(x: Element) -> tuple[RationalFunctions, list[RationalFunction], int]:
+    require_no_order_term(terms_of(x).values())
     whole = definition_of(x.algebra)
     terms = {k: without_floats(value) for k, value in terms_of(x).items()}
     functions = functions_for(whole, terms, with_i=whole.is_complex)

@@ -107,7 +107,11 @@ def test_operators_need_one_clifford_algebra():
 def test_integrals_that_depend_on_a_sign_ask_for_it():
     a = sp.Symbol("a", positive=True)
     assert (e1 / (t**2 + a)).integrate((t, 0, 1)).subs(a, 1) == sp.pi / 4 * e1
-    for value, limit in [(1 / (t**2 + u), t), (t**2 / (t**2 + u), (t, 0, 1))]:
+    for value, limit in [
+        (1 / (t**2 + u), t),
+        (t**2 / (t**2 + u), (t, 0, 1)),
+        (sp.log(t**2 + u), t),
+    ]:
         with pytest.raises(sa.UndecidedError, match="positive=True"):
             (value * e1).integrate(limit)
     with pytest.raises(sa.InputError, match="positive=True"):
@@ -117,7 +121,13 @@ def test_integrals_that_depend_on_a_sign_ask_for_it():
 def test_order_terms_are_kept_and_never_guessed_away():
     series = ROTOR.series(t, 0, 4)
     assert (series * ~series)[0] == 1 + sp.O(t**4) and series != 2
-    for attempt in (lambda: series * ~series == 1, lambda: series.subs(t, 1), series.inverse):
+    for attempt in (
+        lambda: series * ~series == 1,
+        lambda: series.subs(t, 1),
+        series.inverse,
+        series.det,
+        lambda: series == ROTOR,
+    ):
         with pytest.raises(sa.UndecidedError, match="removeO"):
             attempt()
     phase = sa.complexify(C)(sp.exp(sp.I * t)).series(t, 0, 2)

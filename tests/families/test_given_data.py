@@ -94,4 +94,11 @@ def test_a_printed_matrix_reads_back():
     M2 = sa.matrix_algebra(2)
     x = M2([[1, 2], [3, sp.sqrt(2)]])
     assert M2(str(x)) == x == sp.Matrix([[1, 2], [3, sp.sqrt(2)]]) and x @ x == x * x
+    assert M2("-[[1, 2], [3, 4]] [[0, 1], [1, 0]]/2 + 1") == M2([[0, -0.5], [-2, -0.5]])
+    A = sa.from_matrices([X, Z])
+    assert sa.complexify(A)("[[0, -i], [i, 0]]") == Y
+    assert A([[0.1, 0.7], [0, 0.2]]) == sp.Matrix([[0.1, 0.7], [0, 0.2]])
+    for attempt in (lambda: M2("2 [[1, 2], [3, E11]]"), lambda: x == Y):
+        with pytest.raises(sa.InputError):
+            attempt()
     assert M2("[[E12, E21], [E11, E12]]") == M2("2 E12")
