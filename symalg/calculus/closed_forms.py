@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.zero import require_no_order_term
-
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -30,7 +28,7 @@ from ..scalars.reading import (
 )
 from ..scalars.sampling import cuts_in, is_real_somewhere
 from ..scalars.tidying import shortest, tidy
-from ..scalars.zero import rational_constant
+from ..scalars.zero import rational_constant, require_no_order_term
 from ..structure.radical import radical
 from .exponential import exponential
 from .functions import Function, Log, Power

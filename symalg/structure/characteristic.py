@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ..scalars.zero import require_no_order_term
-
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -20,7 +18,7 @@ from ..exact.sparse import Vector, combination, scaled
 from ..exact.symbols import identity
 from ..scalars.floats import precision_bits, without_floats
 from ..scalars.tidying import shortest, tidy
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_zero, require_no_order_term
 from .free_variables import free_variable
 from .powers import Powers, check_result, checked_dot, checked_sum, functions_for
 from .radical import radical_vectors, semisimple_quotient
