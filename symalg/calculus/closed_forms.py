@@ -11,7 +11,7 @@ from ..base.errors import InputTypeError, LimitError, LinearAlgebraError, Undeci
 from ..blocks.block import BlockEntries
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
-from ..core.element import Element, from_vector, terms_of
+from ..core.element import Element, all_generators, terms_of
 from ..core.terms import Terms
 from ..exact.atoms import is_algebraic
 from ..exact.symbols import renaming
@@ -66,10 +66,7 @@ def _element(x: Element, terms: Terms) -> Element:
 
 
 def _scalar_i(algebra: Algebra) -> Element | None:
-    definition = definition_of(algebra)
-    if not definition.is_complex:
-        return None
-    return from_vector(algebra, definition.table.generator(definition.table.generator_count - 1))
+    return all_generators(algebra)[-1] if definition_of(algebra).is_complex else None
 
 
 def _block_i(algebra: Algebra) -> Element:

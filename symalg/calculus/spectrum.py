@@ -11,7 +11,7 @@ import sympy as sp
 from ..base.errors import UndecidedError
 from ..core.action_table import ActionTable
 from ..exact.fields import Field, Scalar
-from ..exact.sparse import Span, Vector, apply_matrix
+from ..exact.sparse import Span, Vector, apply_matrix, coordinates_in, span_of
 from .ratios import Ratios
 
 Polynomial = list[Scalar]  # ascending, with no zero on top
@@ -61,8 +61,7 @@ class Residues:
         for _ in self.modulus[1:]:
             span.add({k: c for k, c in enumerate(p) if c})
             p = self.times(p, [zero, one])
-        found = span.coordinates({0: one})
-        assert found is not None
+        found = coordinates_in(span, {0: one})
         return _trimmed([found.get(k, zero) for k in range(len(span.vectors))])
 
 
@@ -91,9 +90,7 @@ class Part(NamedTuple):
 
 def has_degree_two(table: ActionTable, x: Vector) -> bool:
     """Or less."""
-    span = Span(table.field)
-    span.add(table.unit)
-    span.add(x)
+    span = span_of([table.unit, x], table.field)
     return span.coordinates(table.multiply(x, x)) is not None
 
 

@@ -57,9 +57,9 @@ def substitute_in(x: Element, step: Step) -> Element:
     non_real = [
         s for s, v in replacements.items() if definition.is_complex and real_parts_of(v)[1] != 0
     ]
+    real = {s: v for s, v in replacements.items() if s not in non_real}
     for value in terms_of(x).values() if non_real else ():
         _require_analytic(value, non_real)
-        real = {s: v for s, v in replacements.items() if s not in non_real}
         substituted(value, real, to_real_scalar)  # these must not make a root complex
     put = partial(substituted, read=to_scalar if non_real else to_real_scalar)
     terms = {k: put(value, replacements) for k, value in terms_of(x).items()}

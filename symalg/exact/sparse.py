@@ -105,6 +105,20 @@ class Span:
         return None
 
 
+def span_of(vectors: Iterable[Vector], field: Field) -> Span:
+    span = Span(field)
+    for vector in vectors:
+        span.add(vector)
+    return span
+
+
+def coordinates_in(span: Span, vector: Vector) -> Vector:
+    """Of a vector that is known to lie in the span."""
+    found = span.coordinates(vector)
+    assert found is not None
+    return found
+
+
 def _prefers_dense(columns: Sequence[Vector], field: Field) -> bool:
     return field.is_rational and sum(map(len, columns)) > 2 * len(columns)
 
@@ -145,9 +159,7 @@ def invert(columns: Sequence[Vector], field: Field) -> list[Vector]:
     """The inverse of an invertible square matrix."""
     if _prefers_dense(columns, field):
         return from_dense(to_dense(columns, len(columns)).inv())
-    span = Span(field)
-    for column in columns:
-        span.add(column)
+    span = span_of(columns, field)
     return [span.coordinates({k: field.one}) or {} for k in range(len(columns))]
 
 

@@ -9,7 +9,7 @@ from itertools import chain, count
 from ..core.action_table import ActionTable, StoredTable
 from ..core.definition import Definition
 from ..core.words import Polynomial, WordValues, word_monomial
-from ..exact.sparse import Span, Vector, combination, difference, scaled
+from ..exact.sparse import Span, Vector, combination, coordinates_in, difference, scaled
 from ..text.printing import Monomial
 
 
@@ -50,17 +50,12 @@ def on_paired_basis(
         for polynomial in spellings[-2:]:
             span.add(table.evaluate(polynomial, words))
 
-    def coordinates(vector: Vector) -> Vector:
-        found = span.coordinates(vector)
-        assert found is not None
-        return found
-
-    actions = [[coordinates(apply(g, v)) for v in span.vectors] for g in range(len(names))]
+    actions = [[coordinates_in(span, apply(g, v)) for v in span.vectors] for g in range(len(names))]
     declared = None
     if old.declared is not None and (star := old.involution) and star(one) == one:
-        declared = [coordinates(table.multiply(star(x), one)) for x in generators]
+        declared = [coordinates_in(span, table.multiply(star(x), one)) for x in generators]
     return Definition(
-        StoredTable(field, actions, spellings, coordinates(one)),
+        StoredTable(field, actions, spellings, coordinates_in(span, one)),
         names,
         old.label,
         basis_names,

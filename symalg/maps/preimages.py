@@ -14,9 +14,8 @@ from ..core.algebra import Algebra, ElementLike
 from ..core.element import Element, terms_of, tidy_element
 from ..core.terms import Terms
 from ..exact.fields import field_of
-from ..exact.sparse import difference
+from ..exact.sparse import coordinates_in, difference, span_of
 from ..proof.generator_images import GeneratorImages
-from ..structure.subspaces import coordinates_in, span_of
 from .homomorphism import Homomorphism, images_of
 
 

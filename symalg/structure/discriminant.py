@@ -17,7 +17,7 @@ from ..exact.atoms import replaced
 from ..exact.determinants import number_determinant, pivots
 from ..exact.fields import Scalar, to_rational
 from ..exact.rational_functions import RationalFunctions, product_of
-from ..exact.sparse import Span, Vector, apply_matrix, combination, transpose
+from ..exact.sparse import Vector, apply_matrix, combination, span_of, transpose
 from .center import center_vectors
 from .function_tables import over_functions, specialisations
 from .radical import radical_vectors
@@ -46,9 +46,7 @@ def _possible_factors(
     determinant of z on the algebra. On the centre, z has the same eigenvalues, each only once.
     """
     z = {j: c / entry for i, c in table.trace.items() for j, entry in form[i].items()}
-    center, times_z = Span(table.field), table.right_multiplier(z)
-    for vector in center_vectors(table):
-        center.add(vector)
+    center, times_z = span_of(center_vectors(table), table.field), table.right_multiplier(z)
     on_center = [center.coordinates(times_z(vector)) or {} for vector in center.vectors]
     norm = math.prod(pivots(on_center, table.field, len), start=functions.one)
     vectors = [table.unit, *map(table.spelling, range(table.dim))]

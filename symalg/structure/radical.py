@@ -11,7 +11,7 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, from_vector
 from ..exact.fields import Field
-from ..exact.sparse import Span, Vector, kernel
+from ..exact.sparse import Vector, kernel, span_of
 from ..families.complex_scalars import with_complex_scalars
 from .function_tables import quickest_table, specialisations
 
@@ -94,9 +94,7 @@ def semisimple_quotient(A: Algebra) -> Algebra:
     table = table_of(require_algebra(A, "semisimple_quotient"))
     if not radical_vectors(A):
         return A
-    ideal = Span(table.field)
-    for vector in radical_vectors(A):
-        ideal.add(vector)
+    ideal = span_of(radical_vectors(A), table.field)
     quotient, _ = spin(
         table.field,
         ideal.residue(table.unit),

@@ -12,16 +12,14 @@ from ..core.action_table import ActionTable
 from ..core.definition import Definition
 from ..core.terms import Terms
 from ..exact.fields import Field, Scalar
-from ..exact.sparse import Span, Vector, apply_matrix, combination, dot
+from ..exact.sparse import Vector, apply_matrix, combination, dot, span_of
 from .center import center_vectors
 from .function_tables import quickest_table
 
 
 def _center_products(table: ActionTable, center: list[Vector]) -> list[list[Vector]]:
     """All products of the centre's basis, in that basis."""
-    span = Span(table.field)
-    for z in center:
-        span.add(z)
+    span = span_of(center, table.field)
     lower = [
         [span.coordinates(times(y)) or {} for y in center[: a + 1]]
         for a, times in enumerate(map(table.right_multiplier, center))
@@ -30,9 +28,7 @@ def _center_products(table: ActionTable, center: list[Vector]) -> list[list[Vect
 
 
 def _coordinates(field: Field, basis: list[Vector], vector: Vector) -> Vector:
-    span = Span(field)
-    for member in basis:
-        span.add(member)
+    span = span_of(basis, field)
     return span.coordinates(vector) or {}
 
 

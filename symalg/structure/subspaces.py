@@ -8,22 +8,8 @@ import sympy as sp
 
 from ..core.action_table import ActionTable, StoredTable, spin
 from ..exact.fields import Field
-from ..exact.sparse import Span, Vector, combination, scaled
+from ..exact.sparse import Span, Vector, combination, coordinates_in, scaled, span_of
 from ..scalars.tidying import nonzero_conditions
-
-
-def span_of(vectors: Iterable[Vector], field: Field) -> Span:
-    span = Span(field)
-    for vector in vectors:
-        span.add(vector)
-    return span
-
-
-def coordinates_in(span: Span, vector: Vector) -> Vector:
-    """Of a vector that is known to lie in the span."""
-    found = span.coordinates(vector)
-    assert found is not None
-    return found
 
 
 def echelon_basis(vectors: Iterable[Vector], field: Field) -> list[Vector]:
