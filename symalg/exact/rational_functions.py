@@ -37,14 +37,18 @@ class RationalFunction:
     def __neg__(self) -> RationalFunction:
         return RationalFunction(self.functions, -self.top, self.bottom)
 
-    def __add__(self, other: RationalFunction) -> RationalFunction:
+    def _read(self, other: RationalFunction | int) -> RationalFunction:
+        return other if isinstance(other, RationalFunction) else self.functions.constant(other)
+
+    def __add__(self, other: RationalFunction | int) -> RationalFunction:
+        other = self._read(other)
         if self.bottom == other.bottom:
             return self.functions.quotient(self.top + other.top, self.bottom)
         shared = self.bottom.gcd(other.bottom)
         left, right = self.bottom / shared, other.bottom / shared
-        lower = self.functions.lowered
-        top = lower(self.top * right + other.top * left)
-        return self.functions.quotient(top, lower(left * other.bottom))
+        times = self.functions.product
+        top = times(self.top, right) + times(other.top, left)
+        return self.functions.quotient(top, times(self.bottom, right))
 
     def __sub__(self, other: RationalFunction) -> RationalFunction:
         return self + -other
@@ -54,15 +58,15 @@ class RationalFunction:
         if not isinstance(other, RationalFunction):
             scaled = RationalFunction(functions, self.top * other, self.bottom)
             return scaled if other else functions.zero
-        top = functions.lowered(self.top * other.top)
+        top = functions.product(self.top, other.top)
         if self.bottom.is_one() and other.bottom.is_one():
             return RationalFunction(functions, top, self.bottom)
-        return functions.quotient(top, functions.lowered(self.bottom * other.bottom))
+        return functions.quotient(top, functions.product(self.bottom, other.bottom))
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: RationalFunction) -> RationalFunction:
-        return self * other**-1
+    def __truediv__(self, other: RationalFunction | int) -> RationalFunction:
+        return self * self._read(other) ** -1
 
     def __pow__(self, exponent: int) -> RationalFunction:
         top, bottom = (self.functions.lowered(p ** abs(exponent)) for p in (self.top, self.bottom))
@@ -117,6 +121,9 @@ class RationalFunctions:
         for modulus in self._moduli:
             polynomial %= modulus
         return polynomial
+
+    def product(self, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
+        return self.lowered(left * right)
 
     def quotient(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> RationalFunction:
         if bottom.is_one():
