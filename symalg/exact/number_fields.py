@@ -92,7 +92,7 @@ def _check_size(degree: int, bits: int) -> None:
     check_limit("max_bits", degree * bits // 16, "The size of these algebraic numbers")
 
 
-def _factor_at(polynomial: fmpq_poly, enclosure: Callable[[int], acb]) -> tuple[fmpq_poly, int]:
+def factor_at(polynomial: fmpq_poly, enclosure: Callable[[int], acb]) -> tuple[fmpq_poly, int]:
     """The monic irreducible factor that holds a known root, and its multiplicity."""
     factors, bits = polynomial.factor()[1], 128
     while len(factors) > 1:
@@ -156,7 +156,7 @@ def minimal_polynomial_of(number: sp.Expr) -> fmpq_poly:
     if number.is_Rational or is_arithmetic(number):
         field = field_around(number)
         return minimal_modulus(field.evaluate(number), field.modulus)
-    return _factor_at(_annihilator(number), partial(enclose, number))[0]
+    return factor_at(_annihilator(number), partial(enclose, number))[0]
 
 
 def _joined(field: NumberField, atom: sp.Expr) -> tuple[int, fmpq_poly, fmpq_poly]:
@@ -166,7 +166,7 @@ def _joined(field: NumberField, atom: sp.Expr) -> tuple[int, fmpq_poly, fmpq_pol
     _check_size(field.degree * own.degree(), bits)
     for weight in count(1):
         both, numerator = sums_of_roots(field.modulus, own, weight)
-        modulus, multiplicity = _factor_at(both, partial(enclose, field.primitive + weight * atom))
+        modulus, multiplicity = factor_at(both, partial(enclose, field.primitive + weight * atom))
         if multiplicity == 1:
             break
     _check_size(modulus.degree(), modulus.degree() * height_bits(modulus))

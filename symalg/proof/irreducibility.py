@@ -68,28 +68,33 @@ def _eigenvector_generates(shifted: np.ndarray, mover: np.ndarray, prime: int) -
     return nullity == 1 and _to_flint(np.array(orbit), prime).rank() == len(shifted)
 
 
+def generates_all_matrices(generators: list[np.ndarray], prime: int) -> bool:
+    """For residues below 2²¹. True is a proof; False means only that none was found."""
+    rng = np.random.default_rng(prime)
+    x = y = one = np.eye(len(generators[0]), dtype=np.int64)
+    for _ in range(_ELEMENTS):
+        for _ in range(4):
+            a, b = (
+                sum(int(rng.integers(prime)) * g % prime for g in [one, *generators]) % prime
+                for _ in "ab"
+            )
+            x, y = y, (x @ y % prime @ a + b) % prime
+        for eigenvalue, multiplicity in _to_flint(x, prime).charpoly().roots():
+            shifted = (x - int(eigenvalue) * one) % prime
+            if (
+                multiplicity == 1
+                and _eigenvector_generates(shifted, y, prime)
+                and _eigenvector_generates(shifted.T, y.T, prime)
+            ):
+                return True
+    return False
+
+
 def is_absolutely_irreducible(component: Component) -> bool:
     """True is a proof. False means only that none was found."""
     if component.size * component.units == 1:
         return True
-    rng = np.random.default_rng(0)
-    for _, (prime, generators) in zip(range(_PRIMES), _reductions(component)):
-        size = component.size * (2 if component.squares else 1)
-        one = np.eye(size, dtype=np.int64)
-        x = y = one
-        for _ in range(_ELEMENTS):
-            for _ in range(4):
-                a, b = (
-                    sum(int(rng.integers(prime)) * g % prime for g in [one, *generators]) % prime
-                    for _ in "ab"
-                )
-                x, y = y, (x @ y % prime @ a + b) % prime
-            for eigenvalue, multiplicity in _to_flint(x, prime).charpoly().roots():
-                shifted = (x - int(eigenvalue) * one) % prime
-                if (
-                    multiplicity == 1
-                    and _eigenvector_generates(shifted, y, prime)
-                    and _eigenvector_generates(shifted.T, y.T, prime)
-                ):
-                    return True
-    return False
+    reductions = zip(range(_PRIMES), _reductions(component))
+    return bool(component.images) and any(
+        generates_all_matrices(generators, prime) for _, (prime, generators) in reductions
+    )
