@@ -53,6 +53,8 @@ from .families.relations import from_relations
 from .families.structure_constants import from_table
 from .files.saving import load, save
 from .maps.algebra_isomorphism import AlgebraIsomorphism, isomorphism
+from .maps.character_tables import CharacterTable
+from .maps.characters import character_table
 from .maps.float_maps import Lambdified
 from .maps.homomorphism import Homomorphism, homomorphism, quotient_map
 from .maps.idempotents import central_idempotents, matrix_units, primitive_idempotents
@@ -76,6 +78,7 @@ __all__ = [
     "AlgebraIsomorphism",
     "AssumptionReport",
     "Block",
+    "CharacterTable",
     "Claim",
     "ConvergenceError",
     "Element",
@@ -110,6 +113,7 @@ __all__ = [
     "biquaternions",
     "center",
     "central_idempotents",
+    "character_table",
     "check_assumptions",
     "centralizer",
     "circulant",
