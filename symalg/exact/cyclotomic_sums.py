@@ -28,12 +28,16 @@ def unit_root(k: int, n: int) -> sp.Expr:
 def cyclotomic_sum(counts: tuple[int, ...]) -> sp.Expr:
     """Σ counts[k] exp(2πik/n) for n = len(counts): by square roots, cosines or exponentials."""
     normal = _normal_form(counts)
-    if (radicals := _in_square_roots(normal)) is not None:
-        return radicals
     shortest = min(_thinned(normal), _thinned(counts), key=lambda c: sum(map(bool, c)))
+    n, terms = len(shortest), [(k, c) for k, c in enumerate(shortest) if c]
+    if len(terms) == 1:
+        ((k, c),) = terms
+        return abs(c) * unit_root(2 * k + n * (c < 0), 2 * n)
+    radicals = _in_square_roots(normal)
+    if radicals is not None and len(sp.Add.make_args(radicals)) <= max(2, len(terms)):
+        return radicals
     is_real = normal == _normal_form([counts[-k] for k in range(len(counts))])
-    term = _cosine if is_real else unit_root
-    return sp.Add(*(c * term(k, len(shortest)) for k, c in enumerate(shortest) if c))
+    return sp.Add(*(c * (_cosine if is_real else unit_root)(k, n) for k, c in terms))
 
 
 def _cosine(k: int, n: int) -> sp.Expr:

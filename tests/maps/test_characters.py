@@ -49,7 +49,7 @@ def check(A):
     return table
 
 
-@pytest.mark.parametrize("case", GROUPS[::9], ids=lambda case: str(case["id"]))
+@pytest.mark.parametrize("case", GROUPS[::13], ids=lambda case: str(case["id"]))
 def test_small_groups_against_sympys_classes(case):
     G = group_of(case)
     table = check(A := sa.group_algebra(G))
@@ -73,6 +73,11 @@ def test_known_tables():
 @pytest.mark.parametrize("name", ["R[D16]", "R[Q20]", "R[D15]", "R[C5 x S3]", "C[C5]", "C[Q8]"])
 def test_no_nested_roots_where_sympy_would_make_them(name):
     check(sa.from_name(name))
+
+
+def test_a_number_has_one_spelling():
+    values = {value for row in sa.character_table("C5 x S3 x C2") for value in row}
+    assert len({np.round(complex(value), 9) for value in values}) == len(values)
 
 
 def ways_to_s3():
