@@ -34,6 +34,17 @@ assert_type(sa.homomorphism(H, ["j", "i"], codomain=H).images["i"], Element)
 assert_type(sa.homomorphism(sa.complexes(), [[[0, -1], [1, 0]]]).verify().injective, bool)
 assert_type(sa.isomorphism(H, sa.clifford(0, 2))(x), Element)
 assert_type(sa.quotient_map(H)(x), Element)
+assert_type(sa.homomorphism(sa.complexes(), [[[0, -1], [1, 0]]]).inverse(sp.eye(2)), Element)
+swap = sa.homomorphism(H, {"i": j, "j": i}).lambdify()
+assert_type(
+    swap.inverse(assert_type(swap.forward(np.ones(4)), NDArray[np.inexact])), NDArray[np.floating]
+)
+assert_type(forward(np.ones(4)), tuple[NDArray[np.inexact], ...])
+
+characters = assert_type(sa.character_table("S3"), sa.CharacterTable)
+assert_type(characters.representatives[0], Element)
+assert_type(characters.sizes, tuple[int, ...])
+assert_type(characters.blocks[characters.block_indices[0]], sa.Block)
 
 M = assert_type(sa.random_matrix(H, (3, 3), rng=0), Matrix)
 U, S, Vh = linalg.svd(M)

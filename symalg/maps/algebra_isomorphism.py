@@ -21,6 +21,8 @@ from ..proof.report import Claim, MapReport, claim
 from ..search.matching import matched_basis
 from ..structure.center import center_vectors
 from ..structure.radical import radical_vectors, semisimple_quotient
+from .float_images import through_blocks
+from .float_maps import FloatImage, Lambdified
 from .homomorphism import Homomorphism, images_of
 from .isomorphism import Isomorphism, block_map_of
 from .preimages import Preimages
@@ -72,6 +74,13 @@ class AlgebraIsomorphism(Homomorphism[Element]):
         if self._matched:
             return self._preimages(y)
         return self._through(self.codomain(y), self._sides and self._sides[::-1])
+
+    @cached_property
+    def _floats(self) -> Lambdified[FloatImage]:
+        if not self._sides:
+            return super()._floats
+        self._require_injective()
+        return through_blocks(*(block_map_of(side).floats for side in self._sides))
 
     def _verify_matched(self) -> MapReport:
         unit, products, injective, involution = verify_images(images_of(self))

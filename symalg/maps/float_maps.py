@@ -6,16 +6,20 @@ blocks, where δ is 1, 2 or 4 real parts. `join` undoes it.
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import zip_longest
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, InputTypeError
 from ..base.threads import workers_for
 from ..blocks.block import Block, Run, embed_quaternions, real_parts, runs_of
+from ..exact.balls import to_complex
 from ..search.abelian import CyclicGrid
 
 if TYPE_CHECKING:
@@ -24,6 +28,14 @@ if TYPE_CHECKING:
 Operator: TypeAlias = "np.ndarray | sparray"  # a matrix that acts on rows
 FloatArray: TypeAlias = NDArray[np.floating]
 FloatType: TypeAlias = type[np.floating] | np.dtype[np.floating]
+FloatImage: TypeAlias = NDArray[np.inexact]
+
+if TYPE_CHECKING:  # the default needs Python 3.13
+    import typing_extensions
+
+    Form = typing_extensions.TypeVar("Form", covariant=True, default=tuple[FloatImage, ...])
+else:
+    Form = TypeVar("Form", covariant=True)
 
 
 class FloatMaps:
@@ -168,19 +180,32 @@ def require_last_axis(shape: tuple[int, ...], dim: int, layout: str) -> None:
         )
 
 
-class Lambdified(NamedTuple):
-    """Float maps, as ``iso.lambdify()`` returns them.
+class Lambdified(NamedTuple, Generic[Form]):
+    """Float maps, as the `lambdify` of an isomorphism or a homomorphism returns them.
 
     Attributes
     ----------
     forward : callable
-        From coefficients ``(..., dim)`` to a tuple of arrays, laid out as ``iso(x)``.
+        From coefficients ``(..., dim)`` to arrays laid out as the exact image: for an isomorphism,
+        a tuple with one per block.
     inverse : callable
-        From such a tuple back to coefficients. Matrices outside the image are refused.
+        From such arrays back to coefficients. Matrices outside the image are refused.
     """
 
-    forward: Callable[[ArrayLike], tuple[NDArray[np.inexact], ...]]
+    forward: Callable[[ArrayLike], Form]
     inverse: Callable[[Iterable[ArrayLike]], FloatArray]
+
+
+def stray_tolerance(is_single: bool) -> float:
+    """How far from the image a matrix may be, as a share of the largest entry given."""
+    return 1e-3 if is_single else 1e-8
+
+
+def finite_complex(value: sp.Expr) -> complex:
+    with suppress(OverflowError):
+        if cmath.isfinite(number := to_complex(value)):
+            return number
+    raise too_large("An entry of the images")
 
 
 def to_matrices(maps: FloatMaps, coefficients: ArrayLike) -> tuple[np.ndarray, ...]:
@@ -222,7 +247,7 @@ def from_matrices(maps: FloatMaps, matrices: Iterable[ArrayLike]) -> np.ndarray:
             if block.field == "H"
             else stack.imag * (block.field == "R")
         )
-        if np.abs(stray).max(initial=0) > (1e-3 if is_single else 1e-8) * scale:
+        if np.abs(stray).max(initial=0) > stray_tolerance(is_single) * scale:
             raise InputError(
                 f"A matrix for the block {block} is outside the image: it is not of that form."
             )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, overload
 
 import sympy as sp
 
-from ..base.errors import InputError, InputTypeError
+from ..base.errors import InputError, InputTypeError, UndecidedError
 from ..core.algebra import Algebra, ByGenerator, ElementLike, require_algebra, vocabulary_of
 from ..core.definition import definition_of
 from ..core.element import Element, all_generators
@@ -20,7 +21,10 @@ from ..proof.matrix_tuples import MatrixTuple, read_matrix_tuple
 from ..proof.report import MapReport
 from ..scalars.reading import require_real_somewhere
 from ..structure.radical import semisimple_quotient
-from ..text.latex import latex_map, latex_scalar
+from ..text.latex import latex_images, latex_map, latex_scalar
+from .float_images import lambdified
+from .float_maps import FloatImage, Lambdified
+from .image_space import ImageSpace
 
 _SHOWN = 8
 
@@ -46,6 +50,9 @@ class Homomorphism(Generic[Image]):
 
     def __init__(self, images: GeneratorImages[Any]) -> None:
         self._map = images
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_map": self._map}  # what is cached holds fields, and is proved anew
 
     @property
     def algebra(self) -> Algebra:
@@ -75,10 +82,86 @@ class Homomorphism(Generic[Image]):
         """
         return MapReport(self._headline(), verify_images(self._map))
 
+    def _require_injective(self) -> None:
+        report = self.verify()
+        if not report:
+            raise InputError(f"The map is no homomorphism, so it cannot be used.\n{report}")
+        if not report.injective:
+            claim = report["injective"]
+            if claim.holds is None:
+                raise UndecidedError(f"Whether the map is injective is undecided: {claim.proof}.")
+            raise InputError(
+                f"The map is not injective, so it has no inverse: {claim.witness}. "
+                "Divide its kernel out with quotient(A, elements), or add blocks to the images."
+            )
+
+    @cached_property
+    def _image_space(self) -> ImageSpace[Any]:
+        self._require_injective()
+        return ImageSpace(self._map)
+
+    def inverse(self, y: ElementLike | MatrixLike | Sequence[MatrixLike]) -> Element:
+        """The element whose image is `y`. The map is verified first, once.
+
+        Parameters
+        ----------
+        y : matrix, tuple of matrices or element
+            In the form of the images. Symbols stand for real numbers, and a float for the decimal
+            that it prints as. Rounded matrices belong in ``lambdify().inverse``.
+
+        Raises
+        ------
+        InputError
+            If the map is no injective homomorphism, or `y` is outside its image. Then the
+            `witness` is `y` minus the nearest image.
+
+        Examples
+        --------
+        >>> rep = sa.homomorphism(sa.complexes(), {"i": [[0, -1], [1, 0]]})
+        >>> rep.inverse([[3, -4], [4, 3]])
+        3 + 4*i
+        """
+        return self._image_space.preimage(y)
+
+    @cached_property
+    def _floats(self) -> Lambdified[Any]:
+        symbols = {symbol for value in self._map.values() for symbol in value.free_symbols}
+        if symbols:
+            raise InputError(
+                f"The images hold the symbols {', '.join(sorted(map(str, symbols)))}. "
+                "Substitute values to compute in floats."
+            )
+        return lambdified(self._image_space.basis, self._map.one)
+
+    @overload
+    def lambdify(self: Homomorphism[Element]) -> Lambdified[FloatImage]: ...
+    @overload
+    def lambdify(self) -> Lambdified[FloatImage | tuple[FloatImage, ...]]: ...
+    def lambdify(self) -> Lambdified[FloatImage | tuple[FloatImage, ...]]:
+        """The float maps ``forward, inverse`` of an injective map, which is verified first.
+
+        `forward` takes coefficients ``(..., dim)`` to the form of the images: an array
+        ``(..., n, n)``, a tuple of those, or coefficients in the codomain. `inverse` goes back. It
+        refuses what is further from the image than 1e-8 times the largest entry of the whole
+        batch, or 1e-3 times in single precision, and takes less for rounding.
+
+        Raises
+        ------
+        InputError
+            If the map is no injective homomorphism, or its images hold symbols.
+
+        Examples
+        --------
+        >>> forward, inverse = sa.homomorphism(sa.complexes(), [[[0, -1], [1, 0]]]).lambdify()
+        >>> forward([3, 4]).tolist()
+        [[3.0, -4.0], [4.0, 3.0]]
+        """
+        return self._floats
+
     def _target_text(self) -> str:
         if isinstance(self._map.one, Element):
             return str(self._map.one.algebra)
-        return " ⊕ ".join(f"{m.rows} × {m.rows}" for m in self._map.one.matrices) + " matrices"
+        return self._map.one.sizes_text()
 
     def _headline(self) -> str:
         return f"{self._map.algebra} → {self._target_text()}"
@@ -86,6 +169,20 @@ class Homomorphism(Generic[Image]):
     def __repr__(self) -> str:
         lines = [f"{name} ↦ {brief(image)}" for name, image in list(self.images.items())[:_SHOWN]]
         return "\n".join([self._headline(), *lines] + ["…"] * (len(self._map.images) > _SHOWN))
+
+    def _latex(self, printer: object = None) -> str:
+        """For ``sympy.latex``: every image in full, and that of the scalar i unless it is i."""
+
+        def show(image: Element | MatrixTuple) -> str:
+            if isinstance(image, Element):
+                return image._latex()
+            return r" \oplus ".join(map(latex_scalar, image.matrices))
+
+        definition, one, images = definition_of(self.algebra), self._map.one, self._map.images
+        has_i = not isinstance(one, Element) or definition_of(one.algebra).is_complex
+        if definition.is_complex and has_i and images[-1] == one * sp.I:
+            images = images[:-1]
+        return latex_images(list(zip(definition.generator_names, map(show, images))))
 
     def _repr_latex_(self) -> str:
         def show(image: Element | MatrixTuple) -> str:

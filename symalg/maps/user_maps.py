@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import cmath
-from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
-import sympy as sp
 
 from ..base.errors import InputError, InputTypeError, InvolutionError
 from ..blocks.block import Block, foreign_entry, real_parts
 from ..core.algebra import Algebra
-from ..exact.balls import to_complex
 from ..proof.generator_images import GeneratorImages
 from ..proof.matrix_tuples import MatrixTuple
-from .float_maps import FloatMaps, LinearMaps, too_large
+from .float_maps import FloatMaps, LinearMaps, finite_complex
 from .homomorphism import Homomorphism, images_of
 from .isomorphism import Isomorphism, block_map_of
 
@@ -52,13 +48,6 @@ def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
     return maps, report.preserves_involution
 
 
-def _finite_complex(value: sp.Expr) -> complex:
-    with suppress(OverflowError):
-        if cmath.isfinite(number := to_complex(value)):
-            return number
-    raise too_large("An entry of the images")
-
-
 def _matrix_maps(given: GeneratorImages[MatrixTuple]) -> FloatMaps:
     blocks, columns = [], []
     for number, identity in enumerate(given.one.matrices):
@@ -69,7 +58,7 @@ def _matrix_maps(given: GeneratorImages[MatrixTuple]) -> FloatMaps:
         field = next(f for f in fields if all(foreign_entry(f, m) is None for m in generators))
         blocks.append(Block(field, identity.rows // (2 if field == "H" else 1)))
         cells = np.array([x.matrices[number].tolist() for x in given.of_basis], object)
-        values = np.vectorize(_finite_complex, [complex])(cells)
+        values = np.vectorize(finite_complex, [complex])(cells)
         columns.append(real_parts(field, values).reshape(len(values), -1))
     forward = np.hstack(columns)
     if forward.shape[0] != forward.shape[1]:

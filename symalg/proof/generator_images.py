@@ -17,13 +17,13 @@ from .matrix_tuples import MatrixTuple
 Target = TypeVar("Target", Element, MatrixTuple)
 
 
-def _values_in(image: Target) -> list[sp.Expr]:
+def values_in(image: Target) -> list[sp.Expr]:
     if isinstance(image, Element):
         return list(terms_of(image).values())
     return [value for matrix in image.matrices for value in matrix.todok().values()]
 
 
-def _with_each_value(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Target:
+def mapped_values(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Target:
     if isinstance(image, Element):
         return tidy_element(image.algebra, {k: function(c) for k, c in terms_of(image).items()})
     return MatrixTuple([matrix.applyfunc(function) for matrix in image.matrices], image.is_bare)
@@ -65,9 +65,9 @@ class GeneratorImages(Generic[Target]):
         return sum(terms, self.one * sp.S.Zero)
 
     def values(self) -> list[sp.Expr]:
-        return [value for x in (*self.images, *self.extra.values()) for value in _values_in(x)]
+        return [value for x in (*self.images, *self.extra.values()) for value in values_in(x)]
 
     def with_each_value(self, function: Callable[[sp.Expr], sp.Expr]) -> GeneratorImages[Target]:
-        images = [_with_each_value(image, function) for image in self.images]
-        extra = {name: _with_each_value(image, function) for name, image in self.extra.items()}
+        images = [mapped_values(image, function) for image in self.images]
+        extra = {name: mapped_values(image, function) for name, image in self.extra.items()}
         return GeneratorImages(self.algebra, images, self.one, extra)

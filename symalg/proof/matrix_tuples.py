@@ -45,6 +45,9 @@ class MatrixTuple:
         copies = tuple(sp.Matrix(m) for m in self.matrices)
         return copies[0] if self.is_bare else copies
 
+    def sizes_text(self) -> str:
+        return " ⊕ ".join(f"{m.rows} × {m.rows}" for m in self.matrices) + " matrices"
+
     def identity(self) -> MatrixTuple:
         return self._like(sp.eye(m.rows) for m in self.matrices)
 
@@ -85,12 +88,18 @@ class MatrixTuple:
         return isinstance(other, MatrixTuple) and not self + other * sp.S.NegativeOne
 
 
-def read_matrix_tuple(image: MatrixLike | Sequence[MatrixLike], what: str) -> MatrixTuple:
+def is_matrix_list(value: object) -> bool:
+    """As opposed to one matrix, which may be a list of rows."""
+
     def is_matrix(part: object) -> bool:
         if isinstance(part, list | tuple):
             return bool(part) and isinstance(part[0], list | tuple)
         return bool(getattr(part, "is_Matrix", False)) or getattr(part, "ndim", 0) == 2
 
-    if isinstance(image, list | tuple) and image and all(map(is_matrix, image)):
+    return isinstance(value, list | tuple) and bool(value) and all(map(is_matrix, value))
+
+
+def read_matrix_tuple(image: MatrixLike | Sequence[MatrixLike], what: str) -> MatrixTuple:
+    if is_matrix_list(image):
         return MatrixTuple([read_square_matrix(part, what) for part in image], False)
     return MatrixTuple([read_square_matrix(image, what)], True)

@@ -105,6 +105,13 @@ def sum_latex(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
     return format_sum(named, latex_scalar, r"\,", r"\left(%s\right)")
 
 
+def latex_images(images: Sequence[tuple[str, str]]) -> str:
+    """A map for `sympy.latex`: one row per generator, with no dollar signs."""
+    rows = [rf"{latex_name(name)} &\mapsto {image}" for name, image in images]
+    body = r" \\ ".join(rows or [r"1 &\mapsto 1"])
+    return rf"\begin{{aligned}}{body}\end{{aligned}}"
+
+
 def latex_map(headline: str, images: Sequence[tuple[str, str]], note: str) -> str:
     """A map for a notebook: its headline, then generator names with their LaTeX images."""
     cells = [rf"{latex_name(name)} \mapsto {image}" for name, image in images]
