@@ -94,6 +94,8 @@ def test_known_preimages():
     )
     assert PLANE.inverse(turn(t)) == sp.cos(t) + sp.sin(t) * C("i")
     assert PLANE.inverse([["sqrt(2)", -1], [1, "sqrt(2)"]]) == C("sqrt(2) + i")
+    assert PLANE.inverse(sp.diag(1, sp.cos(t) ** 2 + sp.sin(t) ** 2)) == 1
+    assert MAPS["Pauli, onto"].inverse([[0, "-I"], ["I", 0]]) == sa.clifford(3)("e2")
     assert PLANE.inverse((J,)) == MAPS["a tuple of one"].inverse(J) == C("i")
     kinds = MAPS["real and complex blocks"].lambdify().forward(np.ones(5))
     assert [m.dtype for m in kinds] == [float, float, complex]
@@ -229,3 +231,8 @@ def test_latex_shows_the_scalar_i_only_where_it_does_not_go_to_i():
     assert sp.latex(sa.homomorphism(A, [[[1]]])).count("mapsto") == 1
     assert sp.latex(sa.homomorphism(A, {"z": sp.eye(2), "I": J})).count("mapsto") == 2
     assert r"I &\mapsto j" in sp.latex(sa.homomorphism(A, {"z": 1, "I": "j"}, codomain=H))
+
+
+def test_a_symbol_is_known_by_its_name():
+    f = sa.homomorphism(sa.clifford(2), [turn(t) * msigma(k) for k in (1, 3)])
+    assert f.inverse(f("e1").subs(t, sp.Symbol("t", real=True))).coefficients[1] == 1
