@@ -21,13 +21,14 @@ from .families.relations import PARAMETER_HINT
 from .files.saving import Saved, from_text, save
 from .files.text_files import read_text_file
 from .files.toml_files import from_toml
-from .maps.isomorphism import Isomorphism
+from .maps.isomorphism import SIMPLIFY_HINT, Isomorphism
 from .maps.wedderburn import wedderburn
 from .structure.radical import semisimple_quotient
 
 _EXAMPLES = """examples:
   symalg "Cl(4,1)"              derive, verify and print the isomorphism
   symalg "H x H" --code c       print C99 source
+  symalg "R[A5]" --simplify     look for the matrices that a textbook would give
   symalg "R[Q8]" --table        print the multiplication table
   symalg my.toml --save my.json
 
@@ -50,6 +51,7 @@ _PLAIN_SIGNS = {
     "₋": "-",
 }
 _LARGEST_FULL_TABLE = 128
+_SIMPLIFY_OPTION_HINT = SIMPLIFY_HINT.replace("iso.simplify()", "--simplify")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,6 +79,9 @@ def _parser() -> argparse.ArgumentParser:
     output.add_argument("--table", action="store_true", help="print the multiplication table only")
     parser.add_argument(
         "--save", metavar="FILE", help="save the isomorphism as JSON (with --table, the algebra)"
+    )
+    parser.add_argument(
+        "--simplify", action="store_true", help="change the blocks' bases for shorter entries"
     )
     parser.add_argument(
         "--quotient", action="store_true", help="use the algebra modulo its radical"
@@ -107,6 +112,8 @@ def _read_subject(text: str) -> Saved:
 
 
 def _run(options: argparse.Namespace) -> int:
+    if options.simplify and options.table:
+        raise InputError("--simplify changes the matrices, and --table prints none. Leave one out.")
     source = " ".join(options.algebra)
     subject = _read_subject(source)
     if (
@@ -139,10 +146,13 @@ def _run(options: argparse.Namespace) -> int:
         if not (report := result.verify()):
             print(report, file=sys.stderr if options.code else sys.stdout)
             return 1
+        if options.simplify:
+            result = result.simplify()
+            report = result.verify()
         text = (
             codegen(result, options.code).rstrip("\n")
             if options.code
-            else f"{result!r}\n\n{report}"
+            else f"{result!r}\n\n{report}".replace(SIMPLIFY_HINT, _SIMPLIFY_OPTION_HINT)
         )
     if options.save:
         save(result, options.save)

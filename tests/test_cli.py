@@ -40,6 +40,19 @@ def test_names(run, name, headline):
     assert (status, err) == (0, "") and f"{headline}: verified exactly" in out
 
 
+def test_simplify(run, tmp_path):
+    status, out, _ = run("R[D7]")
+    assert status == 0 and "(--simplify looks for shorter entries)" in out
+    status, out, err = run("R[D7]", "--simplify", "--save", path := tmp_path / "d7.json")
+    assert (status, err) == (0, "") and "sin(2*pi/7)" in out and "verified exactly" in out
+    assert "simplify" not in out and run(path)[1] == out
+    assert r"\sin" in run("R[D7]", "--simplify", "--code", "latex")[1]
+    run("R[D7]", "--save", path)
+    assert run(path, "--simplify")[1] == out
+    status, _, err = run("H", "--simplify", "--table")
+    assert status == 2 and "--table prints none" in err
+
+
 def test_code_table_and_saving(run, tmp_path):
     assert run("H", "--code", "c")[1] == sa.codegen(sa.wedderburn(sa.quaternions()), "c")
     assert run("Cl(0,0,1)", "--table")[1].split()[-1] == "0"

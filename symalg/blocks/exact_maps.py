@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 import sympy as sp
@@ -24,8 +24,12 @@ from ..scalars.tidying import tidy
 from ..scalars.zero import is_zero
 from .block import REAL_DIMENSION, BlockEntries
 from .component import Component, Evaluator, Site
+from .short_numbers import LARGEST_NAMED_DEGREE, ShortNumbers
 
 _GUESS_BITS = 1024
+
+# (row, column, unit, stored entry) to the number in the block.
+Numbers = Callable[[int, int, int, fmpq_poly], sp.Expr]
 
 
 def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
@@ -69,16 +73,25 @@ class _Numbers:
         return self._show(value) if scale == 1 else (self._show(value) * scale).expand()
 
 
+def numbers_at(site: Site, field: Field, is_simplified: bool) -> Numbers:
+    is_named = is_simplified and 1 < site.component.degree <= LARGEST_NAMED_DEGREE
+    return ShortNumbers(site, field) if is_named else _Numbers(site, field)
+
+
 class ExactMaps:
-    def __init__(self, algebra: Definition, sites: Sequence[Site]) -> None:
-        self.algebra, self.sites = algebra, sites
+    """`is_simplified` changes how numbers are written, never their values."""
+
+    def __init__(
+        self, algebra: Definition, sites: Sequence[Site], is_simplified: bool = False
+    ) -> None:
+        self.algebra, self.sites, self.is_simplified = algebra, sites, is_simplified
         self.evaluators = {s.component: Evaluator(s.component, algebra.table) for s in sites}
-        self._numbers: dict[Site, _Numbers] = {}
+        self._numbers: dict[Site, Numbers] = {}
         self._duals: dict[Component, fmpq_mat] = {}
 
-    def numbers(self, site: Site) -> _Numbers:
+    def numbers(self, site: Site) -> Numbers:
         if site not in self._numbers:
-            self._numbers[site] = _Numbers(site, self.algebra.table.field)
+            self._numbers[site] = numbers_at(site, self.algebra.table.field, self.is_simplified)
         return self._numbers[site]
 
     def forward(self, terms: Terms, sites: Sequence[Site]) -> list[BlockEntries]:
@@ -145,7 +158,9 @@ class ExactMaps:
                     )
 
     def inverse(self, blocks: Sequence[BlockEntries]) -> Terms:
-        if any(component.degree > 2 for component in self.evaluators):
+        # SymPy multiplies out square roots, but not the sines of a simplified quadratic field.
+        expandable = 1 if self.is_simplified else 2
+        if any(component.degree > expandable for component in self.evaluators):
             guess = self._rational_guess(blocks)
             if guess is not None and all(map(_are_equal, self.forward(guess, self.sites), blocks)):
                 return guess

@@ -22,11 +22,11 @@ from .algebra_data import read_algebra, read_matrix, write_algebra, write_matrix
 from .expression_data import Json, read_expression, read_index, read_rational, write_expression
 
 
-def _write_polynomial(value: fmpq_poly) -> list[str]:
+def write_polynomial(value: fmpq_poly) -> list[str]:
     return [str(c) for c in value.coeffs()]
 
 
-def _read_polynomial(data: Json) -> fmpq_poly:
+def read_polynomial(data: Json) -> fmpq_poly:
     return fmpq_poly([read_rational(c) for c in data])
 
 
@@ -36,25 +36,23 @@ def _write_component(component: Component, field: Field) -> Json:
     return {
         "images": [
             [
-                [*position, _write_polynomial(value)]
+                [*position, write_polynomial(value)]
                 for position, value in sorted(component.entries(image).items())
             ]
             for image in component.images
         ],
-        "modulus": _write_polynomial(component.modulus),
-        "squares": [_write_polynomial(value) for value in component.squares],
-        "weights": [_write_polynomial(value) for value in component.weights],
-        "conjugate": None
-        if component.conjugate is None
-        else _write_polynomial(component.conjugate),
+        "modulus": write_polynomial(component.modulus),
+        "squares": [write_polynomial(value) for value in component.squares],
+        "weights": [write_polynomial(value) for value in component.weights],
+        "conjugate": None if component.conjugate is None else write_polynomial(component.conjugate),
         "numbers": [
-            _write_polynomial(compose(p, component.ground, component.modulus)) for p in numbers
+            write_polynomial(compose(p, component.ground, component.modulus)) for p in numbers
         ],
     }
 
 
 def _read_component(data: Json, weights: Sequence[int], generators: int, dim: int) -> Component:
-    modulus, size = _read_polynomial(data["modulus"]), len(data["weights"])
+    modulus, size = read_polynomial(data["modulus"]), len(data["weights"])
     check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
     if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
         raise ValueError("a modulus is not monic and irreducible")
@@ -66,7 +64,7 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
         raise ValueError("the sizes of a component do not fit the algebra")
 
     def number(coefficients: Json) -> fmpq_poly:
-        return _read_polynomial(coefficients) % modulus
+        return read_polynomial(coefficients) % modulus
 
     units = 4 if data["squares"] else 1
     images = [
@@ -89,12 +87,12 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
     )
 
 
-def _write_root(ball: acb) -> list[str]:
+def write_root(ball: acb) -> list[str]:
     digits = max(20, min(ball.rel_accuracy_bits(), ball.bits()) // 3)
     return [part.mid().str(digits, radius=False) for part in (ball.real, ball.imag)]
 
 
-def _read_root(modulus: fmpq_poly, parts: list[str]) -> int:
+def read_root(modulus: fmpq_poly, parts: list[str]) -> int:
     """The nearest root. A position is saved rather than an index, whose meaning is Arb's choice."""
     if not all(re.fullmatch(r"-?[0-9]+\.?[0-9]*(e[-+]?[0-9]{1,6})?", part) for part in parts):
         raise ValueError("a root is not written as two decimals")
@@ -110,11 +108,11 @@ def write_isomorphism(iso: Isomorphism) -> Json:
             _write_component(component, table_of(iso.algebra).field) for component in numbers
         ],
         "blocks": [
-            {"component": numbers[site.component], "root": _write_root(site.place.ball)}
+            {"component": numbers[site.component], "root": write_root(site.place.ball)}
             for site in block_map_of(iso).sites
         ],
         "algebra": write_algebra(iso.algebra),
-    }
+    } | ({"simplified": True} if block_map_of(iso).exact.is_simplified else {})
 
 
 def read_isomorphism(data: Json) -> Isomorphism:
@@ -129,9 +127,18 @@ def read_isomorphism(data: Json) -> Isomorphism:
     chosen = [
         components[read_index(block["component"], len(components))] for block in data["blocks"]
     ]
-    return Isomorphism(
-        algebra, [Site(c, _read_root(c.modulus, b["root"])) for c, b in zip(chosen, data["blocks"])]
-    )
+    sites = [Site(c, read_root(c.modulus, b["root"])) for c, b in zip(chosen, data["blocks"])]
+    if not isinstance(is_simplified := data.get("simplified", False), bool):
+        raise ValueError('"simplified" is neither true nor false')
+    if is_simplified and not all(map(_has_real_roots, sites)):
+        raise ValueError("a weight or a square of a simplified block is not positive")
+    return Isomorphism(algebra, sites, is_simplified=is_simplified)
+
+
+def _has_real_roots(site: Site) -> bool:
+    """Short forms are sought for the square roots of these numbers."""
+    balls = map(site.place.enclose, site.component.weights + site.component.squares)
+    return all(ball.real > 0 and ball.imag.contains(0) for ball in balls)
 
 
 def write_homomorphism(given: Homomorphism) -> Json:

@@ -29,10 +29,12 @@ _LARGEST_DENSE_BLADES = 128
 
 
 class BlockMap:
-    def __init__(self, algebra: Algebra, sites: Sequence[Site]) -> None:
+    def __init__(
+        self, algebra: Algebra, sites: Sequence[Site], is_simplified: bool = False
+    ) -> None:
         self.algebra, self.sites = algebra, tuple(sites)
         self.blocks = tuple(Block(site.field, site.component.size) for site in sites)
-        self.exact = ExactMaps(definition_of(algebra), self.sites)
+        self.exact = ExactMaps(definition_of(algebra), self.sites, is_simplified)
 
     @property
     def headline(self) -> str:

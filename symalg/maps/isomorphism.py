@@ -11,17 +11,21 @@ from ..base.arguments import as_list
 from ..base.errors import InputError
 from ..blocks.block import Block, BlockEntries, from_matrix
 from ..blocks.component import Site
+from ..blocks.short_numbers import LARGEST_NAMED_DEGREE
 from ..blocks.typesetting import blocks_text, image_latex, image_text
 from ..core.algebra import Algebra, ElementLike
 from ..core.definition import definition_of
 from ..core.element import Element
+from ..exact.expression_size import is_long
 from ..families.generating_matrices import MatrixLike
 from ..proof.report import MapReport
-from ..text.latex import latex_map
+from ..search.simpler.selection import simpler_sites
+from ..text.latex import latex_map, latex_name
 from .block_map import BlockMap
 from .float_maps import Lambdified, from_matrices, to_matrices
 
-_SHOWN_GENERATORS, _SHOWN_BLOCKS, _SHOWN_SIZE = 8, 10, 8
+_SHOWN_GENERATORS, _SHOWN_BLOCKS, _SHOWN_SIZE, _SHOWN_DEGREE = 8, 10, 8, 12
+SIMPLIFY_HINT = "iso.simplify() looks for shorter entries"
 
 
 class Isomorphism:
@@ -37,12 +41,19 @@ class Isomorphism:
     (Matrix([[2 + I]]),)
     """
 
-    def __init__(self, algebra: Algebra, sites: Sequence[Site], is_derived: bool = False) -> None:
-        self._map = BlockMap(algebra, sites)
+    def __init__(
+        self,
+        algebra: Algebra,
+        sites: Sequence[Site],
+        is_derived: bool = False,
+        is_simplified: bool = False,
+    ) -> None:
+        self._map = BlockMap(algebra, sites, is_simplified)
+        self._simplified = self if is_simplified else None
         self._is_derived = is_derived  # by `wedderburn` in this process, rather than loaded
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Isomorphism, (self._map.algebra, self._map.sites)
+        return Isomorphism, (self.algebra, self._map.sites, False, self._map.exact.is_simplified)
 
     @property
     def algebra(self) -> Algebra:
@@ -90,12 +101,43 @@ class Isomorphism:
         floats = self._map.floats
         return Lambdified(partial(to_matrices, floats), partial(from_matrices, floats))
 
+    def simplify(self) -> Isomorphism:
+        """Another verified isomorphism onto the same blocks, with entries as short as it can find.
+
+        Each block is this one's on another orthonormal basis, so it has the same character, and
+        the involution is preserved if it was. A block keeps its basis if none better is found.
+
+        Raises
+        ------
+        InputError
+            If this map, loaded from a file, is not an isomorphism.
+
+        Examples
+        --------
+        >>> A = sa.from_name("R[D7]")
+        >>> sa.wedderburn(A).simplify()("g1")[2]
+        Matrix([
+        [cos(2*pi/7), -sin(2*pi/7)],
+        [sin(2*pi/7),  cos(2*pi/7)]])
+        """
+        if self._simplified is None:
+            if not self._is_derived and not (report := self.verify()):
+                raise InputError(f"Only an isomorphism can be simplified. {report}")
+            sites = simpler_sites(definition_of(self.algebra), self._map.sites)
+            simplified = Isomorphism(self.algebra, sites, self._is_derived, is_simplified=True)
+            if not (report := simplified.verify()):
+                raise AssertionError(f"A change of basis broke the isomorphism. {report}")
+            self._simplified = simplified
+        return self._simplified
+
     def _abridged(self) -> tuple[list[Block], list[tuple[str, list[BlockEntries]]], str]:
         """The blocks and images that are small enough to show, and a note on the rest."""
+        is_simplified = self._map.exact.is_simplified
+        degree = LARGEST_NAMED_DEGREE if is_simplified else _SHOWN_DEGREE
         shown = [
             n
             for n, site in enumerate(self._map.sites[:_SHOWN_BLOCKS])
-            if site.component.size <= _SHOWN_SIZE and site.component.degree <= 12
+            if site.component.size <= _SHOWN_SIZE and site.component.degree <= degree
         ]
         images = self._map.generator_images(_SHOWN_GENERATORS, shown)
         count, note = len(self._map.algebra.generator_names), ""
@@ -104,6 +146,13 @@ class Isomorphism:
                 f"({len(images)} of {count} generators on {len(shown)} of {len(self._map.sites)} "
                 "blocks shown; iso(x) gives any image in full)"
             )
+        numbers = (x for _, image in images for entries in image for x in entries.values())
+        is_hidden = any(
+            site.component.size > 1 and degree < site.component.degree <= LARGEST_NAMED_DEGREE
+            for site in self._map.sites
+        )
+        if is_hidden or (not is_simplified and any(map(is_long, numbers))):
+            note = f"{note[:-1]}; {SIMPLIFY_HINT})" if note else f"({SIMPLIFY_HINT})"
         return [self._map.blocks[n] for n in shown], images, note
 
     def __repr__(self) -> str:
@@ -115,6 +164,16 @@ class Isomorphism:
         blocks, images, note = self._abridged()
         matrices = [(name, image_latex(blocks, image)) for name, image in images]
         return latex_map(self._map.headline, matrices, note)
+
+    def _latex(self, printer: object) -> str:
+        """For ``sympy.latex``: every generator on every block, with nothing left out."""
+        blocks = self._map.blocks
+        rows = [
+            rf"{latex_name(name)} &\mapsto {image_latex(blocks, image)}"
+            for name, image in self._map.generator_images(None, range(len(blocks)))
+        ]
+        body = r" \\ ".join(rows or [r"1 &\mapsto 1"])
+        return rf"\begin{{aligned}}{body}\end{{aligned}}"
 
 
 def block_map_of(iso: Isomorphism) -> BlockMap:

@@ -1,0 +1,1 @@
+"""Another orthonormal basis for each block, in which the entries are short."""

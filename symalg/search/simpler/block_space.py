@@ -1,0 +1,234 @@
+"""The columns that a block acts on: exactly over ℚ, and in floats that guide the choices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb_mat, fmpq, fmpq_mat, fmpq_poly
+
+from ...blocks.block import embed_quaternions
+from ...blocks.component import UNIT_SIGNS, Evaluator, Site
+from ...core.action_table import ActionTable
+from ...core.words import Polynomial, WordValues
+from ...exact.balls import to_complex
+from ...exact.integer_matrices import hstack
+from ...exact.polynomials import THETA, as_columns, compose, power_modulo
+from ...exact.precision import working_precision
+
+TOLERANCE = 1e-7
+_MOST_ELEMENTS, _MOST_FLOATS = 5040, 2**20
+
+
+class Piece(NamedTuple):
+    """A subspace over the block's scalars."""
+
+    size: int
+    basis: fmpq_mat  # over ℚ, as columns in echelon form
+    floats: np.ndarray  # orthonormal columns
+
+
+def adjoint(matrices: np.ndarray) -> np.ndarray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def squared_norms(matrices: np.ndarray) -> np.ndarray:
+    return np.square(np.abs(matrices)).sum(axis=(-1, -2))
+
+
+def columns_of(matrix: fmpq_mat, chosen: Sequence[int]) -> fmpq_mat:
+    return fmpq_mat([[matrix[r, c] for c in chosen] for r in range(matrix.nrows())])
+
+
+def kernel(matrix: fmpq_mat) -> fmpq_mat:
+    columns, nullity = matrix.numer_denom()[0].nullspace()
+    return columns_of(fmpq_mat(columns), range(nullity))
+
+
+def value_at(polynomial: fmpq_poly, matrix: fmpq_mat) -> fmpq_mat:
+    one = matrix**0
+    value = one * 0
+    for coefficient in reversed(polynomial.coeffs()):
+        value = value * matrix + one * coefficient
+    return value
+
+
+class BlockSpace:
+    """Dⁿ with the inner product that the weights define.
+
+    Its *elements* are the algebra's generators and then its basis elements. In floats they are
+    complex matrices on an orthonormal basis, where a quaternion takes `cell` = 2 rows.
+    """
+
+    def __init__(self, site: Site, table: ActionTable) -> None:
+        self.site, self.component, self.table = site, site.component, table
+        self.field, self.size = site.field, site.component.size
+        self.cell = 2 if self.field == "H" else 1
+        self.width = self.component.units * self.component.degree
+        self._evaluator = Evaluator(self.component, table)
+        self._exact: dict[int, fmpq_mat] = {}
+
+    def conjugated(self, value: fmpq_poly) -> fmpq_poly:
+        if self.field != "C":
+            return value
+        return compose(value, self.component.conjugate, self.component.modulus)
+
+    def _multiplication(self, value: fmpq_poly) -> fmpq_mat:
+        f, modulus = self.component.degree, self.component.modulus
+        return as_columns([value.left_shift(t) % modulus for t in range(f)], f)
+
+    def _assembled(self, cells: dict[tuple[int, int], fmpq_mat]) -> fmpq_mat:
+        f, matrix = self.component.degree, fmpq_mat(self.component.rows, self.component.rows)
+        for ((r, c), cell), s, t in product(cells.items(), range(f), range(f)):
+            matrix[r * f + s, c * f + t] = cell[s, t]
+        return matrix
+
+    def _times(self, value: fmpq_poly, unit: int) -> fmpq_mat:
+        """Multiplication from the right by value · unit."""
+        component, units = self.component, self.component.units
+        return self._assembled(
+            {
+                (r * units + (u ^ unit), r * units + u): self._multiplication(
+                    value * component.unit_square(u & unit) * UNIT_SIGNS[u][unit]
+                )
+                for r, u in product(range(self.size), range(units))
+            }
+        )
+
+    @cached_property
+    def theta(self) -> fmpq_mat:
+        return self._times(THETA, 0)
+
+    @cached_property
+    def _units(self) -> list[fmpq_mat]:
+        return [self._times(THETA**0, unit) for unit in range(1, self.component.units)]
+
+    @cached_property
+    def gram(self) -> fmpq_mat:
+        """The trace over ℚ of the inner product."""
+        component, f = self.component, self.component.degree
+        sums = (component.modulus.derivative().left_shift(2 * f) // component.modulus).coeffs()
+        traces = fmpq_mat([[sums[-1 - s - t] for t in range(f)] for s in range(f)])
+        conjugates = as_columns([self.conjugated(THETA**t) for t in range(f)], f)
+        pairing = conjugates.transpose() * traces
+        lengths = [
+            w * component.unit_square(u) for w in component.weights for u in range(component.units)
+        ]
+        return self._assembled(
+            {(n, n): pairing * self._multiplication(length) for n, length in enumerate(lengths)}
+        )
+
+    def line(self, vector: fmpq_mat) -> fmpq_mat:
+        """The vector times each unit and power of θ, in the order of a thin matrix's rows."""
+        multiples = []
+        for start in [vector, *(unit * vector for unit in self._units)]:
+            multiples.append(start)
+            for _ in range(1, self.component.degree):
+                multiples.append(self.theta * multiples[-1])
+        return hstack(multiples)
+
+    def squared_length(self, vector: fmpq_mat) -> fmpq_poly:
+        component = self.component
+        terms = (
+            component.weights[r] * component.unit_square(u) * self.conjugated(x) * x
+            for (r, _, u), x in component.entries(vector).items()
+        )
+        return sum(terms, fmpq_poly()) % component.modulus
+
+    def projected(self, vector: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
+        pairing = basis.transpose() * self.gram
+        return basis * (pairing * basis).solve(pairing * vector)
+
+    def piece(self, spanning: fmpq_mat) -> Piece:
+        rows, rank = spanning.transpose().rref()
+        basis = rows.transpose()
+        basis = basis if rank == basis.ncols() else columns_of(basis, range(rank))
+        floats = self.rounded(columns_of(basis, range(0, rank, self.width)))
+        return Piece(rank // self.width, basis, np.linalg.qr(floats)[0])
+
+    def span(self, vectors: Sequence[fmpq_mat]) -> Piece:
+        """Of vectors that are not zero."""
+        f, lines = self.component.degree, []
+        for vector in vectors:
+            if f > 1:
+                # A leading 1 leaves far less for the echelon form to do.
+                entries = self.component.entries(vector)
+                scale = power_modulo(entries[min(entries)], -1, self.component.modulus)
+                thin = self.component.thin({at: x * scale for at, x in entries.items()})
+                vector = columns_of(thin, [0])
+            lines.append(self.line(vector))
+        return self.piece(hstack(lines))
+
+    @cached_property
+    def whole(self) -> Piece:
+        return self.piece(self.gram**0)
+
+    def complement(self, piece: Piece, inner: fmpq_mat) -> Piece:
+        return self.piece(piece.basis * kernel(inner.transpose() * self.gram * piece.basis))
+
+    def _roots(self, values: Sequence[fmpq_poly]) -> np.ndarray:
+        return np.sqrt([float(self.site.place.enclose(value).real) for value in values])
+
+    @cached_property
+    def _scales(self) -> np.ndarray:
+        units = [self.component.unit_square(u) for u in range(self.component.units)]
+        return np.outer(self._roots(self.component.weights), self._roots(units))
+
+    def rounded(self, thin: fmpq_mat) -> np.ndarray:
+        """Columns in floats, on the orthonormal basis."""
+        f, count = self.component.degree, thin.ncols()
+        values = thin.transpose().entries()
+        if f > 1:
+            bits = 128 + 4 * f + max(map(fmpq.height_bits, values))
+            root = self.site.place.root(bits)
+            with working_precision(bits):
+                powers = acb_mat([[root**t] for t in range(f)])
+                balls = acb_mat(fmpq_mat(len(values) // f, f, values)) * powers
+            numbers = np.array([complex(ball) for ball in balls.entries()])
+        else:
+            numbers = np.array([int(value.p) / int(value.q) for value in values])
+        parts = (numbers.reshape(count, *self._scales.shape) * self._scales).swapaxes(0, 1)
+        if self.field == "H":
+            return embed_quaternions(parts.real)
+        return parts[..., 0] if self.field == "C" else parts[..., 0].real
+
+    @cached_property
+    def _spellings(self) -> list[Polynomial]:
+        table, side = self.table, self.size * self.cell
+        count = min(table.dim, _MOST_ELEMENTS, _MOST_FLOATS // side**2)
+        generators = [{chr(g): table.field.one} for g in range(table.generator_count)]
+        return generators + [table.spelling(k) for k in range(count)]
+
+    @cached_property
+    def elements(self) -> np.ndarray:
+        """Each scaled to the size of a unitary matrix, if it is not zero."""
+        lengths, field = self._scales[:, 0].repeat(self.cell), self.table.field
+        generators = [self.rounded(image) / lengths for image in self.component.images]
+        one = np.eye(len(lengths), dtype=generators[0].dtype)
+        words = WordValues(one, lambda g, tail: generators[g] @ tail)
+        matrices = np.array(
+            [
+                sum(
+                    words[word] * (1 if c == field.one else to_complex(field.to_sympy(c)).real)
+                    for word, c in spelling.items()
+                )
+                for spelling in self._spellings
+            ]
+        )
+        sizes = np.sqrt(squared_norms(matrices) / len(one))[:, None, None]
+        return np.divide(matrices, sizes, out=np.zeros_like(matrices), where=sizes > TOLERANCE)
+
+    @cached_property
+    def unitary(self) -> np.ndarray:
+        """The numbers of the elements that keep angles."""
+        errors = adjoint(self.elements) @ self.elements - np.eye(self.size * self.cell)
+        return np.flatnonzero(squared_norms(errors) < TOLERANCE)
+
+    def exact(self, element: int) -> fmpq_mat:
+        if element not in self._exact:
+            thin = self._evaluator.polynomial(self._spellings[element])
+            self._exact[element] = self.component.full(thin)
+        return self._exact[element]

@@ -1,0 +1,125 @@
+"""Tries several bases for each block, and keeps the one whose entries are shortest."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from ...base.progress import heartbeat, progress
+from ...blocks.component import Component, Site
+from ...core.definition import Definition
+from ...exact.polynomials import ONE
+from .alignment import Plan, best_plan
+from .block_space import BlockSpace
+from .frames import FrameFinder
+from .larger_fields import has_conjugation, over_larger_fields
+from .lengths import Length, length_of
+from .rebasing import rebased
+
+# The effort is bounded by the dimension over ℚ of a block's columns.
+_MOST_ROWS = 128
+_MOST_BITS = 300  # beyond this, floats could overflow
+_LARGER_FIELDS, _FINALISTS = 2, 3
+_GAIN = 0.85  # the generators may get longer only if the other elements shrink to this
+
+
+def simpler_sites(algebra: Definition, sites: Sequence[Site]) -> tuple[Site, ...]:
+    """Site for site a unitarily equivalent block, with entries that are no longer.
+
+    Length is judged as ``ExactMaps(..., is_simplified=True)`` shows them. The result is not
+    verified here.
+    """
+    # A star that only the blocks define is checked on SymPy values, which is slow in large fields.
+    if algebra.involution is None and any(site.component.degree > 2 for site in sites):
+        return tuple(sites)
+    families = defaultdict(list)
+    for site in sites:
+        families[site.component, site.field].append(site)
+    simpler: dict[Site, Site] = {}
+    with progress("Simplifying", "blocks", len(sites)) as bar:
+        for family in families.values():
+            simpler |= zip(family, _simplest(algebra, family))
+            bar.update(len(family))
+    return tuple(simpler[site] for site in sites)
+
+
+def _simplest(algebra: Definition, family: list[Site]) -> list[Site]:
+    """For sites that share a component, and so can share a basis."""
+    component = family[0].component
+    if (
+        component.size * component.units == 1
+        or component.rows > _MOST_ROWS
+        or _has_unit_entries(component)
+        or _height(component) > _MOST_BITS
+        or not all(map(has_conjugation, family))
+    ):
+        return family
+    space, ceiling, lengths = BlockSpace(family[0], algebra.table), math.inf, []
+    for sites in _candidates(algebra, space, family):
+        lengths.append((length_of(algebra, sites[0], ceiling), sites))
+        ceiling = min(ceiling, 2 * lengths[-1][0].total)
+    if not lengths:
+        return family
+    before = length_of(algebra, family[0], ceiling)
+    is_group = len(space.unitary) == len(space.elements)
+
+    def is_fair(length: Length) -> bool:
+        # In a group the generators are elements like any other, so they may get longer.
+        is_worth_it = is_group and length.others < _GAIN * before.others
+        return length.characters <= before.characters or is_worth_it
+
+    fair = [(before, family), *(pair for pair in lengths if is_fair(pair[0]))]
+    return min(fair, key=lambda pair: pair[0].total)[1]
+
+
+def _height(component: Component) -> int:
+    numbers = [value.coeffs() for value in component.weights + component.squares]
+    numbers += [image.entries() for image in component.images]
+    return max(value.height_bits() for value in chain(*numbers))
+
+
+def _has_unit_entries(component: Component) -> bool:
+    """Whether each generator has at most one entry per column, and that is ±1, ±i, ±j or ±k."""
+    if any(value != ONE for value in component.weights + component.squares):
+        return False
+    if component.degree > 1 and component.modulus.coeffs() != [1, 0, 1]:
+        return False
+    columns = (column for image in component.images for column in image.transpose().tolist())
+    return all([abs(x) for x in column if x] in ([], [1]) for column in columns)
+
+
+def _plans(space: BlockSpace, lead: int | None) -> list[Plan]:
+    count = min(
+        12 * (space.size - 1), 36 if lead is None else 9, 3 + 30_000 // space.component.rows**2
+    )
+    plans, seen = [], set()
+    for frame in FrameFinder(space).frames(count, lead):
+        key = frozenset(str(line.basis) for line in frame)
+        if key not in seen and (plan := best_plan(space, frame)):
+            plans.append(plan)
+        seen.add(key)
+    distinct = {plan.disorder: plan for plan in reversed(plans)}
+    best = sorted(distinct)[:_FINALISTS]
+    # The chain of the generators suits algebras in which few entries repeat.
+    return [
+        distinct[disorder] for disorder in dict.fromkeys(best + [p.disorder for p in plans[:1]])
+    ]
+
+
+def _candidates(algebra: Definition, own: BlockSpace, family: list[Site]) -> Iterator[list[Site]]:
+    """The most promising first."""
+    found = [(plan, own, family) for plan in _plans(own, None)]
+    larger = over_larger_fields(own, family, _MOST_ROWS if algebra.involution else 0)
+    for sites, lead in islice(larger, _LARGER_FIELDS):
+        # A larger field must promise more than the fields before it.
+        least = min((plan.disorder for plan, _, _ in found), default=math.inf)
+        space = BlockSpace(sites[0], algebra.table)
+        found += [(plan, space, sites) for plan in _plans(space, lead) if plan.disorder < least]
+        if any(plan.disorder < least / 2 for plan, _, _ in found):
+            break
+    for plan, space, sites in sorted(found, key=lambda option: option[0].disorder):
+        heartbeat()
+        if component := rebased(space, plan):
+            yield [Site(component, site.root) for site in sites]
