@@ -7,15 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..exact.definiteness import is_positive_definite
 from ..exact.fields import Field, Scalar
-from ..exact.sparse import (
-    Vector,
-    apply_matrix,
-    is_positive_definite,
-    kernel,
-    scaled,
-    transpose,
-)
+from ..exact.sparse import Vector, apply_matrix, kernel, scaled, transpose
 from .action_table import ActionTable
 from .power_dependency import power_dependency
 from .words import Relation, WordValues

@@ -16,12 +16,13 @@ from .algebraic import algebraic_is_zero, algebraic_sign
 from .atoms import atoms_of, is_algebraic, is_arithmetic, is_variable, split_by_monomial
 from .balls import to_complex
 from .conjugates import conjugate
+from .field_numbers import FieldNumber
 from .number_fields import minimal_polynomial_of, number_field
 from .number_text import brief
 from .polynomials import compose
 from .symbols import identity, renaming
 
-# An element of a Field: fmpq over ℚ, else an element of a SymPy domain.
+# An element of a Field: an fmpq, a FieldNumber, or with parameters an element of a SymPy domain.
 Scalar: TypeAlias = Any
 # What a sparse vector is indexed by: a basis index, a word, or a position in a matrix.
 Key: TypeAlias = Any
@@ -54,6 +55,8 @@ class _Numbers(AlgebraicField):
 
 
 def _polynomial(value: Scalar) -> fmpq_poly:
+    if isinstance(value, FieldNumber):
+        return value.value
     return fmpq_poly([to_fmpq(c) for c in reversed(value.to_list())])
 
 
@@ -137,11 +140,12 @@ class Field:
         coefficients = [sp.QQ(int(c.p), int(c.q)) for c in reversed(value.coeffs())]
         return self._ground.new(coefficients) if self.atoms else sum(coefficients, sp.QQ.zero)
 
-    def _from_polynomial(self, value: fmpq_poly) -> Scalar:
+    def from_polynomial(self, value: fmpq_poly) -> Scalar:
         if self.is_rational:
             return value[0]
-        number = self._ground_number(value)
-        return self._domain.field.ground_new(number) if self.parameters else number
+        if not self.parameters:
+            return FieldNumber(value % self.modulus, self.modulus)
+        return self._domain.field.ground_new(self._ground_number(value))
 
     def _locate(self, number: sp.Expr) -> fmpq_poly:
         """An algebraic number in any spelling. It is in the field if adjoining it adds nothing."""
@@ -159,11 +163,11 @@ class Field:
     def from_sympy(self, expr: sp.Expr) -> Scalar:
         if expr.is_Rational:
             value = fmpq(expr.p, expr.q)
-            return value if self.is_rational else self._from_polynomial(fmpq_poly([value]))
+            return value if self.is_rational else self.from_polynomial(fmpq_poly([value]))
         if expr in self._spelled or not is_arithmetic(expr):
             if _key(expr) in self._variables:
                 return self._variables[_key(expr)]
-            return self._from_polynomial(self._locate(expr))
+            return self.from_polynomial(self._locate(expr))
         try:
             return self._from_parts(expr)
         except _NotInField:
@@ -171,7 +175,7 @@ class Field:
             groups = split_by_monomial(expr).items()
             if all(constant.is_Rational for _, constant in groups):
                 raise
-            terms = (self._from_polynomial(self._locate(c)) * self.from_sympy(m) for m, c in groups)
+            terms = (self.from_polynomial(self._locate(c)) * self.from_sympy(m) for m, c in groups)
             return sum(terms, self.zero)
 
     def _from_parts(self, expr: sp.Expr) -> Scalar:
@@ -224,7 +228,7 @@ class Field:
         if self.is_rational:
             return data
         if not self.parameters:
-            return self._domain.new(data)
+            return self.from_polynomial(fmpq_poly(list(data)[::-1]))
         ground = self._ground.new if self.atoms else self._ground.convert
         ring = self._domain.field.ring
         parts = (ring.from_dict({tuple(powers): ground(c) for powers, c in part}) for part in data)
@@ -246,7 +250,7 @@ class Field:
 
         def number(value: Scalar) -> Scalar:
             polynomial = source._ground_polynomial(value)
-            return self._from_polynomial(compose(polynomial, self._embedding(source), self.modulus))
+            return self.from_polynomial(compose(polynomial, self._embedding(source), self.modulus))
 
         def polynomial(part: Scalar) -> Scalar:
             variables = [self.from_sympy(parameter) for parameter in source.parameters]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import count
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
@@ -14,8 +13,8 @@ from sympy import prevprime
 from .sparse import Vector, pivot_columns
 
 SAFE = 2**62
-# Below this every partial sum is an integer that a double holds exactly, so BLAS never rounds.
-_EXACT_IN_DOUBLES = 2**53
+# Within this many bits a double holds every partial sum exactly, so BLAS never rounds.
+EXACT_BITS = 53
 PRIME = 2**31 - 1  # a product of two residues fits int64
 
 
@@ -26,6 +25,15 @@ def fitted(array: np.ndarray, bound: int) -> np.ndarray:
 
 def _largest(array: np.ndarray) -> int:
     return max(int(array.max(initial=1)), -int(array.min(initial=0)))
+
+
+def _to_fmpz(array: np.ndarray) -> fmpz_mat:
+    return fmpz_mat(*array.shape, array.ravel().tolist())
+
+
+def _from_fmpz(matrix: fmpz_mat) -> np.ndarray:
+    array = np.array(list(map(int, matrix.entries())), object)
+    return array.reshape(matrix.nrows(), matrix.ncols())
 
 
 class RationalMatrix:
@@ -44,8 +52,7 @@ class RationalMatrix:
     @classmethod
     def from_flint(cls, matrix: fmpq_mat) -> RationalMatrix:
         integers, denominator = matrix.numer_denom()
-        array = np.array([int(v) for v in integers.entries()], object)
-        array = array.reshape(matrix.nrows(), matrix.ncols())
+        array = _from_fmpz(integers)
         return cls(fitted(array, _largest(array)), int(denominator))
 
     @classmethod
@@ -54,8 +61,7 @@ class RationalMatrix:
         return cls(np.hstack([part._over(denominator) for part in parts]), denominator)
 
     def to_flint(self) -> fmpq_mat:
-        integers = fmpz_mat(*self.numerators.shape, self.numerators.ravel().tolist())
-        return fmpq_mat(integers) / self.denominator
+        return fmpq_mat(_to_fmpz(self.numerators)) / self.denominator
 
     @cached_property
     def largest(self) -> int:
@@ -70,6 +76,10 @@ class RationalMatrix:
         return self.numerators.shape[1]
 
     @property
+    def height(self) -> int:
+        return len(self.numerators)
+
+    @property
     def T(self) -> RationalMatrix:
         return RationalMatrix(self.numerators.T, self.denominator)
 
@@ -79,9 +89,17 @@ class RationalMatrix:
     def rows(self, indices: Sequence[int]) -> RationalMatrix:
         return RationalMatrix(self.numerators[list(indices)], self.denominator)
 
+    def row_sample(self, count: int, seed: int) -> RationalMatrix:
+        """Combinations of the rows. For most seeds they keep any rank that is below `count`."""
+        return random_rows(count, self.height, seed) @ self if self.height > count else self
+
     def reduced(self) -> RationalMatrix:
-        common = math.gcd(int(np.gcd.reduce(self.numerators, axis=None)), self.denominator)
-        array = self.numerators
+        array, common = self.numerators, self.denominator
+        if common > 1:
+            # A few entries often show that nothing cancels.
+            common = math.gcd(common, *array.flat[:: array.size // 13 + 1].tolist())
+        if common > 1:
+            common = math.gcd(common, int(np.gcd.reduce(array, axis=None)))
         if common > 1 and array.any():
             array = array // common
         return RationalMatrix(fitted(array, _largest(array)), self.denominator // common)
@@ -93,6 +111,10 @@ class RationalMatrix:
     def _over(self, denominator: int) -> np.ndarray:
         factor = denominator // self.denominator
         return fitted(self.numerators, 2 * self.largest * factor) * factor
+
+    def equals(self, other: RationalMatrix) -> bool:
+        denominator = math.lcm(self.denominator, other.denominator)
+        return np.array_equal(self._over(denominator), other._over(denominator))
 
     def __bool__(self) -> bool:
         return bool(self.numerators.any())
@@ -113,9 +135,9 @@ class RationalMatrix:
 
     def __matmul__(self, other: RationalMatrix) -> RationalMatrix:
         bound = self.largest * other.largest * self.width
-        if bound >= SAFE and min(other.width, len(self.numerators)) > 8:
-            return self.from_flint(self.to_flint() * other.to_flint())
-        if bound < _EXACT_IN_DOUBLES:
+        if bound >= SAFE and min(other.width, self.height) > 8:
+            product = _from_fmpz(_to_fmpz(self.numerators) * _to_fmpz(other.numerators))
+        elif bound < 2**EXACT_BITS:
             product = (self._doubles @ other._doubles).astype(np.int64)
         else:
             product = fitted(self.numerators, bound) @ fitted(other.numerators, bound)
@@ -188,17 +210,20 @@ def random_rows(count: int, width: int, seed: int) -> RationalMatrix:
 def independent_columns(matrix: RationalMatrix, rank: int) -> list[int]:
     """The first `rank` independent columns. Independence modulo a prime proves independence."""
     prime = PRIME
-    for seed in count():
-        height = len(matrix.numerators)
-        residues = (
-            random_rows(rank + 4, height, seed) @ matrix if height > rank + 4 else matrix
-        ).residues(prime)
-        echelon, found = nmod_mat(*residues.shape, residues.ravel().tolist(), prime).rref()
-        if found >= rank:
-            break
-        assert seed < 64, "the stated rank is too high"
+    for seed in range(64):
+        residues = matrix.row_sample(rank + 4, seed).residues(prime)
+        # They are mostly among the first, and handing entries to FLINT is the main cost.
+        width = rank + 4
+        while True:
+            leading = residues[:, :width]
+            echelon, found = nmod_mat(*leading.shape, leading.ravel().tolist(), prime).rref()
+            if found >= rank:
+                return pivot_columns(echelon, rank)
+            if width >= matrix.width:
+                break
+            width *= 4
         prime = prevprime(prime)
-    return pivot_columns(echelon, rank)
+    raise AssertionError("the stated rank is too high")
 
 
 class Subspace:

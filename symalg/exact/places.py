@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
 from flint import acb, arb, fmpq, fmpq_mat, fmpq_poly
 
 from .balls import enclose, refine_root, root_index, roots
 from .fields import Field
-from .polynomials import height_bits, integer_coefficients
+from .polynomials import (
+    LONG,
+    PolynomialKey,
+    height_bits,
+    integer_coefficients,
+    long_cyclotomic_order,
+)
 from .precision import working_precision
 
 
@@ -22,23 +31,34 @@ class Place:
         self._coefficients = integer_coefficients(modulus)
         self.ball = roots(self._coefficients, 64)[index]
         self.is_real = self.ball.imag.is_zero()
+        # Roots of unity are listed by angle at every precision, so none need be searched for.
+        self._order = long_cyclotomic_order(modulus)
 
     def root(self, bits: int) -> acb:
-        return refine_root(self._coefficients, self.ball, 1 << (bits - 1).bit_length())
+        if self._order:
+            return roots(self._coefficients, _rounded_up(bits))[self.index]
+        return refine_root(self._coefficients, self.ball, _rounded_up(bits))
 
     def enclose(self, value: fmpq_poly, bits: int = 64) -> acb:
         """A ball around the image of `value`, with about `bits` correct bits."""
         value = value % self.modulus
         work = 2 * bits + height_bits(value)
         while True:
-            root = self.root(work) if value.degree() > 0 else acb(0)
-            with working_precision(work):
-                ball = acb(0)
-                for coefficient in reversed(value.coeffs()):
-                    ball = ball * root + coefficient
+            ball = self._evaluate(value, work)
             if value.is_zero() or ball.rel_accuracy_bits() >= bits:
                 return ball
             work *= 2
+
+    def _evaluate(self, value: fmpq_poly, bits: int) -> acb:
+        if self._order and value.degree() >= LONG:
+            everywhere = _at_roots_of_unity(PolynomialKey(value), self._order, _rounded_up(bits))
+            return everywhere[self.index]
+        root = self.root(bits) if value.degree() > 0 else acb(0)
+        with working_precision(bits):
+            ball = acb(0)
+            for coefficient in reversed(value.coeffs()):
+                ball = ball * root + coefficient
+        return ball
 
     def is_positive(self, value: fmpq_poly) -> bool:
         """For a value that is real here."""
@@ -50,7 +70,21 @@ class Place:
 
     def mirror(self) -> int:
         """The index of the complex conjugate root."""
+        if self._order:
+            return self.modulus.degree() - 1 - self.index
         return root_index(self.modulus, lambda bits: self.root(bits).conjugate(exact=True))
+
+
+def _rounded_up(bits: int) -> int:
+    return 1 << (bits - 1).bit_length()
+
+
+@lru_cache(maxsize=32)
+def _at_roots_of_unity(value: PolynomialKey, order: int, bits: int) -> list[acb]:
+    """Certified balls at all primitive roots at once, by increasing angle."""
+    with working_precision(bits):
+        transform = acb.dft([acb(value.polynomial[t]) for t in range(order)])
+    return [transform[-k] for k in range(order) if math.gcd(k, order) == 1]
 
 
 def places(modulus: fmpq_poly) -> list[Place]:

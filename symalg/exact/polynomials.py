@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import accumulate
 from operator import mul
 
@@ -9,10 +10,41 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 THETA = fmpq_poly([0, 1])
 ONE = fmpq_poly([1])
+LONG = 32  # from this degree on, a loop over the coefficients in Python is worth avoiding
+
+
+class PolynomialKey:
+    """A copy of a polynomial that a cache can look up without reading all its coefficients."""
+
+    def __init__(self, polynomial: fmpq_poly) -> None:
+        self.polynomial = fmpq_poly(polynomial)
+
+    def __hash__(self) -> int:
+        return hash((self.polynomial.degree(), self.polynomial[0].p, self.polynomial[1].p))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolynomialKey) and self.polynomial == other.polynomial
 
 
 def integer_coefficients(modulus: fmpq_poly) -> tuple[int, ...]:
-    return tuple(int(c) for c in modulus.numer().coeffs())
+    if modulus.degree() >= LONG:
+        return _long_coefficients(PolynomialKey(modulus))
+    return tuple(map(int, modulus.numer().coeffs()))
+
+
+@lru_cache(maxsize=64)
+def _long_coefficients(key: PolynomialKey) -> tuple[int, ...]:
+    return tuple(map(int, key.polynomial.numer().coeffs()))
+
+
+def long_cyclotomic_order(modulus: fmpq_poly) -> int:
+    """n if this is the nth cyclotomic polynomial and its degree is at least LONG, else 0."""
+    return _cyclotomic_order(PolynomialKey(modulus)) if modulus.degree() >= LONG else 0
+
+
+@lru_cache(maxsize=64)
+def _cyclotomic_order(key: PolynomialKey) -> int:
+    return int(key.polynomial.numer().is_cyclotomic())
 
 
 def height_bits(polynomial: fmpq_poly) -> int:
@@ -20,14 +52,26 @@ def height_bits(polynomial: fmpq_poly) -> int:
 
 
 def is_irreducible(polynomial: fmpq_poly) -> bool:
+    if long_cyclotomic_order(polynomial):
+        return True
     return [multiplicity for _, multiplicity in polynomial.factor()[1]] == [1]
 
 
 def compose(outer: fmpq_poly, inner: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
+    if outer.degree() >= LONG and inner.left_shift(1) % modulus == ONE:
+        return fmpq_poly(_at_reciprocal(*map(PolynomialKey, (outer, inner, modulus))))
     result = fmpq_poly()
     for coefficient in reversed(outer.coeffs()):
         result = (result * inner + coefficient) % modulus
     return result
+
+
+@lru_cache(maxsize=16)
+def _at_reciprocal(outer: PolynomialKey, inner: PolynomialKey, modulus: PolynomialKey) -> fmpq_poly:
+    """p(1/θ) is p with its coefficients reversed, times (1/θ)^degree."""
+    degree = outer.polynomial.degree()
+    scale = power_modulo(inner.polynomial, degree, modulus.polynomial)
+    return _reversed(outer.polynomial, degree + 1) * scale % modulus.polynomial
 
 
 def power_modulo(value: fmpq_poly, exponent: int, modulus: fmpq_poly) -> fmpq_poly:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from .fields import Field, Key, Scalar
 
@@ -72,7 +72,7 @@ class Span:
         self.vectors: list[Vector] = []
         self._rows: dict[Key, tuple[int, Vector, Vector]] = {}  # pivot: (age, row, its recipe)
 
-    def _eliminate(self, vector: Vector) -> tuple[Vector, Vector]:
+    def _eliminate(self, vector: Vector, with_recipe: bool = True) -> tuple[Vector, Vector]:
         rest: Vector = dict(vector)
         used: Vector = {}
         # Oldest pivot first: a row holds no pivot older than its own, so none comes back.
@@ -81,12 +81,13 @@ class Span:
             _, row, recipe = self._rows[pivot]
             scale = rest[pivot]
             add_scaled(rest, -scale, row)
-            add_scaled(used, scale, recipe)
+            if with_recipe:
+                add_scaled(used, scale, recipe)
         return rest, used
 
     def residue(self, vector: Vector) -> Vector:
         """`vector` modulo the span, in the coordinates that are no pivots."""
-        return self._eliminate(vector)[0]
+        return self._eliminate(vector, with_recipe=False)[0]
 
     def coordinates(self, vector: Vector) -> Vector | None:
         rest, used = self._eliminate(vector)
@@ -119,14 +120,16 @@ def coordinates_in(span: Span, vector: Vector) -> Vector:
     return found
 
 
-def _prefers_dense(columns: Sequence[Vector], field: Field) -> bool:
+def prefers_dense(columns: Sequence[Vector], field: Field) -> bool:
     return field.is_rational and sum(map(len, columns)) > 2 * len(columns)
 
 
 def kernel(columns: Sequence[Vector], rows: int, field: Field) -> list[Vector]:
     """A basis of the dependencies: each has a 1 at one column and involves only earlier pivots."""
-    if _prefers_dense(columns, field):
+    if prefers_dense(columns, field):
         return dense_kernel(to_dense(columns, rows))
+    if not field.parameters and sum(map(len, columns)) > 4 * len(columns) * field.degree:
+        return _kernel_over_rationals(columns, rows, field)
     span, kept, basis = Span(field), [], []
     for j, column in enumerate(columns):
         used = span.add(column)
@@ -134,6 +137,31 @@ def kernel(columns: Sequence[Vector], rows: int, field: Field) -> list[Vector]:
             kept.append(j)
         else:
             basis.append({kept[i]: -value for i, value in used.items()} | {j: field.one})
+    return basis
+
+
+def _kernel_over_rationals(columns: Sequence[Vector], rows: int, field: Field) -> list[Vector]:
+    """`kernel` over ℚ(θ), with each column c replaced by the rational columns c, θc, θ²c, …
+
+    Those before c span over ℚ what the earlier columns span over ℚ(θ), so the pivots agree.
+    """
+    degree = field.degree
+    matrix = fmpq_mat(rows * degree, len(columns) * degree)
+    for j, column in enumerate(columns):
+        for i, value in column.items():
+            multiple = field.to_polynomial(value)
+            for s in range(degree):
+                for t, coefficient in enumerate(multiple.coeffs()):
+                    matrix[i * degree + t, j * degree + s] = coefficient
+                multiple = multiple.left_shift(1) % field.modulus
+    basis = []
+    for vector in dense_kernel(matrix):
+        if max(vector) % degree == 0:
+            parts = {
+                j: fmpq_poly([vector.get(j * degree + t, 0) for t in range(degree)])
+                for j in sorted({key // degree for key in vector})
+            }
+            basis.append({j: field.from_polynomial(part) for j, part in parts.items()})
     return basis
 
 
@@ -157,26 +185,7 @@ def dense_kernel(matrix: fmpq_mat) -> list[Vector]:
 
 def invert(columns: Sequence[Vector], field: Field) -> list[Vector]:
     """The inverse of an invertible square matrix."""
-    if _prefers_dense(columns, field):
+    if prefers_dense(columns, field):
         return from_dense(to_dense(columns, len(columns)).inv())
     span = span_of(columns, field)
     return [span.coordinates({k: field.one}) or {} for k in range(len(columns))]
-
-
-def is_positive_definite(columns: Sequence[Vector], field: Field) -> bool:
-    size = len(columns)
-    if list(columns) != transpose(columns, size):
-        return False
-    if any(field.sign(column.get(k, field.zero)) <= 0 for k, column in enumerate(columns)):
-        return False
-    if _prefers_dense(columns, field):
-        # The spectrum is real, so it is positive exactly when these signs alternate.
-        coefficients = to_dense(columns, size).charpoly().coeffs()
-        return all(c * (-1) ** (size - k) > 0 for k, c in enumerate(coefficients))
-    work = [dict(column) for column in columns]
-    for k, column in enumerate(work):
-        if field.sign(column.get(k, field.zero)) <= 0:
-            return False
-        for later in [key for key in column if key > k]:
-            add_scaled(work[later], -column[later] / column[k], column)
-    return True
