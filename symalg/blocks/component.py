@@ -22,8 +22,8 @@ from flint import fmpq_mat, fmpq_poly
 from ..core.action_table import ActionTable
 from ..core.words import Polynomial, WordValues
 from ..exact.fields import Scalar
-from ..exact.places import Place
-from ..exact.polynomials import ONE, THETA
+from ..exact.places import Place, column_polynomial
+from ..exact.polynomials import LONG, ONE, THETA
 from ..exact.sparse import Vector
 
 # A matrix over D as {(row, column, unit): element of L}, with no zero values.
@@ -136,13 +136,35 @@ class Evaluator:
     def __init__(self, component: Component, table: ActionTable) -> None:
         self.component, self.table = component, table
         self.identity = component.scalar(ONE)
-        self._words = WordValues(self.identity, lambda g, tail: self.generators[g] * tail)
+        # The full matrix of a single number would have degree² entries.
+        self.is_long_number = component.rows == component.degree >= LONG
+        self._words = WordValues(self.identity, self.times_generator)
+        self._word_numbers = WordValues(ONE, self._times_number)
         self._basis: dict[int, fmpq_mat] = {}
         self._scalars: dict[Scalar, fmpq_mat] = {}
 
     @cached_property
     def generators(self) -> list[fmpq_mat]:
         return [self.component.full(image) for image in self.component.images]
+
+    @cached_property
+    def _numbers(self) -> list[fmpq_poly]:
+        return list(map(column_polynomial, self.component.images))
+
+    def _times_number(self, generator: int, number: fmpq_poly) -> fmpq_poly:
+        return self._numbers[generator] * number % self.component.modulus
+
+    def _column(self, number: fmpq_poly) -> fmpq_mat:
+        rows = self.component.rows
+        return fmpq_mat(rows, 1, number.coeffs() + [0] * (rows - number.length()))
+
+    def times_generator(self, generator: int, thin: fmpq_mat) -> fmpq_mat:
+        if self.is_long_number:
+            return self._column(self._times_number(generator, column_polynomial(thin)))
+        return self.generators[generator] * thin
+
+    def _word(self, word: str) -> fmpq_mat:
+        return self._column(self._word_numbers[word]) if self.is_long_number else self._words[word]
 
     def _scaled(self, scalar: Scalar, thin: fmpq_mat) -> fmpq_mat:
         field, component = self.table.field, self.component
@@ -159,7 +181,7 @@ class Evaluator:
         return sum(terms[1:], terms[0]) if terms else self.identity * 0
 
     def polynomial(self, polynomial: Polynomial) -> fmpq_mat:
-        return self._sum([self._scaled(c, self._words[word]) for word, c in polynomial.items()])
+        return self._sum([self._scaled(c, self._word(word)) for word, c in polynomial.items()])
 
     def basis(self, index: int) -> fmpq_mat:
         if index not in self._basis:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from flint import acb, fmpq_mat, fmpq_poly
 
@@ -22,6 +23,7 @@ from ..exact.polynomials import (
     minimal_modulus,
 )
 from ..text.printing import monomial_text
+from .cyclic_vector import OrbitCheck, is_worthwhile, orbit_check
 from .irreducibility import is_absolutely_irreducible
 from .report import Claim, claim
 
@@ -53,10 +55,14 @@ def verify_sites(
             return _first(sites, once)
 
     checked = [] if algebra.relations is None else [f"all {len(algebra.relations)} relations"]
+    orbits = None
     if _checks_table(algebra):
         checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
+        orbits = orbit_check(table) if is_worthwhile(table) else None
     products = claim(
-        "products", f"{' and '.join(checked)}, in exact arithmetic", first_fault(_product_fault)
+        "products",
+        f"{' and '.join(checked)}, in exact arithmetic",
+        first_fault(partial(_product_fault, orbits)),
     )
     dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
     bijective = claim(
@@ -136,15 +142,19 @@ def _unit_fault(algebra: Definition, images: Evaluator) -> str | None:
     return None if images.vector(algebra.table.unit) == images.identity else "1 is not the identity"
 
 
-def _product_fault(algebra: Definition, images: Evaluator) -> str | None:
+def _product_fault(orbits: OrbitCheck | None, algebra: Definition, images: Evaluator) -> str | None:
     table, zero = algebra.table, images.vector({})
     for relation in algebra.relations or ():
         if images.polynomial(relation.polynomial) != zero:
             return f"the relation {relation.text} is broken"
-    for g, name in enumerate(algebra.generator_names if _checks_table(algebra) else ()):
+    if not _checks_table(algebra):
+        return None
+    if orbits and not images.is_long_number and orbits.proves(images.generators):
+        return None
+    for g, name in enumerate(algebra.generator_names):
         heartbeat()
         for k in range(table.dim):
-            if images.generators[g] * images.basis(k) != images.vector(table.act(g, k)):
+            if images.times_generator(g, images.basis(k)) != images.vector(table.act(g, k)):
                 return f"the product of {name} and {monomial_text(algebra.basis_name(k))} is wrong"
     return None
 
@@ -184,12 +194,15 @@ def _distinctness_fault(
     for length in range(1, longest + 6):
         if not pending:
             return None
+        # Blocks that are single numbers differ on a generator, or nowhere.
+        firsts = (sites[group[0]].component for group in pending)
+        if length > 6 and all(first.size * first.units == 1 for first in firsts):
+            break
         scales = [rng.randrange(1, 2**20) for _ in range(table.generator_count + 1)]
         traces = {}
         for component in dict.fromkeys(sites[n].component for group in pending for n in group):
-            terms = (
-                g * values[component] * c for g, c in zip(evaluators[component].generators, scales)
-            )
+            times = evaluators[component].times_generator
+            terms = (times(g, values[component]) * c for g, c in enumerate(scales[:-1]))
             values[component] = sum(terms, values[component] * scales[-1])
             diagonal = component.entries(values[component]).items()
             traces[component] = sum(
@@ -212,6 +225,8 @@ def _distinctness_fault(
 
 def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
     """For traces too close for the balls: each is named by its minimal polynomial and root."""
+    if len({(s.component, min(s.root, s.place.mirror())) for s, _ in traces}) < len(traces):
+        return False
     by_component = {site.component: trace for site, trace in traces}
     polynomials = {c: minimal_modulus(trace, c.modulus) for c, trace in by_component.items()}
     names = set()
