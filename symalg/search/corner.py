@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
 
+import numpy as np
 from flint import fmpq_mat
 
 from ..exact.integer_matrices import (
@@ -55,21 +56,26 @@ class Corner:
     def right(self, x: RationalMatrix) -> fmpq_mat:
         return self.space.coordinates(self.algebra.right(x) @ self.space.basis)
 
+    @cached_property
+    def _sketch(self) -> np.ndarray:
+        """Column k holds three random coordinates of e b_k e, modulo a prime."""
+        return (random_rows(3, self.algebra.dim, 0) @ self._left @ self._right).residues(PRIME)
+
     def natural_elements(self) -> Iterator[RationalMatrix]:
         """e b e for basis elements b, self-adjoint ones first, without scalar multiples."""
-        algebra = self.algebra
-        sketch = (random_rows(3, algebra.dim, 0) @ self._left @ self._right).residues(PRIME)
-        order = list(range(algebra.dim))
-        if involution := algebra.involution:
-            order.sort(key=lambda k: involution.columns[k] != {k: 1})
+        order = self.algebra.self_adjoint_first
+        # Often the first is all that is wanted, and it needs no sketch.
+        if first := self._left @ self._right.columns(order[:1]):
+            yield first
         seen = set()
         for k in order:
-            signature = sketch[:, k].tolist()
+            signature = self._sketch[:, k].tolist()
             scale = pow(next(filter(None, signature), 1), -1, PRIME)
             direction = tuple(value * scale % PRIME for value in signature)
             if any(direction) and direction not in seen:
                 seen.add(direction)
-                yield self._left @ self._right.columns([k])
+                if k != order[0]:
+                    yield self._left @ self._right.columns([k])
 
     @cached_property
     def _reduction(self) -> tuple[fmpq_mat, list[fmpq_mat]]:

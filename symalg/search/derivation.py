@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import combinations
 
-from ..base.limits import check_limit
+from ..base.limits import check_limit, limit
 from ..blocks.component import Site
+from ..core.action_table import ActionTable
 from ..core.algebra import Algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..exact.fields import Field
 from ..structure.radical import require_semisimple
 from .abelian import fourier_sites, recognise_abelian
 from .anticommuting import blade_sites, inverts_blades, recognise_blades
+from .convolution import group_actions
 from .general import find_sites
+
+# The search in a group algebra needs no dim x dim matrix, so it may be this much larger.
+_GROUP_DISCOUNT = 4
 
 
 def derived_sites(algebra: Algebra) -> tuple[Site, ...]:
@@ -35,12 +41,24 @@ def _with_positive_i(site: Site) -> Site:
     return site if site.place.enclose(i).imag > 0 else Site(site.component, site.place.mirror())
 
 
+def _check_size(algebra: Algebra) -> None:
+    table = table_of(algebra)
+    size, most = table.dim * table.field.degree, limit("max_search_dim")
+    if most < size <= _GROUP_DISCOUNT * most and _is_nonabelian_group(table):
+        return
+    check_limit("max_search_dim", size, f"The dimension {size} over ℚ of {algebra}")
+
+
+def _is_nonabelian_group(table: ActionTable) -> bool:
+    actions = group_actions(table) or ()
+    return any((a[b] != b[a]).any() for a, b in combinations(actions, 2))
+
+
 def _derive(algebra: Algebra) -> list[Site]:
     definition, table = definition_of(algebra), table_of(algebra)
     blades = recognise_blades(table)
     if blades is None:
-        size = table.dim * table.field.degree
-        check_limit("max_search_dim", size, f"The dimension {size} over ℚ of {algebra}")
+        _check_size(algebra)
     if grid := recognise_abelian(table):
         return fourier_sites(table, grid)
     declared = definition.involution if definition.declared is not None else None

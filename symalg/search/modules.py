@@ -25,9 +25,12 @@ def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_
     """The component for the first `count` generators."""
     algebra, star, field = corner.algebra, corner.algebra.star, ring.field
     ideal, is_balanced = (corner.ideal, False) if star else _conditioned_ideal(corner)
-    theta, *units = (
-        ideal.coordinates(algebra.right(x) @ ideal.basis) for x in (field.x, *ring.units)
-    )
+
+    def on_right(x: RationalMatrix) -> fmpq_mat:
+        return ideal.coordinates(algebra.right(x) @ ideal.basis)
+
+    theta = on_right(field.x) if field.degree > 1 else None
+    units = [on_right(unit) for unit in ring.units]
 
     def times_field(vector: fmpq_mat) -> fmpq_mat:
         multiples = [vector]

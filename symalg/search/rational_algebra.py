@@ -18,6 +18,10 @@ from ..exact.fields import RATIONALS, Scalar
 from ..exact.integer_matrices import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
 from ..exact.polynomials import THETA
 from ..exact.sparse import Vector, combination, transpose
+from ..structure.center import center_vectors
+from .convolution import SMALLEST_CONVOLVED, recognise_group
+
+Multiplier = Callable[[RationalMatrix], RationalMatrix]
 
 
 class _WordPlan:
@@ -69,12 +73,18 @@ class RationalAlgebra:
         self.actions = [self._operator(table.action(g)) for g in range(table.generator_count)]
         self.one = self.element(table.unit)
         self._trace = self.element(table.trace).T
-        spellings = [table.spelling(k) for k in range(self.dim)]
-        self.right = _WordPlan(self.actions, spellings)  # right(y) @ x is x*y
-        right_actions = [SparseOperator.from_matrix(self.right(a @ self.one)) for a in self.actions]
-        reversed_spellings = [{w[::-1]: c for w, c in spelling.items()} for spelling in spellings]
-        self.left = _WordPlan(right_actions, reversed_spellings)  # left(x) @ y is x*y
+        self._group = recognise_group(table) if self.dim >= SMALLEST_CONVOLVED else None
+        self.left, self.right = self._multipliers()  # left(x) @ y and right(y) @ x are x*y
         self.star = self._operator(involution.columns) if involution else None
+
+    def _multipliers(self) -> tuple[Multiplier, Multiplier]:
+        if self._group:
+            return self._group.left, self._group.right
+        spellings = [self.table.spelling(k) for k in range(self.dim)]
+        right = _WordPlan(self.actions, spellings)
+        right_actions = [SparseOperator.from_matrix(right(a @ self.one)) for a in self.actions]
+        reversed_spellings = [{w[::-1]: c for w, c in spelling.items()} for spelling in spellings]
+        return _WordPlan(right_actions, reversed_spellings), right
 
     def _operator(self, columns: Sequence[Vector]) -> SparseOperator:
         return SparseOperator.from_rows(transpose(columns, self.dim))
@@ -82,6 +92,16 @@ class RationalAlgebra:
     @cached_property
     def trace_form(self) -> SparseOperator:
         return SparseOperator.from_rows(self.table.trace_form)
+
+    @cached_property
+    def self_adjoint_first(self) -> list[int]:
+        """The indices of the basis."""
+        columns = self.involution.columns if self.involution else None
+        return sorted(range(self.dim), key=lambda k: bool(columns and columns[k] != {k: 1}))
+
+    def center(self) -> list[Vector]:
+        """A basis in which each vector ends in a 1, at an index where the others have 0."""
+        return self._group.class_sums() if self._group else center_vectors(self.table)
 
     def element(self, vector: Vector) -> RationalMatrix:
         return RationalMatrix.from_columns([vector], self.dim)

@@ -8,27 +8,28 @@ from itertools import count, islice
 
 from ..exact.integer_matrices import RationalMatrix
 from ..exact.polynomials import is_irreducible
-from ..structure.center import center_vectors
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra
 
 # How long to look for a zero divisor. Giving up costs a larger field, never a wrong answer.
 _NATURAL_TRIES = 48
 _SMALL_TRIES = 600
+_QUICK_TRIES = 3  # these cost less than asking whether there can be one
 
 
 def simple_components(algebra: RationalAlgebra) -> Iterator[tuple[RationalMatrix, Generated]]:
     """Each primitive central idempotent, with the centre of its component."""
-    center = RationalMatrix.from_columns(center_vectors(algebra.table), algebra.dim)
-    pending = [(algebra.one, center)]
+    basis = algebra.center()
+    center, ends = RationalMatrix.from_columns(basis, algebra.dim), [max(v) for v in basis]
+    pending = [algebra.one]
     while pending:
-        one, spanning = pending.pop()
-        spanning = algebra.left(one) @ spanning
-        dim = spanning.to_flint().rank()
-        for x in _central_elements(spanning):
-            field = algebra.generated(x, one)
+        one = pending.pop()
+        coordinates = algebra.left(one).rows(ends) @ center
+        dim = coordinates.to_flint().rank()
+        for x in _central_elements(coordinates):
+            field = algebra.generated(center @ x, one)
             if not field.is_field:
-                pending += [(field.idempotent(factor), spanning) for factor, _ in field.factors]
+                pending += [field.idempotent(factor) for factor, _ in field.factors]
                 break
             if field.degree == dim:
                 yield one, field
@@ -46,8 +47,11 @@ def _central_elements(spanning: RationalMatrix) -> Iterator[RationalMatrix]:
 
 def shrink(corner: Corner, center_degree: int) -> Corner:
     """A corner inside this one in which no further idempotent was found."""
-    while corner.dim > center_degree and not _is_definite(corner, center_degree):
-        smaller = next(filter(None, (split(corner, x) for x in _candidates(corner))), None)
+    while corner.dim > center_degree:
+        splits = (split(corner, x) for x in _candidates(corner))
+        smaller = next(filter(None, islice(splits, _QUICK_TRIES)), None)
+        if smaller is None and not _is_definite(corner, center_degree):
+            smaller = next(filter(None, splits), None)
         if smaller is None:
             break
         corner = smaller
