@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
+from .field_numbers import FieldNumber
 from .fields import Field, Key, Scalar
 
 Vector = dict[Key, Scalar]
@@ -128,7 +129,10 @@ def kernel(columns: Sequence[Vector], rows: int, field: Field) -> list[Vector]:
     """A basis of the dependencies: each has a 1 at one column and involves only earlier pivots."""
     if prefers_dense(columns, field):
         return dense_kernel(to_dense(columns, rows))
-    if not field.parameters and sum(map(len, columns)) > 4 * len(columns) * field.degree:
+    if (
+        isinstance(field.one, FieldNumber)
+        and sum(map(len, columns)) > 4 * len(columns) * field.degree
+    ):
         return _kernel_over_rationals(columns, rows, field)
     span, kept, basis = Span(field), [], []
     for j, column in enumerate(columns):
