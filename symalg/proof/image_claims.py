@@ -18,6 +18,7 @@ from .matrix_tuples import MatrixTuple
 from .report import Claim, claim
 
 _SHOWN = 8
+_UNIT_FAULT = "1 does not go to the identity"
 
 
 def verify_images(given: GeneratorImages[Target]) -> tuple[Claim, ...]:
@@ -31,7 +32,7 @@ def verify_images(given: GeneratorImages[Target]) -> tuple[Claim, ...]:
     )
     if (cuts := cuts_in(f.values())) and is_real_somewhere(cuts):
         checked += f", wherever {listing(sorted(map(brief, cuts)), 4)} is real"
-    unit = None if f(f.algebra.one) == f.one else "1 does not go to the identity"
+    unit = None if f(f.algebra.one) == f.one else _UNIT_FAULT
     claims: tuple[Claim, ...] = (
         claim("unit", "1 goes to the identity", unit),
         claim("products", f"{checked}, in exact arithmetic", fault),
@@ -42,6 +43,12 @@ def verify_images(given: GeneratorImages[Target]) -> tuple[Claim, ...]:
         *claims,
         *(Claim(n, None, "not reached", None, False) for n in ("injective", "involution")),
     )
+
+
+def homomorphism_fault(given: GeneratorImages[Target]) -> str | None:
+    """The first of the claims that `verify_images` requires to fail, without trying the others."""
+    f = given.with_each_value(without_floats)
+    return _product_fault(f) or (None if f(f.algebra.one) == f.one else _UNIT_FAULT)
 
 
 def _describe(residue: Element | MatrixTuple) -> str:

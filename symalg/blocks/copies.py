@@ -1,0 +1,170 @@
+"""The exact data of a decomposition: for each block, the vectors of its equal copies.
+
+Column (copy, row, unit) of the basis is that column of `vectors` divided by the root of its
+weight. Keeping the weights apart lets every proof stay inside one number field.
+
+    matrices  field  units
+    real      R      1
+    real      C      1: a complex vector z, which stands for the two columns √2 Re z, −√2 Im z
+    real      H      4: a vector times 1, i, j and k, where i² = −α and j² = −β
+    complex   R, C   1
+    complex   H      2: an eigenvector of i, and minus j times it, where j² = −β
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq_poly
+
+from ..exact.elimination import coordinates
+from ..exact.field_matrices import FieldMatrix, Operator
+from ..exact.places import Place
+from ..exact.polynomials import ONE
+from ..exact.towers import Tower
+from .block import Block
+from .component import UNIT_SIGNS
+from .representation import Representation
+
+
+def unit_weights(squares: Sequence[fmpq_poly], modulus: fmpq_poly) -> list[fmpq_poly]:
+    weights = [ONE]
+    for square in squares:
+        weights += [weight * square % modulus for weight in weights]
+    return weights
+
+
+def right_multiplications(squares: Sequence[fmpq_poly], modulus: fmpq_poly) -> list[FieldMatrix]:
+    """By each of 1, i, j and k, on those four."""
+    weights = unit_weights(squares, modulus)
+    return [
+        FieldMatrix.from_cells(
+            modulus, {(u ^ v, u): weights[u & v] * UNIT_SIGNS[u][v] for u in range(4)}, 4, 4
+        )
+        for v in range(4)
+    ]
+
+
+def on_units(vectors: FieldMatrix, change: FieldMatrix) -> FieldMatrix:
+    """Each run of columns that differ only in their unit, times `change`."""
+    return (vectors.reshaped(-1, change.height) @ change).reshaped(vectors.height, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    field: str
+    tower: Tower
+    vectors: FieldMatrix
+    copy_weights: tuple[fmpq_poly, ...]
+    row_weights: tuple[fmpq_poly, ...]
+    squares: tuple[fmpq_poly, ...]  # (α, β), (β,) or ()
+    is_orthogonal: bool  # the weights are then the vectors' squared lengths
+
+    @property
+    def block(self) -> Block:
+        return Block(self.field, len(self.row_weights))
+
+    @property
+    def units(self) -> int:
+        return 1 << len(self.squares)
+
+    @property
+    def width(self) -> int:
+        """The number of vectors in one copy."""
+        return len(self.row_weights) * self.units
+
+    def _with_units(self, weights: Sequence[fmpq_poly]) -> list[fmpq_poly]:
+        modulus = self.tower.modulus
+        units = unit_weights(self.squares, modulus)
+        return [weight * unit % modulus for weight in weights for unit in units]
+
+    @cached_property
+    def inner_weights(self) -> list[fmpq_poly]:
+        """Of the vectors in one copy."""
+        return self._with_units(self.row_weights)
+
+    @cached_property
+    def weights(self) -> list[fmpq_poly]:
+        return [c * w % self.tower.modulus for c in self.copy_weights for w in self.inner_weights]
+
+    @cached_property
+    def stack(self) -> FieldMatrix:
+        """The copies one below another. They are equal exactly if its columns span a submodule."""
+        return self.vectors.reshaped(-1, self.width)
+
+    def moved(self, operator: Operator, stack: FieldMatrix | None = None) -> FieldMatrix:
+        vectors = self.vectors if stack is None else stack.reshaped(self.vectors.height, -1)
+        return (operator @ vectors).reshaped(-1, self.width)
+
+    def _pairings(
+        self, basis: FieldMatrix, weights: Sequence[fmpq_poly], images: FieldMatrix
+    ) -> FieldMatrix:
+        if self.is_orthogonal:
+            return self.tower.conjugated(basis).T @ images
+        return coordinates(basis, images).entrywise(FieldMatrix.column(basis.modulus, weights))
+
+    @cached_property
+    def stack_weight(self) -> fmpq_poly:
+        return sum(self.copy_weights, fmpq_poly()) if self.is_orthogonal else ONE
+
+    def action(self, images: FieldMatrix) -> FieldMatrix:
+        """From the images of `stack`: the matrix on one copy, each row times its inner weight.
+
+        Dividing would give the entries a common denominator of thousands of digits.
+        """
+        pairings = self._pairings(self.stack, self.inner_weights, images)
+        return pairings * self.tower.reciprocal(self.stack_weight)
+
+    @cached_property
+    def inverse_weights(self) -> FieldMatrix:
+        reciprocals = list(map(self.tower.reciprocal, self.inner_weights))
+        return FieldMatrix.column(self.tower.modulus, reciprocals)
+
+    def trace(self, action: FieldMatrix) -> fmpq_poly:
+        pairs = zip(range(self.width), map(self.tower.reciprocal, self.inner_weights))
+        return sum((action.entry(k, k) * r for k, r in pairs), fmpq_poly()) % self.tower.modulus
+
+    @cached_property
+    def _first_rows(self) -> list[int]:
+        return [k for k in range(self.vectors.width) if k % self.width < self.units]
+
+    @property
+    def first_weights(self) -> list[fmpq_poly]:
+        return [self.weights[k] for k in self._first_rows]
+
+    def mixing(self, commuting: Operator) -> FieldMatrix:
+        """How a matrix that commutes with the generators mixes the copies, weighted as `action`."""
+        first = self.vectors.columns(self._first_rows)
+        return self._pairings(first, self.first_weights, commuting @ first)
+
+
+class Part(NamedTuple):
+    """One block of a decomposition: its copies, and which root their θ is."""
+
+    copies: Copies
+    root: int
+
+    @property
+    def place(self) -> Place:
+        return Place(self.copies.tower.modulus, self.root)
+
+    @property
+    def is_doubled(self) -> bool:
+        """Whether each vector stands for two real columns."""
+        return self.copies.field == "C" and self.copies.tower.i is None
+
+    @property
+    def rows(self) -> int:
+        """Of one copy."""
+        return self.copies.width << self.is_doubled
+
+    @property
+    def multiplicity(self) -> int:
+        return len(self.copies.copy_weights)
+
+
+def actions(representation: Representation, copies: Copies) -> list[FieldMatrix]:
+    return [copies.action(copies.moved(g)) for g in representation.operators(copies.tower)]

@@ -1,0 +1,103 @@
+"""A user's matrices as exact data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..exact.field_matrices import Cells, Operator, transposed
+from ..exact.fields import Field
+from ..exact.towers import Tower
+
+
+def _negated(cells: Cells) -> Cells:
+    return {position: -value for position, value in cells.items()}
+
+
+def _shifted(cells: Cells, down: int, right: int) -> Cells:
+    return {(i + down, j + right): value for (i, j), value in cells.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Representation:
+    """Square matrices, by their real and imaginary parts in the primitive element of `field`."""
+
+    names: Sequence[str]
+    size: int
+    field: Field
+    real: Sequence[Cells]
+    imaginary: Sequence[Cells]
+
+    @property
+    def is_complex(self) -> bool:
+        return any(self.imaginary)
+
+    @cached_property
+    def adjoint(self) -> Representation:
+        imaginary = [_negated(transposed(cells)) for cells in self.imaginary]
+        return replace(self, real=list(map(transposed, self.real)), imaginary=imaginary)
+
+    def selected(self, numbers: Sequence[int]) -> Representation:
+        return Representation(
+            [self.names[n] for n in numbers],
+            self.size,
+            self.field,
+            [self.real[n] for n in numbers],
+            [self.imaginary[n] for n in numbers],
+        )
+
+    def with_adjoints(self) -> Representation:
+        return replace(
+            self,
+            names=[*self.names, *(f"{name}†" for name in self.names)],
+            real=[*self.real, *self.adjoint.real],
+            imaginary=[*self.imaginary, *self.adjoint.imaginary],
+        )
+
+    def realified(self) -> Representation:
+        """The action on the real parts of a vector, followed by its imaginary parts."""
+        n = self.size
+        real = [
+            a | _shifted(_negated(b), 0, n) | _shifted(b, n, 0) | _shifted(a, n, n)
+            for a, b in zip(self.real, self.imaginary)
+        ]
+        return replace(self, size=2 * n, real=real, imaginary=[{} for _ in real])
+
+    def direct_sum(self, other: Representation) -> Representation:
+        n = self.size
+        return replace(
+            self,
+            size=n + other.size,
+            real=[a | _shifted(b, n, n) for a, b in zip(self.real, other.real)],
+            imaginary=[a | _shifted(b, n, n) for a, b in zip(self.imaginary, other.imaginary)],
+        )
+
+    @cached_property
+    def _operators(self) -> list[list[Operator]]:
+        return [
+            [Operator.from_cells(cells, self.size) for cells in ([a, b] if b else [a])]
+            for a, b in zip(self.real, self.imaginary)
+        ]
+
+    def operators(self, tower: Tower) -> list[Operator]:
+        found = []
+        for parts in self._operators:
+            terms = []
+            for part, unit in zip(parts, (1, tower.i)):
+                moved = part.substituted(tower.ground, tower.modulus)
+                terms += [(scalar * unit % tower.modulus, m) for scalar, m in moved.terms]
+            found.append(Operator(terms))
+        return found
+
+    def cells(self, tower: Tower) -> list[Cells]:
+        """For a tower of small degree."""
+        if tower.i is None and tower.modulus == self.field.modulus:
+            return list(self.real)
+        found = []
+        for a, b in zip(self.real, self.imaginary):
+            sums = {key: value(tower.ground) for key, value in a.items()}
+            for key, value in b.items():
+                sums[key] = sums.get(key, 0) + value(tower.ground) * tower.i
+            found.append({key: value % tower.modulus for key, value in sums.items()})
+        return found

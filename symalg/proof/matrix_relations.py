@@ -1,0 +1,49 @@
+"""Whether matrices of algebraic numbers satisfy an algebra's relations, without SymPy."""
+
+from __future__ import annotations
+
+from ..base.progress import heartbeat
+from ..blocks.representation import Representation
+from ..core.definition import Definition
+from ..core.words import Polynomial, WordValues
+from ..exact.field_matrices import FieldMatrix
+from ..exact.fields import Scalar
+from ..exact.polynomials import compose
+from ..exact.sparse import Vector
+from ..exact.towers import Tower
+
+
+def satisfies_relations(algebra: Definition, given: Representation, tower: Tower) -> bool:
+    """The field of the matrices must hold that of the algebra."""
+    table, field, operators = algebra.table, given.field, given.operators(tower)
+    identity = FieldMatrix.identity(tower.modulus, given.size)
+    words = WordValues(identity, lambda g, tail: operators[g] @ tail)
+
+    def scaled(scalar: Scalar, matrix: FieldMatrix) -> FieldMatrix:
+        value = field.to_polynomial(field.convert(scalar, table.field))
+        return matrix * compose(value, tower.ground, tower.modulus)
+
+    def total(terms: list[FieldMatrix]) -> FieldMatrix:
+        heartbeat()
+        return sum(terms[1:], terms[0]) if terms else identity * 0
+
+    def of_polynomial(polynomial: Polynomial) -> FieldMatrix:
+        return total([scaled(c, words[word]) for word, c in polynomial.items()])
+
+    if algebra.relations is not None:
+        return not any(of_polynomial(relation.polynomial) for relation in algebra.relations)
+    basis = [of_polynomial(table.spelling(k)) for k in range(table.dim)]
+
+    def of_vector(vector: Vector) -> FieldMatrix:
+        return total([scaled(c, basis[k]) for k, c in vector.items()])
+
+    generators = range(table.generator_count)
+    return not (
+        of_vector(table.unit) - identity
+        or any(words[chr(g)] - of_vector(table.generator(g)) for g in generators)
+        or any(
+            operators[g] @ image - of_vector(table.act(g, k))
+            for g in table.essential_generators
+            for k, image in enumerate(basis)
+        )
+    )
