@@ -1,0 +1,176 @@
+"""The table of an algebra of real matrices: the one that they generate, or their commutant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+from flint import fmpq_poly
+
+from ...base.progress import heartbeat
+from ...blocks.representation import Representation
+from ...core.action_table import StoredTable
+from ...core.algebra import Algebra
+from ...core.definition import Definition
+from ...exact.field_matrices import Cells, FieldMatrix, Operator, transposed
+from ...exact.fields import RATIONALS, Field
+from ...exact.polynomials import ONE
+from ...exact.sparse import Vector
+from ...exact.towers import real_tower
+from .spinning import orbit, random_vectors, shortest_words
+
+
+class ActingAlgebra(NamedTuple):
+    """Basis element k acts as `words[k]` in the operators."""
+
+    algebra: Algebra
+    operators: Sequence[Operator]
+    words: Sequence[str]
+    products: Sequence[FieldMatrix]  # the left action of each operator on the basis
+    is_star_closed: bool  # the algebra's involution is then the transpose
+
+
+def _acting(
+    field: Field,
+    operators: Sequence[Operator],
+    words: Sequence[str],
+    products: Sequence[FieldMatrix],
+    unit: FieldMatrix,
+    transposes: FieldMatrix | None,
+    label: str,
+) -> ActingAlgebra:
+    parts = [*products, unit, *([] if transposes is None else [transposes])]
+    # A group's matrices may be irrational and its table not, which is far quicker to split.
+    own = RATIONALS if all(len(part.planes) == 1 for part in parts) else field
+
+    def columns(matrix: FieldMatrix) -> list[Vector]:
+        found: list[Vector] = [{} for _ in range(matrix.width)]
+        for (i, j), value in matrix.cells().items():
+            found[j][i] = own.from_polynomial(value)
+        return found
+
+    spellings = [{word: own.one} for word in words]
+    table = StoredTable(own, list(map(columns, products)), spellings, columns(unit)[0])
+    names = [f"m{g}" for g in range(len(operators))]
+    declared = None if transposes is None else columns(transposes)
+    algebra = Algebra(Definition(table, names, label, declared=declared))
+    return ActingAlgebra(algebra, operators, words, products, transposes is not None)
+
+
+def _essential(operators: Sequence[Operator], vectors: FieldMatrix, most: int) -> list[int] | None:
+    """Few of the operators that generate the rest, since a user may list a whole group."""
+    if len(operators) <= 4:
+        return list(range(len(operators)))
+    chosen: list[int] = []
+    spun = shortest_words([], vectors, most)
+    for g, operator in enumerate(operators):
+        if spun and spun[1].residue(operator @ vectors).any():
+            chosen.append(g)
+            spun = shortest_words([operators[k] for k in chosen], vectors, most)
+    return spun and (chosen or [0])
+
+
+def generated_algebra(given: Representation, most: int) -> ActingAlgebra | None:
+    """None if its dimension is above `most`.
+
+    Its elements are told apart by a few random vectors. The proof finds out if that went wrong.
+    """
+    tower, _ = real_tower(given.field)
+    modulus, size = tower.modulus, given.size
+    every, adjoints = given.operators(tower), given.adjoint.operators(tower)
+    width = 2
+    for attempt in count():
+        vectors = random_vectors(modulus, size, width, attempt)
+        if (chosen := _essential(every, vectors, most)) is None:
+            return None
+        operators = [every[g] for g in chosen]
+        if (spun := shortest_words(operators, vectors, most, attempt)) is None:
+            return None
+        words, span = spun
+        fresh = random_vectors(modulus, size, 3, 1000 + attempt)
+        longer = shortest_words(operators, FieldMatrix.side_by_side([vectors, fresh]), len(words))
+        if longer is None:
+            width *= 3
+            continue
+        values = orbit(operators, words, vectors)
+        square = values.columns(span.pivots).T
+
+        def located(images: FieldMatrix) -> FieldMatrix:
+            return square.solve(images.columns(span.pivots).T)  # noqa: B023
+
+        products = [located(_moved(g, values, size)) for g in operators]
+        found = located(_rows([g @ vectors for g in [*every, *(adjoints[g] for g in chosen)]]))
+        transposes = found.columns(slice(len(every), None))
+        values = orbit(operators, words, fresh)
+        if not _keeps_products(operators, products, values, size) or (
+            found.columns(slice(len(every))).T @ values - _rows([g @ fresh for g in every])
+        ):
+            continue
+        is_closed = not transposes.T @ values - _rows([adjoints[g] @ fresh for g in chosen])
+        unit = FieldMatrix.units(modulus, len(words), [0])
+        label = "the algebra that the matrices generate"
+        kept = transposes if is_closed else None
+        return _acting(given.field, operators, words, products, unit, kept, label)
+    raise AssertionError
+
+
+def generates_little(given: Representation) -> bool:
+    """Whether the algebra is likely to be smaller than the space, and so than the commutant."""
+    real = given.realified() if given.is_complex else given
+    tower, _ = real_tower(real.field)
+    vectors = random_vectors(tower.modulus, real.size, 4, 0)
+    return shortest_words(real.operators(tower), vectors, real.size // 2) is not None
+
+
+def _rows(matrices: Sequence[FieldMatrix]) -> FieldMatrix:
+    return FieldMatrix.stacked([matrix.reshaped(1, -1) for matrix in matrices])
+
+
+def _moved(operator: Operator, values: FieldMatrix, size: int) -> FieldMatrix:
+    """The operator times each of the flattened matrices."""
+    moved = operator @ values.rearranged((values.height, size, -1), (1, 0, 2), size)
+    return moved.rearranged((size, values.height, -1), (1, 0, 2), values.height)
+
+
+def _keeps_products(
+    operators: Sequence[Operator], products: Sequence[FieldMatrix], values: FieldMatrix, size: int
+) -> bool:
+    return not any(p.T @ values - _moved(g, values, size) for g, p in zip(operators, products))
+
+
+def is_table_exact(acting: ActingAlgebra, size: int, modulus: fmpq_poly) -> bool:
+    """On every unit vector, where `generated_algebra` tried random ones."""
+    units = (FieldMatrix.units(modulus, size, [k]) for k in range(size))
+    values = (orbit(acting.operators, acting.words, unit) for unit in units)
+    return all(_keeps_products(acting.operators, acting.products, v, size) for v in values)
+
+
+def commutant_algebra(given: Representation, basis: Sequence[Cells]) -> ActingAlgebra:
+    """From a result of `intertwining_basis`, whose first keys give any element's coordinates."""
+    modulus, size, dim = given.field.modulus, given.size, len(basis)
+    operators = [Operator.from_cells(cells, size) for cells in basis]
+    pivots = [next(iter(cells)) for cells in basis]
+    used = sorted({j for _, j in pivots})
+    units = FieldMatrix.units(modulus, size, used)
+    columns = FieldMatrix.side_by_side([b @ units for b in operators])
+    places = [i * len(used) + used.index(j) for i, j in pivots]
+    products = []
+    for b in operators:
+        heartbeat()
+        product = (b @ columns).rearranged((size, dim, len(used)), (0, 2, 1), size * len(used))
+        products.append(product.rows(places))
+    ones = {(k, 0): ONE for k, (i, j) in enumerate(pivots) if i == j}
+    mirrored = {
+        (k, n): cells[j, i]
+        for n, cells in enumerate(basis)
+        for k, (i, j) in enumerate(pivots)
+        if (j, i) in cells
+    }
+    transposes = FieldMatrix.from_cells(modulus, mirrored, dim, dim)
+    words, fresh = list(map(chr, range(dim))), random_vectors(modulus, size, 3, 0)
+    images = _rows([Operator.from_cells(transposed(cells), size) @ fresh for cells in basis])
+    is_closed = not transposes.T @ orbit(operators, words, fresh) - images
+    unit = FieldMatrix.from_cells(modulus, ones, dim, 1)
+    kept = transposes if is_closed else None
+    return _acting(given.field, operators, words, products, unit, kept, "the matrices' commutant")
