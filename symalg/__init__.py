@@ -59,6 +59,8 @@ from .maps.float_maps import Lambdified
 from .maps.homomorphism import Homomorphism, homomorphism, quotient_map
 from .maps.idempotents import central_idempotents, matrix_units, primitive_idempotents
 from .maps.isomorphism import Isomorphism
+from .maps.representations.decomposition import Decomposition, decompose
+from .maps.representations.intertwiners import commutant, intertwiner
 from .maps.subalgebras import centralizer, even_subalgebra, quotient, semisimple_part, subalgebra
 from .maps.wedderburn import wedderburn
 from .numeric.creation import eye, matrix, random_matrix, zeros
@@ -81,6 +83,7 @@ __all__ = [
     "CharacterTable",
     "Claim",
     "ConvergenceError",
+    "Decomposition",
     "Element",
     "FileAccessError",
     "FileFormatError",
@@ -119,8 +122,10 @@ __all__ = [
     "circulant",
     "clifford",
     "codegen",
+    "commutant",
     "complexes",
     "complexify",
+    "decompose",
     "direct_sum",
     "discriminant",
     "dual_numbers",
@@ -134,6 +139,7 @@ __all__ = [
     "from_table",
     "group_algebra",
     "homomorphism",
+    "intertwiner",
     "isomorphism",
     "laurent",
     "limits",

@@ -1,0 +1,80 @@
+"""A decomposition as the library uses it. `Decomposition` is its public face."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+import sympy as sp
+
+from ...base.progress import progress
+from ...blocks.copies import Part, actions
+from ...blocks.part_numbers import (
+    TowerNumbers,
+    as_matrix,
+    exact_columns,
+    float_columns,
+    real_parts,
+    rounded,
+)
+from ...blocks.representation import Representation
+from ...exact.field_matrices import Cells, FieldMatrix
+from ...exact.places import Place
+from ...exact.polynomials import ONE
+from ...exact.towers import real_tower
+
+
+class AdaptedBasis:
+    def __init__(self, given: Representation, parts: Sequence[Part]) -> None:
+        self.given, self.parts = given, tuple(parts)
+        self.starts = [0, *accumulate(part.rows * part.multiplicity for part in parts)]
+        self.is_unitary = all(part.copies.is_orthogonal for part in parts)
+        self._numbers: dict[Part, TowerNumbers] = {}
+
+    def numbers(self, part: Part) -> TowerNumbers:
+        if part not in self._numbers:
+            self._numbers[part] = TowerNumbers(part.copies.tower, part.root, self.given.field)
+        return self._numbers[part]
+
+    @cached_property
+    def exact(self) -> sp.Matrix:
+        entries: dict[tuple[int, int], sp.Expr] = {}
+        with progress("Writing the basis", "columns", self.starts[-1]) as bar:
+            for part, start in zip(self.parts, self.starts):
+                columns = exact_columns(part, self.numbers(part))
+                entries |= {(i, start + j): value for (i, j), value in columns.items()}
+                bar.update(part.rows * part.multiplicity)
+        return as_matrix(entries, self.given.size, self.starts[-1])
+
+    @cached_property
+    def floats(self) -> np.ndarray:
+        columns = np.hstack(list(map(float_columns, self.parts)))
+        return columns.astype(complex if self.given.is_complex else float)
+
+    @cached_property
+    def float_generators(self) -> list[np.ndarray]:
+        tower, root = real_tower(self.given.field)
+        size, place = self.given.size, Place(tower.modulus, root)
+
+        def floats(cells: Cells) -> np.ndarray:
+            matrix = FieldMatrix.from_cells(tower.modulus, cells, size, size)
+            return rounded(matrix, place, [ONE] * size)
+
+        pairs = zip(self.given.real, self.given.imaginary)
+        return [floats(a) + 1j * floats(b) if b else floats(a) for a, b in pairs]
+
+    def images(self, part: Part) -> tuple[sp.ImmutableMatrix, ...]:
+        weights, found = part.copies.inner_weights, []
+        for action in actions(self.given, part.copies):
+            entries = self.numbers(part).weighted(action, weights, weights)
+            if part.is_doubled:
+                entries = {
+                    (2 * i + down, 2 * j + right): number
+                    for (i, j), value in entries.items()
+                    for a, b in [real_parts(value)]
+                    for down, right, number in ((0, 0, a), (0, 1, -b), (1, 0, b), (1, 1, a))
+                }
+            found.append(as_matrix(entries, part.rows, part.rows).as_immutable())
+        return tuple(found)
