@@ -137,7 +137,7 @@ def _read_vector(pairs: Json, field: Field, dim: int) -> Vector:
     return _read_terms([(read_index(k, dim), value) for k, value in pairs], field)
 
 
-def _read_field(table: Json) -> Field:
+def read_field(table: Json) -> Field:
     """The numbers stay as they are listed, since components give their values in that order."""
     numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
     symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
@@ -149,7 +149,7 @@ def _read_field(table: Json) -> Field:
 
 def _read_stored(data: Json) -> Definition:
     stored, names = data["table"], [read_text(name) for name in data["generators"]]
-    field = _read_field(stored)
+    field = read_field(stored)
     dim = len(stored["spellings"])
     check_limit("max_dim", dim, "The dimension of the saved algebra")
     require_distinct(names, "generators")

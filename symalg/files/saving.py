@@ -18,13 +18,15 @@ from ..maps.algebra_isomorphism import (
 from ..maps.homomorphism import Homomorphism, images_of
 from ..maps.isomorphism import Isomorphism
 from ..maps.preimages import Inclusion
+from ..maps.representations.decomposition import Decomposition
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
 from .algebra_data import read_algebra, write_algebra
+from .decomposition_data import read_decomposition, write_decomposition
 from .expression_data import Json
 from .map_data import read_homomorphism, read_isomorphism, write_homomorphism, write_isomorphism
 from .text_files import FilePath, read_text_file, require_decoded, write_text_file
 
-Saved: TypeAlias = Algebra | LaurentAlgebra | Isomorphism | Homomorphism
+Saved: TypeAlias = Algebra | LaurentAlgebra | Isomorphism | Homomorphism | Decomposition
 
 FORMAT_VERSION = 1
 
@@ -53,14 +55,18 @@ def _write(obj: Saved) -> Json:
         return {"kind": "homomorphism", "injective": True, **write_homomorphism(obj)}
     if isinstance(obj, Homomorphism):
         return {"kind": "homomorphism", **write_homomorphism(obj)}
+    if isinstance(obj, Decomposition):
+        return {"kind": "decomposition", **write_decomposition(obj)}
     raise InputTypeError(
-        f"save(obj, path) takes an algebra, isomorphism or homomorphism, not {type(obj).__name__}. "
-        "For a matrix, use numpy.save on its coefficients."
+        "save(obj, path) takes an algebra, isomorphism, homomorphism or decomposition, not "
+        f"{type(obj).__name__}. For a matrix, use numpy.save on its coefficients."
     )
 
 
 def _read(data: Json) -> Saved:
     kind = data["kind"]
+    if kind == "decomposition":
+        return read_decomposition(data)
     if kind == "algebra isomorphism":
         left, right = map(read_isomorphism, data["sides"])
         if left.blocks != right.blocks:
@@ -81,11 +87,11 @@ def _read(data: Json) -> Saved:
 
 
 def save(obj: Saved, path: FilePath) -> None:
-    """Write an algebra or a map as versioned JSON of exact data. The write is atomic.
+    """Write an algebra, a map or a decomposition as versioned JSON of exact data, atomically.
 
     Parameters
     ----------
-    obj : Algebra, LaurentAlgebra, Isomorphism or Homomorphism
+    obj : Algebra, LaurentAlgebra, Isomorphism, Homomorphism or Decomposition
     path : str or path-like
 
     Raises
@@ -101,7 +107,8 @@ def save(obj: Saved, path: FilePath) -> None:
 def load(path: FilePath) -> Saved:
     """Read what `save` wrote. Nothing in the file is evaluated, and no search is run.
 
-    An algebra is checked as it is read, its relations included. A map is not: call ``verify()``.
+    An algebra is checked as it is read, its relations included. A map or a decomposition is not:
+    call ``verify()``.
 
     Parameters
     ----------
