@@ -20,6 +20,8 @@ from .rebasing import rebased
 
 # The effort is bounded by the dimension over ℚ of a block's columns.
 _MOST_ROWS = 128
+_MOST_EXTENDED_ENTRIES = 512  # rational numbers per image, over a larger field
+_EFFORT = 30_000
 _MOST_BITS = 300  # beyond this, floats could overflow
 _LARGER_FIELDS, _FINALISTS = 2, 3
 _GAIN = 0.85  # the generators may get longer only if the other elements shrink to this
@@ -91,9 +93,9 @@ def _has_unit_entries(component: Component) -> bool:
 
 
 def _plans(space: BlockSpace, lead: int | None) -> list[Plan]:
-    count = min(
-        12 * (space.size - 1), 36 if lead is None else 9, 3 + 30_000 // space.component.rows**2
-    )
+    size, rows = space.size, space.component.rows
+    affordable = 3 + _EFFORT // (rows * max(rows, size**2))
+    count = min(12 * (size - 1), 36 if lead is None else 9, affordable)
     plans, seen = [], set()
     for frame in FrameFinder(space).frames(count, lead):
         key = frozenset(str(line.basis) for line in frame)
@@ -111,7 +113,8 @@ def _plans(space: BlockSpace, lead: int | None) -> list[Plan]:
 def _candidates(algebra: Definition, own: BlockSpace, family: list[Site]) -> Iterator[list[Site]]:
     """The most promising first."""
     found = [(plan, own, family) for plan in _plans(own, None)]
-    larger = over_larger_fields(own, family, _MOST_ROWS if algebra.involution else 0)
+    most_rows = min(_MOST_ROWS, _MOST_EXTENDED_ENTRIES // own.size)
+    larger = over_larger_fields(own, family, most_rows if algebra.involution else 0)
     for sites, lead in islice(larger, _LARGER_FIELDS):
         # A larger field must promise more than the fields before it.
         least = min((plan.disorder for plan, _, _ in found), default=math.inf)
