@@ -1,4 +1,4 @@
-"""Numbers of a field ℚ[θ]/modulus, on FLINT's polynomials: ten times as quick as SymPy's."""
+"""Numbers of a field ℚ[θ]/modulus, on FLINT's polynomials, as SymPy's are slow."""
 
 from __future__ import annotations
 
@@ -42,7 +42,8 @@ class FieldNumber:
         return FieldNumber(-self.value, self.modulus)
 
     def __mul__(self, other: Operand) -> FieldNumber:
-        return FieldNumber(self.value * self._operand(other) % self.modulus, self.modulus)
+        product, modulus = self.value * self._operand(other), self.modulus
+        return FieldNumber(product if len(product) < len(modulus) else product % modulus, modulus)
 
     __radd__, __rmul__ = __add__, __mul__
 
