@@ -14,6 +14,7 @@ _current = {
     "max_completion_steps": 4_000_000,
     "max_bits": 1_000_000,
     "max_field_degree": 1024,
+    "max_simplify_rows": 128,
     "max_matrix_size": 2048,
     "max_split_dim": 1024,
     "max_entries": 50_000_000,

@@ -12,7 +12,7 @@ import sympy as sp
 from ..base.arguments import as_list
 from ..base.errors import InputError
 from ..exact.conjugates import conjugate, real_and_imaginary
-from ..scalars.reading import to_scalar
+from ..scalars.reading import to_matrix_entry
 from ..scalars.zero import are_equal
 from ..text.printing import subscript
 
@@ -82,7 +82,7 @@ def from_matrix(block: Block, given: object, number: int) -> BlockEntries:
             f"Block {number} is {block} and needs a {block.side} x {block.side} matrix; "
             f"got shape {rows.shape}."
         )
-    matrix = sp.Matrix([[to_scalar(value) for value in row] for row in rows])
+    matrix = sp.Matrix([[to_matrix_entry(value) for value in row] for row in rows])
     if (position := foreign_entry(block.field, matrix)) is not None:
         form = "real" if block.field == "R" else "made of cells [[a+bI, c+dI], [-c+dI, a-bI]]"
         raise InputError(

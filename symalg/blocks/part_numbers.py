@@ -13,21 +13,25 @@ from flint import acb, fmpq_poly
 from sympy.polys.matrices import DomainMatrix
 
 from ..base.errors import InputError
+from ..base.progress import heartbeat
 from ..exact.conjugates import real_and_imaginary
+from ..exact.expression_size import expression_size
 from ..exact.field_matrices import Cells, FieldMatrix
 from ..exact.fields import Field, to_rational
 from ..exact.places import Place, midpoint
-from ..exact.polynomials import THETA, compose, minimal_modulus
+from ..exact.polynomials import ONE, THETA, compose, height_bits, minimal_modulus
 from ..exact.precision import working_precision
 from ..exact.readable import Display, display
+from ..exact.short_forms import root_display, short_display
 from ..exact.towers import Tower, real_tower, tower_display, with_i
 from ..scalars.tidying import visibly_real
 from .copies import Part
 from .representation import Representation
+from .short_numbers import LARGEST_NAMED_DEGREE
 
 Entries = dict[tuple[int, int], sp.Expr]
 
-_LARGEST_SEARCHED = 32  # the degree up to which quadratic numbers are looked for
+_NAMED_BITS = 16  # per degree; a number with a longer polynomial is unlikely to have a name
 _GUARD = 128  # bits of a column that are right before it is rounded
 
 
@@ -58,7 +62,6 @@ class TowerNumbers:
         self._tower, self._place, self._field = tower, Place(tower.modulus, root), field
         self._value = cache(lambda key: self._shown(fmpq_poly(list(key))))
         self._root = cache(lambda key: self._square_root(fmpq_poly(list(key))))
-        self._product = cache(_expanded_product)
 
     def __call__(self, value: fmpq_poly) -> sp.Expr:
         return to_rational(value[0]) if value.degree() < 1 else self._value(_key(value))
@@ -77,11 +80,16 @@ class TowerNumbers:
         return display(Place(modulus, self._place.locate(value, modulus)))(THETA).expand()
 
     def _shown(self, value: fmpq_poly) -> sp.Expr:
-        if 2 < self._tower.modulus.degree() <= _LARGEST_SEARCHED:
-            modulus = minimal_modulus(value, self._tower.modulus)
-            if modulus.degree() == 2:
-                return self._on_its_own(value, modulus)
-        return self._show(value)
+        """In the field's own numbers, unless the value is quadratic or has a shorter name."""
+        if not 2 < self._tower.modulus.degree() <= LARGEST_NAMED_DEGREE:
+            return self._show(value)
+        modulus = minimal_modulus(value, self._tower.modulus)
+        if modulus.degree() == 2:
+            return self._on_its_own(value, modulus)
+        shown, place = self._show(value), Place(modulus, self._place.locate(value, modulus))
+        if shown.is_Add and height_bits(modulus) <= _NAMED_BITS * modulus.degree():
+            shown = min(shown, short_display(place, [], [THETA])(THETA), key=expression_size)
+        return real_parts(shown)[0] if place.is_real and shown.has(sp.I) else shown
 
     def _square_root(self, value: fmpq_poly) -> sp.Expr:
         if value.degree() < 1:
@@ -98,18 +106,32 @@ class TowerNumbers:
     ) -> Entries:
         """Each entry over the roots of its column's weight and, if given, its row's."""
         # Entry by entry, as a common denominator of all the weights could be huge.
-        modulus, found = self._tower.modulus, {}
+        modulus = self._tower.modulus
         reciprocals = [list(map(self._tower.reciprocal, side or ())) for side in (rows, columns)]
-        root = cache(lambda side, k: self._root(_key((rows or (), columns)[side][k])))
+        groups: dict[tuple[object, ...], Cells] = defaultdict(dict)  # by the number under the root
+        keys = [list(map(_key, side or ())) for side in (rows, columns)]
         for (i, j), value in matrix.cells().items():
-            value, scale = value * reciprocals[1][j] % modulus, sp.S.One
-            if rows is None:
-                scale = root(1, j)
-            elif rows[i] != columns[j]:
+            value, radicand = value * reciprocals[1][j] % modulus, keys[1][j]
+            if rows is not None and keys[0][i] == radicand:
+                radicand = _key(ONE)
+            elif rows is not None:
                 value = value * reciprocals[0][i] % modulus
-                scale = self._product(root(0, i), root(1, j))
-            found[i, j] = self._product(self(value), scale)
+                radicand = _key(rows[i] * columns[j] % modulus)
+            groups[radicand][i, j] = value
+        found: Entries = {}
+        for radicand, cells in groups.items():
+            heartbeat()
+            distinct = {_key(value): value for value in cells.values()}
+            show = self._times_root(fmpq_poly(list(radicand)), list(distinct.values()))
+            shown = {key: show(value) for key, value in distinct.items()}
+            found |= {position: shown[_key(value)] for position, value in cells.items()}
         return found
+
+    def _times_root(self, radicand: fmpq_poly, values: list[fmpq_poly]) -> Display:
+        if radicand.degree() > 0 and 2 < self._tower.modulus.degree() <= LARGEST_NAMED_DEGREE:
+            return root_display(self._place, self, radicand, values)
+        root = self._root(_key(radicand))
+        return lambda value: _expanded_product(self(value), root)
 
 
 @lru_cache(maxsize=4096)

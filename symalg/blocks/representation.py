@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from ..exact.field_matrices import Cells, Operator, transposed
 from ..exact.fields import Field
+from ..exact.polynomials import compose
 from ..exact.towers import Tower
 
 
@@ -80,7 +81,12 @@ class Representation:
             for a, b in zip(self.real, self.imaginary)
         ]
 
-    def operators(self, tower: Tower) -> list[Operator]:
+    @cached_property
+    def operators(self) -> Callable[[Tower], list[Operator]]:
+        """The matrices over a tower that holds their entries."""
+        return cache(self._over)
+
+    def _over(self, tower: Tower) -> list[Operator]:
         found = []
         for parts in self._operators:
             terms = []
@@ -91,13 +97,12 @@ class Representation:
         return found
 
     def cells(self, tower: Tower) -> list[Cells]:
-        """For a tower of small degree."""
         if tower.i is None and tower.modulus == self.field.modulus:
             return list(self.real)
         found = []
         for a, b in zip(self.real, self.imaginary):
-            sums = {key: value(tower.ground) for key, value in a.items()}
+            sums = {key: compose(value, tower.ground, tower.modulus) for key, value in a.items()}
             for key, value in b.items():
-                sums[key] = sums.get(key, 0) + value(tower.ground) * tower.i
+                sums[key] = sums.get(key, 0) + compose(value, tower.ground, tower.modulus) * tower.i
             found.append({key: value % tower.modulus for key, value in sums.items()})
         return found

@@ -17,6 +17,7 @@ from .sparse import Vector
 Cells = dict[tuple[int, int], fmpq_poly]
 Indices = Sequence[int] | slice | np.ndarray
 
+_SMALL = 32
 _SPARSE = 16  # a row this many times emptier than full is cheaper gathered than multiplied
 
 
@@ -242,6 +243,7 @@ class Operator:
 
     def __init__(self, terms: Sequence[tuple[fmpq_poly, SparseOperator | RationalMatrix]]) -> None:
         self.terms = terms
+        self._whole: FieldMatrix | None = None
         self._mixers: dict[int, RationalMatrix] = {}  # by the number of planes
 
     @classmethod
@@ -257,10 +259,21 @@ class Operator:
 
     def substituted(self, theta: fmpq_poly, modulus: fmpq_poly) -> Operator:
         """As for a `FieldMatrix`. The rational matrices are shared."""
-        return Operator([(scalar(theta) % modulus, matrix) for scalar, matrix in self.terms])
+        powers = powers_of(theta, 1 + max(scalar.degree() for scalar, _ in self.terms), modulus)
+        return Operator(
+            [
+                (sum((p * c for p, c in zip(powers, scalar.coeffs()) if c), fmpq_poly()), matrix)
+                for scalar, matrix in self.terms
+            ]
+        )
 
     def __matmul__(self, vectors: FieldMatrix) -> FieldMatrix:
         wide, count, modulus = vectors.wide(), len(vectors.planes), vectors.modulus
+        if min(count, len(self.terms)) > 2 and vectors.height <= _SMALL:
+            # In a large field, mixing each term with each plane costs more than the products.
+            if self._whole is None:
+                self._whole = self @ FieldMatrix.identity(modulus, vectors.height)
+            return self._whole @ vectors
         products = RationalMatrix.side_by_side([matrix @ wide for _, matrix in self.terms])
         shape = vectors.height, len(self.terms) * count, vectors.width
         planes = products.numerators.reshape(shape).swapaxes(0, 1)

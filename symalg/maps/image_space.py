@@ -25,7 +25,7 @@ from ..exact.symbols import unified
 from ..proof.generator_images import GeneratorImages, Target, mapped_values, values_in
 from ..proof.matrix_tuples import MatrixTuple, is_matrix_list
 from ..scalars.floats import without_floats
-from ..scalars.reading import real_parts_of, to_exact_real, to_scalar
+from ..scalars.reading import real_parts_of, to_exact_real, to_matrix_entry
 from ..scalars.tidying import shortest, tidy
 from ..text.parser import parse_value
 
@@ -51,7 +51,7 @@ def _read_matrices(given: object, like: MatrixTuple) -> MatrixTuple:
         return [as_list(row, "A row of a matrix") for row in as_list(matrix, "A matrix")]
 
     def entry(value: object) -> sp.Expr:
-        return to_scalar(
+        return to_matrix_entry(
             parse_value(value, imaginary_names(())) if isinstance(value, str) else value
         )
 

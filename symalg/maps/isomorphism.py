@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..base.arguments import as_list
 from ..base.errors import InputError
+from ..base.limits import limit
 from ..blocks.block import Block, BlockEntries, from_matrix
 from ..blocks.component import Site
 from ..blocks.short_numbers import LARGEST_NAMED_DEGREE
@@ -20,7 +21,7 @@ from ..exact.expression_size import is_long
 from ..families.generating_matrices import MatrixLike
 from ..proof.report import MapReport
 from ..search.simpler.selection import simpler_sites
-from ..text.latex import latex_map, latex_name
+from ..text.latex import latex_images, latex_map
 from .block_map import BlockMap
 from .float_maps import Lambdified, from_matrices, to_matrices
 
@@ -49,7 +50,7 @@ class Isomorphism:
         is_simplified: bool = False,
     ) -> None:
         self._map = BlockMap(algebra, sites, is_simplified)
-        self._simplified = self if is_simplified else None
+        self._simplified: dict[int, Isomorphism] = {}  # by the limit on rows
         self._is_derived = is_derived  # by `wedderburn` in this process, rather than loaded
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -120,15 +121,17 @@ class Isomorphism:
         [cos(2*pi/7), -sin(2*pi/7)],
         [sin(2*pi/7),  cos(2*pi/7)]])
         """
-        if self._simplified is None:
+        if self._map.exact.is_simplified:
+            return self
+        if (most := limit("max_simplify_rows")) not in self._simplified:
             if not self._is_derived and not (report := self.verify()):
                 raise InputError(f"Only an isomorphism can be simplified. {report}")
             sites = simpler_sites(definition_of(self.algebra), self._map.sites)
             simplified = Isomorphism(self.algebra, sites, self._is_derived, is_simplified=True)
             if not (report := simplified.verify()):
                 raise AssertionError(f"A change of basis broke the isomorphism. {report}")
-            self._simplified = simplified
-        return self._simplified
+            self._simplified[most] = simplified
+        return self._simplified[most]
 
     def _abridged(self) -> tuple[list[Block], list[tuple[str, list[BlockEntries]]], str]:
         """The blocks and images that are small enough to show, and a note on the rest."""
@@ -168,12 +171,8 @@ class Isomorphism:
     def _latex(self, printer: object) -> str:
         """For ``sympy.latex``: every generator on every block, with nothing left out."""
         blocks = self._map.blocks
-        rows = [
-            rf"{latex_name(name)} &\mapsto {image_latex(blocks, image)}"
-            for name, image in self._map.generator_images(None, range(len(blocks)))
-        ]
-        body = r" \\ ".join(rows or [r"1 &\mapsto 1"])
-        return rf"\begin{{aligned}}{body}\end{{aligned}}"
+        images = self._map.generator_images(None, range(len(blocks)))
+        return latex_images([(name, image_latex(blocks, image)) for name, image in images])
 
 
 def block_map_of(iso: Isomorphism) -> BlockMap:

@@ -191,7 +191,9 @@ def _irreducibility_fault(copies: Copies, weighted: Sequence[FieldMatrix]) -> st
     if copies.width == 1:
         return None
     weights = FieldMatrix.column(copies.tower.modulus, copies.inner_weights)
-    for reduction in islice(reductions(copies.tower.modulus, _FIRST_PRIME), _PRIMES):
+    # Fixed primes could all divide one entry.
+    start = _FIRST_PRIME + sum(int(action.planes.max()) for action in weighted) % 500_009
+    for reduction in islice(reductions(copies.tower.modulus, start), _PRIMES):
         prime, residues = reduction.prime, reduction(weights)
         if not residues.all():
             continue

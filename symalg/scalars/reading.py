@@ -206,3 +206,19 @@ def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
             f"Cannot split {brief(scalar)} into a real and an imaginary part. Symbols stand for "
             "real numbers: write it as a + I*b with real a and b."
         ) from None
+
+
+def hints_at_complex_symbol(value: sp.Expr) -> bool:
+    """Whoever writes conjugate(b) or im(b) does not mean b to be real."""
+    calls = value.atoms(sp.conjugate, sp.im)
+    return any(not symbol.is_real for call in calls for symbol in variables(call))
+
+
+def to_matrix_entry(value: object) -> sp.Expr:
+    """As `to_scalar`, for an entry that is about to be split into real and imaginary parts."""
+    if hints_at_complex_symbol(scalar := to_scalar(value)):
+        raise InputTypeError(
+            f"Symbols stand for real numbers, and {brief(scalar)} treats one as complex. Write it "
+            "as a + I*b, in symbols with real=True."
+        )
+    return scalar

@@ -249,3 +249,10 @@ def test_sympy_prints_the_matrices():
     )
     text = sp.latex(both("R[D7]")[1])
     assert text.count(r"\begin{array}") == 10 and r"\sin{\left(\frac{2 \pi}{7} \right)}" in text
+
+
+def test_a_block_past_the_limit_keeps_its_basis():
+    iso = sa.wedderburn(sa.from_name("R[S4]"))
+    with sa.limits(max_simplify_rows=2):
+        assert iso.simplify()("g1")[3:] == iso("g1")[3:]
+    assert iso.simplify()("g1")[3:] != iso("g1")[3:]

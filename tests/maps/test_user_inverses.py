@@ -236,3 +236,11 @@ def test_latex_shows_the_scalar_i_only_where_it_does_not_go_to_i():
 def test_a_symbol_is_known_by_its_name():
     f = sa.homomorphism(sa.clifford(2), [turn(t) * msigma(k) for k in (1, 3)])
     assert f.inverse(f("e1").subs(t, sp.Symbol("t", real=True))).coefficients[1] == 1
+
+
+def test_a_symbol_that_is_conjugated_is_not_taken_for_real():
+    b = sp.Symbol("b")
+    rep = sa.homomorphism(sa.clifford(2), [[[0, 1], [1, 0]], [[1, 0], [0, -1]]])
+    for f in (rep, sa.wedderburn(sa.clifford(3))):
+        with pytest.raises(sa.InputError, match="treats one as complex"):
+            f.inverse(sp.Matrix([[0, b], [b.conjugate(), 0]]))

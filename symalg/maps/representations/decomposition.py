@@ -85,10 +85,10 @@ class Decomposition:
         ----------
         H : matrix
             Exact or symbolic entries give SymPy matrices, and floats give NumPy arrays. Symbols
-            stand for real numbers.
+            stand for real numbers, and floats beside them are read exactly.
         tol : float, optional
-            For floats: how large ‖gH − Hg‖ may be, relative to ‖g‖‖H‖ and entry by entry. The
-            default is the precision of H to the power 2/3, about 4e-11.
+            For floats: the noise in H, relative to its largest entry. By default it may be the
+            precision of H to the power 2/3, about 4e-11, of the entries in each row and column.
 
         Raises
         ------

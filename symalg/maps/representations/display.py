@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
 
 from flint import fmpq_poly
@@ -39,6 +40,8 @@ def _trace_text(part: Part, trace: fmpq_poly) -> str:
         if len(text := scalar_text(value)) <= 24:
             return text
     number = complex(place.enclose(trace).mid())
+    if trace and not 0 < abs(number) < math.inf:
+        return "…"
     parts = [x if abs(x) > 1e-15 * abs(number) else 0.0 for x in (number.real, number.imag)]
     if part.is_doubled or not parts[1]:
         return f"≈{parts[0] * (1 + part.is_doubled):.4g}"

@@ -6,7 +6,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 
 import numpy as np
 import sympy as sp
@@ -17,7 +17,7 @@ from ...base.limits import check_limit
 from ...base.messages import shortened
 from ...base.progress import heartbeat, progress
 from ...blocks.copies import Copies
-from ...blocks.part_numbers import OwnNumbers, TowerNumbers, as_matrix, real_parts
+from ...blocks.part_numbers import OwnNumbers, TowerNumbers, as_matrix
 from ...blocks.representation import Representation
 from ...exact.elimination import echelon, in_lines, independent, of_moderate_size
 from ...exact.field_matrices import Cells, FieldMatrix
@@ -32,7 +32,8 @@ from ...search.representations.real_parts import Family
 from .reading import RepresentationLike, in_one_field, paired, read_generators
 from .splitting import proved_parts
 
-_SHORT_WORDS, _LONG_WORDS, _TRIES, _SMALL = 60, 6, 12, 32
+_SHORT_WORDS, _LONG_WORDS, _TRIES, _SMALL = 60, 6, 12, 64
+_TRIED_COLUMNS, _TRIED_IMAGES = 4, 64
 
 
 def commutant(rep: RepresentationLike) -> tuple[sp.Matrix, ...]:
@@ -209,12 +210,38 @@ def _unitary(source: Representation, target: Representation, own: OwnNumbers) ->
     if not basis:
         return None
     sparse = next(_candidates(basis, size, tower.modulus))
-    gram = tower.conjugated(sparse).T @ sparse
-    if np.array_equal(gram.support(), np.eye(size, dtype=bool)):
-        # The lengths of the columns commute with the source, and so do their roots.
-        lengths = [gram.entry(k, k) for k in range(size)]
-        return as_matrix(own.show.weighted(sparse, None, lengths), size, size)
+    for candidate in chain([sparse], _between_unit_vectors(basis, size, tower.modulus)):
+        gram = tower.conjugated(candidate).T @ candidate
+        if np.array_equal(gram.support(), np.eye(size, dtype=bool)):
+            # The lengths of the columns commute with the source, and so do their roots.
+            lengths = [gram.entry(k, k) for k in range(size)]
+            return as_matrix(own.show.weighted(candidate, None, lengths), size, size)
     return _from_equal_parts(source, target)
+
+
+def _between_unit_vectors(
+    basis: Sequence[Cells], size: int, modulus: fmpq_poly
+) -> Iterator[FieldMatrix]:
+    """Members that take one unit vector to another, as a relabelling or a partial rotation does.
+
+    The general construction would bring in the eigenvalues of the matrices.
+    """
+    if len(basis) > size:
+        return
+    flat = {(i * size + j, k): v for k, cells in enumerate(basis) for (i, j), v in cells.items()}
+    members = FieldMatrix.from_cells(modulus, flat, size * size, len(basis))
+    for column in range(size - 1, -1, -max(1, size // _TRIED_COLUMNS)):
+        images = members.rows(slice(column, None, size))
+        pivots, reduced = echelon(
+            FieldMatrix.side_by_side([images, FieldMatrix.identity(modulus, size)])
+        )
+        if pivots[: len(basis)] != list(range(len(basis))):
+            continue
+        units = reduced.columns(slice(len(basis), None))
+        reached = np.flatnonzero(~units.support()[len(basis) :].any(axis=0)).tolist()
+        for row in sorted(reached, key=lambda k: k != column)[:_TRIED_IMAGES]:
+            heartbeat()
+            yield (members @ units.rows(slice(len(basis))).columns([row])).reshaped(size, size)
 
 
 def _from_equal_parts(source: Representation, target: Representation) -> sp.Matrix | None:
@@ -239,8 +266,10 @@ def _from_equal_parts(source: Representation, target: Representation) -> sp.Matr
             known = by_weight.get(str(weight))
             by_weight[str(weight)] = weight, term + known[1] if known else term
         for weight, term in by_weight.values():
+            if part.is_doubled:
+                term += tower.conjugated(term)
             for position, value in numbers.weighted(term, None, [weight] * size).items():
-                sums[position].append(2 * real_parts(value)[0] if part.is_doubled else value)
+                sums[position].append(value)
     entries = {position: sp.Add(*terms) for position, terms in sums.items()}
     tidied = {value: tidy(value) for value in set(entries.values())}
     return as_matrix({position: tidied[value] for position, value in entries.items()}, size, size)

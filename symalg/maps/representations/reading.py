@@ -43,6 +43,11 @@ RepresentationLike: TypeAlias = (
 )
 Entries: TypeAlias = dict[tuple[int, int], sp.Expr]
 
+_GUESSING = (
+    " Or let SymPy guess, naming any roots: sp.Matrix(M).applyfunc(lambda x: sp.nsimplify("
+    "sp.N(x, chop=1e-12), [sp.sqrt(3)], tolerance=1e-12)), and check the guess on your relations."
+)
+
 
 class Generators(NamedTuple):
     names: list[str]
@@ -101,21 +106,20 @@ def floats_in(value: object) -> list[float | np.floating | sp.Float]:
 
 
 def _exact_entry(value: object) -> sp.Expr:
-    """Stricter than elsewhere: with 0.866 for √3/2, matrices generate a far larger algebra."""
+    """Stricter than elsewhere: with 0.87 for √3/2, matrices generate a far larger algebra."""
     for number in floats_in(value):
         exact = decimal_value(number)
-        if (100 % exact.q and 1024 % exact.q) or abs(exact) > 2**53:
+        if (10 % exact.q and 1024 % exact.q) or abs(exact) > 2**53:
             raise InputError(
                 f"{number!s} looks like a rounded number, and exact matrices are needed. Build "
-                "them with SymPy's Rational, sqrt and cos. Or let SymPy guess, naming any roots: "
-                "sp.Matrix(M).applyfunc(lambda x: sp.nsimplify(sp.N(x, chop=1e-12), "
-                "[sp.sqrt(3)], tolerance=1e-12)), and check the guess against your relations."
+                "them with SymPy's Rational, sqrt and cos." + _GUESSING * (exact.q > 10**12)
             )
     exact = to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
     for atom in (atom for atom in atoms_of(exact) if not is_algebraic(atom)):
         raise InputError(
-            f"{brief(atom)} is no algebraic number. Substitute a value, such as a rational or a "
-            "root. Symbols are for the H in reduce(H)."
+            f"{brief(atom)} is not recognised as an algebraic number. Use rationals, "
+            "roots and cosines of fractions of π; substitute values for symbols, which only "
+            "the H in reduce(H) may hold."
         )
     return exact
 

@@ -18,7 +18,6 @@ from ...blocks.component import UNIT_SIGNS
 from ...blocks.copies import Part
 from ...blocks.part_numbers import OwnNumbers, as_matrix
 from ...blocks.representation import Representation
-from ...exact.atoms import variables
 from ...exact.balls import to_complex
 from ...exact.conjugates import conjugate
 from ...exact.field_matrices import Cells, FieldMatrix, Operator
@@ -27,12 +26,14 @@ from ...exact.number_text import brief
 from ...exact.polynomials import ONE
 from ...exact.symbols import renaming
 from ...scalars.floats import precision_bits
-from ...scalars.reading import to_exact_scalar, to_scalar
+from ...scalars.reading import hints_at_complex_symbol, to_exact_scalar, to_scalar
 from ...scalars.tidying import tidy
 from ...scalars.zero import is_zero
 from ...text.parser import parse_value
 from .adapted_basis import AdaptedBasis
 from .reading import Entries, each_entry, floats_in, given_entries
+
+_REAL_HINT = "Write a complex number as a + I*b, in symbols with real=True."
 
 
 def reduced(
@@ -53,7 +54,7 @@ def reduced(
         array = np.zeros((size, size), complex)
         for position, value in each_entry(entries, _number, "H").items():
             array[position] = to_complex(value)
-        bits = min(map(precision_bits, floats))
+        bits = max(24, min(map(precision_bits, floats)))
         return _in_floats(adapted, array if array.imag.any() else array.real, bits, tol)
     exact = each_entry(entries, lambda value: to_exact_scalar(_number(value, False)), "H")
     changes = renaming(set(exact.values()))
@@ -113,16 +114,14 @@ def _require_commuting(given: Representation, parts: Mapping[sp.Expr, Operator])
                         continue
                 except UndecidedError as error:
                     raise UndecidedError(
-                        f"Whether H commutes with {name} is open. {error}"
+                        f"Whether H commutes with {name} is open. {error} {_REAL_HINT}"
                     ) from None
                 advice = "check its entries, or leave that generator out."
                 raise _not_commuting(name, position, brief(tidy(value)), advice)
 
 
 def _may_be_complex(value: sp.Expr) -> bool:
-    if value.has(sp.conjugate, sp.im) and any(not s.is_real for s in variables(value)):
-        return True
-    return not is_zero(value - conjugate(value), unknown=False)
+    return hints_at_complex_symbol(value) or not is_zero(value - conjugate(value), unknown=False)
 
 
 def _exactly(adapted: AdaptedBasis, entries: Entries) -> tuple[sp.Matrix, ...]:
@@ -159,60 +158,79 @@ def _small_matrix(part: Part, entries: BlockEntries) -> sp.Matrix:
     return to_matrix(Block("H", count), conjugates)
 
 
+def _asymmetry(g: np.ndarray, H: np.ndarray, floor: float) -> tuple[float, tuple[int, int]]:
+    """The largest entry of gH − Hg relative to the products in its row and column, and where.
+
+    A large entry elsewhere, such as a penalty term, then hides nothing above `floor` times itself.
+    """
+    sizes = np.abs(g) @ np.abs(H) + np.abs(H) @ np.abs(g)
+    local = np.maximum.outer(sizes.max(axis=1), sizes.max(axis=0)) + floor * sizes.max()
+    relative = np.abs(g @ H - H @ g) / np.where(local > 0, local, 1)
+    i, j = np.unravel_index(relative.argmax(), relative.shape)
+    return float(relative[i, j]), (int(i), int(j))
+
+
 def _in_floats(
     adapted: AdaptedBasis, H: np.ndarray, bits: int, tol: float | None
 ) -> tuple[np.ndarray, ...]:
     if not np.isfinite(H).all():
         raise InputError("H must be finite; it holds nan or inf.")
-    tol = 2.0 ** (-min(bits, 53) * 2 / 3) if tol is None else tol
+    epsilon = 2.0 ** (1 - min(bits, 53))
+    allowed = epsilon ** (2 / 3) if tol is None else tol
     H = H.astype(complex) if H.imag.any() else H.real.astype(float)
-    scale = np.abs(H).max() or 1.0
-    H = H / scale
-    for name, g in zip(adapted.given.names, adapted.float_generators):
-        residue = np.abs(g @ H - H @ g)
-        i, j = np.unravel_index(residue.argmax(), residue.shape)
-        size = np.linalg.norm(g, 1) + np.linalg.norm(g, np.inf)
-        if residue[i, j] > tol * size:
-            advice = f"if that is noise, pass a tol above {residue[i, j] / size:.1e}."
-            raise _not_commuting(
-                name, (int(i), int(j)), f"{residue[i, j] * scale:.3g} in size", advice
-            )
-    if np.iscomplexobj(H):
-        _require_real_where_doubled(adapted)
+    H = H / (scale := np.abs(H).max() or 1.0)
+    floor = 4 * epsilon / allowed if tol is None else 1
+    faults = [_asymmetry(g, H, floor) for g in adapted.float_generators]
+    (worst, position), name = max(zip(faults, adapted.given.names), key=lambda pair: pair[0][0])
+
+    def require_small(error: float) -> None:
+        if error > allowed:
+            advice = f"if that is noise, pass a tol above {error:.1e}."
+            raise _not_commuting(name, position, f"{worst:.2g} of the entries near it", advice)
+
+    require_small(worst)
+    if np.iscomplexobj(H) and any(part.is_doubled for part in adapted.parts):
+        if np.abs(H.imag).max() > allowed * np.abs(H).max(axis=1).min() + 4 * epsilon:
+            _require_real_where_doubled(adapted)
+        H = H.real
     P = adapted.floats
-    whole = P.conj().T @ H @ P if adapted.is_unitary else _similar(P, H)
-    edges = zip(adapted.parts, adapted.starts, adapted.starts[1:])
-    return tuple(_averaged(part, whole[a:b, a:b]) * scale for part, a, b in edges)
+    whole, condition = (P.conj().T @ H @ P, 1.0) if adapted.is_unitary else _similar(P, H)
+    small, dropped = [], whole.copy()
+    for part, a, b in zip(adapted.parts, adapted.starts, adapted.starts[1:]):
+        matrix, dropped[a:b, a:b] = _averaged(part, whole[a:b, a:b])
+        small.append(matrix)
+    # Nearly commuting is not enough where blocks are nearly alike: what is dropped must be small.
+    rounding = np.finfo(float).eps * condition**2
+    require_small((np.abs(dropped).max() / (np.abs(whole).max() or 1) - rounding) / (4 * len(H)))
+    return tuple(matrix * scale for matrix in small)
 
 
-def _similar(P: np.ndarray, H: np.ndarray) -> np.ndarray:
+def _similar(P: np.ndarray, H: np.ndarray) -> tuple[np.ndarray, float]:
+    """P⁻¹HP, and the condition of P with its rows and columns scaled."""
     lengths = np.abs(P).max(axis=0)
     columns = P / lengths
     heights = np.abs(columns).max(axis=1, keepdims=True)
-    if not (condition := np.linalg.cond(columns / heights)) < 1e8:
+    if not (condition := np.linalg.cond(columns / heights)) < 1e6:
         raise InputError(
             f"The basis has condition {condition:.1e}, so floats would lose most of their digits. "
             "Give H exactly, or use matrices that are nearer to unitary."
         )
-    return np.linalg.solve(columns / heights, H @ columns / heights) * lengths / lengths[:, None]
+    similar = np.linalg.solve(columns / heights, H @ columns / heights)
+    return similar * lengths / lengths[:, None], condition
 
 
-def _averaged(part: Part, block: np.ndarray) -> np.ndarray:
-    """Over the rows of a copy, which removes noise to first order."""
-    count = part.multiplicity
+def _averaged(part: Part, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean over a copy's rows, which removes noise to first order, and what it leaves."""
     width = 2 if part.is_doubled else 4 if part.copies.units == 4 else 1
-    shape = count, part.rows // width, width
-    cells = np.einsum("jrukrv->jkuv", block.reshape(*shape, *shape)) / shape[1]
-    if width == 1:
-        return cells[..., 0, 0]
-    parts = np.stack(
-        [
-            sum(cells[..., v ^ u, v] * UNIT_SIGNS[v][u] for v in range(width)) / width
-            for u in range(width)
-        ],
-        axis=-1,
-    )
-    if width == 2:
-        return parts[..., 0] + 1j * parts[..., 1]
+    shape = part.multiplicity, part.rows // width, width
+    units = np.zeros((width, width, width))  # right multiplication by each
+    for u, v in np.ndindex(width, width):
+        units[u, v ^ u, v] = UNIT_SIGNS[v][u]
+    cells = np.einsum("jrakrb->jkab", block.reshape(*shape, *shape)) / shape[1]
+    parts = np.einsum("jkab,uab->jku", cells, units) / width
+    kept = np.einsum("jku,uab,rs->jraksb", parts, units, np.eye(shape[1]))
+    rest = block - kept.reshape(block.shape)
+    if width < 4:
+        return parts[..., 0] + 1j * parts[..., 1] if width == 2 else parts[..., 0], rest
     conjugates = parts * [1, -1, -1, -1]
-    return embed_quaternions(conjugates.real) + 1j * embed_quaternions(conjugates.imag)
+    return embed_quaternions(conjugates.real) + 1j * embed_quaternions(conjugates.imag), rest

@@ -8,6 +8,7 @@ from ...base.errors import LimitError, NotSemisimpleError
 from ...base.limits import limit, limit_advice
 from ...blocks.copies import Copies, Part, actions
 from ...blocks.representation import Representation
+from ...core.definition import table_of
 from ...exact.elimination import normalised, of_moderate_size
 from ...exact.field_matrices import FieldMatrix
 from ...exact.polynomials import ONE
@@ -18,25 +19,34 @@ from .complements import NoComplement, look_for_submodule, radical_image
 from .complex_parts import complex_families
 from .real_parts import Family, real_families
 
+_QUICK_COMMUTANT = 64  # rows
+
 
 def _algebras(real: Representation, is_complex: bool) -> Iterator[tuple[ActingAlgebra, bool]]:
     """Each with whether it is the commutant, which can hide that a subspace has no complement."""
     most = limit("max_split_dim")
     # The product of the two dimensions is at least size², so such an algebra is the smaller.
-    if acting := generated_algebra(real, min(real.size, most)):
+    acting = generated_algebra(real, min(real.size, most))
+    if acting and (table_of(acting.algebra).field.is_rational or real.size > _QUICK_COMMUTANT):
         yield acting, False
         return
     basis, reason = [], "The dimensions of the algebra that the matrices generate and its commutant"
     try:
         basis = intertwining_basis(real, real, real_tower(real.field)[0])
     except LimitError as error:
-        if (acting := generated_algebra(real, most)) is None:
+        if (acting := acting or generated_algebra(real, most)) is None:
             raise LimitError(
                 f"The matrices generate an algebra of dimension above max_split_dim. {error}",
                 limit=error.limit,
             ) from None
     if not acting and len(basis) > real.size:
         acting = generated_algebra(real, min(len(basis), most))
+    if acting and 0 < len(basis) <= most:
+        # The search works over ℚ, where an irrational table has more and longer numbers.
+        table = table_of(acting.algebra)
+        is_rational = all(value.degree() < 1 for cells in basis for value in cells.values())
+        if is_rational and len(basis) < table.dim * table.field.degree**2:
+            acting = None
     if not acting and len(basis) <= most:
         yield (commutant := commutant_algebra(real, basis)), True
         look_for_submodule(real, commutant.operators, is_complex)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from ...base.limits import limit
 from ...base.progress import heartbeat, progress
 from ...blocks.component import Component, Site
 from ...core.definition import Definition
@@ -18,8 +19,6 @@ from .larger_fields import has_conjugation, over_larger_fields
 from .lengths import Length, length_of
 from .rebasing import rebased
 
-# The effort is bounded by the dimension over ℚ of a block's columns.
-_MOST_ROWS = 128
 _MOST_EXTENDED_ENTRIES = 512  # rational numbers per image, over a larger field
 _EFFORT = 30_000
 _MOST_BITS = 300  # beyond this, floats could overflow
@@ -52,7 +51,7 @@ def _simplest(algebra: Definition, family: list[Site]) -> list[Site]:
     component = family[0].component
     if (
         component.size * component.units == 1
-        or component.rows > _MOST_ROWS
+        or component.rows > limit("max_simplify_rows")
         or _has_unit_entries(component)
         or _height(component) > _MOST_BITS
         or not all(map(has_conjugation, family))
@@ -113,7 +112,7 @@ def _plans(space: BlockSpace, lead: int | None) -> list[Plan]:
 def _candidates(algebra: Definition, own: BlockSpace, family: list[Site]) -> Iterator[list[Site]]:
     """The most promising first."""
     found = [(plan, own, family) for plan in _plans(own, None)]
-    most_rows = min(_MOST_ROWS, _MOST_EXTENDED_ENTRIES // own.size)
+    most_rows = min(limit("max_simplify_rows"), _MOST_EXTENDED_ENTRIES // own.size)
     larger = over_larger_fields(own, family, most_rows if algebra.involution else 0)
     for sites, lead in islice(larger, _LARGER_FIELDS):
         # A larger field must promise more than the fields before it.

@@ -212,13 +212,13 @@ def test_a_subspace_with_no_complement_is_shown(rep):
     ("rep", "words"),
     [
         ([floats(rotation(3)).real], "rounded number.*nsimplify"),
-        ([[[-0.5, -0.866], [0.866, -0.5]]], r"Entry \(0, 1\) of rep\[0\]: -0.866 looks"),
+        ([[[-0.5, -0.87], [0.87, -0.5]]], r"Entry \(0, 1\) of rep\[0\]: -0.87 looks"),
         ([[[1e-16, 1], [1, 0]]], "rounded"),
         ([[[np.nan]]], "finite"),
         ([sp.eye(2), sp.eye(3)], r"rep\[0\] is 2 x 2 and rep\[1\] is 3 x 3"),
         ([sp.ones(2, 3)], "square"),
-        ([[[sp.Symbol("q")]]], "q is no algebraic number. Substitute"),
-        ([[[sp.pi]]], "no algebraic number"),
+        ([[[sp.Symbol("q")]]], "q is not recognised as an algebraic number"),
+        ([[[sp.pi]]], "algebraic number"),
         ([], "no matrix"),
         (sp.eye(2), "single matrix in a list"),
         (sa.quaternions(), "must be a homomorphism"),
@@ -277,3 +277,25 @@ def test_results_cannot_be_changed_through_what_they_return():
     d.basis[0, 0] = d.float_basis[0, 0] = 7
     assert d.basis[0, 0] == sqrt(3) / 3 and d.float_basis[0, 0] < 1
     assert pickle.loads(pickle.dumps(d)).basis == d.basis
+
+
+def test_phases_from_a_large_field():
+    d = sa.decompose([sp.diag(*(sp.exp(2 * sp.pi * I / n) for n in (5, 9)))])
+    assert parts_of(d) == [["C", 1, 1]] * 2 and d.basis == sp.Matrix([[0, 1], [1, 0]])
+
+
+def test_cosines_come_back_as_cosines():
+    ((turn, _),) = sa.decompose([rotation(7), MIRROR]).irreducibles
+    assert turn == rotation(7)
+
+
+def test_numbers_beyond_floats_and_multiples_of_many_primes():
+    assert "≈0" not in repr(sa.decompose([sp.diag(10**400, 1)]))
+    entry = sp.prod(sp.nextprime(1_234_567, k) for k in range(1, 6))
+    assert parts_of(sa.decompose([[[0, entry], [0, 0]], [[0, 0], [1, 0]]])) == [["R", 2, 1]]
+
+
+def test_the_modes_of_a_polygon_are_cosines_and_sines():
+    basis = sa.decompose(sp.combinatorics.DihedralGroup(7)).basis
+    waves = [f(2 * sp.pi * k / 7) for k in range(7) for f in (sp.cos, sp.sin)]
+    assert all(entry * sqrt(14) / 2 in waves for entry in basis[:, 1:])

@@ -128,3 +128,15 @@ def test_the_commutant_against_a_null_space(rep):
 
 def test_the_commutant_of_permutations_is_their_orbits_on_pairs():
     assert sa.commutant(SymmetricGroup(4)) == (sp.eye(4), sp.ones(4) - sp.eye(4))
+
+
+@pytest.mark.parametrize(
+    "g", [permutation_matrix([*range(1, 20), 0]), [[1, 1, 0], [1, 0, 1], [0, 1, 3]]]
+)
+def test_a_rational_rotation_or_relabelling_is_found_without_eigenvalues(g):
+    size = len(g)
+    turn = sp.diag(sp.Matrix([[3, 4], [-4, 3]]) / 5, sp.eye(size - 2))
+    for change in (turn, sp.Matrix(permutation_matrix([2, 1, 0, *range(3, size)]))):
+        T = sa.intertwiner([g], other := conjugated([g], change))
+        assert all(entry.is_Rational for entry in T)
+        assert_intertwines(T, [g], other, unitary=True)

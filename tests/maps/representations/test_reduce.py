@@ -118,3 +118,29 @@ def test_floats():
     for bad, words in ((np.eye(5), "6 x 6"), (H * np.nan, "finite"), (3, "list")):
         with pytest.raises(sa.InputError, match=words):
             d.reduce(bad)
+
+
+@pytest.mark.parametrize(
+    ("g", "H"),
+    [
+        (sp.diag(1, PAULI[0]), np.diag([1e12, 1, 5])),
+        (sp.diag(1, PAULI[0]), np.diag([1e6, 1, 5]).astype(np.float32)),
+        (sp.diag(1, PAULI[0]), sp.diag(100, 1, 1.2).evalf(3)),
+        ([[0, 10**6], [sp.Rational(1, 10**6), 0]], np.array([[0, 1e6], [0, 0]])),
+        (sp.diag(10**12, 1, 2), np.array([[0, 0, 0], [0, 0, 1.0], [0, 1, 0]])),
+        (sp.diag(1, 1 + sp.Rational(1, 10**12)), np.array([[0, 1.0], [1, 0]])),
+    ],
+)
+def test_bad_scales_hide_no_asymmetry(g, H):
+    with pytest.raises(sa.InputError, match="does not commute"):
+        sa.decompose([g]).reduce(H)
+
+
+def test_imaginary_rounding_errors_are_noise():
+    assert np.allclose(sa.decompose([RING]).reduce(np.eye(6) * (1 + 1e-17j)), 1)
+
+
+def test_real_levels_over_the_complex_numbers_look_real():
+    ring = sp.Matrix(permutation_matrix([1, 2, 3, 4, 5, 6, 0]))
+    levels = [h[0] for h in sa.decompose([ring, I * sp.eye(7)]).reduce(ring + ring.T)]
+    assert levels == [2 * sp.cos(2 * sp.pi * k / 7) for k in (0, 1, 1, 2, 2, 3, 3)]
