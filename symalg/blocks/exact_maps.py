@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq_mat, fmpq_poly
+from flint import arb_mat, fmpq_mat, fmpq_poly
 
 from ..core.definition import Definition
 from ..core.terms import Terms, tidy_terms
@@ -15,7 +15,7 @@ from ..exact.atoms import split_by_monomial
 from ..exact.balls import enclose
 from ..exact.conjugates import conjugate
 from ..exact.fields import Field, to_fmpq, to_rational
-from ..exact.places import midpoint
+from ..exact.guessing import guessed
 from ..exact.polynomials import THETA
 from ..exact.precision import working_precision
 from ..exact.readable import display, display_as_given
@@ -161,7 +161,7 @@ class ExactMaps:
         # SymPy multiplies out square roots, but not the sines of a simplified quadratic field.
         expandable = 1 if self.is_simplified else 2
         if any(component.degree > expandable for component in self.evaluators):
-            guess = self._rational_guess(blocks)
+            guess = self._guess(blocks)
             if guess is not None and all(map(_are_equal, self.forward(guess, self.sites), blocks)):
                 return guess
         terms: dict[Component, dict[int, list[sp.Expr]]] = defaultdict(lambda: defaultdict(list))
@@ -179,8 +179,8 @@ class ExactMaps:
                 totals[k] += [to_rational(c) * monomial for c, monomial in zip(row, parts) if c]
         return tidy_terms(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
 
-    def _rational_guess(self, blocks: Sequence[BlockEntries]) -> Terms | None:
-        """The preimage if its numbers look rational. Checking it is cheaper than expanding."""
+    def _guess(self, blocks: Sequence[BlockEntries]) -> Terms | None:
+        """The preimage if its numbers look simple. Checking it is cheaper than expanding."""
         pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
         split = cache(lambda value: split_by_monomial(value.expand()))
         totals: dict[sp.Expr, arb_mat] = defaultdict(lambda: arb_mat(self.algebra.dim, 1))
@@ -196,10 +196,8 @@ class ExactMaps:
         terms: dict[int, sp.Expr] = defaultdict(int)
         for monomial, column in totals.items():
             for k, ball in enumerate(column.entries()):
-                guess = to_rational(midpoint(ball)).limit_denominator(2 ** (_GUESS_BITS // 3))
-                with working_precision(2 * _GUESS_BITS):
-                    if not ball.overlaps(arb(to_fmpq(guess))):
-                        return None
+                if (guess := guessed(ball, _GUESS_BITS)) is None:
+                    return None
                 terms[k] += guess * monomial
         return tidy_terms(self.algebra, terms)
 

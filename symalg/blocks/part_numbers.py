@@ -17,7 +17,7 @@ from ..base.progress import heartbeat
 from ..exact.conjugates import real_and_imaginary
 from ..exact.expression_size import expression_size
 from ..exact.field_matrices import Cells, FieldMatrix
-from ..exact.fields import Field, to_rational
+from ..exact.fields import Field, to_fmpq, to_rational
 from ..exact.places import Place, midpoint
 from ..exact.polynomials import ONE, THETA, compose, height_bits, minimal_modulus
 from ..exact.precision import working_precision
@@ -130,8 +130,8 @@ class TowerNumbers:
     def _times_root(self, radicand: fmpq_poly, values: list[fmpq_poly]) -> Display:
         if radicand.degree() > 0 and 2 < self._tower.modulus.degree() <= LARGEST_NAMED_DEGREE:
             return root_display(self._place, self, radicand, values)
-        root = self._root(_key(radicand))
-        return lambda value: _expanded_product(self(value), root)
+        scale, root = self._root(_key(radicand)).as_coeff_Mul()
+        return lambda value: _expanded_product(self(value * to_fmpq(scale)), root)
 
 
 @lru_cache(maxsize=4096)

@@ -256,3 +256,10 @@ def test_a_block_past_the_limit_keeps_its_basis():
     with sa.limits(max_simplify_rows=2):
         assert iso.simplify()("g1")[3:] == iso("g1")[3:]
     assert iso.simplify()("g1")[3:] != iso("g1")[3:]
+
+
+@pytest.mark.parametrize("name", ["R[D5]", "R[D7]"])
+def test_quadratic_coefficients_come_back_as_they_went_in(name):
+    A = sa.from_name(name)
+    iso, x = sa.wedderburn(A).simplify(), A("sqrt(2)*g1 + (1 - sqrt(3))/2*g2")
+    assert iso.inverse(iso(x)).coefficients == x.coefficients

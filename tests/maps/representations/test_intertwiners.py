@@ -140,3 +140,9 @@ def test_a_rational_rotation_or_relabelling_is_found_without_eigenvalues(g):
         T = sa.intertwiner([g], other := conjugated([g], change))
         assert all(entry.is_Rational for entry in T)
         assert_intertwines(T, [g], other, unitary=True)
+
+
+def test_the_fourier_matrix():
+    phases = [sp.cos(2 * sp.pi * k / 7) + I * sp.sin(2 * sp.pi * k / 7) for k in range(7)]
+    T = sa.intertwiner([permutation_matrix([*range(1, 7), 0])], [sp.diag(*phases)])
+    assert {(entry * sqrt(7)).expand() for entry in T} == set(phases)
