@@ -193,6 +193,8 @@ def test_a_damaged_file_is_refused_or_still_tells_the_truth(path, sample, rng):
         loaded = sa.load(path)
     except (sa.FileFormatError, sa.LimitError):
         return
+    if isinstance(loaded, sa.Decomposition):
+        return  # judged against NumPy in test_saved_decompositions.py
     A = getattr(loaded, "algebra", loaded)
     c = structure_constants(A) if A.dim <= 12 else None
     for text in dict(A._facts()).get("relations", "").split(", ") * (sample.stem != "shared_name"):
