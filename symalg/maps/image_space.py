@@ -137,6 +137,10 @@ class ImageSpace(Generic[Target]):
     def _projection(self) -> _Projection:
         return _Projection(self.basis)
 
+    def nearest(self, coordinates: Coordinates) -> Terms:
+        """The element whose image is nearest to these real coordinates."""
+        return terms_of(tidy_element(self._map.algebra, self._projection(coordinates)[0]))
+
     def preimage(self, value: object) -> Element:
         one, algebra = self._map.one, self._map.algebra
         if isinstance(one, Element):

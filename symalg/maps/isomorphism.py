@@ -124,8 +124,7 @@ class Isomorphism:
         if self._map.exact.is_simplified:
             return self
         if (most := limit("max_simplify_rows")) not in self._simplified:
-            if not self._is_derived and not (report := self.verify()):
-                raise InputError(f"Only an isomorphism can be simplified. {report}")
+            require_proved(self, "Only an isomorphism can be simplified.")
             sites = simpler_sites(definition_of(self.algebra), self._map.sites)
             simplified = Isomorphism(self.algebra, sites, self._is_derived, is_simplified=True)
             if not (report := simplified.verify()):
@@ -177,3 +176,9 @@ class Isomorphism:
 
 def block_map_of(iso: Isomorphism) -> BlockMap:
     return iso._map
+
+
+def require_proved(iso: Isomorphism, reason: str) -> None:
+    """One that was loaded or unpickled is only a claim."""
+    if not iso._is_derived and not (report := iso.verify()):
+        raise InputError(f"{reason}\n{report}")
