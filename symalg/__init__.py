@@ -28,6 +28,7 @@ from .base.errors import (
 )
 from .base.limits import limits
 from .blocks.block import Block
+from .code.formulas import Formula, lambdify
 from .code.generation import codegen
 from .core.algebra import Algebra
 from .core.element import Element
@@ -87,6 +88,7 @@ __all__ = [
     "Element",
     "FileAccessError",
     "FileFormatError",
+    "Formula",
     "Homomorphism",
     "InfiniteDimensionalError",
     "InputError",
@@ -141,6 +143,7 @@ __all__ = [
     "homomorphism",
     "intertwiner",
     "isomorphism",
+    "lambdify",
     "laurent",
     "limits",
     "linalg",

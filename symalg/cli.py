@@ -14,20 +14,23 @@ from ._version import __version__
 from .base.errors import InputError, LimitError, NotSemisimpleError, SymalgError
 from .base.limits import limits
 from .base.messages import COMPLEX_HINT
-from .code.generation import LANGUAGES, codegen
+from .code.generation import DTYPES, LANGUAGES, codegen
+from .code.library import EXTRAS
 from .core.algebra import Algebra
 from .families.algebra_names import from_name
 from .families.relations import PARAMETER_HINT
 from .files.saving import Saved, from_text, save
 from .files.text_files import read_text_file
 from .files.toml_files import from_toml
+from .maps.homomorphism import Homomorphism
 from .maps.isomorphism import SIMPLIFY_HINT, Isomorphism
 from .maps.wedderburn import wedderburn
-from .structure.radical import semisimple_quotient
+from .structure.radical import radical_vectors, semisimple_quotient
 
 _EXAMPLES = """examples:
   symalg "Cl(4,1)"              derive, verify and print the isomorphism
   symalg "H x H" --code c       print C99 source
+  symalg "Cl(3,0,1)" --code c --prefix pga_ --dtype float32 --extra inverse,det
   symalg "R[A5]" --simplify     look for the matrices that a textbook would give
   symalg "R[Q8]" --table        print the multiplication table
   symalg my.toml --save my.json
@@ -76,6 +79,17 @@ def _parser() -> argparse.ArgumentParser:
     output.add_argument(
         "--code", type=str.lower, choices=LANGUAGES, help="print generated code only"
     )
+    parser.add_argument(
+        "--prefix", default="", help="with --code: goes before each function's name"
+    )
+    parser.add_argument("--dtype", choices=DTYPES, help="with --code: the precision")
+    parser.add_argument(
+        "--extra",
+        metavar="NAMES",
+        action="append",
+        default=[],
+        help=f"with --code: further functions, from {','.join(EXTRAS)}",
+    )
     output.add_argument("--table", action="store_true", help="print the multiplication table only")
     parser.add_argument(
         "--save", metavar="FILE", help="save the isomorphism as JSON (with --table, the algebra)"
@@ -111,9 +125,17 @@ def _read_subject(text: str) -> Saved:
     return (from_text if is_saved else from_toml)(content, text)
 
 
+def _code(source: Algebra | Isomorphism | Homomorphism, options: argparse.Namespace) -> str:
+    extra = [name for names in options.extra for name in names.replace(",", " ").split()]
+    dtype = options.dtype or DTYPES[0]
+    return codegen(source, options.code, prefix=options.prefix, dtype=dtype, extra=extra).rstrip()
+
+
 def _run(options: argparse.Namespace) -> int:
     if options.simplify and options.table:
         raise InputError("--simplify changes the matrices, and --table prints none. Leave one out.")
+    if (options.prefix or options.dtype or options.extra) and not options.code:
+        raise InputError("--prefix, --dtype and --extra shape generated code. Add --code.")
     source = " ".join(options.algebra)
     subject = _read_subject(source)
     if (
@@ -123,18 +145,24 @@ def _run(options: argparse.Namespace) -> int:
         and os.path.samefile(source, options.save)
     ):
         raise InputError(f"--save would overwrite the input {source}. Choose another file.")
+    if isinstance(subject, Homomorphism) and options.code:
+        if options.simplify or options.quotient:
+            raise InputError("--simplify and --quotient do not apply to your own matrices.")
+        return _finish(subject, _code(subject, options), options)
     if not isinstance(subject, Algebra | Isomorphism):
         raise InputError(
             f"{source} holds neither an algebra nor its blocks. Open it with symalg.load in Python."
         )
     algebra = subject if isinstance(subject, Algebra) else subject.algebra
-    if algebra.parameters and not options.table:
+    if algebra.parameters and not (options.table or (options.code and not options.simplify)):
         raise InputError(
             "The blocks depend on the values of the parameters. Write numbers for them, or use "
-            "--table, with which --save keeps the algebra."
+            "--table or --code, with which --save keeps the algebra."
         )
     if options.quotient:
         algebra = semisimple_quotient(algebra)
+    if options.code and not options.simplify and (algebra.parameters or radical_vectors(algebra)):
+        return _finish(algebra, _code(algebra, options), options)
     if options.table:
         result, text = (
             algebra,
@@ -150,10 +178,14 @@ def _run(options: argparse.Namespace) -> int:
             result = result.simplify()
             report = result.verify()
         text = (
-            codegen(result, options.code).rstrip("\n")
+            _code(result, options)
             if options.code
             else f"{result!r}\n\n{report}".replace(SIMPLIFY_HINT, _SIMPLIFY_OPTION_HINT)
         )
+    return _finish(result, text, options)
+
+
+def _finish(result: Saved, text: str, options: argparse.Namespace) -> int:
     if options.save:
         save(result, options.save)
     print(text)

@@ -146,3 +146,26 @@ def test_toml_takes_scalars_and_parameters(run, tmp_path):
     assert "M₂(ℂ)" in run(path)[1]
     path.write_text('generators = "x"\nrelations = ["x^2 = q + 7"]\nparameters = "q"')
     assert "q + 7" in run(path, "--table")[1]
+
+
+def test_code_options_and_sources(tmp_path, capsys):
+    options = [
+        "--prefix",
+        "p_",
+        "--dtype",
+        "float32",
+        "--extra",
+        "inverse,det",
+        "--extra",
+        "reversion",
+    ]
+    assert main(["Cl(3,0,1)", "--code", "c", *options]) == 0
+    extra = ["inverse", "det", "reversion"]
+    expected = sa.codegen(sa.clifford(3, 0, 1), "c", prefix="p_", dtype="float32", extra=extra)
+    assert capsys.readouterr().out == expected
+    rep = sa.homomorphism(sa.complexes(), [[[0, -1], [1, 0]]])
+    for source in (rep, sa.from_relations("x", "x^2 = q", parameters="q")):
+        sa.save(source, path := tmp_path / "saved.json")
+        assert main([str(path), "--code", "octave"]) == 0
+        assert capsys.readouterr().out == sa.codegen(source, "octave")
+    assert main(["H", "--prefix", "p_"]) == main(["H", "--code", "c", "--prefix", "p-"]) == 2

@@ -2,40 +2,147 @@
 
 from __future__ import annotations
 
-from ..base.arguments import choice
-from ..base.errors import InputTypeError
-from ..maps.isomorphism import Isomorphism, block_map_of
-from .c_source import c_source
-from .latex_source import latex_source
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..base.arguments import as_list, choice
+from ..base.errors import InputError, InputTypeError
+from ..base.limits import check_limit
+from ..core.algebra import Algebra
+from ..maps.block_map import BlockMap
+from ..maps.homomorphism import Homomorphism
+from ..maps.isomorphism import Isomorphism, block_map_of, require_proved
+from ..maps.wedderburn import wedderburn
+from ..structure.radical import radical_vectors
+from .c_source import c_header, c_source
+from .formulas import Formula, plan_of
+from .latex_source import formula_latex, isomorphism_latex, matrices_latex, product_latex
+from .library import EXTRAS, library
+from .listing import Options
+from .names import require_identifier
 from .numpy_source import numpy_source
-from .programs import Programs
+from .octave_source import octave_source
+from .sympy_source import formula_script, isomorphism_script, matrices_script
 
-LANGUAGES = ("numpy", "c", "latex")
+Source: TypeAlias = Algebra | Isomorphism | Homomorphism | Formula
+
+_PRINTERS = {"numpy": numpy_source, "c": c_source, "h": c_header, "octave": octave_source}
+LANGUAGES = ("numpy", "c", "latex", "h", "octave", "sympy")
+DTYPES = ("float64", "float32")
 
 
-def codegen(iso: Isomorphism, language: str) -> str:
-    """Source text for an isomorphism.
+def _read_dtype(dtype: DTypeLike) -> str:
+    try:
+        name = np.dtype(dtype).name
+    except TypeError:
+        name = str(dtype)
+    return choice(name, "dtype", DTYPES)
+
+
+def _blocks_of(algebra: Algebra) -> BlockMap | None:
+    is_semisimple = not (algebra.parameters or radical_vectors(algebra))
+    return block_map_of(wedderburn(algebra)) if is_semisimple else None
+
+
+def _for_formula(f: Formula, language: str, options: Options, extra: list[str]) -> str:
+    if extra:
+        raise InputError("extra= adds functions to an algebra's code, and a formula is only one.")
+    if language in _PRINTERS:
+        return _PRINTERS[language](plan_of(f).listing(), options)
+    return formula_latex(plan_of(f)) if language == "latex" else formula_script(plan_of(f), options)
+
+
+def _for_matrices(rep: Homomorphism, language: str, options: Options, extra: list[str]) -> str:
+    if rep.codomain is not None:
+        raise InputTypeError(
+            f"This homomorphism goes into {rep.codomain}, not into matrices. For its code, use "
+            'lambdify([x], f(x)) with x = A.generic("x").'
+        )
+    if not (report := rep.verify()):
+        raise InputError(f"Code is only generated for a verified map.\n{report}")
+    if language not in _PRINTERS:
+        return matrices_latex(rep, report) if language == "latex" else matrices_script(rep, report)
+    blocks = _blocks_of(rep.algebra)
+    listing = library(report.subject, rep.algebra, extra, blocks, (rep, report.injective))
+    return _PRINTERS[language](listing, options)
+
+
+def codegen(
+    source: Source | None = None,
+    language: str | None = None,
+    *,
+    prefix: str = "",
+    dtype: DTypeLike = "float64",
+    extra: Iterable[str] = (),
+    iso: Source | None = None,
+) -> str:
+    """Source text for an algebra, an isomorphism, your own matrices or a formula.
 
     Parameters
     ----------
-    iso : Isomorphism
-    language : {"numpy", "c", "latex"}
-        The NumPy module and the C99 file define ``to_matrices``, ``from_matrices``, ``multiply``
-        and ``star``. The LaTeX gives the generator images and the inverse formulas.
+    source : Algebra, Isomorphism, Homomorphism or Formula
+        The code has ``multiply``, and ``star`` if there is an involution. A map into matrices or a
+        semisimple algebra adds ``to_matrices`` and ``from_matrices``. Parameters become further
+        arguments. A result of `lambdify` gives one function.
+    language : {"numpy", "c", "h", "octave", "latex", "sympy"}
+        ``"h"`` is the header for ``"c"``, which C++ can include, and ``"octave"`` runs in MATLAB
+        too. ``"sympy"`` is a script that proves the map without symalg.
+    prefix : str
+        Goes before the name of each function.
+    dtype : {"float64", "float32"}
+    extra : list of {"inverse", "det", "reversion"}
+        Further functions. Like `dtype`, it has no effect on LaTeX or a proof.
+    iso
+        Another name for `source`.
+
+    Raises
+    ------
+    InputError
+        If a map fails its verification, or a prefix or name is no identifier in the language.
 
     Examples
     --------
-    >>> source = sa.codegen(sa.wedderburn(sa.quaternions()), "c")
-    >>> "void multiply(const double *a, const double *b, double *out)" in source
+    >>> source = sa.codegen(sa.clifford(3, 0, 1), "c", prefix="pga_", extra=["inverse"])
+    >>> "void pga_inverse(const double *x, double *out)" in source
     True
     """
-    if not isinstance(iso, Isomorphism):
+    if source is not None and iso is not None:
+        raise InputTypeError("iso is another name for source. Give only one.")
+    source = iso if source is None else source
+    if not isinstance(source, Algebra | Isomorphism | Homomorphism | Formula):
         raise InputTypeError(
-            f"codegen needs the result of wedderburn(A), not {type(iso).__name__}."
+            "codegen needs an algebra, the result of wedderburn(A), a homomorphism into matrices "
+            f"or the result of lambdify, not {type(source).__name__}."
         )
     language = choice(
         language.lower() if isinstance(language, str) else language, "language", LANGUAGES
     )
+    options = Options(
+        prefix if prefix == "" else require_identifier(prefix, "The prefix"), _read_dtype(dtype)
+    )
+    names = [extra] if isinstance(extra, str) else as_list(extra, "extra")
+    names = [choice(name, "Each of extra", EXTRAS) for name in names]
+    if isinstance(source, Formula):
+        return _for_formula(source, language, options, names)
+    algebra = source if isinstance(source, Algebra) else source.algebra
+    check_limit("max_terms", algebra.dim**2, "The number of terms in the generated code")
+    if isinstance(source, Homomorphism):
+        return _for_matrices(source, language, options, names)
+    if isinstance(source, Isomorphism):
+        require_proved(source, "Code is only generated for a verified map.")
+    blocks = _blocks_of(algebra) if isinstance(source, Algebra) else block_map_of(source)
+    if language in _PRINTERS:
+        headline = blocks.headline if blocks else str(algebra)
+        return _PRINTERS[language](library(headline, algebra, names, blocks), options)
     if language == "latex":
-        return latex_source(block_map_of(iso))
-    return (numpy_source if language == "numpy" else c_source)(Programs(block_map_of(iso)))
+        return isomorphism_latex(blocks) if blocks else product_latex(algebra)
+    if blocks is None:
+        raise InputError(
+            f"{algebra} has {'parameters' if algebra.parameters else 'a radical'}, so there is no "
+            "isomorphism onto matrices to prove. Pass a homomorphism into matrices, substitute "
+            "values, or take semisimple_quotient(A)."
+        )
+    return isomorphism_script(blocks)

@@ -123,6 +123,6 @@ def test_bad_arguments():
     with pytest.raises(sa.InputError, match="'numpy', 'c', 'latex'"):
         sa.codegen(sa.wedderburn(H), "rust")
     with pytest.raises(sa.InputTypeError, match="wedderburn"):
-        sa.codegen(H, "c")
+        sa.codegen(H.one, "c")
     with pytest.raises(sa.LimitError):
         sa.codegen(sa.wedderburn(sa.clifford(10)), "c")
