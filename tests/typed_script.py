@@ -85,7 +85,9 @@ def rank_one(factors: linalg.SVDResult) -> Matrix:
 with tempfile.TemporaryDirectory() as folder:
     sa.save(iso, path := Path(folder) / "iso.json")
     loaded = sa.load(path)
-assert_type(loaded, sa.Algebra | sa.LaurentAlgebra | sa.Isomorphism | sa.Homomorphism | sa.Decomposition)
+assert_type(
+    loaded, sa.Algebra | sa.LaurentAlgebra | sa.Isomorphism | sa.Homomorphism | sa.Decomposition
+)
 assert isinstance(loaded, sa.Isomorphism) and loaded.verify()
 
 if TYPE_CHECKING:  # each of these is a mistake
