@@ -97,8 +97,8 @@ class Expressions:
 
     def combinations(self, rows: Iterable[Iterable[tuple[sp.Expr, Value]]]) -> list[Value]:
         """Sums of values times exact coefficients, which may hold symbols."""
-        split = [[(value, *c.as_coeff_Mul()) for c, value in row if value] for row in rows]
-        varying = list({rest: 0 for row in split for _, _, rest in row if not rest.is_number})
+        split = [[(value, c.as_coeff_Mul()) for c, value in row if value] for row in rows]
+        varying = list({rest: 0 for row in split for _, (_, rest) in row if not rest.is_number})
         known = dict(zip(varying, self.values(varying)))
 
         def term(value: Value, scale: sp.Expr, rest: sp.Expr) -> tuple[float, Value]:
@@ -106,7 +106,7 @@ class Expressions:
                 return self._constant(scale), self.builder.multiply(known[rest], value)
             return self._constant(scale * rest), value
 
-        return combinations_of(self.builder, ([term(*parts) for parts in row] for row in split))
+        return combinations_of(self.builder, ([term(v, *c) for v, c in row] for row in split))
 
     def _polynomial(self, expr: sp.Expr) -> Polynomial:
         sums: dict[Monomial, list[sp.Expr]] = defaultdict(list)

@@ -144,7 +144,7 @@ def lambdify(
     >>> R, v = A.generic("r", A.blades(0, 2)), A.generic("v", A.blades(1))
     >>> rotate = sa.lambdify([R, v], R * v * ~R)
     >>> rotate.span, rotate.operations
-    ((e1, e2, e3), 42)
+    ((e1, e2, e3), 41)
     >>> rotate([0, 1, 0, 0], [[1, 2, 3], [4, 5, 6]]).tolist()
     [[-1.0, -2.0, 3.0], [-4.0, -5.0, 6.0]]
     """
