@@ -24,7 +24,9 @@ _LIBRARY = """
     main std size_t ptrdiff_t float_t double_t max_align_t offsetof NULL NAN INFINITY HUGE_VAL errno
     linux unix abort abs labs exit free malloc calloc realloc div rand index printf puts read write
     memcpy memmove memset memcmp strlen strcmp fpclassify isfinite isinf isnan isnormal signbit
-    isgreater isgreaterequal isless islessequal islessgreater isunordered signgam
+    isgreater isgreaterequal isless islessequal islessgreater isunordered signgam isalnum isalpha
+    isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit toascii
+    tolower toupper strcat strchr strcpy strdup strstr alloca bzero ffs fork putchar scanf sprintf
 """
 _MATHEMATICS = """
     acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh drem erf erfc exp exp10 exp2

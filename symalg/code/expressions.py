@@ -148,10 +148,15 @@ class Expressions:
         operands = list(map(self._value, expr.args))
         if expr.func in (sp.Max, sp.Min):
             sign = 1 if expr.func is sp.Max else -1
-            return sign * reduce(builder.larger, (sign * value for value in operands))
+            return sign * reduce(self._larger, (sign * value for value in operands))
         if expr.func in _RECIPROCALS:
             return builder.divide(ONE, builder.call(FUNCTIONS[_RECIPROCALS[expr.func]], *operands))
         return builder.call(FUNCTIONS[expr.func], *operands)
+
+    def _larger(self, a: Value, b: Value) -> Value:
+        builder = self.builder
+        other = builder.select(builder.call("at least", b, a), b, builder.leaf("nan"))
+        return builder.select(builder.call("greater", a, b), a, other)
 
     def _special(self, expr: sp.Expr, x: Value) -> Value:
         builder = self.builder

@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from ..base.limits import check_limit
+from ..base.limits import check_limit, limit
 from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import Element
@@ -23,20 +23,20 @@ from ..structure.complement import lifted_basis
 from ..structure.radical import radical_vectors, semisimple_quotient
 from .elimination import Arithmetic, as_grid, flattened
 from .expressions import Expressions
-from .products import BlockMatrices, Table
+from .products import BlockMatrices, Table, dense
 from .program import ONE, ZERO, Builder, Value
 from .sums import times_matrix
 
 _MARGIN = 4  # on the rounding errors that could make a singular matrix look invertible
 
 
-def _dense(matrix: object) -> np.ndarray:
-    return np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
-
-
 def _largest(builder: Builder, values: Sequence[Value]) -> Value:
     sizes = [builder.call("abs", value) for value in values if value]
-    return reduce(builder.larger, sizes) if sizes else ZERO
+    return (
+        reduce(lambda a, b: builder.select(builder.call("greater", a, b), a, b), sizes)
+        if sizes
+        else ZERO
+    )
 
 
 def _are_moderate(builder: Builder, values: Sequence[Value], errors: float) -> list[Value]:
@@ -61,7 +61,7 @@ class Division:
             return
         self._quotient = semisimple_quotient(algebra)
         self._maps = BlockMatrices(iso or block_map_of(wedderburn(self._quotient)))
-        self._forward, self._has_radical = _dense(self._maps.forward), self._quotient is not algebra
+        self._forward, self._has_radical = dense(self._maps.forward), self._quotient is not algebra
         if self._has_radical:
             table, below = table_of(algebra), table_of(self._quotient)
             images = [below.evaluate(table.spelling(k)) for k in range(table.dim)]
@@ -77,7 +77,8 @@ class Division:
 
     def inverse(self, symbols: Expressions, x: Sequence[Value]) -> list[Value]:
         """All nan where x is singular to working precision."""
-        if self.algebra.parameters:
+        is_small = self.algebra.dim**3 <= limit("max_terms")
+        if self.algebra.parameters or (is_small and not self._maps.is_accurate):
             return self._by_elimination(symbols, x)
         builder, y = symbols.builder, self._by_blocks(symbols.builder, x)
         if not self._has_radical:
@@ -104,7 +105,7 @@ class Division:
 
     def _by_blocks(self, builder: Builder, x: Sequence[Value]) -> list[Value]:
         """Each block is scaled to size 1, so that nothing overflows and one bound tells noise."""
-        packed, back = times_matrix(builder, x, self._forward), _dense(self._maps.inverse)
+        packed, back = times_matrix(builder, x, self._forward), dense(self._maps.inverse)
         inverses, conditions = [], []
         for block, place in zip(self._maps.blocks, self._maps.places):
             columns = np.abs(self._forward[:, place])
@@ -126,7 +127,7 @@ class Division:
         return times_matrix(builder, packed, back)
 
     def _by_elimination(self, symbols: Expressions, x: Sequence[Value]) -> list[Value]:
-        """Solves x·y = 1, which holds for every value of the parameters that the table allows."""
+        """Solves x·y = 1 by the table, which holds for any parameters and in any basis."""
         builder, table, dim = symbols.builder, table_of(self.algebra), self.algebra.dim
         check_limit("max_terms", dim**3, "The number of terms in an inverse with parameters")
         cells = defaultdict(list)
@@ -137,9 +138,13 @@ class Division:
         one = symbols.values([unit.get(k, sp.S.Zero) for k in range(dim)])
         grid = [[[value] for value in left[k * dim : (k + 1) * dim]] for k in range(dim)]
         y = flattened(Arithmetic(builder).solve(grid, [[[value]] for value in one]))
-        # 1 = x·y has cancelled to noise if its terms are huge, whatever the scale of the basis.
-        terms = [builder.multiply(value, y[n % dim]) for n, value in enumerate(left)]
-        guard = _or_nan(builder, _are_moderate(builder, terms, dim), ONE)
+        # Rounding coefficient k changes log det by ε x_k tr(b_k y), whatever the radical holds.
+        form = (table.field.write(row).items() for row in table.trace_form)
+        traces = symbols.combinations([(c, y[j]) for j, c in row] for row in form)
+        conditions = _are_moderate(builder, list(map(builder.multiply, x, traces)), dim)
+        sizes = [builder.call("abs", value) for value in y]
+        are_finite = [builder.call("greater", builder.total([s, s, ONE]), s) for s in sizes if s]
+        guard = _or_nan(builder, conditions + are_finite, ONE)
         return [builder.multiply(value, guard) for value in y]
 
     def determinant(self, symbols: Expressions, x: Sequence[Value]) -> list[Value]:

@@ -116,7 +116,9 @@ class _Library:
     def add_product(self, maps: BlockMatrices | None) -> None:
         table, (symbols, (a, b)) = Table(self.algebra), self._start("ab")
         route = "multiply uses the table"
-        if maps:
+        if maps and not maps.is_accurate and table.is_within_limit:
+            route += ", as the blocks would lose digits in this basis"
+        elif maps:
             by_blocks = symbols.builder.program(maps.product(symbols.builder, a, b))
             count = by_blocks.counts.arithmetic
             counts = f" ({count} operations through the blocks, {table.operations} by the table)"
@@ -179,6 +181,8 @@ def library(
         made.add_matrices(*rep)
     elif maps:
         made.add_blocks(maps)
+    if maps and not maps.is_accurate:
+        made.notes.append("This basis is badly conditioned, so the blocks lose digits.")
     made.add_product(maps)
     try:
         made.add_linear("star", Element.star)

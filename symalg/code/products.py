@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
+import numpy as np
 import sympy as sp
 
-from ..base.limits import check_limit
+from ..base.limits import check_limit, limit
 from ..core.algebra import Algebra
 from ..core.definition import table_of
 from ..maps.block_map import BlockMap
@@ -21,6 +22,12 @@ from .expressions import Expressions
 from .program import Builder, Value
 from .sums import combinations_of, times_matrix
 
+WORST_CONDITION = 100  # of a change to the blocks; in a worse basis the table is more accurate
+
+
+def dense(matrix: object) -> np.ndarray:
+    return np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+
 
 class BlockMatrices:
     """An isomorphism as the two float matrices that act on rows of coefficients."""
@@ -31,6 +38,10 @@ class BlockMatrices:
         self.forward, self.inverse = maps.forward, maps.inverse
         edges = [0, *accumulate(block.dim for block in self.blocks)]
         self.places = [slice(a, b) for a, b in zip(edges, edges[1:])]
+
+    @cached_property
+    def is_accurate(self) -> bool:
+        return bool(np.linalg.cond(dense(self.forward)) < WORST_CONDITION)
 
     def grids(self, packed: Sequence[Value]) -> list[Grid]:
         return [as_grid(packed[place], block) for place, block in zip(self.places, self.blocks)]
@@ -65,6 +76,10 @@ class Table:
             for j, product in enumerate(row)
             for k, c in table.field.write(product).items()
         ]
+
+    @property
+    def is_within_limit(self) -> bool:
+        return len(self._floats) <= limit("max_terms")
 
     @property
     def operations(self) -> int:

@@ -112,9 +112,6 @@ class Builder:
     def select(self, condition: Value, a: Value, b: Value) -> Value:
         return a if a == b else self._made(Node("select", (condition, a, b)))
 
-    def larger(self, a: Value, b: Value) -> Value:
-        return self.select(self.call("greater", a, b), a, b)
-
     def total(self, values: Iterable[Value]) -> Value:
         return reduce(self.add, values, ZERO)
 

@@ -11,29 +11,30 @@ from itertools import chain
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from ..base.errors import LimitError, NotInvertibleError, NotSemisimpleError
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
 from ..exact.atoms import variables
-from ..exact.fields import to_fmpq
 from ..exact.integer_matrices import hstack
 from ..exact.sparse import span_of
 from ..maps.isomorphism import block_map_of
 from ..maps.subalgebras import subalgebra
 from ..maps.wedderburn import wedderburn
-from ..scalars.zero import is_zero
-from .expressions import Expressions, polynomial_terms
+from ..scalars.zero import has_denominator, is_zero
+from .expressions import Expressions
+from .factoring import as_flint, refactored
 from .inverses import Division
 from .operands import Operand
 from .polynomials import polynomial_values
+from .products import WORST_CONDITION
 from .program import Argument, Builder, Program, Value
 from .sums import times_matrix
 
 _CHEAP = 40  # operations, below which blocks never pay
 _MOST_EXPANDED = 3_000_000  # terms that a change of variables may pass through
-_WORST_CONDITION = 100
+_DEARER = 4
 
 Route = tuple[Program, str]
 
@@ -72,23 +73,7 @@ def _block_coordinates(span: tuple[Element, ...]) -> fmpq_mat | None:
     rows = [table.field.read(terms_of(inclusion.inverse(x)).items()) for x in span]
     matrix = hstack([exact.rows(component, rows) for component in exact.evaluators])
     is_square = matrix.ncols() == len(span)
-    return matrix if is_square and np.linalg.cond(_floats(matrix)) < _WORST_CONDITION else None
-
-
-def _as_flint(outputs: Sequence[sp.Expr], symbols: Sequence[sp.Expr]) -> list[fmpq_mpoly] | None:
-    ring, places = fmpq_mpoly_ctx.get(("x", len(symbols))), {s: n for n, s in enumerate(symbols)}
-    found = []
-    for value in outputs:
-        terms: dict[tuple[int, ...], fmpq] = {}
-        for constant, factors in polynomial_terms(value):
-            if not constant.is_Rational or any(base not in places for base, _ in factors):
-                return None
-            exponents = [0] * len(symbols)
-            for base, exponent in factors:
-                exponents[places[base]] += exponent
-            terms[tuple(exponents)] = terms.get(tuple(exponents), 0) + to_fmpq(constant)
-        found.append(ring.from_dict(terms))
-    return found
+    return matrix if is_square and np.linalg.cond(_floats(matrix)) < WORST_CONDITION else None
 
 
 def _in_blocks(
@@ -98,7 +83,9 @@ def _in_blocks(
     changes = [None if x.element is None else _block_coordinates(tuple(x.span)) for x in operands]
     if all(change is None for change in changes):
         return
-    if not (polynomials := _as_flint(outputs, [s for x in operands for s in x.symbols])):
+    bases = [symbol for x in operands for symbol in x.symbols]
+    polynomials = [p for value in outputs if (p := as_flint(value, bases)) is not None]
+    if len(polynomials) < len(outputs):
         return
     (symbols, inputs), unknowns = _start(operands), iter(polynomials[0].context().gens())
     builder, images, values = symbols.builder, list[fmpq_mpoly](), list[Value]()
@@ -145,6 +132,8 @@ def _by_division(
             continue
         if not used <= x.free_symbols or any(v.has(sp.Function) for v in outputs.values()):
             continue
+        if result is not None and not any(map(has_denominator, outputs.values())):
+            continue
         point = {symbol: sp.Integer(rng.randint(1, 99)) for symbol in operand.symbols}
         sample, values = x.subs(point), {k: v.xreplace(point) for k, v in outputs.items()}
         if not all(value.is_finite for value in values.values()):
@@ -160,7 +149,7 @@ def _by_division(
                 is_likely = Element(x.algebra, values) * sample == 1
                 if is_likely and x.inverse() == result:
                     found = Division(x.algebra).inverse(symbols, coefficients)
-                    how = "by the blocks' inverse, which is nan if singular to within rounding"
+                    how = "by an inverse with pivoting, which is nan if singular to within rounding"
                     yield symbols.builder.program([found[k] for k in outputs]), how
 
 
@@ -169,9 +158,14 @@ def cheapest_route(
 ) -> Route:
     symbols, _ = _start(operands)
     values = list(outputs.values())
-    direct = symbols.builder.program(symbols.values(values), result is None)
+    factored = refactored(values)
+    direct = symbols.builder.program(symbols.values(factored), result is None)
     routes = [(direct, "from its coefficients")]
-    if direct.cost > _CHEAP:
+    # Pivoting is more accurate and sees singular input, so it may cost more.
+    for route in _by_division(operands, outputs, result):
+        if route[0].cost < _DEARER * direct.cost + 2 * _CHEAP:
+            return route
+    if direct.cost > _CHEAP and factored == values:
         span = () if result is None else tuple(result.algebra.basis[k] for k in outputs)
-        routes += chain(_in_blocks(operands, values, span), _by_division(operands, outputs, result))
+        routes += _in_blocks(operands, values, span)
     return min(routes, key=lambda route: route[0].cost)

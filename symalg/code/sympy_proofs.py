@@ -113,26 +113,38 @@ words = spanning_words()
 print(f"The algebra has dimension at most {DIMENSION}.")
 '''
 
-ISOMORPHISM = """
+ISOMORPHISM = '''
+def trace(side, matrices, word):
+    product = diag(*[1] * side)
+    for letter in word:
+        product = (product * matrices[ord(letter) - 97]).expand()
+    return product.trace()
+
+
+def is_nonzero(number):
+    """Floats only skip what is not worth trying. The minimal polynomial decides."""
+    parts = [number] if number.has(CRootOf) else number.as_real_imag()
+    likely = (part for part in parts if abs(part.evalf(50)) > 1e-100)
+    return any(minimal_polynomial(part, polys=True).TC() != 0 for part in likely)
+
+
 # Irreducible complex representations with different characters are onto their direct sum.
-characters = []
-for (field, side, _), block in zip(BLOCKS, blocks):
+irreducibles = []
+for (field, side, matrices), block in zip(BLOCKS, blocks):
     check(block.rank(words) == side**2, "each block is irreducible")
     turn = diag(*[Matrix([[0, 1], [-1, 0]])] * (side // 2)) if field == "H" else diag(*[1] * side)
     turn = DomainMatrix.from_Matrix(turn).convert_to(block.field).to_dense()
     for matrix, conjugate in zip(block.matrices, block.conjugates):
         check(field == "C" or matrix * turn == turn * conjugate, f"the entries are in {field}")
-    traces = (sum(block.word(word).diagonal(), block.field.zero) for word in words)
-    characters.append([block.field.to_sympy(trace) for trace in traces])
-    characters += [[value.conjugate() for value in characters[-1]]] * (field == "C")
-for k, first in enumerate(characters):
-    for second in characters[:k]:
-        differences = (a - b for a, b in zip(first, second) if a != b)
-        is_nonzero = (minimal_polynomial(d, polys=True).TC() != 0 for d in differences)
-        check(any(is_nonzero), "no two blocks are alike, or conjugate")
-check(sum(values[0] ** 2 for values in characters) == DIMENSION, "the dimensions agree")
+    irreducibles += [(side, matrices)]
+    irreducibles += [(side, [m.conjugate() for m in matrices])] * (field == "C")
+for k, first in enumerate(irreducibles):
+    for second in irreducibles[:k]:
+        differences = (trace(*first, word) - trace(*second, word) for word in words)
+        check(any(map(is_nonzero, differences)), "no two blocks are alike, or conjugate")
+check(sum(side**2 for side, _ in irreducibles) == DIMENSION, "the dimensions agree")
 print("It is onto matrices of that dimension, so it is an isomorphism.")
-"""
+'''
 
 INJECTIVE = """
 # Words are independent over the reals if, beside their conjugates, they are over the complexes.

@@ -254,3 +254,34 @@ def test_names_that_a_language_keeps_for_itself(name, language):
     with pytest.raises(sa.InputError, match="reserved"):
         sa.codegen(f, language)
     assert f"my_{name}(" in sa.codegen(f, language, prefix="my_")
+
+
+@pytest.mark.parametrize(
+    ("factor", "point"),
+    [
+        (1 / (T - U) ** 3, (1000.001, 1000)),
+        ((T - U) ** 2, (1e8 + 1, 1e8)),
+        ((T - 1) ** 20 * U, (1.1, 1)),
+        (sp.exp(-((T - U) ** 2)), (19, 19)),
+        (sp.exp(-((T - 30) ** 2)), (30.5, 0)),
+        (sp.prod(T - k for k in range(1, 21)), (15.5, 0)),
+    ],
+)
+def test_factors_that_the_element_multiplied_out(factor, point):
+    f = in_numpy(sa.lambdify([V, T, U], factor * V))
+    expected = float(factor.subs(dict(zip((T, U), map(sp.Rational, point)))))
+    assert np.allclose(f([1, 2, 3], *point) / expected, [1, 2, 3], rtol=1e-13)
+
+
+def test_small_inverses_are_guarded_too():
+    def inverse(A):
+        return in_numpy(sa.lambdify(*of(A.generic("x"), sa.Element.inverse)))
+
+    assert np.isnan(inverse(sa.clifford(2))([0.5, 0.3, 0.4, 0])).all()
+    assert np.isclose(inverse(sa.circulant(3))([1.000001, 1, 1])[0], 666666.7778, rtol=1e-8)
+    assert np.isclose(inverse(H)([1e200, 0, 0, 0])[0] * 1e200, 1)
+    assert sa.lambdify(*of(CGA.generic("v", CGA.blades(1)), sa.Element.inverse)).operations < 20
+
+
+def test_a_nan_is_not_lost_in_a_maximum():
+    assert np.isnan(in_numpy(sa.lambdify([T, U], sp.Max(T, U)))([np.nan, 1], [1, np.nan])).all()

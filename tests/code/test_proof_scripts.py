@@ -17,6 +17,7 @@ SOURCES = {
     "presented group": sa.from_relations("a b", "a^4 = b^2 = (ab)^3 = 1"),
     "permutations": sa.from_name("R[Q12]"),
     "simplified": sa.wedderburn(sa.from_name("R[D5]")).simplify(),
+    "cyclic": sa.circulant(7),
     "cube root": sa.from_relations("x", "x^3 = 2"),
     "irrational relations": sa.from_relations("x y", "x^2 = sqrt(2), y^2 = -1, xy = -yx"),
     "table": sa.from_table(constants(H), names=['"""', "\nimport os", "a", "\\"]),

@@ -213,3 +213,23 @@ def test_a_saved_claim_that_is_false_is_refused(tmp_path):
     path.write_text(path.read_text().replace('[0, 0, 1, ["1"]]', '[0, 0, 1, ["2"]]'))
     with pytest.raises(sa.InputError, match="verified map"):
         sa.codegen(sa.load(path), "c")
+
+
+def test_badly_scaled_bases_keep_their_digits():
+    def functions(A):
+        exec(sa.codegen(A, "numpy", dtype="float32", extra=["inverse"]), code := {})
+        return code["multiply"], code["inverse"]
+
+    multiply, _ = functions(sa.clifford(metric=sp.diag(299792458**2, -1, -1, -1)))
+    assert multiply(np.eye(16)[0], np.arange(16)).tolist() == list(range(16))
+    _, inverse = functions(sa.from_relations("x", "x^2 = 1/10^20"))
+    assert np.allclose(inverse([2, 1]), [0.5, -0.25]) and np.isnan(inverse([1e-10, 1])).all()
+    _, inverse = functions(sa.from_relations("x", "x^2 = a", parameters="a"))
+    assert np.allclose(inverse([1e-3, 1e4], 0), [1e3, -1e10]) and np.isnan(inverse([0, 1], 0)).all()
+
+
+def test_singular_input_with_parameters():
+    exec(sa.codegen(HECKE, "numpy", extra=["inverse"]), code := {})
+    x, y = np.random.default_rng(0).normal(size=(2, 2000, 6))
+    x = code["multiply"](code["multiply"](x, floats(HECKE("s + 1")), 0.7), y, 0.7)
+    assert np.isnan(code["inverse"](x, 0.7)).mean() > 0.99
