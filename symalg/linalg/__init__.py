@@ -4,20 +4,37 @@ Every function takes a `Matrix`, a batch, a single `Element` or a numpy-quaterni
 """
 
 from .decompositions import cholesky, eigh, qr, svd
+from .determinants import det, lu, slogdet, trace
 from .jacobi.rotations import givens_rotation, shift_matrix
 from .matrix_functions import expm, logm, sqrtm
-from .norms import norm
-from .results import EighResult, Info, PolarResult, QRResult, SVDResult
-from .solvers import inv, lstsq, pinv, solve
+from .norms import cond, norm
+from .results import (
+    EighResult,
+    EigResult,
+    Info,
+    LUResult,
+    PolarResult,
+    QRResult,
+    SchurResult,
+    SlogdetResult,
+    SVDResult,
+)
+from .solvers import inv, lstsq, null_space, pinv, solve, solve_triangular
 from .spectral import eigvalsh, low_rank, matrix_rank, polar, svdvals
 
 __all__ = [
+    "EigResult",
     "EighResult",
     "Info",
+    "LUResult",
     "PolarResult",
     "QRResult",
     "SVDResult",
+    "SchurResult",
+    "SlogdetResult",
     "cholesky",
+    "cond",
+    "det",
     "eigh",
     "eigvalsh",
     "expm",
@@ -26,14 +43,19 @@ __all__ = [
     "logm",
     "low_rank",
     "lstsq",
+    "lu",
     "matrix_rank",
     "norm",
+    "null_space",
     "pinv",
     "polar",
     "qr",
     "shift_matrix",
+    "slogdet",
     "solve",
+    "solve_triangular",
     "sqrtm",
     "svd",
     "svdvals",
+    "trace",
 ]

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
-from ..base.arguments import choice
+from ..base.arguments import choice, integer
 from ..base.errors import ConvergenceError, InputError, LinearAlgebraError
-from ..numeric.creation import Sizes
+from ..maps.float_maps import FloatArray
+from ..numeric.arithmetic import has_blocks
+from ..numeric.creation import Seed, Sizes
 from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import is_lazy, run
 from ..numeric.matrix import Matrix
 from ..numeric.stacks import to_embedded
 from .by_blocks import factors as block_factors
+from .by_blocks import leading
 from .by_blocks.checks import require_hermitian
 from .jacobi import driver as jacobi
 from .jacobi.beta import Beta, Norm
@@ -33,6 +36,7 @@ from .operands import (
 )
 from .polynomial import dft
 from .results import EighResult, Info, QRResult, SVDResult
+from .spectral import svdvals
 
 _RESULTS = {"qr": QRResult, "svd": SVDResult, "eigh": EighResult}
 
@@ -104,6 +108,39 @@ def _symmetrised(M: AnyMatrix) -> AnyMatrix:
     return (M + M.H) / 2  # type: ignore[operator]
 
 
+def _over_dual_numbers(
+    kind: str, M: Matrix, complete: bool, choices: _Choices
+) -> tuple[list[Matrix], Info] | None:
+    if choices.isomorphism is not None or has_blocks(M.algebra):
+        return None
+    from .dual import driver
+
+    return driver.decompose(kind, M, complete)
+
+
+def _leading(
+    given: AnyOperand, k: int, rng: Seed, method: str, choices: _Choices
+) -> tuple[list[AnyOperand], Info]:
+    M = as_matrix(given, "svd with k=")
+    if _method(M, method, choices) != "wedderburn":
+        raise InputError("k= goes with the default method. Slice the factors of the others.")
+    if integer(k, "k") > min(M.shape[-2:]):
+        raise InputError(f"k must be at most {min(M.shape[-2:])} for shape {M.shape}; got {k}.")
+    maps, seed = (
+        star_maps(M, "svd", choices.isomorphism),
+        int(np.random.default_rng(rng).integers(2**62)),
+    )
+    kernel = partial(leading.svd, maps, k=int(k), seed=seed, tol=non_negative(choices.tol, "tol"))
+    *arrays, residuals, errors = run(kernel, M.coefficients)
+    info = Info(
+        "randomised", note="The errors of a lazy matrix are not known before it is computed."
+    )
+    if not is_lazy(errors):
+        residual, error = (float(np.max(values, initial=0)) for values in (residuals, errors))
+        info = Info("randomised", residual=residual, reconstruction_error=error)
+    return [in_form_of(given, Matrix(M.algebra, array)) for array in arrays], info
+
+
 def _decompose(
     kind: str, given: AnyOperand, complete: bool, method: str, choices: _Choices
 ) -> tuple[list[AnyOperand], Info]:
@@ -125,6 +162,8 @@ def _decompose(
         factors, info = _by_jacobi(M, settings, choices)
     elif isinstance(M, LaurentMatrix):
         factors, info = dft.decompose(kind, kernel, M, choices.points)
+    elif found := _over_dual_numbers(kind, M, complete, choices):
+        factors, info = found
     else:
         arrays = run(partial(kernel, star_maps(M, kind, choices.isomorphism)), M.coefficients)
         factors, info = [Matrix(M.algebra, array) for array in arrays], Info(method)
@@ -138,6 +177,34 @@ def _decompose(
     return [in_form_of(given, factor) for factor in factors], info
 
 
+@overload
+def qr(  # type: ignore[overload-overlap]
+    M: AnyOperand,
+    mode: Literal["r"],
+    method: str = ...,
+    tol: float | None = ...,
+    *,
+    isomorphism: GivenMap | None = ...,
+    beta: Beta | None = ...,
+    norm: Norm | None = ...,
+    safeguard: bool = ...,
+    trim: float | None = ...,
+    points: Sizes | None = ...,
+) -> AnyOperand: ...
+@overload
+def qr(
+    M: AnyOperand,
+    mode: str = ...,
+    method: str = ...,
+    tol: float | None = ...,
+    *,
+    isomorphism: GivenMap | None = ...,
+    beta: Beta | None = ...,
+    norm: Norm | None = ...,
+    safeguard: bool = ...,
+    trim: float | None = ...,
+    points: Sizes | None = ...,
+) -> QRResult[AnyOperand]: ...
 def qr(
     M: AnyOperand,
     mode: str = "reduced",
@@ -150,7 +217,7 @@ def qr(
     safeguard: bool = False,
     trim: float | None = None,
     points: Sizes | None = None,
-) -> QRResult[AnyOperand]:
+) -> QRResult[AnyOperand] | AnyOperand:
     """``Q, R`` with ``M = Q @ R``, Q having orthonormal columns and R upper triangular.
 
     Through the isomorphism R is exactly triangular, and each block's diagonal is real and
@@ -159,8 +226,8 @@ def qr(
     Parameters
     ----------
     M : Matrix or LaurentMatrix
-    mode : {"reduced", "complete"}
-        "complete" gives a square Q, the paper's form.
+    mode : {"reduced", "complete", "r"}
+        "complete" gives a square Q, the paper's form, and "r" the reduced R alone.
     method, tol, isomorphism, beta, norm, safeguard, trim, points
         As in `svd`.
 
@@ -171,11 +238,46 @@ def qr(
     >>> sa.linalg.norm(Q @ R - M) < 1e-13
     True
     """
-    complete = choice(mode, "mode", ("reduced", "complete")) == "complete"
+    complete = choice(mode, "mode", ("reduced", "complete", "r")) == "complete"
     choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
-    return QRResult(*_decompose("qr", M, complete, method, choices))
+    result = QRResult(*_decompose("qr", M, complete, method, choices))
+    return result.R if mode == "r" else result
 
 
+@overload
+def svd(
+    M: AnyOperand,
+    full_matrices: bool = ...,
+    method: str = ...,
+    tol: float | None = ...,
+    *,
+    isomorphism: GivenMap | None = ...,
+    beta: Beta | None = ...,
+    norm: Norm | None = ...,
+    safeguard: bool = ...,
+    trim: float | None = ...,
+    points: Sizes | None = ...,
+    compute_uv: Literal[True] = ...,
+    k: int | None = ...,
+    rng: Seed = ...,
+) -> SVDResult[AnyOperand]: ...
+@overload
+def svd(
+    M: AnyOperand,
+    full_matrices: bool = ...,
+    method: str = ...,
+    tol: float | None = ...,
+    *,
+    isomorphism: GivenMap | None = ...,
+    beta: Beta | None = ...,
+    norm: Norm | None = ...,
+    safeguard: bool = ...,
+    trim: float | None = ...,
+    points: Sizes | None = ...,
+    compute_uv: Literal[False],
+    k: int | None = ...,
+    rng: Seed = ...,
+) -> tuple[FloatArray, ...]: ...
 def svd(
     M: AnyOperand,
     full_matrices: bool = True,
@@ -188,7 +290,10 @@ def svd(
     safeguard: bool = False,
     trim: float | None = None,
     points: Sizes | None = None,
-) -> SVDResult[AnyOperand]:
+    compute_uv: bool = True,
+    k: int | None = None,
+    rng: Seed = 0,
+) -> SVDResult[AnyOperand] | tuple[FloatArray, ...]:
     """``U, S, Vh`` with ``M = U @ S @ Vh``, U and Vh unitary and S a diagonal matrix.
 
     Through the isomorphism S is exactly diagonal, and within each block it is real,
@@ -220,6 +325,14 @@ def svd(
         most `tol` in the reconstruction.
     points : int or tuple of int, optional
         The DFT's grid; by default about four times the lags.
+    compute_uv : bool
+        If False, only the values, as `svdvals` gives them.
+    k : int, optional
+        Only the leading k triplets, by a randomised method: U has k columns and Vh k rows. They
+        are approximate unless the values fall off, and `info` has the errors. With `tol`, blocks
+        whose residual is above it are decomposed in full.
+    rng : int or numpy.random.Generator
+        The seed for `k`.
 
     Raises
     ------
@@ -238,7 +351,18 @@ def svd(
     if not isinstance(full_matrices, bool | np.bool_ | int):
         raise InputError(f"full_matrices must be True or False; got {full_matrices!r}.")
     choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
-    return SVDResult(*_decompose("svd", M, bool(full_matrices), method, choices))
+    if compute_uv and k is None:
+        return SVDResult(*_decompose("svd", M, bool(full_matrices), method, choices))
+    if compute_uv and k is not None:
+        return SVDResult(*_leading(M, k, rng, method, choices))
+    X = as_matrix(M, "svd with compute_uv=False")
+    if _method(X, method, choices) != "wedderburn" or not has_blocks(X.algebra):
+        raise InputError(
+            "compute_uv=False gives real arrays, by the default method over a semisimple algebra. "
+            "Here take svd(M).S."
+        )
+    X = X if k is None else _leading(X, k, rng, method, choices)[0][1]
+    return svdvals(X, isomorphism=isomorphism)
 
 
 def eigh(

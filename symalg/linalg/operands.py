@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, InputTypeError
-from ..core.algebra import require_no_parameters
+from ..core.algebra import Algebra, ElementLike, require_no_parameters
 from ..core.definition import definition_of
 from ..core.element import Element
 from ..families.named_algebras import quaternions
@@ -28,6 +29,7 @@ AnyMatrix: TypeAlias = Matrix | LaurentMatrix
 Finite: TypeAlias = Matrix | Element | NDArray[np.generic]
 Operand = TypeVar("Operand", bound=Finite)
 AnyOperand = TypeVar("AnyOperand", bound=Finite | LaurentMatrix)
+Vector: TypeAlias = "Sequence[ElementLike | complex] | np.ndarray"
 GivenMap: TypeAlias = Isomorphism | Homomorphism
 
 
@@ -83,12 +85,52 @@ def star_maps(M: Matrix, name: str, isomorphism: GivenMap | None = None) -> Floa
     return maps
 
 
-def right_side(M: Matrix, given: Finite, name: str) -> Matrix:
-    if not isinstance(B := _converted(given), Matrix):
-        raise InputTypeError(f"The right side of {name} must be a matrix over {M.algebra}.")
+def is_vector(value: object) -> bool:
+    """A flat list of entries, or a NumPy array with one axis."""
+    if isinstance(value, list | tuple):
+        return not any(isinstance(x, list | tuple | np.ndarray | BaseMatrix) for x in value)
+    return isinstance(value, np.ndarray) and value.ndim == 1
+
+
+def as_column(algebra: Algebra, vector: Vector) -> Matrix:
+    if isinstance(vector, np.ndarray) and (
+        has_quaternion_dtype(vector) or vector.dtype.kind == "c"
+    ):
+        return matrix(algebra, vector[:, None])
+    if isinstance(vector, np.ndarray) and vector.dtype.kind in "fiub":
+        unit = float_coefficients(
+            algebra.one, np.float32 if vector.dtype == np.float32 else np.float64
+        )
+        return matrix(algebra, vector[:, None, None] * unit)
+    return matrix(algebra, [[entry] for entry in vector] or np.zeros((0, 1, algebra.dim)))
+
+
+def _holds_coefficients(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "fiub"
+
+
+def right_side(M: Matrix, given: Finite | Vector, name: str) -> Matrix:
+    B: object = given
+    if is_vector(given):
+        B = as_column(M.algebra, cast(Vector, given))
+    elif _holds_coefficients(given) and np.shape(cast(ArrayLike, given))[1] == M.algebra.dim:
+        B = matrix(M.algebra, np.asarray(given)[:, None])
+    if not isinstance(B := _converted(cast(Finite, B)), Matrix):
+        raise InputTypeError(
+            f"The right side of {name} must be a matrix over {M.algebra}, a list of entries, or "
+            f"the coefficients of a vector with shape ({M.shape[-2]}, {M.algebra.dim})."
+        )
     require_same_algebra(M, B, "solve")
     if B.shape[-2] != M.shape[-2]:
         raise InputError(
             f"{name} needs as many rows on both sides; got shapes {M.shape} and {B.shape}."
         )
     return B
+
+
+def as_solution(M: AnyOperand, B: Finite | Vector, X: Matrix) -> AnyOperand | np.ndarray:
+    """A vector that came as an array of quaternions or coefficients goes back as one."""
+    if _holds_coefficients(B):
+        return X.coefficients[..., 0, :]
+    is_array = has_quaternion_dtype(B) or isinstance(M, np.ndarray)
+    return X.to_quaternion_array()[..., 0] if is_array and is_vector(B) else in_form_of(M, X)

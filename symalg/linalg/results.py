@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self, TypeVar
 
+from ..maps.float_maps import FloatImage
 from ..numeric.base_matrix import BaseMatrix
 from ..numeric.matrix import Matrix
 from ..text.html_tables import html_text
@@ -23,7 +24,8 @@ class Info:
     tol : float
         Jacobi's ε.
     residual : float
-        The largest entry that should be zero, in Jacobi's norm.
+        The largest entry that should be zero, in Jacobi's norm. For ``svd(k=)``, the largest
+        ‖M v − σ u‖ in any block, which is how far a σ can be from some singular value.
     converged : bool
         False only on the factors inside a `ConvergenceError`.
     trimmed : float
@@ -31,12 +33,16 @@ class Info:
     reconstruction_error, unitarity_error : float
         Laurent: ‖M − product‖ and the largest ‖UᴴU − I‖ of the factors as returned, by true
         convolution and in the norm of all coefficients. For the DFT they measure how far the
-        result is from a Laurent factorisation between the grid points.
+        result is from a Laurent factorisation between the grid points. ``svd(k=)`` gives the first
+        too, as the largest of a batch.
     points : tuple of int
         The DFT's grid.
     grid_error : float
         ‖M − product‖ modulo z^points − 1.
     note : str
+    gap : float
+        Over dual numbers: the least relative gap between unequal values. The dual parts of the
+        vectors magnify errors by its reciprocal.
     """
 
     method: str
@@ -52,6 +58,7 @@ class Info:
     points: tuple[int, ...] | None = None
     grid_error: float | None = None
     note: str | None = None
+    gap: float | None = None
 
     def __repr__(self) -> str:
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -116,12 +123,52 @@ class SVDResult(Factors[Part]):
     Vh: Part
 
 
-class EighResult(Factors[Part]):
-    """``W, V`` with ``M = V @ W @ V.H``, and `info`."""
-
+class _Eigenpairs(Factors[Part]):
     _fields = ("W", "V")
     W: Part
     V: Part
+
+    @property
+    def eigenvalues(self) -> Part:
+        """NumPy's name for W, the diagonal matrix. For arrays, use `eigvalsh` or `eigvals`."""
+        return self.W
+
+    @property
+    def eigenvectors(self) -> Part:
+        """NumPy's name for V."""
+        return self.V
+
+
+class EighResult(_Eigenpairs[Part]):
+    """``W, V`` with ``M = V @ W @ V.H``, and `info`."""
+
+
+class EigResult(_Eigenpairs[Part]):
+    """``W, V`` with ``M @ V = V @ W``, and `info`."""
+
+
+class SchurResult(Factors[Part]):
+    """``T, Z`` with ``M = Z @ T @ Z.H``, and `info`."""
+
+    _fields = ("T", "Z")
+    T: Part
+    Z: Part
+
+
+class LUResult(Factors[Part]):
+    """``P, L, U`` with ``M = P @ L @ U``, and `info`."""
+
+    _fields = ("P", "L", "U")
+    P: Part
+    L: Part
+    U: Part
+
+
+class SlogdetResult(NamedTuple):
+    """``sign, logabsdet``, each with one value per block."""
+
+    sign: tuple[FloatImage, ...]
+    logabsdet: tuple[FloatImage, ...]
 
 
 class PolarResult(Factors[Part]):

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from typing import overload
 
 import numpy as np
 
-from ..core.algebra import Algebra
+from ..base.errors import InputError
+from ..core.algebra import Algebra, ElementLike
+from ..core.element import Element
+from ..maps.float_maps import FloatMaps
 from ..maps.homomorphism import images_of, quotient_map
-from ..numeric.arithmetic import block_maps, float_coefficients, has_blocks, regular_maps
-from ..numeric.lazy import run
+from ..numeric.arithmetic import (
+    block_maps,
+    faithful_maps,
+    float_coefficients,
+    has_blocks,
+    regular_maps,
+)
+from ..numeric.base_matrix import real_number
+from ..numeric.lazy import is_lazy, run
 from ..numeric.matrix import Matrix
-from .by_blocks import solvers, spectral
+from .by_blocks import solvers, spectral, triangular
 from .operands import (
     Finite,
     Operand,
+    Vector,
     as_matrix,
+    as_solution,
     in_form_of,
     non_negative,
     require_square,
@@ -26,18 +39,27 @@ from .operands import (
 
 
 @lru_cache(maxsize=16)
+def modulo_radical(algebra: Algebra) -> tuple[FloatMaps, np.ndarray]:
+    """The maps of the semisimple quotient, and the matrix that takes coefficients there."""
+    onto = quotient_map(algebra)
+    assert onto.codomain is not None
+    images = images_of(onto).of_basis
+    return block_maps(onto.codomain), np.array([float_coefficients(image) for image in images])
+
+
+@lru_cache(maxsize=16)
 def _solver(algebra: Algebra) -> Callable[..., np.ndarray]:
     if has_blocks(algebra):
         return partial(solvers.solve, block_maps(algebra))
-    onto = quotient_map(algebra)
-    projection = np.array([float_coefficients(image) for image in images_of(onto).of_basis])
-    assert onto.codomain is not None
-    return partial(
-        solvers.solve_with_radical,
-        regular_maps(algebra),
-        block_maps(onto.codomain),
-        projection,
-    )
+    return partial(solvers.solve_with_radical, regular_maps(algebra), *modulo_radical(algebra))
+
+
+def _cut_off(rtol: float | None, rcond: float | None) -> float | None:
+    if rtol is not None and rcond is not None:
+        raise InputError("rcond is another name for rtol. Give only one.")
+    if rcond is not None and real_number(rcond) == -1:
+        return None  # NumPy's way to ask for the default
+    return non_negative(rtol, "rtol") if rcond is None else non_negative(rcond, "rcond")
 
 
 def inv(M: Operand) -> Operand:
@@ -57,12 +79,19 @@ def inv(M: Operand) -> Operand:
     return in_form_of(M, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients)))
 
 
-def solve(M: Operand, B: Finite) -> Operand:
+@overload
+def solve(M: Operand, B: np.ndarray) -> np.ndarray: ...
+@overload
+def solve(M: Operand, B: Matrix | Element | Sequence[ElementLike | complex]) -> Operand: ...
+def solve(M: Operand, B: Finite | Vector) -> Operand | np.ndarray:
     """The X with ``M @ X = B``, over any finite-dimensional algebra.
 
     Parameters
     ----------
-    M, B : Matrix
+    M : Matrix
+    B : Matrix or vector
+        A vector is a flat list or array of entries, which gives a column. A numpy-quaternion
+        vector, or its coefficients with shape ``(n, dim)``, gives the same kind of array.
 
     Raises
     ------
@@ -71,25 +100,39 @@ def solve(M: Operand, B: Finite) -> Operand:
     """
     X = as_matrix(M, "solve")
     require_square(X, "solve")
-    B = right_side(X, B, "solve")
-    return in_form_of(M, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients, B.coefficients)))
+    right = right_side(X, B, "solve").coefficients
+    return as_solution(M, B, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients, right)))
 
 
-def pinv(M: Operand, rtol: float | None = None) -> Operand:
+def pinv(M: Operand, rtol: float | None = None, *, rcond: float | None = None) -> Operand:
     """The Moore–Penrose pseudoinverse.
 
     Parameters
     ----------
     M : Matrix
-    rtol : float, optional
-        The cut-off, as in `matrix_rank`.
+    rtol, rcond : float, optional
+        Two names for the cut-off, as in `matrix_rank`.
     """
     X = as_matrix(M, "pinv")
-    kernel = partial(spectral.pinv, star_maps(X, "pinv"), rtol=non_negative(rtol, "rtol"))
+    kernel = partial(spectral.pinv, star_maps(X, "pinv"), rtol=_cut_off(rtol, rcond))
     return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients)))
 
 
-def lstsq(M: Operand, B: Finite, rtol: float | None = None) -> Operand:
+@overload
+def lstsq(
+    M: Operand, B: np.ndarray, rtol: float | None = ..., *, rcond: float | None = ...
+) -> np.ndarray: ...
+@overload
+def lstsq(
+    M: Operand,
+    B: Matrix | Element | Sequence[ElementLike | complex],
+    rtol: float | None = ...,
+    *,
+    rcond: float | None = ...,
+) -> Operand: ...
+def lstsq(
+    M: Operand, B: Finite | Vector, rtol: float | None = None, *, rcond: float | None = None
+) -> Operand | np.ndarray:
     """The least-squares solution X of ``M @ X = B`` that has the smallest norm.
 
     Unlike NumPy's, it returns X alone, so ``lstsq(M, B)[0]`` is the first row of X. And both the
@@ -98,11 +141,89 @@ def lstsq(M: Operand, B: Finite, rtol: float | None = None) -> Operand:
 
     Parameters
     ----------
-    M, B : Matrix
-    rtol : float, optional
-        The cut-off, as in `matrix_rank`.
+    M : Matrix
+    B : Matrix or vector
+        As in `solve`.
+    rtol, rcond : float, optional
+        Two names for the cut-off, as in `matrix_rank`.
     """
     X = as_matrix(M, "lstsq")
-    kernel = partial(spectral.pinv, star_maps(X, "lstsq"), rtol=non_negative(rtol, "rtol"))
-    B = right_side(X, B, "lstsq")
-    return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients, B.coefficients)))
+    kernel = partial(spectral.pinv, star_maps(X, "lstsq"), rtol=_cut_off(rtol, rcond))
+    right = right_side(X, B, "lstsq").coefficients
+    return as_solution(M, B, Matrix(X.algebra, run(kernel, X.coefficients, right)))
+
+
+@overload
+def solve_triangular(
+    M: Operand, B: np.ndarray, trans: int | str = ..., lower: bool = ..., unit_diagonal: bool = ...
+) -> np.ndarray: ...
+@overload
+def solve_triangular(
+    M: Operand,
+    B: Matrix | Element | Sequence[ElementLike | complex],
+    trans: int | str = ...,
+    lower: bool = ...,
+    unit_diagonal: bool = ...,
+) -> Operand: ...
+def solve_triangular(
+    M: Operand,
+    B: Finite | Vector,
+    trans: int | str = 0,
+    lower: bool = False,
+    unit_diagonal: bool = False,
+) -> Operand | np.ndarray:
+    """The X with ``M @ X = B`` for a triangular M, by substitution. Arguments follow SciPy's.
+
+    Parameters
+    ----------
+    M : Matrix
+        Its other triangle is not read.
+    B : Matrix or vector
+        As in `solve`.
+    trans : {0, 1, 2, "N", "T", "C"}
+        Solve with M, ``M.T`` or ``M.H``.
+    lower, unit_diagonal : bool
+        Which triangle holds M, and whether its diagonal is taken as 1.
+
+    Raises
+    ------
+    NotInvertibleError
+        If a diagonal entry is singular; it names the block and the batch index.
+    """
+    X = as_matrix(M, "solve_triangular")
+    require_square(X, "solve_triangular")
+    if isinstance(trans, bool) or trans not in (0, 1, 2, "N", "T", "C"):
+        raise InputError(f'trans must be 0, 1, 2, "N", "T" or "C"; got {trans!r}.')
+    right, array = right_side(X, B, "solve_triangular").coefficients, X.coefficients
+    if trans not in (0, "N"):
+        array, lower = array.swapaxes(-3, -2) if trans in (1, "T") else X.H.coefficients, not lower
+    invert = None if unit_diagonal else _solver(X.algebra)
+    kernel = partial(triangular.solve, faithful_maps(X.algebra), invert, bool(lower))
+    return as_solution(M, B, Matrix(X.algebra, run(kernel, array, right)))
+
+
+def null_space(M: Operand, rcond: float | None = None, *, rtol: float | None = None) -> Operand:
+    """A matrix N whose columns generate all solutions of ``M @ x = 0``.
+
+    They are orthonormal over ℝ, ℂ and ℍ. In general each block has its own nullity: its columns
+    are orthonormal, and then zero up to the largest nullity of any block or member of the batch.
+    So ``N @ N.H`` is the projection onto the null space. A lazy N is padded to a square.
+
+    Parameters
+    ----------
+    M : Matrix
+    rcond, rtol : float, optional
+        Two names for the cut-off, as in `matrix_rank`.
+
+    Examples
+    --------
+    >>> sa.linalg.null_space(sa.matrix(sa.quaternions(), [["1", "i", "j"]])).shape
+    (3, 2)
+    """
+    X = as_matrix(M, "null_space")
+    kernel = partial(spectral.null_space, star_maps(X, "null_space"), rtol=_cut_off(rtol, rcond))
+    array = run(kernel, X.coefficients)
+    if not is_lazy(array):
+        used = array.any(axis=(*range(array.ndim - 2), -1))
+        array = array[..., : int(used.sum()), :]
+    return in_form_of(M, Matrix(X.algebra, array))

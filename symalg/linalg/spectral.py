@@ -29,7 +29,7 @@ from .operands import (
 from .results import Info, PolarResult
 
 
-def _per_block(stacks: Sequence[np.ndarray], axis: int) -> tuple[np.ndarray, ...]:
+def per_block(stacks: Sequence[np.ndarray], axis: int) -> tuple[np.ndarray, ...]:
     # The ellipsis keeps a single number an array.
     return tuple(np.moveaxis(s, axis, 0)[n, ...] for s in stacks for n in range(s.shape[axis]))
 
@@ -50,7 +50,7 @@ def svdvals(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatArr
     """
     X = as_matrix(M, "svdvals")
     maps = star_maps(X, "svdvals", isomorphism)
-    return _per_block(run(partial(factors.singular_values, maps), X.coefficients), -2)
+    return per_block(run(partial(factors.singular_values, maps), X.coefficients), -2)
 
 
 def eigvalsh(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatArray, ...]:
@@ -70,7 +70,7 @@ def eigvalsh(M: Finite, *, isomorphism: GivenMap | None = None) -> tuple[FloatAr
     X = as_matrix(M, "eigvalsh")
     maps = star_maps(X, "eigvalsh", isomorphism)
     require_square(X, "eigvalsh")
-    return _per_block(run(partial(factors.eigenvalues, maps), X.coefficients), -2)
+    return per_block(run(partial(factors.eigenvalues, maps), X.coefficients), -2)
 
 
 def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int, ...]:
@@ -94,7 +94,7 @@ def matrix_rank(M: Finite, rtol: float | None = None) -> tuple[int, ...]:
     """
     X = as_matrix(M, "matrix_rank")
     kernel = partial(spectral.ranks, star_maps(X, "matrix_rank"), rtol=non_negative(rtol, "rtol"))
-    ranks = _per_block(run(kernel, X.coefficients), -1)
+    ranks = per_block(run(kernel, X.coefficients), -1)
     # Typed for a single matrix: a batch gives arrays.
     return tuple(
         int(r) if isinstance(r, np.ndarray) and not r.ndim else cast(int, r) for r in ranks

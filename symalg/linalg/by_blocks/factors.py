@@ -20,7 +20,7 @@ from ...numeric.stacks import (
 from .checks import precision, refuse, require_hermitian
 
 
-def _lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+def lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
     q, r = np.linalg.qr(a, "complete" if complete else "reduced")
     signs = np.where(np.diagonal(r, 0, 1, 2).real < 0, -1.0, 1.0)
     # As real arrays, since NumPy would first make the signs complex.
@@ -58,7 +58,7 @@ def _factor(
 
 
 def qr(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
-    q, r = _factor(maps, to_stacks(maps, array), "qr", _lapack_qr, complete=complete)
+    q, r = _factor(maps, to_stacks(maps, array), "qr", lapack_qr, complete=complete)
     return from_stacks(maps, q), from_stacks(maps, r)
 
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...blocks.block import REAL_DIMENSION
-from ...maps.float_maps import FloatMaps
+from ...maps.float_maps import FloatMaps, FourierMaps
 from ...numeric.arithmetic import safe_norm
-from ...numeric.stacks import adjoint, embedded, from_embedded, to_embedded
+from ...numeric.stacks import adjoint, embedded, from_diagonals, from_embedded, to_embedded
 from .checks import overall, precision
 from .factors import singular_values, svd_stacks
 
@@ -108,3 +108,36 @@ def keep_best(maps: FloatMaps, array: np.ndarray, terms: int) -> np.ndarray:
     chosen = np.split(position < terms, np.cumsum([w.shape[-1] for w in weighted])[:-1], axis=-1)
     kept = [v * c.reshape(v.shape) for v, c in zip(spectrum.values, chosen)]
     return spectrum.combine(spectrum.u, kept, spectrum.vh)
+
+
+def null_space(maps: FloatMaps, array: np.ndarray, rtol: float | None) -> np.ndarray:
+    """Square, with each block's null vectors first and then zeros."""
+    _, values, vh = svd_stacks(maps, array, full=array.shape[-3] < array.shape[-2])
+    bases = []
+    for run, rows, kept in zip(maps.runs, vh, _significant(maps, array, values, rtol)):
+        axis = -3 if run.block.field == "H" else -2
+        is_null = np.arange(rows.shape[axis]) < rows.shape[axis] - kept.sum(axis=-1, keepdims=True)
+        bases.append(np.flip(rows, axis) * is_null.reshape(*is_null.shape, *[1] * (-1 - axis)))
+    return from_embedded(maps, [adjoint(rows) for rows in embedded(maps, bases)])
+
+
+def nuclear_weights(maps: FloatMaps) -> list[np.ndarray]:
+    """Per block, the squared coefficients of its unit over the number of its singular values."""
+    if isinstance(maps, FourierMaps):
+        return [np.full(run.repeats, run.block.dim / maps.dim) for run in maps.runs]
+    edges = np.cumsum([0, *(run.repeats for run in maps.runs)])
+    choices = np.split(np.eye(edges[-1]), edges[1:-1], axis=1)
+    diagonals = [np.repeat(c[..., None], r.block.size, -1) for c, r in zip(choices, maps.runs)]
+    squares = np.square(from_diagonals(maps, diagonals, 1, 1)).sum(axis=(1, 2, 3))
+    return [part / run.block.size for part, run in zip(np.split(squares, edges[1:-1]), maps.runs)]
+
+
+def nuclear_norm(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
+    pairs = zip(singular_values(maps, array), nuclear_weights(maps))
+    return np.sum([values.sum(axis=-1) @ weights for values, weights in pairs], axis=0)
+
+
+def reciprocal_condition(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
+    values = singular_values(maps, array)
+    least, most = -overall([-v.min(axis=-1) for v in values]), _largest_value(values)
+    return (least / np.where(most > 0, most, 1))[..., 0]
