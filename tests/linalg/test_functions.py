@@ -168,11 +168,12 @@ FUNCTIONS = [
 
 
 def outputs(name, M):
-    extra = {"solve": [M], "lstsq": [M], "low_rank": [1]}.get(name, [])
-    result = getattr(linalg, name)(M, *extra)
+    others = {"solve": [M], "lstsq": [M], "solve_triangular": [M], "solve_sylvester": [M, M]}
+    result = getattr(linalg, name)(M, *(others | {"low_rank": [1]}).get(name, []))
+    parts = sum(result, ()) if name == "slogdet" else result
+    parts = parts if isinstance(parts, tuple) else [parts]
     return [
-        getattr(part, "coefficients", part)
-        for part in (result if isinstance(result, tuple) else [result])
+        floats(x) if isinstance(x, sa.Element) else getattr(x, "coefficients", x) for x in parts
     ]
 
 
@@ -182,14 +183,15 @@ def test_batches_float32_and_empty_matrices(name):
     M = X @ X.H + sa.eye(MIXED, 2, dtype=np.float32)
     M = M / 100
     for whole, single in zip(outputs(name, M), outputs(name, M[1, 2]), strict=True):
-        assert whole.dtype == (int if name == "matrix_rank" else np.float32)
+        assert whole.real.dtype == (int if name == "matrix_rank" else np.float32)
         assert np.allclose(whole[1, 2], single, rtol=1e-4, atol=1e-4)
-    assert all(not np.any(part) for part in outputs(name, sa.zeros(MIXED, 0)))
+    if name not in ("cond", "det", "slogdet"):
+        assert all(not np.any(part) for part in outputs(name, sa.zeros(MIXED, 0)))
 
 
-def test_no_unitary_factors_with_a_radical():
+def test_no_unitary_factors_with_a_larger_radical():
     with pytest.raises(sa.NotSemisimpleError):
-        linalg.svd(sa.eye(DUAL_QUATERNIONS, 2))
+        linalg.svd(sa.eye(sa.clifford(1, 0, 2), 2))
 
 
 def test_blocks_of_the_exponential():

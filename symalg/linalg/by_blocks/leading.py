@@ -64,6 +64,19 @@ def _scaled_columns(a: np.ndarray, values: np.ndarray) -> np.ndarray:
     return a * values.reshape(len(a), 1, values.shape[1], *[1] * (a.ndim - 3))
 
 
+def _beyond(ring: _Commutative, basis: np.ndarray, block: np.ndarray) -> np.ndarray:
+    """Orthonormal columns that extend the basis so that it spans the block."""
+    fresh = block
+    for _ in range(3):
+        if basis.shape[2]:
+            fresh = fresh - ring.times(basis, ring.times(ring.adjoint(basis), fresh))
+        fresh = ring.basis(fresh)
+        if not basis.shape[2] or np.abs(ring.times(ring.adjoint(fresh), basis)).max() < 1e-15:
+            return fresh
+    # Householder's columns stay orthogonal even once the range of the matrix is used up.
+    return ring.basis(np.concatenate([basis, block], axis=2))[:, :, basis.shape[2] :]
+
+
 def _triplets(
     ring: _Commutative, a: np.ndarray, k: int, seed: int | None
 ) -> tuple[np.ndarray, ...]:
@@ -75,8 +88,7 @@ def _triplets(
     start = np.random.default_rng(seed).standard_normal((1, a.shape[2], width, *a.shape[3:]))
     block, basis, rows = np.repeat(start, len(a), axis=0), a[:, :, :0], []
     for _ in range(_STEPS):
-        # Householder's columns stay orthogonal even once the range of the matrix is used up.
-        fresh = ring.basis(np.concatenate([basis, ring.times(a, block)], axis=2))[:, :, -width:]
+        fresh = _beyond(ring, basis, ring.times(a, block))
         basis = np.concatenate([basis, fresh], axis=2)
         rows.append(ring.times(ring.adjoint(fresh), a))
         block = ring.adjoint(rows[-1])
