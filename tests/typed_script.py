@@ -68,6 +68,13 @@ assert_type(M[np.argmax([0, 1]), 0], Element)
 assert_type(linalg.low_rank(M, linalg.matrix_rank(M)), Matrix)
 assert_type(H.with_involution({"i": -i, "j": "-j"}), sa.Algebra)
 
+M[0, 1] = x
+assert_type(M.T.conj().copy().astype(np.float32) ** -2, Matrix)
+assert_type(sum([M, M], M) * np.ones((2, 1, 1)) / np.ones(2), Matrix)
+assert_type(len(M) + M.ndim, int)
+assert_type(iso(M)[0], NDArray[np.inexact])
+assert_type(iso.inverse(iso(M)), Matrix)
+
 L = sa.laurent("z", over=H)
 p = assert_type(x * L("1 + z") / 2, LaurentPolynomial)
 P = assert_type(sa.matrix(L, [[p, 1], ["z", 0]]) + sa.eye(L, 2) + sa.zeros(L, 2), LaurentMatrix)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING, cast, overload
 
+import numpy as np
 import sympy as sp
 
 from ..base.arguments import as_list
-from ..base.errors import InputError
+from ..base.errors import InputError, InputTypeError
 from ..base.limits import limit
 from ..blocks.block import Block, BlockEntries, from_matrix
 from ..blocks.component import Site
@@ -24,6 +27,10 @@ from ..search.simpler.selection import simpler_sites
 from ..text.latex import latex_images, latex_map
 from .block_map import BlockMap
 from .float_maps import Lambdified, from_matrices, to_matrices
+from .float_matrices import FloatBlocks, float_matrices
+
+if TYPE_CHECKING:
+    from ..numeric.matrix import Matrix
 
 _SHOWN_GENERATORS, _SHOWN_BLOCKS, _SHOWN_SIZE, _SHOWN_DEGREE = 8, 10, 8, 12
 SIMPLIFY_HINT = "iso.simplify() looks for shorter entries"
@@ -34,6 +41,9 @@ class Isomorphism:
 
     ``iso(x)`` is a tuple of SymPy matrices, one per block. A quaternion block of size n comes as
     2n x 2n complex, with a+bi+cj+dk as ``[[a+bI, c+dI], [-c+dI, a-bI]]``.
+
+    For a float m x n `Matrix` or a batch, ``iso(M)`` is a tuple of arrays ``(..., m·s, n·s)``, in
+    which each entry has become its s x s image.
 
     Examples
     --------
@@ -73,17 +83,33 @@ class Isomorphism:
             return definition_of(self.algebra).star_is_positive
         return self.verify().preserves_involution
 
-    def __call__(self, x: ElementLike) -> tuple[sp.Matrix, ...]:
-        return self._map.matrices(self.algebra(x))
+    @overload
+    def __call__(self, x: Matrix) -> FloatBlocks: ...
+    @overload
+    def __call__(self, x: ElementLike) -> tuple[sp.Matrix, ...]: ...
+    def __call__(self, x: ElementLike | Matrix) -> tuple[sp.Matrix, ...] | FloatBlocks:
+        if isinstance(x, float_matrices().kind):
+            return float_matrices().to_blocks(self._map, x)
+        return self._map.matrices(self.algebra(cast(ElementLike, x)))
 
-    def inverse(self, matrices: MatrixLike | Iterable[MatrixLike]) -> Element:
+    @overload
+    def inverse(self, matrices: FloatBlocks) -> Matrix: ...  # type: ignore[overload-overlap]
+    @overload
+    def inverse(self, matrices: MatrixLike | Iterable[MatrixLike]) -> Element: ...
+    def inverse(self, matrices: MatrixLike | Iterable[MatrixLike]) -> Element | Matrix:
         """The element with these matrices, one per block and laid out as ``iso(x)``.
+
+        Arrays laid out as ``iso(M)`` give the float `Matrix`. If they have the sizes of a single
+        element they give that element, unless they are the very tuple that ``iso(M)`` returned.
 
         Raises
         ------
         InputError
-            If a matrix is outside the image: not real, or not of the quaternion pattern.
+            If a matrix is outside the image: not real, or not of the quaternion pattern. Arrays
+            of floats may miss it by rounding errors.
         """
+        if isinstance(matrices, float_matrices().kind):
+            raise InputTypeError("inverse takes the blocks, as iso(M) gives them, not a matrix M.")
         is_single = getattr(matrices, "is_Matrix", False) or getattr(matrices, "ndim", 0) == 2
         given = [matrices] if is_single else as_list(matrices, "The matrices")
         if len(given) != len(self._map.blocks):
@@ -91,7 +117,21 @@ class Isomorphism:
                 f"Expected {len(self._map.blocks)} matrices, for {blocks_text(self._map.blocks)}; "
                 f"got {len(given)}."
             )
-        return self._map.inverse(list(map(from_matrix, self._map.blocks, given, range(len(given)))))
+        blocks, arrays = self._map.blocks, cast(list[np.ndarray], given)
+        are_arrays = all(map(_is_numeric_array, given))
+        if are_arrays and (
+            isinstance(matrices, FloatBlocks)
+            or not all(isinstance(a, np.ndarray) for a in given)
+            or any(a.shape != (b.side, b.side) for a, b in zip(arrays, blocks))
+        ):
+            return float_matrices().from_blocks(self._map, arrays)
+        try:
+            return self._map.inverse(list(map(from_matrix, blocks, given, range(len(given)))))
+        except InputError:
+            if are_arrays and any(a.dtype.kind == "c" for a in arrays):
+                with suppress(InputError):  # rounding alone may have broken the pattern
+                    return float_matrices().from_blocks(self._map, arrays)[0, 0]
+            raise
 
     def verify(self) -> MapReport:
         """Prove unit, products, bijectivity and involution afresh, from the stored exact data."""
@@ -172,6 +212,12 @@ class Isomorphism:
         blocks = self._map.blocks
         images = self._map.generator_images(None, range(len(blocks)))
         return latex_images([(name, image_latex(blocks, image)) for name, image in images])
+
+
+def _is_numeric_array(value: object) -> bool:
+    is_array = isinstance(value, np.ndarray) or hasattr(value, "__dask_graph__")
+    dtype = getattr(value, "dtype", None) if is_array else None
+    return dtype is not None and dtype.kind in "fciu" and getattr(value, "ndim", 0) >= 2
 
 
 def block_map_of(iso: Isomorphism) -> BlockMap:

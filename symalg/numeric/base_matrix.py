@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from inspect import currentframe, signature
+from sys import getrefcount
 from types import EllipsisType
-from typing import Self, TypeAlias
+from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..base.arguments import integer
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..core.algebra import Algebra
-from ..core.definition import definition_of
 from ..core.element import Element
 from ..maps.float_maps import FloatArray, FloatType
-from ..scalars.reading import ScalarLike, is_scalar, real_parts_of, to_real_scalar, to_scalar
+from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar
 from ..text.html_tables import html_table
 from ..text.printing import Monomial, grid_text, monomial_text
-from .arithmetic import to_float
+from .arithmetic import float_coefficients, to_float
+from .batch_scaling import in_precision, scaled
+from .complex_arrays import complex_element
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .lazy import is_lazy
+from .ownership import HoldsArray, is_lost_assignment
 
-Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial
+Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial | np.ndarray
 Integer: TypeAlias = int | np.integer
 Index: TypeAlias = Integer | slice | EllipsisType | Sequence[int] | np.ndarray
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
+# These would read the coefficients as entries, as in np.sum([M, N]) or scipy.linalg.expm(M).
+_MISREADING = ("numpy", "scipy", "sympy", "dask", "symalg")
 
 
 def real_number(value: object, dtype: FloatType = np.float64) -> float:
@@ -37,20 +45,33 @@ def real_number(value: object, dtype: FloatType = np.float64) -> float:
     return float(value) if isinstance(value, np.floating) else number
 
 
-class BaseMatrix:
+class BaseMatrix(HoldsArray):
     _op_priority = 30.0
     __array_ufunc__ = None
+    _iterable = False  # or SymPy would descend for ever, as a row of a row is a matrix again
 
     _algebra: Algebra | LaurentAlgebra
     _array: FloatArray
+    _is_assigned_to = False
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
-        """NumPy would take a matrix for a single number, unless it is only asked to hold it."""
-        if dtype is None or np.dtype(dtype).kind != "O":
-            raise InputTypeError(f"A matrix over an algebra is no NumPy array. {_WAY_OUT}")
-        holder = np.empty((), object)
-        holder[()] = self
-        return holder
+        """The coefficients; an array of objects holds the matrix itself."""
+        if dtype is not None and np.dtype(dtype).kind == "O":
+            holder = np.empty((), object)
+            holder[()] = self
+            return holder
+        caller = getattr(currentframe(), "f_back", None)
+        module = str(caller.f_globals.get("__name__")) if caller else ""
+        is_comparison = module.startswith("numpy.testing") and isinstance(self._algebra, Algebra)
+        if module.partition(".")[0] in _MISREADING and not is_comparison:
+            raise InputTypeError(
+                f"A matrix over an algebra is no array of numbers. {_WAY_OUT} For several "
+                "matrices there are sum, np.stack and np.block."
+            )
+        array = np.asarray(self._array, dtype)
+        if copy is False and array is not self._array:
+            raise InputError("These coefficients cannot be given without a copy.")
+        return array.copy() if copy else array
 
     def __array_function__(
         self,
@@ -59,16 +80,24 @@ class BaseMatrix:
         args: tuple[object, ...],
         kwargs: Mapping[str, object],
     ) -> object:
-        if function is np.shape:
-            return self.shape
-        if function is np.result_type:
-            dtypes = (a.dtype if isinstance(a, BaseMatrix) else a for a in args)
-            return np.result_type(*dtypes)  # type: ignore[arg-type]
-        if function is np.array_equal and [isinstance(a, BaseMatrix) for a in args] == [True] * 2:
-            return args[0] == args[1]
-        raise InputTypeError(
-            f"NumPy's {function.__name__} does not apply to a matrix over an algebra. {_WAY_OUT}"
-        )
+        from .. import linalg
+        from .linalg_twins import TWINS
+        from .numpy_functions import FUNCTIONS
+
+        name = function.__name__
+        own = partial(TWINS[function], linalg) if function in TWINS else FUNCTIONS.get(function)
+        if own is None:
+            raise InputTypeError(
+                f"NumPy's {name} does not apply to a matrix over an algebra. {_WAY_OUT}"
+            )
+        try:
+            return own(*args, **kwargs)
+        except TypeError:
+            try:
+                signature(own).bind(*args, **kwargs)
+            except TypeError as error:
+                raise InputTypeError(f"On a matrix over an algebra, {name} {error}.") from None
+            raise
 
     @property
     def algebra(self) -> Algebra | LaurentAlgebra:
@@ -89,6 +118,115 @@ class BaseMatrix:
     def shape(self) -> tuple[int, ...]:
         """Any batch axes, then the numbers of rows and columns."""
         raise NotImplementedError
+
+    @property
+    def ndim(self) -> int:
+        """The length of `shape`: 2, and one more for each batch axis."""
+        return len(self.shape)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        return True  # whatever its length
+
+    @property
+    def T(self) -> Self:
+        """The transpose, of each matrix in a batch. No entry is starred."""
+        rows = self.ndim - 2
+        return self._with(self._array.swapaxes(rows, rows + 1))
+
+    @property
+    def H(self) -> Self:
+        """The transpose with every entry starred."""
+        raise NotImplementedError
+
+    def conj(self) -> Self:
+        """The star of each entry, which for a Laurent polynomial also negates the exponents."""
+        return self.H.T
+
+    def copy(self) -> Self:
+        """An equal matrix with coefficients of its own."""
+        return self._with(self._array.copy())
+
+    def astype(self, dtype: DTypeLike) -> Self:
+        """A copy with float64 or float32 coefficients."""
+        if np.dtype(dtype) not in (np.float64, np.float32):
+            raise InputTypeError(f"Coefficients are float64 or float32, not {np.dtype(dtype)}.")
+        array = in_precision(self._array, np.float32 if np.dtype(dtype) == "f4" else np.float64)
+        return self.copy() if array is self._array else self._with(array)
+
+    def __setitem__(self, key: Index | tuple[Index, ...], value: object) -> None:
+        if is_lost_assignment(getrefcount(self), currentframe()):
+            raise InputError(
+                "This assignment would be lost: M[i] and M.T are matrices of their own, so "
+                "M[i][j] = x cannot change M. Use a single index, as in M[i, j] = x."
+            )
+        from .assignment import source_of, target_of
+
+        target = target_of(key, self.shape)
+        source = source_of(self, target, value)
+        values = self._admit(source._with(in_precision(source._array, self.dtype)))
+        entry = values.shape[source.ndim :]
+        if len(target.lengths) > 2:
+            values = np.broadcast_to(values, target.shape + entry).reshape(target.lengths + entry)
+        if is_lazy(self._array):
+            array = self._array.copy()  # of the graph alone
+            array[target.key] = values.copy()
+            self._array = array
+            return
+        if not self._is_sole_owner():
+            self._array = self._array.copy()
+        self._array[target.key] = values
+        self._is_assigned_to = True
+
+    def _admit(self, source: Self) -> FloatArray:
+        """Makes room for the entries of `source`, and gives them in this matrix's layout."""
+        return source._array
+
+    def _part(self, array: FloatArray) -> Self:
+        """A view would make ``M[i] = M[i - 1]`` copy all of M at each step."""
+        return self._with(array.copy() if self._is_assigned_to else array)
+
+    def __add__(self, other: Self) -> Self:
+        raise NotImplementedError
+
+    def __matmul__(self, other: Self) -> Self:
+        raise NotImplementedError
+
+    def __radd__(self, zero: int) -> Self:
+        """`sum` starts from 0."""
+        return self.copy() if type(zero) is int and zero == 0 else NotImplemented
+
+    def __pow__(self, exponent: Integer) -> Self:
+        count = integer(exponent, "The exponent of a matrix", least=-(2**62))
+        if self.shape[-1] != self.shape[-2]:
+            raise InputError(f"A power needs a square matrix; got shape {self.shape}.")
+        if count == 0:
+            return self._identity()
+        self._require_power(count)
+        base = self
+        if count < 0:
+            from ..linalg import inv
+
+            base = inv(self)  # type: ignore[type-var]
+        result = base
+        for bit in f"{abs(count):b}"[1:]:
+            result = result @ result @ base if bit == "1" else result @ result
+        return self.copy() if result is self else result
+
+    def _require_power(self, exponent: int) -> None:
+        """Refuses a power that does not exist or is too large."""
+
+    def _identity(self) -> Self:
+        unit = float_coefficients(self._over.one, self.dtype)
+        ones = np.eye(self.shape[-1], dtype=self.dtype)[..., None] * unit
+        return self._with(np.zeros_like(self._array) + ones)
+
+    @property
+    def _over(self) -> Algebra:
+        """The algebra of the coefficients."""
+        return self._algebra if isinstance(self._algebra, Algebra) else self._algebra.over
 
     def _with(self, array: FloatArray) -> Self:
         raise NotImplementedError
@@ -117,18 +255,18 @@ class BaseMatrix:
         return self._with(-self._array)
 
     def __sub__(self, other: Self) -> Self:
-        return self + -other if isinstance(other, BaseMatrix) else NotImplemented  # type: ignore[operator]
+        return self + -other if isinstance(other, BaseMatrix) else NotImplemented
 
-    def _complex_scalar(self, value: object) -> Element | None:
-        """As an element, if it is not real and the algebra has complex scalars."""
-        over = getattr(self.algebra, "over", self.algebra)
-        assert isinstance(over, Algebra)
-        if definition_of(over).is_complex and is_scalar(value):
-            return over(value) if real_parts_of(to_scalar(value))[1] != 0 else None
-        return None
+    def _by_array(self, factors: np.ndarray, divides: bool) -> Self:
+        if isinstance(self._algebra, Algebra):
+            return self._with(scaled(self._algebra, self._array, factors, divides))
+        if factors.ndim:
+            raise InputTypeError("An array scales a batch, and Laurent matrices have no batches.")
+        number = np.asarray(factors).item()
+        return self / number if divides else self * number
 
     def _scaled(self, factor: Factor, on_left: bool) -> Self:
-        if (scalar := self._complex_scalar(factor)) is not None:
+        if (scalar := complex_element(self._over, factor)) is not None:
             return self._times_entry(scalar, on_left)
         if is_scalar(factor):
             return self._with(self._array * real_number(factor, self.dtype))
@@ -136,6 +274,8 @@ class BaseMatrix:
             raise InputTypeError("Use @ for the product of two matrices; * only scales.")
         if isinstance(factor, Element | LaurentPolynomial):
             return self._times_entry(factor, on_left)
+        if isinstance(factor, np.ndarray) or is_lazy(factor):
+            return self._by_array(factor, divides=False)
         if hasattr(factor, "algebra"):
             raise InputTypeError(f"Cannot scale a matrix by a {type(factor).__name__}.")
         return NotImplemented
@@ -146,10 +286,12 @@ class BaseMatrix:
     def __rmul__(self, factor: Factor) -> Self:
         return self._scaled(factor, on_left=True)
 
-    def __truediv__(self, divisor: ScalarLike) -> Self:
+    def __truediv__(self, divisor: ScalarLike | np.ndarray) -> Self:
+        if isinstance(divisor, np.ndarray) or is_lazy(divisor):
+            return self._by_array(divisor, divides=True)
         if not is_scalar(divisor):
             return NotImplemented
-        if (scalar := self._complex_scalar(divisor)) is not None:
+        if (scalar := complex_element(self._over, divisor)) is not None:
             return self * scalar.inverse()
         if not (number := real_number(divisor, self.dtype)):
             raise NotInvertibleError("Division by zero.")
@@ -190,6 +332,14 @@ class BaseMatrix:
         return html_table(self._cells(), caption(self), header=False, align="right")
 
 
+AnyKind = TypeVar("AnyKind", bound=BaseMatrix)
+
+
+def with_coefficients(M: AnyKind, array: FloatArray) -> AnyKind:
+    """Over M's algebra, and for a Laurent matrix from M's lowest exponents."""
+    return M._with(array)
+
+
 def caption(M: BaseMatrix) -> str:
     return M._caption()
 
@@ -204,10 +354,8 @@ def require_same_algebra(
         )
 
 
-def matrix_index(
-    key: Index | tuple[Index, ...], shape: tuple[int, ...]
-) -> tuple[tuple[Index, ...], bool]:
-    """A full index that keeps both matrix axes, and whether it picks a single entry."""
+def full_index(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> list[Index]:
+    """One item for each axis."""
     items = list(key) if isinstance(key, tuple) else [key]
     ellipses = [n for n, item in enumerate(items) if item is Ellipsis]
     missing = len(shape) - len(items) + len(ellipses)
@@ -215,6 +363,14 @@ def matrix_index(
         raise IndexError(f"{key!r} is no index into a matrix of shape {shape}.")
     at = ellipses[0] if ellipses else len(items)
     items[at : at + 1] = [slice(None)] * missing
+    return items
+
+
+def matrix_index(
+    key: Index | tuple[Index, ...], shape: tuple[int, ...]
+) -> tuple[tuple[Index, ...], bool]:
+    """A full index that keeps both matrix axes, and whether it picks a single entry."""
+    items = full_index(key, shape)
     is_entry = all(isinstance(item, int | np.integer) for item in items)
     for axis in (-2, -1):
         if isinstance(item := items[axis], int | np.integer):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeAlias, overload
+from typing import TypeAlias, cast, overload
 
 import numpy as np
 import sympy as sp
@@ -15,6 +15,7 @@ from ..core.algebra import Algebra, ElementLike, require_algebra, require_no_par
 from ..core.element import Element
 from ..maps.float_maps import real_array, require_last_axis
 from .arithmetic import float_coefficients
+from .complex_arrays import as_complex, complex_element, real_coefficients, takes_complex
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .laurent_matrix import LaurentMatrix, from_polynomials
 from .lazy import is_lazy
@@ -44,6 +45,11 @@ def _entries(values: object, is_laurent: bool) -> np.ndarray | None:
     except ValueError:
         return None
     kinds = set(map(type, cells.flat))
+    if kinds & {Matrix, LaurentMatrix}:
+        raise InputTypeError(
+            "A matrix cannot be an entry. Join matrices with np.block, or make a batch of them "
+            "with np.stack."
+        )
     is_named = any(issubclass(kind, str | Element | LaurentPolynomial) for kind in kinds)
     if (
         kinds & {list, tuple}
@@ -61,7 +67,16 @@ def _entries(values: object, is_laurent: bool) -> np.ndarray | None:
     )
 
 
-def _coefficients(values: object) -> np.ndarray:
+def entry_of(A: Algebra | LaurentAlgebra, value: object) -> Element | LaurentPolynomial:
+    number = complex_element(A if isinstance(A, Algebra) else A.over, value)
+    return A(cast(ElementLike, value) if number is None else number)
+
+
+def _coefficients(A: Algebra, values: object, leading: str = "..., m, n") -> np.ndarray:
+    if takes_complex(A) and (numbers := as_complex(values)) is not None:
+        values = real_coefficients(A, numbers, leading)
+    if is_lazy(values):
+        return values.astype(real_array(np.zeros(0, values.dtype), "The coefficients").dtype)
     array = real_array(values, "The coefficients")
     return (
         array.copy()
@@ -85,10 +100,13 @@ def _laurent_matrix(
             raise InputError(
                 "lowest= goes with an array of coefficients; entries carry their own exponents."
             )
-        return from_polynomials(algebra, [list(map(algebra, row)) for row in cells])
-    array = _coefficients(values)
+        return from_polynomials(
+            algebra, [[algebra(entry_of(algebra, c)) for c in row] for row in cells]
+        )
+    lags = ", ".join(f"lags of {name}" for name in algebra.variables)
+    values = np.asarray(values) if is_lazy(values) else values
+    array = _coefficients(algebra.over, values, f"m, n, {lags}")
     if array.ndim != len(lowest) + 3 or array.shape[-1] != algebra.over.dim or 0 in array.shape[2:]:
-        lags = ", ".join(f"lags of {name}" for name in algebra.variables)
         raise InputError(f"Expected shape (m, n, {lags}, {algebra.over.dim}); got {array.shape}.")
     return LaurentMatrix(algebra, array, lowest)
 
@@ -126,7 +144,9 @@ def matrix(
         lists of elements, strings and numbers. Also a Dask array, or a numpy-quaternion array.
         Over a Laurent algebra: shape ``(m, n, lags_1, …, lags_κ, dim)``, nested lists, or a
         SymPy matrix. The data are copied, and float32 stays float32.
-        Lists of numbers nested two deep are always real entries: for v of shape (3, 4),
+        A complex array has no last axis over `complexes`, and one of length dim / 2 over
+        `biquaternions` and algebras with complex scalars.
+        Lists of real numbers nested two deep are always real entries: for v of shape (3, 4),
         ``v.tolist()`` is a real 3 x 4 matrix, even over ℍ, and ``v[:, None]`` a column of three
         quaternions. The array v itself could mean either, and is refused.
     lowest : int or tuple of int
@@ -165,17 +185,16 @@ def matrix(
     if np.any(lowest):
         raise InputError(f"lowest= is for Laurent algebras, and {A} is not one.")
     if is_lazy(array):
-        array = array.astype(real_array(np.zeros(0, array.dtype), "The coefficients").dtype)
         if np.isnan(array.shape).any():
             raise InputError(
                 "The Dask array has unknown chunk sizes; call compute_chunk_sizes() first."
             )
+        array = _coefficients(A, array)
     elif (cells := _entries(array, is_laurent=False)) is not None:
-        array = np.array([float_coefficients(A(cell)) for cell in cells.flat]).reshape(
-            *cells.shape, A.dim
-        )
+        entries = (cast(Element, entry_of(A, cell)) for cell in cells.flat)
+        array = np.array(list(map(float_coefficients, entries))).reshape(*cells.shape, A.dim)
     else:
-        array = _coefficients(array)
+        array = _coefficients(A, array)
     if array.ndim == 2:
         raise InputError(
             f"Expected shape (..., m, n, dim) with dim = {A.dim}; got {array.shape}. If each row "

@@ -42,8 +42,8 @@ _LARGEST_DIRECT = 32
 class LaurentMatrix(BaseMatrix):
     """A float matrix of Laurent polynomials. Make one with `matrix`.
 
-    It has ``@``, ``+``, ``-``, scaling and slicing. Its `coefficients` have the shape
-    ``(m, n, lags_1, …, lags_κ, dim)``, with exponents ascending from `lowest`.
+    It has ``@``, ``+``, ``-``, ``**``, scaling, slicing and assignment. Its `coefficients` have
+    the shape ``(m, n, lags_1, …, lags_κ, dim)``, with exponents ascending from `lowest`.
 
     Examples
     --------
@@ -135,11 +135,33 @@ class LaurentMatrix(BaseMatrix):
         (rows, columns), is_entry = matrix_index(key, self.shape)
         array = self._array[rows][:, columns]
         if not is_entry:
-            return self._with(array)
+            return self._part(array)
         cells = map(tuple, np.argwhere(array[0, 0].any(axis=-1)).tolist())
         over = self._algebra.over
         terms = ((self._exponents(cell), float_element(over, array[0, 0][cell])) for cell in cells)
         return LaurentPolynomial(self._algebra, terms)
+
+    def _admit(self, source: LaurentMatrix) -> np.ndarray:
+        if not source._array.any():
+            return np.zeros((*source.shape, *self._array.shape[2:]), self.dtype)
+        whole, part = on_common_lags([self, source.trimmed()])
+        self._array, self._lowest = whole._array, whole._lowest
+        return part._array
+
+    def _require_power(self, exponent: int) -> None:
+        if exponent < 0:
+            raise InputError(
+                "A Laurent matrix has no negative powers, as its inverse is seldom a Laurent "
+                "matrix. Invert the values M.on_torus(omega)."
+            )
+        lags = [(count - 1) * exponent + 1 for count in self.lags]
+        size = math.prod([*self.shape, *lags, self._algebra.over.dim])
+        check_limit("max_support", size, "The number of coefficients in this power")
+
+    def _identity(self) -> LaurentMatrix:
+        zeros, unit = [0] * len(self._lowest), float_coefficients(self._over.one, self.dtype)
+        constant = unit.reshape(*[1] * len(zeros), -1)
+        return self._with(np.multiply.outer(np.eye(len(self), dtype=self.dtype), constant), zeros)
 
     def _exponents(self, cell: Sequence[int]) -> Exponents:
         return tuple(n + lowest for n, lowest in zip(cell, self._lowest))
@@ -222,6 +244,25 @@ class LaurentMatrix(BaseMatrix):
 
 def patch_of(M: LaurentMatrix) -> Patch:
     return Patch(M.coefficients, M.lowest)
+
+
+def on_common_lags(matrices: Sequence[LaurentMatrix]) -> list[LaurentMatrix]:
+    """The same matrices, padded with zeros to one range of exponents."""
+    lowest = tuple(map(min, zip(*(M.lowest for M in matrices))))
+    ends = map(max, zip(*([a + n for a, n in zip(M.lowest, M.lags)] for M in matrices)))
+    lags = tuple(end - low for end, low in zip(ends, lowest))
+
+    def padded(M: LaurentMatrix) -> LaurentMatrix:
+        if M.lags == lags:
+            return M
+        gap = math.prod(lags) - sum(math.prod(other.lags) for other in matrices)
+        what = "The gap between the exponents of these matrices"
+        check_limit("max_support", gap * math.prod(M.shape), what)
+        whole = Patch(np.zeros((*M.shape, *lags, M.algebra.over.dim), M.dtype), lowest)
+        whole.array[whole.window(patch_of(M))] = M.coefficients
+        return LaurentMatrix(M.algebra, *whole)
+
+    return list(map(padded, matrices))
 
 
 def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -32,8 +32,9 @@ def float_element(algebra: Algebra, coefficients: np.ndarray) -> Element:
 class Matrix(BaseMatrix):
     """A float matrix over an algebra, or a batch of them. Make one with `matrix`.
 
-    It has ``@``, ``+``, ``-``, scaling by numbers and elements, and slicing. ``M[i, j]`` is an
-    `Element`; any other index keeps both matrix axes.
+    It has ``@``, ``+``, ``-``, ``**``, slicing and assignment. It is scaled by numbers and
+    elements, and a batch also by an array with a number for each member. ``M[i, j]`` is an
+    `Element`; any other index keeps both matrix axes. Assignment changes no other matrix or array.
 
     Examples
     --------
@@ -104,7 +105,7 @@ class Matrix(BaseMatrix):
         (*batch, rows, columns), is_entry = matrix_index(key, self.shape)
         array = self._array[tuple(batch)][..., rows, :, :][..., columns, :]
         return (
-            float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._with(array)
+            float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._part(array)
         )
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:

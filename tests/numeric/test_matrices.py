@@ -116,11 +116,11 @@ def test_large_arrays_are_converted_in_slices_without_loss(A, shape):
 @pytest.mark.parametrize("A", [H, sa.laurent("z")], ids=str)
 def test_numpy_does_not_take_a_matrix_for_a_number(A):
     M = sa.random_matrix(A, (2, 3), 0)
-    functions = "transpose flip imag real size ndim sum mean ravel asarray array conj squeeze"
+    functions = "flip imag real size ndim sum mean ravel conj squeeze"
     for name in functions.split():
         with pytest.raises(TypeError):
             getattr(np, name)(M)
-    for call in (lambda: np.hstack([M, M]), lambda: np.linalg.norm(M), lambda: np.kron(M, M)):
+    for call in (lambda: np.sum([M, M]), lambda: np.mean([M, M]), lambda: np.dot(M, M)):
         with pytest.raises(sa.InputTypeError, match="M.coefficients"):
             call()
     assert np.shape(M) == (2, 3) and np.array_equal(M, M) and np.float64(2) * M == M + M
