@@ -1,6 +1,7 @@
 """Timing and reporting for all benchmarks."""
 
 import json
+import statistics
 import subprocess
 import sys
 import time
@@ -21,6 +22,17 @@ def best_times(*functions: Callable[[], Any], repeats: int = 7) -> list[float]:
             if turn:
                 best[n] = min(best[n], time.perf_counter() - start)
     return best
+
+
+def median_time(function: Callable[[], object], seconds: float = 0.4, least: int = 3) -> float:
+    """Of calls back to back, after one that loads what it needs."""
+    function()
+    times: list[float] = []
+    end = time.perf_counter() + seconds
+    while (start := time.perf_counter()) < end or len(times) < least:
+        function()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
 
 
 def in_new_process(script: str, *arguments: str) -> Any:

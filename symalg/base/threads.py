@@ -66,7 +66,8 @@ def over_batch(
     """`function` takes and returns arrays with one leading batch axis."""
     batch, core = stack.shape[:-core_axes], stack.shape[-core_axes:]
     flat, side = stack.reshape(math.prod(batch), *core), min(core[:2])
-    workers = min(len(flat), workers_for(flat.size * (side + 16))) if side <= _LARGEST_SIDE else 1
+    is_shared = len(flat) > 1 and side <= _LARGEST_SIDE
+    workers = min(len(flat), workers_for(flat.size * (side + 16))) if is_shared else 1
     # Even a few small matrices wake the BLAS threads, which then spin and hold the other cores.
     wakes_blas = len(flat) > 1 and 24 < side <= 96
     # The limit on BLAS threads is global, so only one caller at a time may set and restore it.
@@ -79,4 +80,6 @@ def over_batch(
         results = tuple(np.concatenate(parts) for parts in zip(*pieces))
     else:
         results = function(flat)
+    if len(batch) == 1:
+        return results
     return tuple(result.reshape(*batch, *result.shape[1:]) for result in results)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -42,6 +42,8 @@ class FloatMaps:
     dim: int
     runs: list[Run]
     is_identity = False
+    is_quaternion = False  # the coefficients are those of 1, i, j and k
+    is_number = False  # ℝ, ℂ or ℍ, on 1 and then imaginary units in any order and of any sign
     noise = 1.0  # about how much a round trip magnifies rounding errors
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
@@ -57,11 +59,17 @@ class LinearMaps(FloatMaps):
     def __init__(self, blocks: Sequence[Block], forward: Operator, inverse: Operator) -> None:
         self.dim, self.runs = forward.shape[0], runs_of(blocks)
         self.forward, self.inverse = forward, inverse
-        self._ends = np.cumsum([run.repeats * run.block.dim for run in self.runs])[:-1]
+        ends = np.cumsum([0, *(run.repeats * run.block.dim for run in self.runs)]).tolist()
+        self._spans = [slice(start, stop) for start, stop in pairwise(ends)]
         self.is_identity = isinstance(forward, np.ndarray) and np.array_equal(
             forward, np.eye(self.dim)
         )
+        self.is_quaternion = self.is_identity and list(blocks) == [Block("H", 1)]
         if isinstance(forward, np.ndarray):
+            self.is_number = bool(
+                len(blocks) == blocks[0].size == forward[0, 0] == 1
+                and np.count_nonzero(forward) == np.count_nonzero(abs(forward) == 1) == self.dim
+            )
             # Blind to the scale of each basis element, which costs no digits.
             self.noise = float(
                 np.mean(np.linalg.norm(forward, axis=1) * np.linalg.norm(inverse, axis=0))
@@ -70,7 +78,7 @@ class LinearMaps(FloatMaps):
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
         rows = coefficients.reshape(-1, self.dim)
         packed = rows if self.is_identity else rows @ self.forward
-        pieces = np.split(packed, self._ends, axis=1)
+        pieces = [packed[:, span] for span in self._spans]
         return [p.reshape(coefficients.shape[:-1] + r.shape) for p, r in zip(pieces, self.runs)]
 
     def join(self, parts: Sequence[np.ndarray]) -> np.ndarray:
@@ -122,6 +130,24 @@ class FourierMaps(FloatMaps):
         cells = cells.reshape(*parts[0].shape[:-4], self.dim)
         return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
 
+    def convolve(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The product of matrices (..., m, n, dim), with no sorting of the frequencies."""
+        grid, count = self.grid, len(self.grid.orders)
+        last, first = tuple(range(-count, 0)), tuple(range(-count - 2, -2))
+
+        def slices(array: np.ndarray) -> np.ndarray:
+            cells = array if grid.basis is None else array[..., grid.basis]
+            cells = cells.astype(float, copy=False).reshape(*array.shape[:-1], *grid.orders)
+            spectrum = np.empty((*array.shape[:-3], *grid.half_shape, *array.shape[-3:-1]), complex)
+            np.fft.rfftn(cells, axes=last, out=np.moveaxis(spectrum, first, last))
+            return spectrum
+
+        product = np.moveaxis(slices(left) @ slices(right), first, last)
+        cells = np.empty((*product.shape[:-count], *grid.orders))
+        np.fft.irfftn(product, grid.orders, last, out=cells)
+        cells = cells.reshape(*product.shape[:-count], self.dim)
+        return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
+
 
 def real_array(values: object, what: str) -> np.ndarray:
     """Finite real floats: float32 if they come so, else float64."""
@@ -146,9 +172,13 @@ def real_array(values: object, what: str) -> np.ndarray:
     return array
 
 
+def all_finite(array: np.ndarray) -> bool:
+    return np.count_nonzero(np.isfinite(array)) == array.size  # all() takes longer to start
+
+
 def require_finite(array: np.ndarray, what: str, start: tuple[int, ...] = ()) -> None:
     """`start` is where the array's leading axes begin within a larger one."""
-    if not np.isfinite(array).all():
+    if not all_finite(array):
         index = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         whole = tuple(a + b for a, b in zip_longest(index, start, fillvalue=0))
         raise InputError(f"{what} must be finite, but {array[index]} stands at index {whole}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,15 @@ from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..families.circulant import CyclicTable
 from ..maps.block_map import LARGEST_DENSE_DIM
-from ..maps.float_maps import FloatArray, FloatMaps, FloatType, FourierMaps, Operator, too_large
+from ..maps.float_maps import (
+    FloatArray,
+    FloatMaps,
+    FloatType,
+    FourierMaps,
+    LinearMaps,
+    Operator,
+    too_large,
+)
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn
 from ..search.abelian import recognise_abelian
@@ -35,6 +44,10 @@ if TYPE_CHECKING:
 
 # The table needs no search and keeps integers exact, so it serves until it needs this many floats.
 _LARGEST_TABLE_WORK = 2**21
+MANY_ENTRIES = 1024  # a smaller batch is not worth loading a compiled kernel for
+_LARGEST_TINY_DIM, _LARGEST_TINY_SIDE = 16, 4
+_LEAST_HEAVY_SIDE = 32  # from here on, blocks beat the table even with their conversions
+_QUATERNION_MAPS = LinearMaps([Block("H", 1)], np.eye(4), np.eye(4))
 
 
 def to_float(value: sp.Expr, dtype: FloatType = np.float64) -> float:
@@ -74,6 +87,8 @@ def _small_dense(matrix: csr_array) -> Operator:
 
 class RegularMaps(FloatMaps):
     """Left multiplication as one real block. It is not onto, but exists for every algebra."""
+
+    commuting_blocks: FloatMaps | None = None  # an abelian group's, for large products
 
     def __init__(self, algebra: Algebra) -> None:
         import scipy.sparse
@@ -146,7 +161,94 @@ def from_columns(columns: np.ndarray, dim: int) -> np.ndarray:
     return np.ascontiguousarray(columns.reshape(*batch, rows // dim, dim, n).swapaxes(-1, -2))
 
 
+@lru_cache(maxsize=16)
+def _terms(maps: FloatMaps) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The non-zero structure constants, where they stand, and whether they are Hamilton's."""
+    basis = np.eye(maps.dim)[:, None, None]
+    table = _by_matrices(maps, basis[:, None], basis)[:, :, 0, 0].swapaxes(1, 2)
+    is_hamilton = maps.dim == 4 and np.array_equal(
+        table, _by_matrices(_QUATERNION_MAPS, basis[:, None], basis)[:, :, 0, 0].swapaxes(1, 2)
+    )
+    return np.ascontiguousarray(np.argwhere(table)), table[table != 0], is_hamilton
+
+
+def _tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray | None:
+    """By a compiled loop over the table, if the matrices are many and tiny."""
+    if max(left.size, right.size) < MANY_ENTRIES * maps.dim or maps.dim > _LARGEST_TINY_DIM:
+        return None
+    if not (maps.is_identity or maps.is_number or isinstance(maps, RegularMaps)):
+        return None
+    sides = (*left.shape[-3:-1], right.shape[-2])
+    if not 0 < min(sides) <= max(sides) <= _LARGEST_TINY_SIDE or not left.size or not right.size:
+        return None
+    from . import product_kernels
+
+    batch = np.broadcast_shapes(left.shape[:-3], right.shape[:-3])
+
+    def flat(array: np.ndarray) -> np.ndarray:
+        if math.prod(array.shape[:-3]) not in (1, math.prod(batch)):
+            array = np.broadcast_to(array, batch + array.shape[-3:])
+        return np.require(array, float, ["C", "W"]).reshape(-1, *array.shape[-3:])
+
+    a, b, (terms, constants, is_hamilton) = flat(left), flat(right), _terms(maps)
+    out = np.empty((math.prod(batch), sides[0], sides[2], maps.dim))
+    if is_hamilton and max(sides) == 1:
+        product_kernels.of_quaternions(a.reshape(-1, 4), b.reshape(-1, 4), out.reshape(-1, 4))
+    else:
+        product_kernels.by_table(a, b, terms, constants, out)
+    return out.reshape(batch + out.shape[1:])
+
+
+def _is_short(array: np.ndarray) -> bool:
+    """Whether all numbers have few bits, as integers do, so that a product may be exact."""
+    if array.dtype != float:
+        return True
+    bits = array.view(np.uint64)
+    return not any((part & np.uint64(2**20 - 1)).any() for part in (bits[..., :1, :, :], bits))
+
+
+def _by_planes(maps: LinearMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Of two matrices over a sum of ℝs and ℂs. The change of basis also does the transposing."""
+    dim, m, n = maps.dim, len(left), right.shape[1]
+    a, b = (
+        (maps.forward.T @ x.reshape(-1, dim).T).reshape(dim, *x.shape[:2]) for x in (left, right)
+    )
+    planes, spare, start = np.empty((dim, m, n)), np.empty((2, m, n)), 0
+    for block, count in maps.runs:
+        stop = start + count * block.dim
+        if block.field == "R":
+            np.matmul(a[start:stop], b[start:stop], out=planes[start:stop])
+        else:
+            for k in range(start, stop, 2):
+                np.matmul(a[k], b[k : k + 2], out=planes[k : k + 2])
+                np.matmul(a[k + 1], b[k : k + 2], out=spare)
+                planes[k] -= spare[1]
+                planes[k + 1] += spare[0]
+        start = stop
+    del a, b
+    return (planes.reshape(dim, -1).T @ maps.inverse).reshape(m, n, dim)
+
+
 def multiply(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    if (product := _tiny_products(maps, left, right)) is not None:
+        return product
+    is_heavy = min(*left.shape[-3:-1], right.shape[-2]) >= _LEAST_HEAVY_SIDE
+    if is_heavy and isinstance(maps, RegularMaps) and maps.commuting_blocks:
+        # Only the table multiplies integers exactly, or by the identity.
+        maps = maps if _is_short(left) or _is_short(right) else maps.commuting_blocks
+    if isinstance(maps, FourierMaps):
+        return maps.convolve(left, right)
+    is_single = left.ndim == right.ndim == 3
+    if is_heavy and is_single and isinstance(maps, LinearMaps) and _commute(maps) and maps.dim > 1:
+        return _by_planes(maps, left, right)
+    return _by_matrices(maps, left, right)
+
+
+def _commute(maps: FloatMaps) -> bool:
+    return all(run.block.side == 1 for run in maps.runs)
+
+
+def _by_matrices(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     lefts = to_embedded(maps, left)
     if isinstance(maps, RegularMaps):
         return from_columns(lefts[0][..., 0, :, :] @ as_columns(right), maps.dim)
@@ -161,7 +263,18 @@ def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
     else:
         is_heavy = left_size * dim > 16 * _LARGEST_TABLE_WORK
         use_blocks = is_heavy and dim <= limit("max_search_dim") and has_blocks(algebra)
-    return block_maps(algebra) if use_blocks else regular_maps(algebra)
+    if use_blocks:
+        return block_maps(algebra)
+    is_large = left_size >= dim * _LEAST_HEAVY_SIDE**2
+    return _table_or_blocks(algebra) if is_large else regular_maps(algebra)
+
+
+@lru_cache(maxsize=16)
+def _table_or_blocks(algebra: Algebra) -> RegularMaps:
+    maps = copy(regular_maps(algebra))
+    if algebra.dim > 1 and recognise_abelian(table_of(algebra)):
+        maps.commuting_blocks = block_maps(algebra)
+    return maps
 
 
 def _star_by_matrix(matrix: Operator, array: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import TypeAlias, TypeGuard, overload
 import numpy as np
 
 from ..base.errors import InputError, LinearAlgebraError
-from ..maps.float_maps import require_finite
+from ..maps.float_maps import all_finite, require_finite
 
 Arrays: TypeAlias = np.ndarray | tuple[np.ndarray, ...]
 
@@ -36,13 +36,13 @@ def _eagerly(
 ) -> Arrays:
     for array in arrays:
         require_finite(array, "The matrix's coefficients", start)
-    batch_axes = max(array.ndim for array in arrays) - 3
-    dtype = np.result_type(*arrays)
+    dtype = arrays[0].dtype if len(arrays) == 1 else np.result_type(*arrays)
 
     def cast(result: np.ndarray) -> np.ndarray:
-        if result.dtype.kind == "f":
+        if result.dtype != dtype and result.dtype.kind == "f":
             result = result.astype(dtype, copy=False)
-        if not np.isfinite(result).all():
+        if not all_finite(result):
+            batch_axes = max(array.ndim for array in arrays) - 3
             batch = tuple(np.argwhere(~np.isfinite(result))[0, :batch_axes].tolist())
             problem = f"The result overflows {dtype}{{where}}. Scale the matrix."
             raise located(LinearAlgebraError, problem, None, batch)
@@ -77,8 +77,9 @@ def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
 
     It computes in float64; float32 input gets float32 results.
     """
+    batches = {array.shape[:-3] for array in arrays}
     try:
-        batch = np.broadcast_shapes(*(array.shape[:-3] for array in arrays))
+        batch = batches.pop() if len(batches) == 1 else np.broadcast_shapes(*batches)
     except ValueError:
         shapes = " and ".join(str(array.shape[:-3]) for array in arrays)
         raise InputError(f"The batch shapes {shapes} do not broadcast.") from None

@@ -30,6 +30,8 @@ def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[tuple[slice, list[t
 
 def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
     """(..., m, n, dim) as one (..., count, m·s, n·s) per run; quaternions get a last axis of 4."""
+    if maps.is_quaternion:
+        return [array.astype(float, copy=False)[..., None, :, :, :]]
     if maps.is_identity or not (slices := _slices(maps, array.shape)):
         return _split(maps, array)
     *batch, m, n, _ = array.shape
@@ -61,6 +63,8 @@ def _split(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
 
 def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
     """The inverse of `to_stacks`. It may reuse the stacks' memory for the result."""
+    if maps.is_quaternion:
+        return np.ascontiguousarray(stacks[0][..., 0, :, :, :])
     field, size = maps.runs[0].block
     *batch, _, rows, columns = stacks[0].shape[:-1] if field == "H" else stacks[0].shape
     shape = (*batch, rows // size, columns // size, maps.dim)
@@ -112,6 +116,11 @@ def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray
 def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: int) -> np.ndarray:
     """The m x n matrix whose blocks have these real diagonals (..., count, min(m, n)·s)."""
     parts, k = [], min(m, n)
+    if maps.is_number:
+        batch_shape = diagonals[0].shape[:-2]
+        cells = np.zeros((*batch_shape, m * n, maps.dim))
+        cells[..., : k * (n + 1) : n + 1, 0] = diagonals[0][..., 0, :]
+        return cells.reshape(*batch_shape, m, n, maps.dim)
     for run, values in zip(maps.runs, diagonals):
         *batch, count, _ = values.shape
         part, steps = np.zeros((*batch, k, *run.shape)), np.arange(run.block.size)

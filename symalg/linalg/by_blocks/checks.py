@@ -10,7 +10,7 @@ from ...base.errors import LinearAlgebraError
 from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import RegularMaps
 from ...numeric.lazy import located
-from ...numeric.stacks import adjoint
+from ...numeric.stacks import adjoint, embedded
 
 
 def precision(maps: FloatMaps, array: np.ndarray) -> float:
@@ -48,3 +48,19 @@ def asymmetries(matrices: Sequence[np.ndarray], tolerance: float) -> list[np.nda
 def require_hermitian(maps: FloatMaps, array: np.ndarray, matrices: Sequence[np.ndarray]) -> None:
     faults = asymmetries(matrices, precision(maps, array) ** (2 / 3))
     refuse(maps, faults, "The matrix is not Hermitian{where}. If it should be, pass (M + M.H) / 2.")
+
+
+def require_hermitian_stacks(
+    maps: FloatMaps, array: np.ndarray, stacks: Sequence[np.ndarray]
+) -> None:
+    """As `require_hermitian`, but quaternions that plainly are so need no embedding."""
+    if maps.is_quaternion:
+        gaps = array.swapaxes(-3, -2) * np.array([-1.0, 1.0, 1.0, 1.0])
+        gaps += array
+        gap, size = (
+            np.maximum(a.max((-3, -2, -1), initial=0), -a.min((-3, -2, -1), initial=0))
+            for a in (gaps, array)
+        )
+        if (2 * gap <= precision(maps, array) ** (2 / 3) * size).all():
+            return
+    require_hermitian(maps, array, embedded(maps, stacks))

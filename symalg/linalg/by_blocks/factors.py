@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from ...base.threads import over_batch
 from ...maps.float_maps import FloatMaps
 from ...numeric.stacks import (
-    embedded,
     from_diagonals,
     from_embedded,
     from_stacks,
     to_embedded,
     to_stacks,
 )
-from .checks import precision, refuse, require_hermitian
+from .checks import precision, refuse, require_hermitian, require_hermitian_stacks
 
 
 def lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
@@ -38,6 +37,13 @@ def _lapack_eigh(a: np.ndarray) -> tuple[np.ndarray, ...]:
     return tuple(np.linalg.eigh(a))
 
 
+@cache
+def _for_quaternions(name: str) -> Callable[..., tuple[np.ndarray, ...]]:
+    from . import quaternion
+
+    return getattr(quaternion, name)
+
+
 def _factor(
     maps: FloatMaps,
     stacks: list[np.ndarray],
@@ -49,9 +55,7 @@ def _factor(
     results = []
     for run, stack in zip(maps.runs, stacks):
         if run.block.field == "H":
-            from . import quaternion
-
-            results.append(over_batch(partial(getattr(quaternion, name), **options), stack, 3))
+            results.append(over_batch(partial(_for_quaternions(name), **options), stack, 3))
         else:
             results.append(over_batch(partial(lapack, **options), stack, 2))
     return list(zip(*results))
@@ -75,7 +79,7 @@ def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray,
 def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:
     stacks = to_stacks(maps, array)
     if check:
-        require_hermitian(maps, array, embedded(maps, stacks))
+        require_hermitian_stacks(maps, array, stacks)
     values, vectors = _factor(maps, stacks, "eigh", _lapack_eigh)
     return from_diagonals(maps, values, *array.shape[-3:-1]), from_stacks(maps, vectors)
 

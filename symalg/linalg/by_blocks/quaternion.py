@@ -11,24 +11,24 @@ from functools import cached_property
 
 import numpy as np
 
-from ...numeric.arithmetic import power_of_two
 from . import quaternion_kernels as kernels
 
 _PANEL = 32  # reflectors per real matrix product
 _UNBLOCKED = 48  # up to this many, applying them one by one is faster and needs less memory
-_CONJUGATE = np.array([1.0, -1.0, -1.0, -1.0])
+_UNSCALED = np.ones((1, 1))
 
 
-def _adjoint(a: np.ndarray, scale: np.ndarray | float = 1.0) -> np.ndarray:
+def _adjoint(a: np.ndarray, scales: np.ndarray = _UNSCALED) -> np.ndarray:
     result = np.empty((len(a), a.shape[2], a.shape[1], 4))
-    kernels.adjoint(
-        np.ascontiguousarray(a), np.broadcast_to(scale, (len(a), a.shape[2])).copy(), result
-    )
+    kernels.adjoint(np.ascontiguousarray(a), scales, result)
     return result
 
 
-def _scales(a: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
-    return power_of_two(np.maximum(a.max(axes, initial=0), -a.min(axes, initial=0)))
+def _scales(a: np.ndarray, is_shared: bool = True) -> np.ndarray:
+    """(batch, 1), or (batch, n) with one for each column."""
+    scales = np.empty((len(a), 1 if is_shared else a.shape[2]))
+    kernels.column_scales(np.ascontiguousarray(a), is_shared, scales)
+    return scales
 
 
 class _Reflectors:
@@ -45,16 +45,12 @@ class _Reflectors:
     def _wy(self) -> tuple[np.ndarray, np.ndarray]:
         """Real E and T such that the product of all the reflectors is I − Eᵀ T E."""
         batch, count, _, n = self.w.shape
-        e, diagonal = np.empty((batch, 4 * count, 4 * n)), np.empty((batch, count, 4, 1, 4))
+        e, t = np.empty((batch, 4 * count, 4 * n)), np.empty((batch, 4 * count, 4 * count))
+        planar = np.zeros((batch, count, 4, count))
+        kernels.compact_factor(self.w, self.taus, planar)
         kernels.real_form(self.w, e.reshape(batch, count, 4, n, 4))
-        kernels.real_form(
-            self.taus * _CONJUGATE[:, None] / np.square(self.taus).sum(2, keepdims=True), diagonal
-        )
-        steps = np.arange(count)
-        inverse = (e @ e.swapaxes(1, 2)).reshape(batch, count, 4, count, 4)
-        inverse *= (steps[:, None] < steps)[:, None, :, None]
-        inverse[:, steps, :, steps] = diagonal[:, :, :, 0].swapaxes(0, 1)
-        return e, np.linalg.inv(inverse.reshape(batch, 4 * count, 4 * count))
+        kernels.real_form(planar, t.reshape(batch, count, 4, count, 4))
+        return e, t
 
     def apply_together(self, x: np.ndarray, undo: bool) -> None:
         """In place. `x` may be a corner of a larger array, as its last two axes stay adjacent."""
@@ -82,8 +78,15 @@ def _undo(
     return x
 
 
-def _in_panels(reflectors: _Reflectors) -> list[tuple[int, _Reflectors]]:
-    return [(0, reflectors)] if reflectors.w.shape[1] <= _UNBLOCKED else list(reflectors.panels())
+def _undo_on_real(real: np.ndarray, reflectors: _Reflectors) -> np.ndarray:
+    """Of square real matrices. It is cheaper to form the reflectors' product and then multiply."""
+    batch, n, _ = real.shape
+    if reflectors.w.shape[1] <= _UNBLOCKED:
+        x = _as_quaternions(real)
+        kernels.undo_reflectors(x, reflectors.w, reflectors.taus, reflectors.offset)
+        return x
+    unitary = _undo(_identity(batch, n, n), list(reflectors.panels()), is_identity=True)
+    return (real @ unitary.reshape(batch, n, 4 * n)).reshape(unitary.shape)
 
 
 def _triangularize(x: np.ndarray) -> list[tuple[int, _Reflectors]]:
@@ -122,24 +125,19 @@ def _identity(batch: int, rows: int, n: int) -> np.ndarray:
 
 def qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
-    count, kept = min(m, n), m if complete else min(m, n)
-    scales = _scales(np.abs(a).max(1, initial=0), (2,))
+    kept, scales = m if complete else min(m, n), _scales(a, is_shared=False)
     lower = _adjoint(a, 1 / scales)
     panels = _triangularize(lower)
-    signs, steps = np.ones((batch, kept)), np.arange(count)
-    signs[:, :count] = np.where(lower[:, steps, steps, 0] < 0, -1, 1)
-    q_adjoint = _identity(batch, kept, m)
-    q_adjoint[:, steps, steps, 0] = signs[:, :count]
-    r = _adjoint(lower[:, :, :kept], signs)
-    r.reshape(batch, kept, 4 * n)[...] *= np.repeat(scales, 4, axis=1)[:, None]
+    q_adjoint, r = np.zeros((batch, kept, m, 4)), np.zeros((batch, kept, n, 4))
+    kernels.settle_signs(lower, scales, q_adjoint, r)
     return _adjoint(_undo(q_adjoint, panels, is_identity=True)), r
 
 
 def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
     count = min(m, n)
-    scales = _scales(a, (1, 2, 3))
-    wide = _adjoint(a, 1 / scales[:, None]) if m > n else a / scales[:, None, None, None]
+    scales = _scales(a)
+    wide = _adjoint(a, 1 / scales) if m > n else a / scales[:, :, None, None]
     panels = _triangularize(wide) if m != n else []
     square = np.ascontiguousarray(wide[:, :, :count])
     del wide
@@ -150,25 +148,23 @@ def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     bidiagonal = np.zeros((batch, count, count))
     kernels.bidiagonalize(square, left.w, left.taus, right.w, right.taus, bidiagonal)
     real_u, values, real_vh = np.linalg.svd(bidiagonal)
-    short = _undo(_as_quaternions(real_u.swapaxes(1, 2)), _in_panels(left))
-    long = _undo(_as_quaternions(real_vh), _in_panels(right))
+    short = _undo_on_real(real_u.swapaxes(1, 2), left)
+    long = _undo_on_real(real_vh, right)
     if m != n:
         long, inner = _identity(batch, max(m, n) if full else count, max(m, n)), long
         long[:, :count, :count] = inner
         _undo(long, panels)
     u_adjoint, vh = (long, short) if m > n else (short, long)
-    return _adjoint(u_adjoint), values * scales[:, None], vh
+    return _adjoint(u_adjoint), values * scales, vh
 
 
 def eigh(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     batch, n = a.shape[:2]
-    scales = _scales(a, (1, 2, 3))
+    scales = _scales(a)
     halves = 0.5 / scales
-    hermitian = _adjoint(a, halves[:, None])
-    hermitian += a * halves[:, None, None, None]
+    hermitian = _adjoint(a, halves)
+    hermitian += a * halves[:, :, None, None]
     reflectors, tridiagonal = _Reflectors.empty(batch, max(n - 1, 0), n, 1), np.zeros((batch, n, n))
     kernels.tridiagonalize(hermitian, reflectors.w, reflectors.taus, tridiagonal)
     values, vectors = np.linalg.eigh(tridiagonal)
-    return values * scales[:, None], _adjoint(
-        _undo(_as_quaternions(vectors.swapaxes(1, 2)), _in_panels(reflectors))
-    )
+    return values * scales, _adjoint(_undo_on_real(vectors.swapaxes(1, 2), reflectors))

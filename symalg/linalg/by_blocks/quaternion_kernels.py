@@ -20,6 +20,7 @@ _compiled = compiler(**_OPTIONS)
 _UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles faster
 _helper: Any = njit(**_UNWRAPPED, **_OPTIONS)
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
+_LANES = 16
 _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
 
 
@@ -129,6 +130,28 @@ def _clear(a: np.ndarray, i: int, start: int) -> None:
         _put(a, i, j, (0.0, 0.0, 0.0, 0.0))
 
 
+@_helper
+def _pad_row(target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int) -> None:
+    _clear(target, k, 0)
+    _copy_row(target, k, source, i, start, stop)
+
+
+@_helper
+def _lanes(n: int) -> tuple[int, int]:
+    """A step, and n rounded up to it. Loops over whole steps of zero-padded rows have no tail."""
+    step = _LANES if n > 2 * _LANES else 1
+    return step, (n + step - 1) // step * step
+
+
+@_helper
+def _aligned(rows: int, n: int) -> np.ndarray:
+    """Planar zeros that start on a cache line."""
+    size = rows * 4 * (n + _PADDING)
+    memory = np.zeros(size + 8)
+    first = (8 - np.int64(memory.ctypes.data) // 8 % 8) % 8
+    return memory[first : first + size].reshape(rows, 4, n + _PADDING)
+
+
 @_compiled
 def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
     """Make each x[b] lower triangular with a real diagonal, by reflectors from the right."""
@@ -159,6 +182,22 @@ def undo_reflectors(x: np.ndarray, w: np.ndarray, taus: np.ndarray, offset: int)
             for k in range(len(reflectors) - 1, -1, -1):
                 _reflect(row, 0, reflectors, k, _conjugate(_get(tau, k, 0)), k + offset, n)
             _store(row, 0, matrix, i)
+
+
+@_compiled
+def compact_factor(w: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
+    """The planar upper triangular T, into zeros, with I − wᴴ T w the reflectors' product."""
+    count, n = w.shape[1], w.shape[3]
+    column = np.zeros((1, 4, count))
+    for b in range(len(w)):
+        reflectors, t = w[b], out[b]
+        for k in range(count):
+            tau = _get(taus[b], k, 0)
+            for j in range(k):
+                _put(column, 0, j, _inner(reflectors, k, reflectors, j, 0, n))
+            for i in range(k):
+                _put(t, i, k, _negative(_times(_inner(t, i, column, 0, i, k), tau)))
+            _put(t, k, k, tau)
 
 
 @_compiled
@@ -198,73 +237,116 @@ def bidiagonalize(
     left reflector needs while a row is in the first-level cache.
     """
     n = x.shape[1]
-    a, sums = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
+    step, stop = _lanes(n)
+    a, rows = _aligned(n, stop), _aligned(3, stop)
+    product, gathered, current = 0, 1, 2  # u · a, the same for the next u, and w
     for b in range(len(x)):
         matrix, u, w, u_tau, w_tau = x[b], left[b], right[b], left_taus[b], right_taus[b]
-        _clear(sums, 1, 0)
+        _clear(rows, gathered, 0)
         for i in range(n):
             _load(a, i, matrix, i)
             _put(u, 0, i, _conjugate(_get(a, i, 0)))
             if i:
-                _subtract(sums, 1, _negative(_get(u, 0, i)), a, i, 1, n)
+                _subtract(rows, gathered, _negative(_get(u, 0, i)), a, i, 1, n)
         for k in range(n):
             out[b, k, k], factor = _make_reflector(u, u_tau, k, k, n)
             if k == n - 1:
                 break
-            _copy_row(sums, 0, a, k, k + 1, n)
-            _subtract(sums, 0, _negative(factor), sums, 1, k + 1, n)  # u · a
-            _clear(sums, 1, 0)
+            _pad_row(rows, product, a, k, k + 1, n)
+            _subtract(rows, product, _negative(factor), rows, gathered, k + 1, n)
+            _clear(rows, gathered, 0)
             sigma = _conjugate(_get(u_tau, k, 0))
             _copy_row(w, k, a, k, k + 1, n)
-            _subtract(w, k, sigma, sums, 0, k + 1, n)
+            _subtract(w, k, sigma, rows, product, k + 1, n)
             out[b, k, k + 1] = _make_reflector(w, w_tau, k, k + 1, n)[0]
+            _pad_row(rows, current, w, k, k + 1, n)
+            start = (k + 1) // step * step
             for i in range(k + 1, n):
-                _subtract(a, i, _times(_conjugate(_get(u, k, i)), sigma), sums, 0, k + 1, n)
-                _reflect(a, i, w, k, _get(w_tau, k, 0), k + 1, n)
+                weight = _times(_conjugate(_get(u, k, i)), sigma)
+                _subtract(a, i, weight, rows, product, start, stop)
+                _reflect(a, i, rows, current, _get(w_tau, k, 0), start, stop)
                 _put(u, k + 1, i, _conjugate(_get(a, i, k + 1)))
                 if i > k + 1:
-                    _subtract(sums, 1, _negative(_get(u, k + 1, i)), a, i, k + 2, n)
+                    _subtract(rows, gathered, _negative(_get(u, k + 1, i)), a, i, start, stop)
 
 
 @_compiled
 def tridiagonalize(
     x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray
 ) -> None:
-    """Reduce Hermitian matrices to real tridiagonal ones (lower triangle), a pass per step."""
+    """Reduce Hermitian matrices to real tridiagonal ones (lower triangle), a pass per step.
+
+    Only the tiles on and above the diagonal are kept up to date.
+    """
     n = x.shape[1]
-    a, q = np.zeros((n, 4, n + _PADDING)), np.zeros((2, 4, n + _PADDING))
+    step, stop = _lanes(n)
+    a, q, v = _aligned(n, stop), _aligned(2, stop), _aligned(2, stop)
     for b in range(len(x)):
         matrix, w, tau = x[b], reflectors[b], taus[b]
         for i in range(n):
             _load(a, i, matrix, i)
         for k in range(n):
             old, new = (k + 1) % 2, k % 2
+            _clear(q, new, 0)
             for i in range(k, n):
+                start = i // step * step
                 if k:
-                    # The previous reflector on both sides is a - qᴴw - wᴴq.
-                    _subtract(a, i, _conjugate(_get(q, old, i)), w, k - 1, k, n)
-                    _subtract(a, i, _conjugate(_get(w, k - 1, i)), q, old, k, n)
+                    # The previous reflector v on both sides is a - qᴴv - vᴴq.
+                    _subtract(a, i, _conjugate(_get(q, old, i)), v, old, start, stop)
+                    _subtract(a, i, _conjugate(_get(v, old, i)), q, old, start, stop)
                 if i > k:
-                    _put(
-                        q, new, i, _conjugate(_times(_inner(a, i, w, k, k + 1, n), _get(tau, k, 0)))
-                    )
+                    s, t = _get(q, new, i), _inner(a, i, v, new, start, stop)
+                    _put(q, new, i, (s[0] + t[0], s[1] - t[1], s[2] - t[2], s[3] - t[3]))
+                    _subtract(q, new, _negative(_get(v, new, i)), a, i, start + step, stop)
                 elif k < n - 1:
                     _copy_row(w, k, a, k, k + 1, n)
                     out[b, k + 1, k] = _make_reflector(w, tau, k, k + 1, n)[0]
+                    _pad_row(v, new, w, k, k + 1, n)
             out[b, k, k] = a[k, 0, k]
             if k < n - 1:
+                for j in range(k + 1, n):
+                    _put(q, new, j, _times(_conjugate(_get(tau, k, 0)), _get(q, new, j)))
                 half = _times(_inner(q, new, w, k, k + 1, n), _get(tau, k, 0))[0] / 2
                 _subtract(q, new, (half, 0.0, 0.0, 0.0), w, k, k + 1, n)
 
 
 @_compiled
+def column_scales(a: np.ndarray, is_shared: bool, out: np.ndarray) -> None:
+    """Powers of two near the largest part in each column, or if shared, in each matrix."""
+    for b in range(len(a)):
+        out[b] = 0.0
+        for i in range(a.shape[1]):
+            for j in range(a.shape[2]):
+                size = max(abs(a[b, i, j, 0]), abs(a[b, i, j, 1]))
+                size = max(size, abs(a[b, i, j, 2]), abs(a[b, i, j, 3]))
+                k = 0 if is_shared else j
+                out[b, k] = max(out[b, k], size)
+        for k in range(out.shape[1]):
+            out[b, k] = math.ldexp(1.0, min(max(math.frexp(out[b, k])[1], -1000), 1000))
+
+
+@_compiled
+def settle_signs(lower: np.ndarray, scales: np.ndarray, q: np.ndarray, r: np.ndarray) -> None:
+    """R from its scaled adjoint with a non-negative diagonal, and those signs on q's diagonal."""
+    for b in range(len(lower)):
+        for i in range(r.shape[1]):
+            sign = -1.0 if i < r.shape[2] and lower[b, i, i, 0] < 0 else 1.0
+            q[b, i, i, 0] = sign
+            for j in range(i, r.shape[2]):
+                r[b, i, j, 0] = lower[b, j, i, 0] * sign * scales[b, j]
+                for part in range(1, 4):
+                    r[b, i, j, part] = -lower[b, j, i, part] * sign * scales[b, j]
+
+
+@_compiled
 def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
-    """Conjugate transposes with each new row scaled, in tiles that stay in cache."""
+    """Conjugate transposes with new rows scaled (`scales` broadcasts), in cache-sized tiles."""
     m, n, tile = a.shape[1], a.shape[2], 8
     for b in range(len(a)):
         for first in range(0, n, tile):
             for i in range(m):
                 for j in range(first, min(first + tile, n)):
-                    out[b, j, i, 0] = a[b, i, j, 0] * scales[b, j]
+                    scale = scales[min(b, len(scales) - 1), min(j, scales.shape[1] - 1)]
+                    out[b, j, i, 0] = a[b, i, j, 0] * scale
                     for part in range(1, 4):
-                        out[b, j, i, part] = -a[b, i, j, part] * scales[b, j]
+                        out[b, j, i, part] = -a[b, i, j, part] * scale

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from ...base.errors import NotInvertibleError
 from ...maps.float_maps import FloatMaps
-from ...numeric.arithmetic import RegularMaps, power_of_two
+from ...numeric.arithmetic import MANY_ENTRIES, RegularMaps, power_of_two
 from ...numeric.stacks import from_embedded, to_embedded
 from .checks import overall, precision, refuse
 
 _PROBES = 4
+_LARGEST_COMPILED = 12  # the side above which LAPACK on the embedding is faster
+_MARGIN = 2.0**-12  # keeps what the kernels accept well within what `_require_regular` does
 _SINGULAR = "The matrix is singular to working precision{where}. Use pinv or lstsq."
 
 
@@ -34,6 +39,38 @@ def _require_regular(
     refuse(maps, faults, _SINGULAR, NotInvertibleError)
 
 
+@lru_cache(maxsize=32)
+def _probes(n: int) -> np.ndarray:
+    return np.random.default_rng(0).standard_normal((n, _PROBES))
+
+
+def _plainly_regular(
+    maps: FloatMaps, array: np.ndarray, right: np.ndarray | None
+) -> np.ndarray | None:
+    """The solution by a compiled kernel, if there is one and it has no doubts."""
+    n, batch = array.shape[-2], array.shape[:-3]
+    if right is None and n == 1 and maps.is_number and math.prod(batch) >= MANY_ENTRIES:
+        from . import solver_kernels
+
+        rows, out = np.ascontiguousarray(array, float).reshape(-1, maps.dim), np.empty(array.shape)
+        return out if solver_kernels.reciprocals(rows, out.reshape(rows.shape)) else None
+    if not (maps.is_quaternion and array.size and n <= _LARGEST_COMPILED):
+        return None
+    if right is not None and not (right.shape[:-3] == batch and 0 < right.shape[-2] <= 4 * n):
+        return None
+    from . import solver_kernels
+
+    x = np.ascontiguousarray(array, float).reshape(-1, n, n, 4)
+    if right is None:
+        sides, out = np.empty((len(x), n, 0, 4)), np.empty(array.shape)
+    else:
+        sides, out = np.ascontiguousarray(right, float), np.empty(right.shape)
+        sides = sides.reshape(len(x), n, -1, 4)
+    worst = _MARGIN / precision(maps, array)
+    is_solved = solver_kernels.solve_quaternions(x, sides, worst, out.reshape(len(x), n, -1, 4))
+    return out if is_solved else None
+
+
 def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -> np.ndarray:
     """With no right side, the inverse.
 
@@ -41,6 +78,8 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
     Singularity is therefore judged by the condition number, after rows and columns are scaled
     alike so that a mere choice of units does not count.
     """
+    if (solution := _plainly_regular(maps, array, right)) is not None:
+        return solution
     sizes = np.abs(array).max(axis=-1).astype(float)
     rows = 1 / power_of_two(sizes.max(axis=-1, initial=0))[..., None]
     columns = 1 / power_of_two((sizes * rows).max(axis=-2, initial=0))[..., None]
@@ -50,9 +89,7 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
     solutions, gains = [], []
     for matrix, side in zip(matrices, sides):
         n = matrix.shape[-1]
-        probes = (
-            np.eye(n) if side is None else np.random.default_rng(0).standard_normal((n, _PROBES))
-        )
+        probes = np.eye(n) if side is None else _probes(n)
         given = probes
         if side is not None:
             given = np.concatenate(

@@ -11,7 +11,7 @@ from ...core.algebra import Algebra, require_no_parameters
 from ...core.definition import table_of
 from ...core.element import Element, terms_of
 from ...maps.float_maps import FloatMaps
-from ...numeric.arithmetic import faithful_maps, float_coefficients
+from ...numeric.arithmetic import MANY_ENTRIES, faithful_maps, float_coefficients
 from ...numeric.matrix import float_element
 from ...numeric.stacks import to_embedded
 from ..by_blocks.checks import largest, overall, precision
@@ -127,18 +127,50 @@ def of_matrices(
     if array.shape[:-1] == (1, 1) and not exact and _is_short(algebra, len(np.flatnonzero(array))):
         with suppress(OverBudget):
             return precisely(_float_problem(name, algebra, array)._replace(maps=maps), _QUICK)
-    flat, eps = array.reshape(-1, *array.shape[-3:]), precision(maps, array)
+    flat = array.reshape(-1, *array.shape[-3:])
+    if not (maps.is_number and flat.shape[1] == 1 and len(flat) >= MANY_ENTRIES):
+        places = np.arange(len(flat))
+        return _judged(name, algebra, maps, array, places, exact).reshape(array.shape)
+    result, places = _of_numbers(name, flat)
+    if len(places):
+        result[places] = _judged(name, algebra, maps, array, places, exact)
+    return result.reshape(array.shape)
+
+
+def _of_numbers(name: Name, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By the closed forms, and the places where those are not to be trusted."""
+    from . import number_kernels
+
+    rows = np.ascontiguousarray(flat, float).reshape(len(flat), -1)
+    out, left_out = np.empty(rows.shape), np.empty(len(rows), bool)
+    if name == "expm":
+        number_kernels.expm(rows, float(np.log(np.finfo(flat.dtype).max)) - 1, out, left_out)
+    else:
+        number_kernels.principal(rows, name == "logm", out, left_out)
+    return out.reshape(flat.shape), np.flatnonzero(left_out)
+
+
+def _judged(
+    name: Name,
+    algebra: Algebra,
+    maps: FloatMaps,
+    array: np.ndarray,
+    places: np.ndarray,
+    exact: Problem | None,
+) -> np.ndarray:
+    """The values at these places of the flattened batch."""
+    flat, eps = array.reshape(-1, *array.shape[-3:])[places], precision(maps, array)
     with np.errstate(all="ignore"):
         found = attempt(name, maps, flat, eps)
         doubts = _in_doubt(name, maps, flat, found, eps)
         result = found.value.copy()
         confine(maps, float_coefficients(algebra.one), flat, result, least=float(name == "logm"))
         for k in np.flatnonzero(doubts).tolist():
-            batch = tuple(map(int, np.unravel_index(k, array.shape[:-3])))
+            batch = tuple(map(int, np.unravel_index(places[k], array.shape[:-3])))
             problem = exact or _float_problem(name, algebra, flat[k])
             value = _settle(problem._replace(maps=maps, batch=batch), _members(found, [k]), eps)
             result[k] = result[k] if value is None else value
-    return result.reshape(array.shape)
+    return result
 
 
 def _looks_rounded(value: sp.Expr) -> bool:
