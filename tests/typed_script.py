@@ -99,7 +99,7 @@ assert isinstance(loaded, sa.Isomorphism) and loaded.verify()
 
 if TYPE_CHECKING:  # each of these is a mistake
     linalg.inv(P)  # type: ignore[type-var]
-    linalg.svd([[1, 2]])  # type: ignore[type-var]
+    linalg.svd([[1, 2]])  # type: ignore[call-overload]
     print(M @ P)  # type: ignore[operator]
     print(x + "i")  # type: ignore[operator]
     print(linalg.svd(M).Q)  # type: ignore[attr-defined]

@@ -378,3 +378,10 @@ def test_bad_block_matrices():
     ]:
         with pytest.raises(sa.InputError, match=words):
             call()
+
+
+def test_twins_for_eigenvalues():
+    a = numbers(4, 4)
+    W, V = np.linalg.eig(A := sa.matrix(C, a))
+    assert np.allclose(A @ V, V @ W)
+    assert np.allclose(np.sort(np.linalg.eigvals(A)[0]), np.sort(np.linalg.eigvals(a)))
