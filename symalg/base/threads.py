@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import copy_context
@@ -15,6 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 _LEAST_WORK = 1_000_000  # below this, starting threads costs more than it saves
 _LARGEST_SIDE = 512  # above this, LAPACK uses the cores well by itself
+_PIECE_BYTES, _MOST_TURNS = 2**18, 16  # smaller or more pieces would cost more in calls
 _busy = threading.RLock()
 
 # A child must not inherit the limit on BLAS threads without the thread that would lift it.
@@ -37,33 +39,53 @@ def workers_for(work: int) -> int:
 
 
 def _side_by_side(
-    function: Callable[[np.ndarray], tuple[np.ndarray, ...]], pieces: list[np.ndarray]
-) -> list[tuple[np.ndarray, ...]]:
-    """On plain threads, since an executor takes no work once the main thread has ended."""
-    results: dict[int, tuple[np.ndarray, ...]] = {}
+    function: Callable[[np.ndarray], tuple[np.ndarray, ...]], flat: np.ndarray, workers: int
+) -> tuple[np.ndarray, ...]:
+    """On plain threads, since an executor takes no work once the main thread has ended.
 
-    def work(k: int) -> None:
-        with suppress(Exception):  # the caller meets it again below
-            results[k] = function(pieces[k])
+    Each takes the next piece when it is free and copies the results into place, so a slow core
+    holds up nobody, and the memory of one piece serves the next.
+    """
+    count = min(len(flat), workers * min(_MOST_TURNS, 1 + flat.nbytes // (workers * _PIECE_BYTES)))
+    pieces = [slice(len(flat) * k // count, len(flat) * (k + 1) // count) for k in range(count)]
+    waiting, unfinished, lock = deque(range(count)), set(range(count)), threading.Lock()
+    results: list[np.ndarray] = []
+
+    def finish(k: int) -> None:
+        parts = function(flat[pieces[k]])
+        with lock:
+            if not results:
+                results.extend([np.empty((len(flat), *p.shape[1:]), p.dtype) for p in parts])
+        for result, part in zip(results, parts):
+            np.copyto(result[pieces[k]], part, casting="safe")
+        unfinished.discard(k)
+
+    def work() -> None:
+        with suppress(Exception):  # no piece is left, or the caller meets the error again below
+            while True:
+                finish(waiting.popleft())
 
     started = []
     try:
-        for k in range(1, len(pieces)):
-            thread = threading.Thread(target=copy_context().run, args=(work, k))
+        for _ in range(1, workers):
+            thread = threading.Thread(target=copy_context().run, args=(work,))
             with suppress(RuntimeError):  # the system, or an interpreter that is ending, refuses
                 thread.start()
                 started.append(thread)
-        results[0] = function(pieces[0])
+        work()
     finally:
+        waiting.clear()
         for thread in started:
             thread.join()
-    return [results[k] if k in results else function(piece) for k, piece in enumerate(pieces)]
+    for k in sorted(unfinished):
+        finish(k)
+    return tuple(results)
 
 
 def over_batch(
     function: Callable[[np.ndarray], tuple[np.ndarray, ...]], stack: np.ndarray, core_axes: int
 ) -> tuple[np.ndarray, ...]:
-    """`function` takes and returns arrays with one leading batch axis."""
+    """`function` takes and returns arrays with one leading batch axis, and fixed dtypes."""
     batch, core = stack.shape[:-core_axes], stack.shape[-core_axes:]
     flat, side = stack.reshape(math.prod(batch), *core), min(core[:2])
     is_shared = len(flat) > 1 and side <= _LARGEST_SIDE
@@ -74,10 +96,9 @@ def over_batch(
     if (workers > 1 or wakes_blas) and _busy.acquire(blocking=False):
         try:
             with _blas().limit(limits=1):
-                pieces = _side_by_side(function, np.array_split(flat, workers))
+                results = _side_by_side(function, flat, workers) if workers > 1 else function(flat)
         finally:
             _busy.release()
-        results = tuple(np.concatenate(parts) for parts in zip(*pieces))
     else:
         results = function(flat)
     if len(batch) == 1:

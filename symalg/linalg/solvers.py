@@ -21,7 +21,7 @@ from ..numeric.arithmetic import (
     regular_maps,
 )
 from ..numeric.base_matrix import real_number
-from ..numeric.lazy import is_lazy, run
+from ..numeric.lazy import by_shortcut, is_lazy, run
 from ..numeric.matrix import Matrix
 from .by_blocks import solvers, spectral, triangular
 from .operands import (
@@ -76,7 +76,13 @@ def inv(M: Operand) -> Operand:
     """
     X = as_matrix(M, "inv")
     require_square(X, "inv")
-    return in_form_of(M, Matrix(X.algebra, run(_solver(X.algebra), X.coefficients)))
+    inverse = None
+    if X.shape[-1] == 1 and has_blocks(X.algebra):
+        shortcut = partial(solvers.plainly_regular, block_maps(X.algebra))
+        inverse = by_shortcut(shortcut, X.coefficients)
+    if inverse is None:
+        inverse = run(_solver(X.algebra), X.coefficients)
+    return in_form_of(M, Matrix(X.algebra, inverse))
 
 
 @overload

@@ -95,6 +95,7 @@ class FourierMaps(FloatMaps):
         runs = [Run(Block("R", 1), len(real)), Run(Block("C", 1), len(complex_))]
         self.runs = [run for run in runs if run.repeats]
         self._axes = tuple(range(1, len(grid.orders) + 1))
+        self.is_cycle = len(grid.orders) == 1 and grid.basis is None and len(complex_) > 0
 
     def split(self, coefficients: np.ndarray) -> list[np.ndarray]:
         import scipy.fft
@@ -129,6 +130,32 @@ class FourierMaps(FloatMaps):
         )
         cells = cells.reshape(*parts[0].shape[:-4], self.dim)
         return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
+
+    def as_matrices(self) -> LinearMaps:
+        """For a small group, products with these are faster than the FFT."""
+        forward = np.hstack([part.reshape(self.dim, -1) for part in self.split(np.eye(self.dim))])
+        blocks = [run.block for run in self.runs for _ in range(run.repeats)]
+        # The columns are orthogonal, with squared length dim if real and dim / 2 if complex.
+        weights = np.concatenate([[block.dim / self.dim] * block.dim for block in blocks])
+        return LinearMaps(blocks, forward, weights[:, None] * forward.T)
+
+    def cycle_stacks(self, array: np.ndarray) -> list[np.ndarray]:
+        """If `is_cycle`: matrices (..., m, n, dim) as their real and their complex slices."""
+        import scipy.fft
+
+        cells = np.moveaxis(array.astype(float, copy=False), -1, -3)
+        spectrum = scipy.fft.rfft(cells, axis=-3, workers=workers_for(8 * cells.size))
+        real, complex_, _ = self.grid.frequencies
+        return [spectrum.real[..., real, :, :], spectrum[..., 1 : len(complex_) + 1, :, :]]
+
+    def from_cycle_stacks(self, real: np.ndarray, complex_: np.ndarray) -> np.ndarray:
+        import scipy.fft
+
+        spectrum = np.concatenate(
+            [real[..., :1, :, :].real, complex_, real[..., 1:, :, :].real], axis=-3, dtype=complex
+        )
+        workers = workers_for(16 * spectrum.size)
+        return scipy.fft.irfft(np.moveaxis(spectrum, -3, -1), self.dim, workers=workers)
 
     def convolve(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """The product of matrices (..., m, n, dim), with no sorting of the frequencies."""
@@ -173,7 +200,9 @@ def real_array(values: object, what: str) -> np.ndarray:
 
 
 def all_finite(array: np.ndarray) -> bool:
-    return np.count_nonzero(np.isfinite(array)) == array.size  # all() takes longer to start
+    flags = np.isfinite(array)
+    # On a small array, all() takes longer to start than a search of the bytes does to finish.
+    return 0 not in flags.tobytes() if flags.size < 4096 else bool(flags.all())
 
 
 def require_finite(array: np.ndarray, what: str, start: tuple[int, ...] = ()) -> None:

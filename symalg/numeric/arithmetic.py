@@ -143,6 +143,12 @@ def has_blocks(algebra: Algebra) -> bool:
 
 def block_maps(algebra: Algebra) -> FloatMaps:
     """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
+    return _block_maps(algebra, id(algebra))
+
+
+@lru_cache(maxsize=16)
+def _block_maps(algebra: Algebra, identity: int) -> FloatMaps:
+    """By identity, since `wedderburn` tells some equal algebras apart."""
     return _fourier_maps(algebra) or block_map_of(wedderburn(algebra)).floats
 
 
@@ -172,8 +178,8 @@ def _terms(maps: FloatMaps) -> tuple[np.ndarray, np.ndarray, bool]:
     return np.ascontiguousarray(np.argwhere(table)), table[table != 0], is_hamilton
 
 
-def _tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray | None:
-    """By a compiled loop over the table, if the matrices are many and tiny."""
+def tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray | None:
+    """By a compiled loop over the table, if the matrices are many and tiny, and all is finite."""
     if max(left.size, right.size) < MANY_ENTRIES * maps.dim or maps.dim > _LARGEST_TINY_DIM:
         return None
     if not (maps.is_identity or maps.is_number or isinstance(maps, RegularMaps)):
@@ -181,9 +187,11 @@ def _tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.n
     sides = (*left.shape[-3:-1], right.shape[-2])
     if not 0 < min(sides) <= max(sides) <= _LARGEST_TINY_SIDE or not left.size or not right.size:
         return None
+    try:
+        batch = np.broadcast_shapes(left.shape[:-3], right.shape[:-3])
+    except ValueError:
+        return None
     from . import product_kernels
-
-    batch = np.broadcast_shapes(left.shape[:-3], right.shape[:-3])
 
     def flat(array: np.ndarray) -> np.ndarray:
         if math.prod(array.shape[:-3]) not in (1, math.prod(batch)):
@@ -193,10 +201,12 @@ def _tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.n
     a, b, (terms, constants, is_hamilton) = flat(left), flat(right), _terms(maps)
     out = np.empty((math.prod(batch), sides[0], sides[2], maps.dim))
     if is_hamilton and max(sides) == 1:
-        product_kernels.of_quaternions(a.reshape(-1, 4), b.reshape(-1, 4), out.reshape(-1, 4))
+        is_finite = product_kernels.of_quaternions(
+            a.reshape(-1, 4), b.reshape(-1, 4), out.reshape(-1, 4)
+        )
     else:
-        product_kernels.by_table(a, b, terms, constants, out)
-    return out.reshape(batch + out.shape[1:])
+        is_finite = product_kernels.by_table(a, b, terms, constants, out)
+    return out.reshape(batch + out.shape[1:]) if is_finite else None
 
 
 def _is_short(array: np.ndarray) -> bool:
@@ -230,7 +240,7 @@ def _by_planes(maps: LinearMaps, left: np.ndarray, right: np.ndarray) -> np.ndar
 
 
 def multiply(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    if (product := _tiny_products(maps, left, right)) is not None:
+    if (product := tiny_products(maps, left, right)) is not None:
         return product
     is_heavy = min(*left.shape[-3:-1], right.shape[-2]) >= _LEAST_HEAVY_SIDE
     if is_heavy and isinstance(maps, RegularMaps) and maps.commuting_blocks:
@@ -272,8 +282,8 @@ def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
 @lru_cache(maxsize=16)
 def _table_or_blocks(algebra: Algebra) -> RegularMaps:
     maps = copy(regular_maps(algebra))
-    if algebra.dim > 1 and recognise_abelian(table_of(algebra)):
-        maps.commuting_blocks = block_maps(algebra)
+    if algebra.dim > 1 and (grid := recognise_abelian(table_of(algebra))):
+        maps.commuting_blocks = FourierMaps(grid).as_matrices()
     return maps
 
 

@@ -31,26 +31,24 @@ def located(
     )
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _eagerly(
     kernel: Callable[..., Arrays], *arrays: np.ndarray, start: tuple[int, ...] = ()
 ) -> Arrays:
     for array in arrays:
         require_finite(array, "The matrix's coefficients", start)
     dtype = arrays[0].dtype if len(arrays) == 1 else np.result_type(*arrays)
-
-    def cast(result: np.ndarray) -> np.ndarray:
+    found, results = kernel(*arrays), []
+    for result in found if isinstance(found, tuple) else (found,):
         if result.dtype != dtype and result.dtype.kind == "f":
-            result = result.astype(dtype, copy=False)
+            result = result.astype(dtype)
         if not all_finite(result):
             batch_axes = max(array.ndim for array in arrays) - 3
             batch = tuple(np.argwhere(~np.isfinite(result))[0, :batch_axes].tolist())
             problem = f"The result overflows {dtype}{{where}}. Scale the matrix."
             raise located(LinearAlgebraError, problem, None, batch)
-        return result
-
-    with np.errstate(over="ignore", invalid="ignore"):
-        results = kernel(*arrays)
-        return tuple(map(cast, results)) if isinstance(results, tuple) else cast(results)
+        results.append(result)
+    return tuple(results) if isinstance(found, tuple) else results[0]
 
 
 def _on_chunk(
@@ -66,6 +64,17 @@ def _on_chunk(
     return results if isinstance(results, tuple) else (results,)
 
 
+def by_shortcut(
+    shortcut: Callable[..., np.ndarray | None], *arrays: np.ndarray
+) -> np.ndarray | None:
+    """Tried before `run`, to spare its passes over the data.
+
+    `shortcut` must itself give None unless its input and its result are finite.
+    """
+    is_plain = all(isinstance(array, np.ndarray) and array.dtype == float for array in arrays)
+    return shortcut(*arrays) if is_plain else None
+
+
 @overload
 def run(
     kernel: Callable[..., tuple[np.ndarray, ...]], *arrays: np.ndarray
@@ -77,6 +86,8 @@ def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
 
     It computes in float64; float32 input gets float32 results.
     """
+    if len(arrays) == 1 and isinstance(arrays[0], np.ndarray):
+        return _eagerly(kernel, arrays[0])
     batches = {array.shape[:-3] for array in arrays}
     try:
         batch = batches.pop() if len(batches) == 1 else np.broadcast_shapes(*batches)

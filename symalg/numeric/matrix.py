@@ -15,10 +15,10 @@ from ..core.definition import definition_of
 from ..core.element import Element
 from ..maps.float_maps import FloatArray
 from ..text.printing import Monomial
-from .arithmetic import float_coefficients, float_star, multiply, product_maps
+from .arithmetic import float_coefficients, float_star, multiply, product_maps, tiny_products
 from .base_matrix import BaseMatrix, Index, Integer, matrix_index, require_same_algebra
 from .laurent_algebra import LaurentPolynomial
-from .lazy import is_lazy, run
+from .lazy import by_shortcut, is_lazy, run
 from .quaternion_arrays import require_quaternions, to_quaternion_dtype
 
 if TYPE_CHECKING:
@@ -77,7 +77,9 @@ class Matrix(BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "multiply")
         maps = product_maps(self._algebra, self._array.size)
-        return self._with(run(partial(multiply, maps), self._array, other._array))
+        arrays = self._array, other._array
+        product = by_shortcut(partial(tiny_products, maps), *arrays)
+        return self._with(run(partial(multiply, maps), *arrays) if product is None else product)
 
     def _times_entry(self, entry: Element | LaurentPolynomial, on_left: bool) -> Matrix:
         require_same_algebra(self, entry, "multiply")

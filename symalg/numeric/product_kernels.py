@@ -1,6 +1,7 @@
 """Compiled products of many tiny matrices. Imported on first use, as it loads numba.
 
 Arrays are (batch, rows, columns, dim), and a factor with a batch of one serves every member.
+Each tells whether its result is finite, which it is not if a factor is not.
 """
 
 import numpy as np
@@ -11,8 +12,9 @@ _compiled = compiler(error_model="numpy")
 
 
 @_compiled
-def of_quaternions(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
+def of_quaternions(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
     """Of 1 x 1 matrices, given as (batch, 4)."""
+    zero = 0.0
     for b in range(len(out)):
         p, q = b if len(left) > 1 else 0, b if len(right) > 1 else 0
         p0, p1, p2, p3 = left[p, 0], left[p, 1], left[p, 2], left[p, 3]
@@ -21,18 +23,20 @@ def of_quaternions(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None
         out[b, 1] = p0 * q1 + p1 * q0 + p2 * q3 - p3 * q2
         out[b, 2] = p0 * q2 - p1 * q3 + p2 * q0 + p3 * q1
         out[b, 3] = p0 * q3 + p1 * q2 - p2 * q1 + p3 * q0
+        zero += 0.0 * (out[b, 0] + out[b, 1] + out[b, 2] + out[b, 3])
+    return zero == 0
 
 
 @_compiled
 def by_table(
     left: np.ndarray, right: np.ndarray, terms: np.ndarray, constants: np.ndarray, out: np.ndarray
-) -> None:
+) -> bool:
     """Term t, a row (p, r, q), adds constants[t] · left's p · right's q to coefficient r."""
     batch, m, n, dim = out.shape
     inner, width = left.shape[2], 64
     # Members go last in these buffers, so that the innermost loop vectorises.
     a, b = np.zeros((m, inner, dim, width)), np.zeros((inner, n, dim, width))
-    sums = np.empty((dim, width))
+    sums, is_finite = np.empty((dim, width)), True
     for first in range(0, batch, width):
         count = min(width, batch - first)
         for source, buffer in ((left, a), (right, b)):
@@ -53,3 +57,5 @@ def by_table(
                 for s in range(count):
                     for r in range(dim):
                         out[first + s, i, j, r] = sums[r, s]
+                        is_finite &= abs(sums[r, s]) < np.inf
+    return is_finite

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..blocks.block import embed_quaternions, extract_quaternions
-from ..maps.float_maps import FloatMaps
+from ..maps.float_maps import FloatMaps, FourierMaps
 
 _SLICE = 2**14  # floats; BLAS would thread a larger product, at a loss
 _LARGEST_SLICED = 64
@@ -32,6 +32,8 @@ def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
     """(..., m, n, dim) as one (..., count, m·s, n·s) per run; quaternions get a last axis of 4."""
     if maps.is_quaternion:
         return [array.astype(float, copy=False)[..., None, :, :, :]]
+    if isinstance(maps, FourierMaps) and maps.is_cycle:
+        return maps.cycle_stacks(array)
     if maps.is_identity or not (slices := _slices(maps, array.shape)):
         return _split(maps, array)
     *batch, m, n, _ = array.shape
@@ -65,6 +67,8 @@ def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
     """The inverse of `to_stacks`. It may reuse the stacks' memory for the result."""
     if maps.is_quaternion:
         return np.ascontiguousarray(stacks[0][..., 0, :, :, :])
+    if isinstance(maps, FourierMaps) and maps.is_cycle:
+        return maps.from_cycle_stacks(*stacks)
     field, size = maps.runs[0].block
     *batch, _, rows, columns = stacks[0].shape[:-1] if field == "H" else stacks[0].shape
     shape = (*batch, rows // size, columns // size, maps.dim)

@@ -165,3 +165,25 @@ def test_sides_around_the_kernels_steps(n):
     assert abs((m + m.conj().swapaxes(1, 2)) @ v - v @ w).max() < 1e-12
     for unitary in (u, vh, v):
         assert abs(unitary @ unitary.conj().swapaxes(1, 2) - np.eye(2 * n)).max() < 1e-13
+
+
+@pytest.mark.parametrize("algebra", [H, sa.complexes(), sa.clifford(0, 0, 1)])
+def test_tiny_products_refuse_what_is_not_finite(algebra):
+    M = among_many(algebra, 1e200)
+    with pytest.raises(sa.LinearAlgebraError, match=r"overflows float64 at batch index \(1, 7\)"):
+        M @ M
+    M.coefficients[1, 7, 0, 0, -1] = np.nan
+    for left, right in ((M, among_many(algebra, 0)), (among_many(algebra, 0), M)):
+        with pytest.raises(sa.InputError, match="finite"):
+            left @ right
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (5, 1), (3, 3), (12, 7), (7, 12), (2, 4, 3)])
+@pytest.mark.parametrize("full", [True, False])
+def test_small_quaternion_svd(shape, full):
+    a = normal(*shape, 4)
+    u, s, vh = (embed(X.coefficients) for X in sa.linalg.svd(sa.matrix(H, a), full))
+    assert abs(u @ s @ vh - embed(a)).max() < 1e-13
+    for columns in (u, vh.conj().swapaxes(-1, -2)):
+        gram = columns.conj().swapaxes(-1, -2) @ columns
+        assert abs(gram - np.eye(gram.shape[-1])).max() < 1e-14

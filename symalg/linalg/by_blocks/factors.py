@@ -71,9 +71,17 @@ def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple]:
 
 
 def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
-    u, values, vh = svd_stacks(maps, array, complete)
     m, n = array.shape[-3:-1] if complete else [min(array.shape[-3:-1])] * 2
-    return from_stacks(maps, u), from_diagonals(maps, values, m, n), from_stacks(maps, vh)
+    if maps.is_quaternion and array.ndim == 3:  # already a stack of one, with nothing to share out
+        factors = _for_quaternions("svd")(array[None].astype(float, copy=False), complete)
+        return factors[0][0], from_diagonals(maps, [factors[1]], m, n), factors[2][0]
+    u, values, vh = svd_stacks(maps, array, complete)
+    # Each factor takes the memory that the one before gave up, which is cheaper than fresh pages.
+    left = from_stacks(maps, u)
+    del u
+    right = from_stacks(maps, vh)
+    del vh
+    return left, from_diagonals(maps, values, m, n), right
 
 
 def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:

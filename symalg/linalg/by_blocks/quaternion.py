@@ -15,6 +15,7 @@ from . import quaternion_kernels as kernels
 
 _PANEL = 32  # reflectors per real matrix product
 _UNBLOCKED = 48  # up to this many, applying them one by one is faster and needs less memory
+_SMALL = 12  # up to this side, the calls around the kernels cost more than the kernels
 _UNSCALED = np.ones((1, 1))
 
 
@@ -133,8 +134,36 @@ def qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, np.ndarray]:
     return _adjoint(_undo(q_adjoint, panels, is_identity=True)), r
 
 
+def _real_svd(stack: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For one small matrix, NumPy's wrapper takes twice as long as the routine that it calls."""
+    import scipy.linalg.lapack
+
+    if len(stack) == 1 and stack.size:
+        u, values, vh, failed = scipy.linalg.lapack.dgesdd(stack[0])
+        if not failed:
+            return np.ascontiguousarray(u)[None], values[None], np.ascontiguousarray(vh)[None]
+    return np.linalg.svd(stack)
+
+
+def _small_svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    batch, m, n, _ = a.shape
+    count, length = (m, n) if m < n else (n, m)
+    w, taus = np.zeros((3, batch, count, 4, length)), np.zeros((3, batch, count, 4, 1))
+    bidiagonal, scales = np.zeros((batch, count, count)), np.empty((batch, 1))
+    kernels.reduce_small(np.ascontiguousarray(a), w, taus, bidiagonal, scales)
+    real_u, values, real_vh = _real_svd(bidiagonal)
+    u, vh = (
+        np.empty((batch, m, m if full else count, 4)),
+        np.empty((batch, n if full else count, n, 4)),
+    )
+    kernels.expand_small(real_u, real_vh, w, taus, m > n, u, vh)
+    return u, values * scales, vh
+
+
 def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
+    if max(m, n) <= _SMALL:
+        return _small_svd(a, full)
     count = min(m, n)
     scales = _scales(a)
     wide = _adjoint(a, 1 / scales) if m > n else a / scales[:, :, None, None]

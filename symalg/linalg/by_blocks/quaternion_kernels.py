@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba import njit, uint64
 
-from ..compilation import compiler
+from ...base.compilation import compiler
 
 Quaternion = tuple[float, float, float, float]
 
@@ -350,3 +350,69 @@ def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
                     out[b, j, i, 0] = a[b, i, j, 0] * scale
                     for part in range(1, 4):
                         out[b, j, i, part] = -a[b, i, j, part] * scale
+
+
+@_compiled
+def reduce_small(
+    a: np.ndarray, w: np.ndarray, taus: np.ndarray, bidiagonal: np.ndarray, scales: np.ndarray
+) -> None:
+    """The first half of an SVD in one call, as calls cost more than small matrices do.
+
+    w[0] and w[1] get the left and right reflectors, and w[2] those that made the matrix square.
+    """
+    batch, m, n, _ = a.shape
+    count = min(m, n)
+    column_scales(a, True, scales)
+    wide, square = np.empty((batch, count, max(m, n), 4)), np.empty((batch, count, count, 4))
+    for b in range(batch):
+        for i in range(count):
+            for j in range(max(m, n)):
+                for part in range(4):
+                    value = a[b, i, j, part] if m <= n else a[b, j, i, part] * (-1 if part else 1)
+                    wide[b, i, j, part] = value / scales[b, 0]
+    if m != n:
+        triangularize(wide, w[2], taus[2])
+    for b in range(batch):
+        for i in range(count):
+            for j in range(count):
+                for part in range(4):
+                    square[b, i, j, part] = wide[b, i, j, part]
+    bidiagonalize(square, w[0], taus[0], w[1], taus[1], bidiagonal)
+
+
+@_compiled
+def expand_small(
+    real_u: np.ndarray,
+    real_vh: np.ndarray,
+    w: np.ndarray,
+    taus: np.ndarray,
+    is_tall: bool,
+    u: np.ndarray,
+    vh: np.ndarray,
+) -> None:
+    """The second half: U and Vh from the bidiagonal matrix's factors."""
+    count, length = w.shape[2], w.shape[4]
+    row = np.zeros((1, 4, length))
+    for b in range(len(u)):
+        for side in range(2):
+            is_u = (side == 0) != is_tall
+            reflectors, tau = w[side, b], taus[side, b]
+            for i in range(u.shape[2] if is_u else vh.shape[1]):
+                _clear(row, 0, 0)
+                if i < count:
+                    for j in range(count):
+                        row[0, 0, j] = real_vh[b, i, j] if side else real_u[b, j, i]
+                    for k in range(count - 1 - side, -1, -1):
+                        undone = _conjugate(_get(tau, k, 0))
+                        _reflect(row, 0, reflectors, k, undone, k + side, count)
+                else:
+                    row[0, 0, i] = 1.0
+                if side and length > count:
+                    for k in range(count - 1, -1, -1):
+                        _reflect(row, 0, w[2, b], k, _conjugate(_get(taus[2, b], k, 0)), k, length)
+                for j in range(length if side else count):
+                    for part in range(4):
+                        if is_u:
+                            u[b, j, i, part] = row[0, part, j] * (-1 if part else 1)
+                        else:
+                            vh[b, i, j, part] = row[0, part, j]

@@ -17,17 +17,19 @@ _LEAST, _LARGEST = 1e-140, 1e140  # squares and products of these neither underf
 
 
 @_compiled
-def reciprocals(x: np.ndarray, out: np.ndarray) -> bool:
-    """Of real, complex or quaternion numbers, as rows (batch, dim)."""
+def reciprocals(x: np.ndarray, signs: tuple[float, ...], out: np.ndarray) -> bool:
+    """Of real, complex or quaternion numbers, as rows (batch, dim).
+
+    `signs` conjugate. As a tuple, their number is known to the compiler, which unrolls the loops.
+    """
     for b in range(len(x)):
         squared = 0.0
-        for k in range(x.shape[1]):
+        for k in range(len(signs)):
             squared += x[b, k] * x[b, k]
         if not _LEAST**2 < squared < _LARGEST**2:
             return False
-        out[b, 0] = x[b, 0] / squared
-        for k in range(1, x.shape[1]):
-            out[b, k] = (0.0 - x[b, k]) / squared
+        for k in range(len(signs)):
+            out[b, k] = signs[k] * x[b, k] / squared + 0.0
     return True
 
 

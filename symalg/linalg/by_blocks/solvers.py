@@ -44,8 +44,8 @@ def _probes(n: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((n, _PROBES))
 
 
-def _plainly_regular(
-    maps: FloatMaps, array: np.ndarray, right: np.ndarray | None
+def plainly_regular(
+    maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None
 ) -> np.ndarray | None:
     """The solution by a compiled kernel, if there is one and it has no doubts."""
     n, batch = array.shape[-2], array.shape[:-3]
@@ -53,7 +53,8 @@ def _plainly_regular(
         from . import solver_kernels
 
         rows, out = np.ascontiguousarray(array, float).reshape(-1, maps.dim), np.empty(array.shape)
-        return out if solver_kernels.reciprocals(rows, out.reshape(rows.shape)) else None
+        signs = (1.0, -1.0, -1.0, -1.0)[: maps.dim]
+        return out if solver_kernels.reciprocals(rows, signs, out.reshape(rows.shape)) else None
     if not (maps.is_quaternion and array.size and n <= _LARGEST_COMPILED):
         return None
     if right is not None and not (right.shape[:-3] == batch and 0 < right.shape[-2] <= 4 * n):
@@ -78,7 +79,7 @@ def solve(maps: FloatMaps, array: np.ndarray, right: np.ndarray | None = None) -
     Singularity is therefore judged by the condition number, after rows and columns are scaled
     alike so that a mere choice of units does not count.
     """
-    if (solution := _plainly_regular(maps, array, right)) is not None:
+    if (solution := plainly_regular(maps, array, right)) is not None:
         return solution
     sizes = np.abs(array).max(axis=-1).astype(float)
     rows = 1 / power_of_two(sizes.max(axis=-1, initial=0))[..., None]
