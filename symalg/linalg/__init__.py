@@ -5,6 +5,7 @@ Every function takes a `Matrix`, a batch, a single `Element` or a numpy-quaterni
 
 from .decompositions import cholesky, eigh, qr, svd
 from .determinants import det, lu, slogdet, trace
+from .eigenvalues import eig, eigvals, schur
 from .jacobi.rotations import givens_rotation, shift_matrix
 from .matrix_functions import expm, logm, sqrtm
 from .norms import cond, norm
@@ -21,6 +22,7 @@ from .results import (
 )
 from .solvers import inv, lstsq, null_space, pinv, solve, solve_triangular
 from .spectral import eigvalsh, low_rank, matrix_rank, polar, svdvals
+from .sylvester import solve_sylvester
 
 __all__ = [
     "EigResult",
@@ -35,7 +37,9 @@ __all__ = [
     "cholesky",
     "cond",
     "det",
+    "eig",
     "eigh",
+    "eigvals",
     "eigvalsh",
     "expm",
     "givens_rotation",
@@ -50,9 +54,11 @@ __all__ = [
     "pinv",
     "polar",
     "qr",
+    "schur",
     "shift_matrix",
     "slogdet",
     "solve",
+    "solve_sylvester",
     "solve_triangular",
     "sqrtm",
     "svd",
