@@ -1,7 +1,7 @@
 """Whole `symalg.linalg` calls beside a baseline, measured as users make them.
 
-Each row runs in a fresh process. After one call that loads and compiles, each side is called back
-to back without pauses, and the medians are compared.
+Each row runs in a fresh process. Each side is called back to back without pauses, at least three
+times, and the medians are compared.
 """
 
 import argparse

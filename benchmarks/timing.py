@@ -25,9 +25,10 @@ def best_times(*functions: Callable[[], Any], repeats: int = 7) -> list[float]:
 
 
 def median_time(function: Callable[[], object], seconds: float = 0.4, least: int = 3) -> float:
-    """Of calls back to back, after one that loads what it needs."""
+    """Of calls back to back. The median leaves out a first call that loads or compiles."""
+    start = time.perf_counter()
     function()
-    times: list[float] = []
+    times = [time.perf_counter() - start]
     end = time.perf_counter() + seconds
     while (start := time.perf_counter()) < end or len(times) < least:
         function()

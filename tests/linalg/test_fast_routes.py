@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
 
 import symalg as sa
+from symalg.base.threads import over_batch
 
 H, MANY = sa.quaternions(), 1100
 
@@ -187,3 +189,27 @@ def test_small_quaternion_svd(shape, full):
     for columns in (u, vh.conj().swapaxes(-1, -2)):
         gram = columns.conj().swapaxes(-1, -2) @ columns
         assert abs(gram - np.eye(gram.shape[-1])).max() < 1e-14
+
+
+@pytest.mark.parametrize("shape", [(70, 50), (50, 70), (65, 65)])
+@pytest.mark.parametrize("mode", ["reduced", "complete"])
+def test_quaternion_qr_in_panels(shape, mode):
+    a = normal(*shape, 4)
+    q, r = (embed(X.coefficients) for X in sa.linalg.qr(sa.matrix(H, a), mode))
+    assert abs(q @ r - embed(a)).max() < 1e-12
+    assert abs(q.conj().T @ q - np.eye(q.shape[1])).max() < 1e-13
+
+
+def test_threads_keep_the_order_of_a_batch_and_pass_errors_on():
+    stack = normal(301, 30, 30)
+
+    def refuse_one(piece):
+        if (piece == stack[200]).all(axis=(1, 2)).any():
+            raise ZeroDivisionError
+        return (piece,)
+
+    with threadpool_limits(2):
+        doubled, corners = over_batch(lambda piece: (2 * piece, piece[:, 0, 0]), stack, 2)
+        with pytest.raises(ZeroDivisionError):
+            over_batch(refuse_one, stack, 2)
+    assert np.array_equal(doubled, 2 * stack) and np.array_equal(corners, stack[:, 0, 0])

@@ -59,6 +59,14 @@ class _Reflectors:
         rows = x.reshape(*x.shape[:2], 4 * x.shape[2])
         rows -= rows @ e.swapaxes(1, 2) @ (t.swapaxes(1, 2) if undo else t) @ e
 
+    def extend(self, x: np.ndarray) -> None:
+        """Undo them in place on a block diagonal x, whose first block has a row per reflector."""
+        (e, t), count = self._wy, self.w.shape[1]
+        rows, columns = x.reshape(*x.shape[:2], 4 * x.shape[2]), e.swapaxes(1, 2)
+        top = rows[:, :count, : 4 * count] @ columns[:, : 4 * count]
+        rest = rows[:, count:, 4 * count :] @ columns[:, 4 * count :]
+        rows -= np.concatenate([top, rest], axis=1) @ t.swapaxes(1, 2) @ e
+
     def panels(self) -> Iterator[tuple[int, _Reflectors]]:
         for first in range(0, self.w.shape[1], _PANEL):
             start, chosen = first + self.offset, slice(first, first + _PANEL)
@@ -74,8 +82,10 @@ def _undo(
     for start, panel in reversed(panels):
         if len(panels) == 1:
             kernels.undo_reflectors(x, panel.w, panel.taus, panel.offset)
+        elif is_identity:
+            panel.extend(x[:, start:, start:])
         else:
-            panel.apply_together(x[:, start * is_identity :, start:], undo=True)
+            panel.apply_together(x[:, :, start:], undo=True)
     return x
 
 

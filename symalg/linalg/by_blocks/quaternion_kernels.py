@@ -76,6 +76,21 @@ def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) 
 
 
 @_helper
+def _subtract_then_inner(
+    a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, w: int, start: int, stop: int
+) -> Quaternion:
+    """a[i] -= q · b[k], and then a[i] · b[w]ᴴ, in one pass."""
+    s0 = s1 = s2 = s3 = 0.0
+    for j in range(uint64(start), uint64(stop)):
+        p, old = _times(q, _get(b, k, j)), _get(a, i, j)
+        new = old[0] - p[0], old[1] - p[1], old[2] - p[2], old[3] - p[3]
+        p = _times(new, _conjugate(_get(b, w, j)))
+        _put(a, i, j, new)
+        s0, s1, s2, s3 = s0 + p[0], s1 + p[1], s2 + p[2], s3 + p[3]
+    return s0, s1, s2, s3
+
+
+@_helper
 def _reflect(
     a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
 ) -> None:
@@ -263,8 +278,8 @@ def bidiagonalize(
             start = (k + 1) // step * step
             for i in range(k + 1, n):
                 weight = _times(_conjugate(_get(u, k, i)), sigma)
-                _subtract(a, i, weight, rows, product, start, stop)
-                _reflect(a, i, rows, current, _get(w_tau, k, 0), start, stop)
+                inner = _subtract_then_inner(a, i, weight, rows, product, current, start, stop)
+                _subtract(a, i, _times(inner, _get(w_tau, k, 0)), rows, current, start, stop)
                 _put(u, k + 1, i, _conjugate(_get(a, i, k + 1)))
                 if i > k + 1:
                     _subtract(rows, gathered, _negative(_get(u, k + 1, i)), a, i, start, stop)
