@@ -61,7 +61,15 @@ def _factor(
     return list(zip(*results))
 
 
+def _is_one_over_quaternions(maps: FloatMaps, array: np.ndarray) -> bool:
+    """Then there is nothing to convert, and nothing to share among threads."""
+    return maps.is_quaternion and array.ndim == 3
+
+
 def qr(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+    if _is_one_over_quaternions(maps, array):
+        factors = _for_quaternions("qr")(array[None].astype(float, copy=False), complete)
+        return factors[0][0], factors[1][0]
     q, r = _factor(maps, to_stacks(maps, array), "qr", lapack_qr, complete=complete)
     return from_stacks(maps, q), from_stacks(maps, r)
 
@@ -72,7 +80,7 @@ def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple]:
 
 def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
     m, n = array.shape[-3:-1] if complete else [min(array.shape[-3:-1])] * 2
-    if maps.is_quaternion and array.ndim == 3:  # already a stack of one, with nothing to share out
+    if _is_one_over_quaternions(maps, array):
         factors = _for_quaternions("svd")(array[None].astype(float, copy=False), complete)
         return factors[0][0], from_diagonals(maps, [factors[1]], m, n), factors[2][0]
     u, values, vh = svd_stacks(maps, array, complete)
