@@ -20,6 +20,7 @@ from ..numeric.stacks import to_embedded
 from .by_blocks import factors as block_factors
 from .by_blocks import leading
 from .by_blocks.checks import require_hermitian
+from .dual import driver as dual
 from .jacobi import driver as jacobi
 from .jacobi.beta import Beta, Norm
 from .operands import (
@@ -113,9 +114,7 @@ def _over_dual_numbers(
 ) -> tuple[list[Matrix], Info] | None:
     if choices.isomorphism is not None or has_blocks(M.algebra):
         return None
-    from .dual import driver
-
-    return driver.decompose(kind, M, complete)
+    return dual.decompose(kind, M, complete)
 
 
 def _leading(

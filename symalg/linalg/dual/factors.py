@@ -1,0 +1,202 @@
+"""Factors of A + εB over ℝ, ℂ or ℍ, as arrays (m, n, parts).
+
+The standard parts are those of A, turned within each cluster of equal values so that they suit B
+(Qi and Luo, arXiv:2111.12211). A unitary factor is then U(1 + εP) with P skew-Hermitian.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...families.named_algebras import complexes, quaternions, reals
+from ...numeric.arithmetic import block_maps, multiply, safe_norm
+from ..by_blocks import factors, triangular
+
+
+class Dual(NamedTuple):
+    standard: np.ndarray
+    dual: np.ndarray
+
+
+class NeedsPivoting(Exception):
+    def __init__(self, column: int) -> None:
+        self.column = column
+
+
+def adjoint(a: np.ndarray) -> np.ndarray:
+    return a.swapaxes(-3, -2) * np.where(np.arange(a.shape[-1]), -1.0, 1.0)
+
+
+def dual_adjoint(x: Dual) -> Dual:
+    return Dual(*map(adjoint, x))
+
+
+def _diagonal(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    matrix, steps = np.zeros(shape), np.arange(len(values))
+    matrix[steps, steps, 0] = values
+    return matrix
+
+
+def _real_diagonal(a: np.ndarray) -> np.ndarray:
+    return np.diagonal(a[..., 0]).copy()
+
+
+def _reciprocals(pivots: np.ndarray) -> np.ndarray:
+    """Of real ones."""
+    return np.eye(pivots.shape[-1])[0] / pivots[..., :1]
+
+
+def _clusters(values: np.ndarray, noise: float) -> list[slice]:
+    """Runs of sorted values that rounding cannot tell apart."""
+    edges = [0, *(np.flatnonzero(np.abs(np.diff(values)) > noise) + 1).tolist(), len(values)]
+    return [slice(a, b) for a, b in zip(edges, edges[1:])]
+
+
+def _least_gap(values: np.ndarray) -> float:
+    gaps = np.diff(np.unique(values))
+    return float(gaps.min() / np.abs(values).max()) if len(gaps) else 1.0
+
+
+class DualFactors:
+    """`precision` is the entries' relative rounding error, before a basis magnified it."""
+
+    def __init__(self, parts: int, precision: float, growth: float) -> None:
+        self._maps = block_maps({1: reals, 2: complexes, 4: quaternions}[parts]())
+        self._precision, self._growth = precision, growth
+
+    def _noise(self, a: np.ndarray) -> float:
+        own = 32 * max(a.shape[:2]) ** 0.5 * np.finfo(float).eps
+        return (2 * self._precision + own) * self._growth * float(safe_norm(a))
+
+    def _times(self, first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+        for other in others:
+            first = multiply(self._maps, first, other)
+        return first
+
+    def _product(self, x: Dual, y: Dual) -> Dual:
+        dual = self._times(x.standard, y.dual) + self._times(x.dual, y.standard)
+        return Dual(self._times(x.standard, y.standard), dual)
+
+    def _turn(self, c: np.ndarray, cluster: slice) -> np.ndarray:
+        """Eigenvectors of the Hermitian part of a diagonal block, by ascending eigenvalue."""
+        block = c[cluster, cluster]
+        return factors.eigh(self._maps, (block + adjoint(block)) / 2, False)[1]
+
+    def eigh(self, x: Dual, complete: bool) -> tuple[list[Dual], float]:
+        w, v = factors.eigh(self._maps, (x.standard + adjoint(x.standard)) / 2, False)
+        values, b = _real_diagonal(w), (x.dual + adjoint(x.dual)) / 2
+        c = self._times(adjoint(v), b, v)
+        for cluster in _clusters(values, self._noise(x.standard)):
+            if cluster.stop - cluster.start > 1:
+                values[cluster] = values[cluster].mean()
+                v[:, cluster] = self._times(v[:, cluster], self._turn(c, cluster))
+        c = self._times(adjoint(v), b, v)
+        c, gaps = (c + adjoint(c)) / 2, (values - values[:, None])[..., None]
+        p = np.divide(c, gaps, out=np.zeros_like(c), where=gaps != 0)
+        middle = Dual(_diagonal(values, w.shape), _diagonal(_real_diagonal(c), w.shape))
+        return [middle, Dual(v, self._times(v, p))], _least_gap(values)
+
+    def _narrowed(self, x: Dual) -> tuple[np.ndarray, Dual]:
+        """Columns that span both parts of a tall matrix, which spares a large square factor."""
+        basis, inner = factors.qr(self._maps, np.concatenate(x, axis=1), False)
+        return basis, Dual(*np.split(inner, 2, axis=1))
+
+    def svd(self, x: Dual, complete: bool) -> tuple[list[Dual], float]:
+        m, n, parts = x.standard.shape
+        if m < n:
+            found, gap = self.svd(dual_adjoint(x), complete)
+            return list(map(dual_adjoint, reversed(found))), gap
+        if not complete and m > 2 * n:
+            basis, inner = self._narrowed(x)
+            (first, *rest), gap = self.svd(inner, False)
+            return [Dual(*(self._times(basis, part) for part in first)), *rest], gap
+        u, s, vh = factors.svd(self._maps, x.standard, True)
+        v, values, noise = adjoint(vh), _real_diagonal(s), self._noise(x.standard)
+        c, rank = self._times(adjoint(u), x.dual, v), int((values > noise).sum())
+        values[rank:] = 0
+        for cluster in _clusters(values[:rank], noise):
+            if cluster.stop - cluster.start > 1:
+                values[cluster], turn = values[cluster].mean(), self._turn(c, cluster)[:, ::-1]
+                u[:, cluster], v[:, cluster] = (self._times(f[:, cluster], turn) for f in (u, v))
+        if rank < n:
+            near, _, far = factors.svd(self._maps, c[rank:, rank:], True)
+            u[:, rank:], v[:, rank:] = (
+                self._times(u[:, rank:], near),
+                self._times(v[:, rank:], adjoint(far)),
+            )
+        c = np.zeros((m, m, parts))
+        c[:, :n] = self._times(adjoint(u), x.dual, v)
+        # In C = PΣ − ΣQ + S′, the Hermitian part fixes P + Q and the skew part P − Q.
+        padded = np.pad(values, (0, m - n))
+        total, difference = (
+            np.divide(c + sign * adjoint(c), 2 * bottom, out=np.zeros_like(c), where=bottom != 0)
+            for sign in (1, -1)
+            for bottom in [(padded - sign * padded[:, None])[..., None]]
+        )
+        kept, duals = m if complete else n, _real_diagonal(c)[:n]
+        duals[rank:] = np.maximum(duals[rank:], 0)
+        left = Dual(u[:, :kept], self._times(u, (total + difference)[:, :kept]))
+        right = Dual(v, self._times(v, (total - difference)[:n, :n]))
+        middle = Dual(*(_diagonal(each, (kept, n, parts)) for each in (values, duals)))
+        return [left, middle, dual_adjoint(right)], _least_gap(padded[: n + 1])
+
+    def _leading_qr(self, x: Dual, q: np.ndarray, r: np.ndarray, count: int) -> tuple[Dual, Dual]:
+        """With q·r the standard part: clears `count` columns, whose pivots are appreciable."""
+        c, (m, _, parts) = self._times(adjoint(q), x.dual), r.shape
+        ratios = adjoint(
+            triangular.solve(
+                self._maps, _reciprocals, True, adjoint(r[:count, :count]), adjoint(c[:, :count])
+            )
+        )
+        p, steps = np.zeros((m, m, parts)), np.arange(count)
+        p[:, :count] = ratios * np.tri(m, count, -1)[..., None]
+        p -= adjoint(p)
+        p[steps, steps, 1:] = ratios[steps, steps, 1:]
+        rest = c - self._times(p, r)
+        rest[:, :count] *= np.tri(count, m).T[..., None]
+        rest[steps, steps, 1:] = 0
+        return Dual(q, self._times(q, p)), Dual(r, rest)
+
+    def qr(self, x: Dual, complete: bool) -> tuple[list[Dual], float]:
+        m, n, parts = x.standard.shape
+        if not complete and m > 2 * n:
+            basis, inner = self._narrowed(x)
+            (q, r), gap = self.qr(inner, False)
+            return [Dual(*(self._times(basis, part) for part in q)), r], gap
+        # Each column has its own scale, as in any QR.
+        noises = [np.array([self._noise(a[:, j : j + 1]) for j in range(n)]) for a in x]
+        q, r = (
+            Dual(_diagonal(np.ones(m), (m, m, parts)), np.zeros((m, m, parts))),
+            Dual(*map(np.copy, x)),
+        )
+        done, gap = 0, 1.0
+        while done < min(m, n):
+            rest = Dual(*(part[done:, done:] for part in r))
+            turn, rest, count = self._next_columns(rest, noises[0][done:], noises[1][done:], done)
+            moved = self._product(Dual(*(part[:, done:] for part in q)), turn)
+            for whole, new in ((q, moved), (r, rest)):
+                for part, value in zip(whole, new):
+                    part[len(part) - len(value) :, done:] = value
+            done += count
+        pivots, lengths = _real_diagonal(r.standard), safe_norm(x.standard, (0, 2))[: min(m, n)]
+        gap = float((pivots[pivots > 0] / lengths[pivots > 0]).min(initial=gap))
+        kept = m if complete else min(m, n)
+        return [Dual(*(a[:, :kept] for a in q)), Dual(*(a[:kept] for a in r))], gap
+
+    def _next_columns(
+        self, x: Dual, noise: np.ndarray, dual_noise: np.ndarray, column: int
+    ) -> tuple[Dual, Dual, int]:
+        """A unitary factor that clears some first columns, what it leaves, and how many."""
+        q, r = factors.qr(self._maps, x.standard, True)
+        pivots = _real_diagonal(r)
+        if count := int(np.append(pivots <= noise[: len(pivots)], True).argmax()):
+            return *self._leading_qr(x, q, r, count), count
+        is_appreciable = safe_norm(x.standard, (0, 2)) > noise
+        if len(q) > 1 and is_appreciable.any() and safe_norm(x.dual[:, 0]) > 16 * dual_noise[0]:
+            raise NeedsPivoting(column)
+        q, first = factors.qr(self._maps, x.dual[:, :1], True)
+        rest = Dual(*(self._times(adjoint(q), part) for part in x))
+        rest.standard[:, 0], rest.dual[:, :1] = 0, first
+        return Dual(q, np.zeros_like(q)), rest, 1
