@@ -12,22 +12,24 @@ from ...base.errors import InputError, LimitError
 from ...base.progress import progress
 from ...families.named_algebras import complexes, quaternions, reals
 from ...maps.float_maps import FloatMaps, require_finite
-from ...numeric.arithmetic import power_of_two, safe_norm
+from ...numeric.arithmetic import block_maps, multiply, power_of_two, safe_norm
 from ...numeric.creation import eye
 from ...numeric.laurent_matrix import LaurentMatrix, patch_of
 from ...numeric.matrix import Matrix
 from ...numeric.stacks import from_stacks, to_stacks
 from ...numeric.support import Patch
+from ..by_blocks import factors as block_factors
 from ..operands import AnyMatrix
 from ..polynomial.true_errors import difference, true_errors
 from ..results import Info
 from .beta import Beta, Norm, Rule
-from .iteration import Iteration
+from .iteration import Iteration, TooClose
 from .workspaces import CompiledWorkspace, PlainWorkspace, Stalled, adjoint
 
 _EPS = float(np.finfo(float).eps)
 _ROUNDING = 8 * _EPS  # times the norm of the matrix: what the default tolerance calls zero
 _TRIM_ATTEMPTS = 4
+_CLOSE_NOTE = "The singular values are too close for the iteration, so the blocks finished it."
 
 
 class Options(NamedTuple):
@@ -43,6 +45,14 @@ Outcome = tuple[Sequence[AnyMatrix], Info]
 Kind = TypeVar("Kind", Matrix, LaurentMatrix)
 
 
+def _finished_directly(d: Patch, near: Patch, far: Patch, rule: Rule) -> list[Patch]:
+    """`near` and `far` are the adjoints of the unitary factors so far."""
+    maps = block_maps(rule.algebra)
+    u, s, vh = block_factors.svd(maps, d.array, True)
+    near_array = multiply(maps, adjoint(Patch(u, ()), rule).array, near.array)
+    return [Patch(array, ()) for array in (s, near_array, multiply(maps, vh, far.array))]
+
+
 def _iterate(
     matrix: Patch, rule: Rule, kind: str, tol: float, share: float
 ) -> tuple[list[Patch], Info]:
@@ -55,7 +65,7 @@ def _iterate(
     scaled = Patch(matrix.array.astype(float) / scale, matrix.lowest)
     work = CompiledWorkspace(scaled, rule) if is_compiled else PlainWorkspace(scaled, rule, share)
     rounding = _ROUNDING * float(safe_norm(scaled.array))
-    note = None
+    note, is_stuck = None, False
     with progress(f"Jacobi {kind}", "rotations") as bar:
         # The SVD only converges linearly, so ε = 0 means: until rounding hides what is left.
         iteration = Iteration(work, tol / scale or (kind != "qr") * rounding, bar)
@@ -63,6 +73,8 @@ def _iterate(
             getattr(iteration, kind)()
         except LimitError as error:
             note = str(error)
+        except TooClose:
+            is_stuck = True
         except Stalled:
             note = "β makes no progress: Re(β(a)* a) is 0 for an entry a. Choose a decent β."
     if iteration.is_flipped:
@@ -71,6 +83,9 @@ def _iterate(
     reals_on_diagonal = np.array([work.real_diagonal(k) for k in range(min(work.shape))])
     d, near, far = work.export()
     m, n = work.shape
+    if is_stuck:
+        d, near, far = _finished_directly(d, near, far, rule)
+        residual, reals_on_diagonal = 0.0, np.diagonal(d.array).T @ rule.real
     if residual <= 1.001 * rounding and not matrix.lowest:
         d.array[np.tri(m, n, -1, dtype=bool) if kind == "qr" else ~np.eye(m, n, dtype=bool)] = 0
         residual = residual if tol else 0.0
@@ -89,7 +104,7 @@ def _iterate(
         residual=residual * scale,
         converged=note is None,
         trimmed=work.trimmed_share if matrix.lowest else None,
-        note=note,
+        note=_CLOSE_NOTE if is_stuck else note,
     )
     return {"qr": [left, d], "svd": [left, d, far], "eigh": [d, left]}[kind], info
 
@@ -115,7 +130,7 @@ def _of_empty(M: Kind, options: Options) -> tuple[list[Kind], Info]:
 
 def _summed(infos: Sequence[Info]) -> Info:
     return replace(
-        next((i for i in infos if not i.converged), infos[0]),
+        min(infos, key=lambda i: (bool(i.converged), i.note is None)),
         rotations=sum(i.rotations or 0 for i in infos),
         sweeps=sum(i.sweeps or 0 for i in infos),
         qr_steps=sum(i.qr_steps or 0 for i in infos),

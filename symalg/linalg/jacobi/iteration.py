@@ -10,6 +10,12 @@ from tqdm import tqdm
 from ...base.limits import check_limit, limit
 from .workspaces import CompiledWorkspace, PlainWorkspace
 
+_PATIENCE, _WINDOW = 20_000, 64  # QR steps; pairs of them
+
+
+class TooClose(Exception):
+    """The SVD converges as the ratio of neighbouring values, and here that is all but 1."""
+
 
 class Iteration:
     """Runs on a workspace and counts. A limit raises, and leaves the workspace valid."""
@@ -48,9 +54,24 @@ class Iteration:
             if work.real_diagonal(k) < 0:
                 work.negate(k)
 
+    def _is_stuck(self, residuals: list[float]) -> bool:
+        """Whether the last steps changed so little that the iteration would never end."""
+        if self.qr_steps + 2 > _PATIENCE:
+            return True
+        if not residuals or len(residuals) % _WINDOW:
+            return False
+        recent = residuals[-_WINDOW:]
+        # Close values first drift apart, so a slow start gets the benefit of the doubt.
+        reach = 16 * math.log(max(recent) / min(recent)) * _PATIENCE / (2 * _WINDOW)
+        return reach < math.log(recent[-1] / self.tol)
+
     def svd(self) -> None:
+        residuals: list[float] = []
         # One round even for a diagonal matrix, which makes its real parts positive.
-        while not self.qr_steps or self.residual(below_only=False) > self.tol:
+        while (residual := self.residual(below_only=False)) > self.tol or not self.qr_steps:
+            residuals += [residual] * bool(self.qr_steps)
+            if not self.work.is_laurent and self._is_stuck(residuals):
+                raise TooClose
             for _ in range(2):
                 check_limit("max_qr_steps", self.qr_steps + 1, "The number of QR steps needed")
                 self.qr()

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..compilation import compiler
+from ...base.compilation import compiler
 
 _compiled = compiler(error_model="numpy")
 

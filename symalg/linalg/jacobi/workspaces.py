@@ -209,7 +209,7 @@ class PlainWorkspace:
 
 
 class CompiledWorkspace:
-    trimmed_share = 0.0
+    trimmed_share, is_laurent = 0.0, False
 
     def __init__(self, matrix: Patch, rule: Rule) -> None:
         from . import kernels as jacobi_kernels
