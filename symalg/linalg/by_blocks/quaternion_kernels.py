@@ -5,104 +5,56 @@ on planar rows, shaped (row, 4, column), so that they vectorise. Input is scaled
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
 
-from ...base.compilation import compiler
+from .planar import (
+    Quaternion,
+    compiled,
+    conjugate,
+    get,
+    helper,
+    inner,
+    negative,
+    put,
+    subtract,
+    times,
+)
 
-Quaternion = tuple[float, float, float, float]
-
-# Sums may be reordered, but NaN, infinity and underflow keep their meaning.
-_OPTIONS: Any = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-_compiled = compiler(**_OPTIONS)
-_UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles faster
-_helper: Any = njit(**_UNWRAPPED, **_OPTIONS)
 _NEGLIGIBLE = 1e-280  # a squared length below this has lost digits to underflow
 _LANES = 16
 _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's cache sets
 
 
-@_helper
-def _times(p: Quaternion, q: Quaternion) -> Quaternion:
-    return (
-        p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
-        p[0] * q[1] + p[1] * q[0] + p[2] * q[3] - p[3] * q[2],
-        p[0] * q[2] - p[1] * q[3] + p[2] * q[0] + p[3] * q[1],
-        p[0] * q[3] + p[1] * q[2] - p[2] * q[1] + p[3] * q[0],
-    )
-
-
-@_helper
-def _conjugate(q: Quaternion) -> Quaternion:
-    return q[0], -q[1], -q[2], -q[3]
-
-
-@_helper
-def _negative(q: Quaternion) -> Quaternion:
-    return -q[0], -q[1], -q[2], -q[3]
-
-
-@_helper
-def _get(a: np.ndarray, i: int, j: int) -> Quaternion:
-    return a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j]
-
-
-@_helper
-def _put(a: np.ndarray, i: int, j: int, q: Quaternion) -> None:
-    a[i, 0, j], a[i, 1, j], a[i, 2, j], a[i, 3, j] = q
-
-
-@_helper
-def _subtract(
-    a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int
-) -> None:
-    """a[i] -= q · b[k]. Unsigned indices spare numba its check for negative ones."""
-    for j in range(uint64(start), uint64(stop)):
-        p = _times(q, _get(b, k, j))
-        old = _get(a, i, j)
-        _put(a, i, j, (old[0] - p[0], old[1] - p[1], old[2] - p[2], old[3] - p[3]))
-
-
-@_helper
-def _inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) -> Quaternion:
-    """a[i] · b[k]ᴴ."""
-    s0 = s1 = s2 = s3 = 0.0
-    for j in range(uint64(start), uint64(stop)):
-        p = _times(_get(a, i, j), _conjugate(_get(b, k, j)))
-        s0, s1, s2, s3 = s0 + p[0], s1 + p[1], s2 + p[2], s3 + p[3]
-    return s0, s1, s2, s3
-
-
-@_helper
+@helper
 def _subtract_then_inner(
     a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, w: int, start: int, stop: int
 ) -> Quaternion:
     """a[i] -= q · b[k], and then a[i] · b[w]ᴴ, in one pass."""
     s0 = s1 = s2 = s3 = 0.0
     for j in range(uint64(start), uint64(stop)):
-        p, old = _times(q, _get(b, k, j)), _get(a, i, j)
+        p, old = times(q, get(b, k, j)), get(a, i, j)
         new = old[0] - p[0], old[1] - p[1], old[2] - p[2], old[3] - p[3]
-        p = _times(new, _conjugate(_get(b, w, j)))
-        _put(a, i, j, new)
+        p = times(new, conjugate(get(b, w, j)))
+        put(a, i, j, new)
         s0, s1, s2, s3 = s0 + p[0], s1 + p[1], s2 + p[2], s3 + p[3]
     return s0, s1, s2, s3
 
 
-@_helper
+@helper
 def _reflect(
     a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
 ) -> None:
-    _subtract(a, i, _times(_inner(a, i, w, k, start, stop), tau), w, k, start, stop)
+    subtract(a, i, times(inner(a, i, w, k, start, stop), tau), w, k, start, stop)
 
 
-@_helper
+@helper
 def _make_reflector(
     w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int
 ) -> tuple[float, Quaternion]:
     """Turn row k into the reflector that maps it to (β, 0, …). Returns the real β and w / row."""
-    squared, first = _inner(w, k, w, k, start, stop)[0], _get(w, k, start)
+    squared, first = inner(w, k, w, k, start, stop)[0], get(w, k, start)
     if squared < _NEGLIGIBLE:
         beta, tau, factor = 0.0, (2.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0)
     else:
@@ -111,54 +63,54 @@ def _make_reflector(
         scale = -1 / (beta * (tau[0] ** 2 + tau[1] ** 2 + tau[2] ** 2 + tau[3] ** 2))
         factor = (tau[0] * scale, tau[1] * scale, tau[2] * scale, tau[3] * scale)
     for j in range(uint64(start + 1), uint64(stop)):
-        _put(w, k, j, _times(factor, _get(w, k, j)))
-    _put(w, k, start, (1.0, 0.0, 0.0, 0.0))
-    _put(taus, k, 0, tau)
+        put(w, k, j, times(factor, get(w, k, j)))
+    put(w, k, start, (1.0, 0.0, 0.0, 0.0))
+    put(taus, k, 0, tau)
     return beta, factor
 
 
-@_helper
+@helper
 def _load(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
     for j in range(matrix.shape[1]):
         for part in range(4):
             planar[i, part, j] = matrix[row, j, part]
 
 
-@_helper
+@helper
 def _store(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
     for j in range(matrix.shape[1]):
         for part in range(4):
             matrix[row, j, part] = planar[i, part, j]
 
 
-@_helper
+@helper
 def _copy_row(
     target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int
 ) -> None:
     for j in range(start, stop):
-        _put(target, k, j, _get(source, i, j))
+        put(target, k, j, get(source, i, j))
 
 
-@_helper
+@helper
 def _clear(a: np.ndarray, i: int, start: int) -> None:
     for j in range(start, a.shape[2]):
-        _put(a, i, j, (0.0, 0.0, 0.0, 0.0))
+        put(a, i, j, (0.0, 0.0, 0.0, 0.0))
 
 
-@_helper
+@helper
 def _pad_row(target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int) -> None:
     _clear(target, k, 0)
     _copy_row(target, k, source, i, start, stop)
 
 
-@_helper
+@helper
 def _lanes(n: int) -> tuple[int, int]:
     """A step, and n rounded up to it. Loops over whole steps of zero-padded rows have no tail."""
     step = _LANES if n > 2 * _LANES else 1
     return step, (n + step - 1) // step * step
 
 
-@_helper
+@helper
 def _aligned(rows: int, n: int) -> np.ndarray:
     """Planar zeros that start on a cache line."""
     size = rows * 4 * (n + _PADDING)
@@ -167,7 +119,7 @@ def _aligned(rows: int, n: int) -> np.ndarray:
     return memory[first : first + size].reshape(rows, 4, n + _PADDING)
 
 
-@_compiled
+@compiled
 def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
     """Make each x[b] lower triangular with a real diagonal, by reflectors from the right."""
     rows, n = x.shape[1:3]
@@ -177,7 +129,7 @@ def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
         for i in range(rows):
             _load(row, 0, matrix, i)
             for k in range(min(i, n)):
-                _reflect(row, 0, reflectors, k, _get(tau, k, 0), k, n)
+                _reflect(row, 0, reflectors, k, get(tau, k, 0), k, n)
             if i < n:
                 _copy_row(reflectors, i, row, 0, i, n)
                 _clear(row, 0, i)
@@ -185,7 +137,7 @@ def triangularize(x: np.ndarray, w: np.ndarray, taus: np.ndarray) -> None:
             _store(row, 0, matrix, i)
 
 
-@_compiled
+@compiled
 def undo_reflectors(x: np.ndarray, w: np.ndarray, taus: np.ndarray, offset: int) -> None:
     """Multiply each x[b] from the right by the reflectors' adjoints, last first."""
     rows, n = x.shape[1:3]
@@ -195,11 +147,11 @@ def undo_reflectors(x: np.ndarray, w: np.ndarray, taus: np.ndarray, offset: int)
         for i in range(rows):
             _load(row, 0, matrix, i)
             for k in range(len(reflectors) - 1, -1, -1):
-                _reflect(row, 0, reflectors, k, _conjugate(_get(tau, k, 0)), k + offset, n)
+                _reflect(row, 0, reflectors, k, conjugate(get(tau, k, 0)), k + offset, n)
             _store(row, 0, matrix, i)
 
 
-@_compiled
+@compiled
 def compact_factor(w: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
     """The planar upper triangular T, into zeros, with I − wᴴ T w the reflectors' product."""
     count, n = w.shape[1], w.shape[3]
@@ -207,15 +159,15 @@ def compact_factor(w: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
     for b in range(len(w)):
         reflectors, t = w[b], out[b]
         for k in range(count):
-            tau = _get(taus[b], k, 0)
+            tau = get(taus[b], k, 0)
             for j in range(k):
-                _put(column, 0, j, _inner(reflectors, k, reflectors, j, 0, n))
+                put(column, 0, j, inner(reflectors, k, reflectors, j, 0, n))
             for i in range(k):
-                _put(t, i, k, _negative(_times(_inner(t, i, column, 0, i, k), tau)))
-            _put(t, k, k, tau)
+                put(t, i, k, negative(times(inner(t, i, column, 0, i, k), tau)))
+            put(t, k, k, tau)
 
 
-@_compiled
+@compiled
 def real_form(w: np.ndarray, out: np.ndarray) -> None:
     """The real matrices (b, k, 4, n, 4) by which planar quaternion matrices act on rows."""
     for b in range(len(w)):
@@ -237,7 +189,7 @@ def real_form(w: np.ndarray, out: np.ndarray) -> None:
                     ) = cell[r]
 
 
-@_compiled
+@compiled
 def bidiagonalize(
     x: np.ndarray,
     left: np.ndarray,
@@ -260,32 +212,32 @@ def bidiagonalize(
         _clear(rows, gathered, 0)
         for i in range(n):
             _load(a, i, matrix, i)
-            _put(u, 0, i, _conjugate(_get(a, i, 0)))
+            put(u, 0, i, conjugate(get(a, i, 0)))
             if i:
-                _subtract(rows, gathered, _negative(_get(u, 0, i)), a, i, 1, n)
+                subtract(rows, gathered, negative(get(u, 0, i)), a, i, 1, n)
         for k in range(n):
             out[b, k, k], factor = _make_reflector(u, u_tau, k, k, n)
             if k == n - 1:
                 break
             _pad_row(rows, product, a, k, k + 1, n)
-            _subtract(rows, product, _negative(factor), rows, gathered, k + 1, n)
+            subtract(rows, product, negative(factor), rows, gathered, k + 1, n)
             _clear(rows, gathered, 0)
-            sigma = _conjugate(_get(u_tau, k, 0))
+            sigma = conjugate(get(u_tau, k, 0))
             _copy_row(w, k, a, k, k + 1, n)
-            _subtract(w, k, sigma, rows, product, k + 1, n)
+            subtract(w, k, sigma, rows, product, k + 1, n)
             out[b, k, k + 1] = _make_reflector(w, w_tau, k, k + 1, n)[0]
             _pad_row(rows, current, w, k, k + 1, n)
             start = (k + 1) // step * step
             for i in range(k + 1, n):
-                weight = _times(_conjugate(_get(u, k, i)), sigma)
+                weight = times(conjugate(get(u, k, i)), sigma)
                 inner = _subtract_then_inner(a, i, weight, rows, product, current, start, stop)
-                _subtract(a, i, _times(inner, _get(w_tau, k, 0)), rows, current, start, stop)
-                _put(u, k + 1, i, _conjugate(_get(a, i, k + 1)))
+                subtract(a, i, times(inner, get(w_tau, k, 0)), rows, current, start, stop)
+                put(u, k + 1, i, conjugate(get(a, i, k + 1)))
                 if i > k + 1:
-                    _subtract(rows, gathered, _negative(_get(u, k + 1, i)), a, i, start, stop)
+                    subtract(rows, gathered, negative(get(u, k + 1, i)), a, i, start, stop)
 
 
-@_compiled
+@compiled
 def tridiagonalize(
     x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray
 ) -> None:
@@ -307,12 +259,12 @@ def tridiagonalize(
                 start = i // step * step
                 if k:
                     # The previous reflector v on both sides is a - qᴴv - vᴴq.
-                    _subtract(a, i, _conjugate(_get(q, old, i)), v, old, start, stop)
-                    _subtract(a, i, _conjugate(_get(v, old, i)), q, old, start, stop)
+                    subtract(a, i, conjugate(get(q, old, i)), v, old, start, stop)
+                    subtract(a, i, conjugate(get(v, old, i)), q, old, start, stop)
                 if i > k:
-                    s, t = _get(q, new, i), _inner(a, i, v, new, start, stop)
-                    _put(q, new, i, (s[0] + t[0], s[1] - t[1], s[2] - t[2], s[3] - t[3]))
-                    _subtract(q, new, _negative(_get(v, new, i)), a, i, start + step, stop)
+                    s, t = get(q, new, i), inner(a, i, v, new, start, stop)
+                    put(q, new, i, (s[0] + t[0], s[1] - t[1], s[2] - t[2], s[3] - t[3]))
+                    subtract(q, new, negative(get(v, new, i)), a, i, start + step, stop)
                 elif k < n - 1:
                     _copy_row(w, k, a, k, k + 1, n)
                     out[b, k + 1, k] = _make_reflector(w, tau, k, k + 1, n)[0]
@@ -320,12 +272,12 @@ def tridiagonalize(
             out[b, k, k] = a[k, 0, k]
             if k < n - 1:
                 for j in range(k + 1, n):
-                    _put(q, new, j, _times(_conjugate(_get(tau, k, 0)), _get(q, new, j)))
-                half = _times(_inner(q, new, w, k, k + 1, n), _get(tau, k, 0))[0] / 2
-                _subtract(q, new, (half, 0.0, 0.0, 0.0), w, k, k + 1, n)
+                    put(q, new, j, times(conjugate(get(tau, k, 0)), get(q, new, j)))
+                half = times(inner(q, new, w, k, k + 1, n), get(tau, k, 0))[0] / 2
+                subtract(q, new, (half, 0.0, 0.0, 0.0), w, k, k + 1, n)
 
 
-@_compiled
+@compiled
 def column_scales(a: np.ndarray, is_shared: bool, out: np.ndarray) -> None:
     """Powers of two near the largest part in each column, or if shared, in each matrix."""
     for b in range(len(a)):
@@ -340,7 +292,7 @@ def column_scales(a: np.ndarray, is_shared: bool, out: np.ndarray) -> None:
             out[b, k] = math.ldexp(1.0, min(max(math.frexp(out[b, k])[1], -1000), 1000))
 
 
-@_compiled
+@compiled
 def settle_signs(lower: np.ndarray, scales: np.ndarray, q: np.ndarray, r: np.ndarray) -> None:
     """R from its scaled adjoint with a non-negative diagonal, and those signs on q's diagonal."""
     for b in range(len(lower)):
@@ -353,7 +305,7 @@ def settle_signs(lower: np.ndarray, scales: np.ndarray, q: np.ndarray, r: np.nda
                     r[b, i, j, part] = -lower[b, j, i, part] * sign * scales[b, j]
 
 
-@_compiled
+@compiled
 def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
     """Conjugate transposes with new rows scaled (`scales` broadcasts), in cache-sized tiles."""
     m, n, tile = a.shape[1], a.shape[2], 8
@@ -367,7 +319,7 @@ def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
                         out[b, j, i, part] = -a[b, i, j, part] * scale
 
 
-@_compiled
+@compiled
 def reduce_small(
     a: np.ndarray, w: np.ndarray, taus: np.ndarray, bidiagonal: np.ndarray, scales: np.ndarray
 ) -> None:
@@ -395,7 +347,7 @@ def reduce_small(
     bidiagonalize(square, w[0], taus[0], w[1], taus[1], bidiagonal)
 
 
-@_compiled
+@compiled
 def expand_small(
     real_u: np.ndarray,
     real_vh: np.ndarray,
@@ -418,13 +370,13 @@ def expand_small(
                     for j in range(count):
                         row[0, 0, j] = real_vh[b, i, j] if side else real_u[b, j, i]
                     for k in range(count - 1 - side, -1, -1):
-                        undone = _conjugate(_get(tau, k, 0))
+                        undone = conjugate(get(tau, k, 0))
                         _reflect(row, 0, reflectors, k, undone, k + side, count)
                 else:
                     row[0, 0, i] = 1.0
                 if side and length > count:
                     for k in range(count - 1, -1, -1):
-                        _reflect(row, 0, w[2, b], k, _conjugate(_get(taus[2, b], k, 0)), k, length)
+                        _reflect(row, 0, w[2, b], k, conjugate(get(taus[2, b], k, 0)), k, length)
                 for j in range(length if side else count):
                     for part in range(4):
                         if is_u:
