@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..base.errors import InputError, InputTypeError
 from ..core.algebra import Algebra, ElementLike, require_no_parameters
@@ -105,20 +105,14 @@ def as_column(algebra: Algebra, vector: Vector) -> Matrix:
     return matrix(algebra, [[entry] for entry in vector] or np.zeros((0, 1, algebra.dim)))
 
 
-def _holds_coefficients(value: object) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "fiub"
-
-
 def right_side(M: Matrix, given: Finite | Vector, name: str) -> Matrix:
     B: object = given
     if is_vector(given):
         B = as_column(M.algebra, cast(Vector, given))
-    elif _holds_coefficients(given) and np.shape(cast(ArrayLike, given))[1] == M.algebra.dim:
-        B = matrix(M.algebra, np.asarray(given)[:, None])
     if not isinstance(B := _converted(cast(Finite, B)), Matrix):
         raise InputTypeError(
-            f"The right side of {name} must be a matrix over {M.algebra}, a list of entries, or "
-            f"the coefficients of a vector with shape ({M.shape[-2]}, {M.algebra.dim})."
+            f"The right side of {name} must be a matrix over {M.algebra}, or a flat list of "
+            "entries. An array with two axes could hold entries or coefficients: use symalg.matrix."
         )
     require_same_algebra(M, B, "solve")
     if B.shape[-2] != M.shape[-2]:
@@ -129,8 +123,6 @@ def right_side(M: Matrix, given: Finite | Vector, name: str) -> Matrix:
 
 
 def as_solution(M: AnyOperand, B: Finite | Vector, X: Matrix) -> AnyOperand | np.ndarray:
-    """A vector that came as an array of quaternions or coefficients goes back as one."""
-    if _holds_coefficients(B):
-        return X.coefficients[..., 0, :]
+    """A vector that came as an array of quaternions goes back as one."""
     is_array = has_quaternion_dtype(B) or isinstance(M, np.ndarray)
     return X.to_quaternion_array()[..., 0] if is_array and is_vector(B) else in_form_of(M, X)

@@ -22,7 +22,7 @@ class Info:
     rotations, sweeps, qr_steps : int
         Jacobi's counts, summed over a batch.
     tol : float
-        Jacobi's ε.
+        Jacobi's ε. Over dual numbers, the difference below which values counted as equal.
     residual : float
         The largest entry that should be zero, in Jacobi's norm. For ``svd(k=)``, the largest
         ‖M v − σ u‖ in any block, which is how far a σ can be from some singular value.

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.errors import InputError
 from ..core.algebra import Algebra, ElementLike
@@ -86,9 +87,11 @@ def inv(M: Operand) -> Operand:
 
 
 @overload
-def solve(M: Operand, B: np.ndarray) -> np.ndarray: ...
+def solve(M: Operand, B: NDArray[np.void]) -> np.ndarray: ...
 @overload
-def solve(M: Operand, B: Matrix | Element | Sequence[ElementLike | complex]) -> Operand: ...
+def solve(
+    M: Operand, B: Matrix | Element | Sequence[ElementLike | complex] | NDArray[np.number]
+) -> Operand: ...
 def solve(M: Operand, B: Finite | Vector) -> Operand | np.ndarray:
     """The X with ``M @ X = B``, over any finite-dimensional algebra.
 
@@ -97,7 +100,7 @@ def solve(M: Operand, B: Finite | Vector) -> Operand | np.ndarray:
     M : Matrix
     B : Matrix or vector
         A vector is a flat list or array of entries, which gives a column. A numpy-quaternion
-        vector, or its coefficients with shape ``(n, dim)``, gives the same kind of array.
+        vector gives one of its own kind.
 
     Raises
     ------
@@ -126,12 +129,12 @@ def pinv(M: Operand, rtol: float | None = None, *, rcond: float | None = None) -
 
 @overload
 def lstsq(
-    M: Operand, B: np.ndarray, rtol: float | None = ..., *, rcond: float | None = ...
+    M: Operand, B: NDArray[np.void], rtol: float | None = ..., *, rcond: float | None = ...
 ) -> np.ndarray: ...
 @overload
 def lstsq(
     M: Operand,
-    B: Matrix | Element | Sequence[ElementLike | complex],
+    B: Matrix | Element | Sequence[ElementLike | complex] | NDArray[np.number],
     rtol: float | None = ...,
     *,
     rcond: float | None = ...,
@@ -161,12 +164,16 @@ def lstsq(
 
 @overload
 def solve_triangular(
-    M: Operand, B: np.ndarray, trans: int | str = ..., lower: bool = ..., unit_diagonal: bool = ...
+    M: Operand,
+    B: NDArray[np.void],
+    trans: int | str = ...,
+    lower: bool = ...,
+    unit_diagonal: bool = ...,
 ) -> np.ndarray: ...
 @overload
 def solve_triangular(
     M: Operand,
-    B: Matrix | Element | Sequence[ElementLike | complex],
+    B: Matrix | Element | Sequence[ElementLike | complex] | NDArray[np.number],
     trans: int | str = ...,
     lower: bool = ...,
     unit_diagonal: bool = ...,

@@ -102,3 +102,20 @@ def test_batches_float32_dask_and_empty_matrices():
     for whole, single, later in zip(la.svd(M, False), la.svd(M[2], False), lazy):
         assert whole.dtype == np.float32 and whole[2] == single and later.compute() == whole
     assert sa.eye(DQ, 2) == la.svd(sa.zeros(DQ, (2, 0))).U
+
+
+def test_clusters_are_no_wider_than_rounding():
+    values = 1 + np.arange(300) * 4e-6
+    W = la.eigh(sa.matrix(D, np.diag(values).tolist()).astype("float32")).W
+    assert np.abs(np.diagonal(W.coefficients[..., 0]) - values).max() < 1e-6
+    result = la.svd(sa.matrix(D, [["10^14", 0], [0, "1 - 2ε"]]))
+    assert result.S.coefficients[1, 1].tolist() == [1, -2] and 0.1 < result.info.tol < 1
+    assert la.qr(M := sa.matrix(D, [["ε", 1], [0, 0]])).R == M
+
+
+@pytest.mark.parametrize("A", [D, DQ, MOTORS])
+def test_a_dual_part_that_cancelled_is_no_asymmetry(A):
+    Q = la.qr(sa.random_matrix(A, (4, 4), 3)).Q
+    assert distance(la.eigh(Q @ Q.H).W, identity(A, 4)) < 1e-13
+    with pytest.raises(sa.LinearAlgebraError, match="not Hermitian"):
+        la.eigh(Q @ Q.H + 1e-9 * sa.random_matrix(A, (4, 4), 4) * sa.radical(A)[0])

@@ -127,14 +127,13 @@ def test_vectors(solver):
     expected = sa.matrix(H, [["1 - j/2"], ["k"]])
     coefficients = np.array([[2.0, 0, -2, 0], [0, 1, 0, 0]])
     assert distance(solver(M, ["2 - 2j", H("i")]), expected) < 1e-14
-    assert np.allclose(solver(M, coefficients), expected.coefficients[:, 0])
     for matrix in (M, M.to_quaternion_array()):
         x = solver(matrix, quaternion.as_quat_array(coefficients))
         assert x.shape == (2,) and np.allclose(
             quaternion.as_float_array(x), expected.coefficients[:, 0]
         )
     assert distance(solver(M, np.array([2, 0])), sa.matrix(H, [[1], [0]])) < 1e-14
-    for bad in ([1, 2, 3], np.ones((2, 2)), [[1], [2]]):
+    for bad in ([1, 2, 3], coefficients, [[1], [2]]):
         with pytest.raises(sa.InputError, match="rows|right side"):
             solver(M, bad)
 

@@ -50,7 +50,10 @@ def _reciprocals(pivots: np.ndarray) -> np.ndarray:
 
 def _clusters(values: np.ndarray, noise: float) -> list[slice]:
     """Runs of sorted values that rounding cannot tell apart."""
-    edges = [0, *(np.flatnonzero(np.abs(np.diff(values)) > noise) + 1).tolist(), len(values)]
+    edges = [0]
+    for k, value in enumerate(values):
+        edges += [k] * bool(abs(value - values[edges[-1]]) > noise)
+    edges.append(len(values))
     return [slice(a, b) for a, b in zip(edges, edges[1:])]
 
 
@@ -65,10 +68,14 @@ class DualFactors:
     def __init__(self, parts: int, precision: float, growth: float) -> None:
         self._maps = block_maps({1: reals, 2: complexes, 4: quaternions}[parts]())
         self._precision, self._growth = precision, growth
+        self.resolution = 0.0  # the largest difference that was put down to rounding
 
-    def _noise(self, a: np.ndarray) -> float:
-        own = 32 * max(a.shape[:2]) ** 0.5 * np.finfo(float).eps
-        return (2 * self._precision + own) * self._growth * float(safe_norm(a))
+    def _noise(self, size: float, rows: int) -> float:
+        """In the values of a matrix, or in a column, of this size."""
+        own = 16 * rows**0.5 * np.finfo(float).eps
+        noise = float((2 * self._precision + own) * self._growth * size)
+        self.resolution = max(self.resolution, noise)
+        return noise
 
     def _times(self, first: np.ndarray, *others: np.ndarray) -> np.ndarray:
         for other in others:
@@ -88,7 +95,7 @@ class DualFactors:
         w, v = factors.eigh(self._maps, (x.standard + adjoint(x.standard)) / 2, False)
         values, b = _real_diagonal(w), (x.dual + adjoint(x.dual)) / 2
         c = self._times(adjoint(v), b, v)
-        for cluster in _clusters(values, self._noise(x.standard)):
+        for cluster in _clusters(values, self._noise(np.abs(values).max(), len(values))):
             if cluster.stop - cluster.start > 1:
                 values[cluster] = values[cluster].mean()
                 v[:, cluster] = self._times(v[:, cluster], self._turn(c, cluster))
@@ -113,7 +120,7 @@ class DualFactors:
             (first, *rest), gap = self.svd(inner, False)
             return [Dual(*(self._times(basis, part) for part in first)), *rest], gap
         u, s, vh = factors.svd(self._maps, x.standard, True)
-        v, values, noise = adjoint(vh), _real_diagonal(s), self._noise(x.standard)
+        v, values, noise = adjoint(vh), _real_diagonal(s), self._noise(s.max(), m)
         c, rank = self._times(adjoint(u), x.dual, v), int((values > noise).sum())
         values[rank:] = 0
         for cluster in _clusters(values[:rank], noise):
@@ -166,7 +173,9 @@ class DualFactors:
             (q, r), gap = self.qr(inner, False)
             return [Dual(*(self._times(basis, part) for part in q)), r], gap
         # Each column has its own scale, as in any QR.
-        noises = [np.array([self._noise(a[:, j : j + 1]) for j in range(n)]) for a in x]
+        noises = [
+            np.array([self._noise(float(safe_norm(a[:, j])), m) for j in range(n)]) for a in x
+        ]
         q, r = (
             Dual(_diagonal(np.ones(m), (m, m, parts)), np.zeros((m, m, parts))),
             Dual(*map(np.copy, x)),
@@ -194,7 +203,7 @@ class DualFactors:
         if count := int(np.append(pivots <= noise[: len(pivots)], True).argmax()):
             return *self._leading_qr(x, q, r, count), count
         is_appreciable = safe_norm(x.standard, (0, 2)) > noise
-        if len(q) > 1 and is_appreciable.any() and safe_norm(x.dual[:, 0]) > 16 * dual_noise[0]:
+        if is_appreciable.any() and safe_norm(x.dual[1:, 0]) > 16 * dual_noise[0]:
             raise NeedsPivoting(column)
         q, first = factors.qr(self._maps, x.dual[:, :1], True)
         rest = Dual(*(self._times(adjoint(q), part) for part in x))

@@ -11,6 +11,7 @@ from ...base.limits import check_limit, limit
 from .workspaces import CompiledWorkspace, PlainWorkspace
 
 _PATIENCE, _WINDOW = 20_000, 64  # QR steps; pairs of them
+_EFFORT = 4_800_000  # rotations, just short of the default limit
 
 
 class TooClose(Exception):
@@ -56,14 +57,15 @@ class Iteration:
 
     def _is_stuck(self, residuals: list[float]) -> bool:
         """Whether the last steps changed so little that the iteration would never end."""
-        if self.qr_steps + 2 > _PATIENCE:
+        if self.qr_steps + 2 > _PATIENCE or (self.qr_steps > 100 and self.rotations > _EFFORT):
             return True
         if not residuals or len(residuals) % _WINDOW:
             return False
         recent = residuals[-_WINDOW:]
-        # Close values first drift apart, so a slow start gets the benefit of the doubt.
-        reach = 16 * math.log(max(recent) / min(recent)) * _PATIENCE / (2 * _WINDOW)
-        return reach < math.log(recent[-1] / self.tol)
+        # While two values change places the residual passes a peak, where it varies least: by
+        # (rate · steps)² / 2. Even that would show if the rate were half of what is needed.
+        rate = math.log(recent[-1] / self.tol) / _PATIENCE
+        return math.log(max(recent) / min(recent)) < (rate * _WINDOW) ** 2 / 8
 
     def svd(self) -> None:
         residuals: list[float] = []

@@ -33,3 +33,9 @@ def test_the_papers_iteration_stays_wherever_it_ends():
     stuck = sa.linalg.svd(sa.matrix(sa.reals(), [[1, 1e-4], [0, 1]]), method="jacobi").info
     assert slow.note is None and slow.qr_steps > 2000
     assert "close" in stuck.note and stuck.qr_steps < 300
+
+
+@pytest.mark.parametrize(("corner", "steps"), [(1.0002, 7670), (1.00006, 7652)])
+def test_values_that_slowly_change_places_keep_their_counts(corner, steps):
+    M = sa.matrix(sa.reals(), [[1, 1e-3], [0, corner]])
+    assert sa.linalg.svd(M, method="jacobi", tol=1e-6).info.qr_steps == steps
