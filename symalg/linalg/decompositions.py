@@ -17,6 +17,7 @@ from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import is_lazy, run
 from ..numeric.matrix import Matrix
 from ..numeric.stacks import to_embedded
+from .analytic import driver as analytic
 from .by_blocks import factors as block_factors
 from .by_blocks import leading
 from .by_blocks.checks import require_hermitian
@@ -46,6 +47,7 @@ _OPTIONS = {
     "wedderburn": {"isomorphism", "tol"},
     "jacobi": {"isomorphism", "tol", "beta", "norm", "safeguard", "trim"},
     "dft": {"points"},
+    "analytic": {"tol"},
 }
 
 
@@ -69,8 +71,8 @@ def _method(M: AnyMatrix, method: str, choices: _Choices) -> str:
             method = "dft" if "points" in given else "jacobi"
         else:
             method = "jacobi" if given & {"beta", "norm", "safeguard"} else "wedderburn"
-    if method == ("wedderburn" if is_laurent else "dft"):
-        others = '"jacobi" or "dft"' if is_laurent else '"wedderburn" or "jacobi"'
+    if method in (("wedderburn",) if is_laurent else ("dft", "analytic")):
+        others = '"analytic", "jacobi" or "dft"' if is_laurent else '"wedderburn" or "jacobi"'
         raise InputError(f'method="{method}" does not apply over {M.algebra}. Use {others}.')
     for name in sorted(given - (_OPTIONS[method] - {"isomorphism" if is_laurent else "trim"})):
         raise InputError(f'{name}= has no meaning for method="{method}" over {M.algebra}.')
@@ -159,6 +161,8 @@ def _decompose(
             kind, complete, tol, choices.beta, choices.norm, choices.safeguard
         )
         factors, info = _by_jacobi(M, settings, choices)
+    elif isinstance(M, LaurentMatrix) and method == "analytic":
+        factors, info = analytic.decompose(kind, M, complete, tol)
     elif isinstance(M, LaurentMatrix):
         factors, info = dft.decompose(kind, kernel, M, choices.points)
     elif found := _over_dual_numbers(kind, M, complete, choices):
@@ -166,6 +170,13 @@ def _decompose(
     else:
         arrays = run(partial(kernel, star_maps(M, kind, choices.isomorphism)), M.coefficients)
         factors, info = [Matrix(M.algebra, array) for array in arrays], Info(method)
+    if info.converged is False and method == "analytic":
+        raise ConvergenceError(
+            f"{info.note} The error's .factors holds the best factors found, which miss M by "
+            f"{info.pruned_error:.2g}, with tol = {info.tol:.3g}. "
+            'For approximate factors use method="jacobi".',
+            factors=_RESULTS[kind](factors, info),
+        )
     if info.converged is False:
         raise ConvergenceError(
             f"Jacobi's {kind} stopped after {info.rotations} rotations at residual "
@@ -303,12 +314,14 @@ def svd(
     M : Matrix or LaurentMatrix
     full_matrices : bool
         Whether U and Vh are square.
-    method : {"auto", "wedderburn", "jacobi", "dft"}
+    method : {"auto", "wedderburn", "analytic", "jacobi", "dft"}
         "auto" is "wedderburn", or "jacobi" for Laurent matrices, unless an option below implies
         another. "dft" is exact only on its grid: see ``info.reconstruction_error``.
+        "analytic" gives Laurent factors that hold on the whole unit circle.
     tol : float, optional
         Jacobi's absolute ε. By default 8 rounding units times ‖M‖; for Laurent matrices 1e-3
-        times the largest coefficient, or 1e-2 with several variables.
+        times the largest coefficient, or 1e-2 with several variables. For "analytic", the error
+        allowed on the circle: by default 1e-10 ‖M‖, or 1e-5 ‖M‖ in float32.
     isomorphism : optional
         Your own `homomorphism` onto matrices, or a loaded isomorphism; it is verified first.
         With method="jacobi" the rotations run on its blocks.

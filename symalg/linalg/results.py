@@ -22,7 +22,8 @@ class Info:
     rotations, sweeps, qr_steps : int
         Jacobi's counts, summed over a batch.
     tol : float
-        Jacobi's ε. Over dual numbers, the difference below which values counted as equal.
+        Jacobi's ε, or the analytic method's bound. Over dual numbers, the
+        difference below which values counted as equal.
     residual : float
         The largest entry that should be zero, in Jacobi's norm. For ``svd(k=)``, the largest
         ‖M v − σ u‖ in any block, which is how far a σ can be from some singular value.
@@ -36,13 +37,15 @@ class Info:
         result is from a Laurent factorisation between the grid points. ``svd(k=)`` gives the first
         too, as the largest of a batch.
     points : tuple of int
-        The DFT's grid.
+        The grid of the DFT or of the analytic method.
     grid_error : float
         ‖M − product‖ modulo z^points − 1.
     note : str
     gap : float
         Over dual numbers: the least relative gap between unequal values. The dual parts of the
         vectors magnify errors by its reciprocal.
+    pruned_error : float
+        Laurent: ‖M − product‖ with only the diagonal of W or S, or the triangle of R.
     """
 
     method: str
@@ -59,6 +62,7 @@ class Info:
     grid_error: float | None = None
     note: str | None = None
     gap: float | None = None
+    pruned_error: float | None = None
 
     def __repr__(self) -> str:
         values = ((field.name, getattr(self, field.name)) for field in fields(self))

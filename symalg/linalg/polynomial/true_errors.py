@@ -7,6 +7,8 @@ from functools import reduce
 from operator import matmul
 from typing import TypedDict
 
+import numpy as np
+
 from ...numeric.arithmetic import safe_norm
 from ...numeric.creation import eye
 from ...numeric.laurent_matrix import LaurentMatrix
@@ -15,6 +17,16 @@ from ...numeric.laurent_matrix import LaurentMatrix
 class TrueErrors(TypedDict):
     reconstruction_error: float
     unitarity_error: float
+    pruned_error: float
+
+
+def pruned(kind: str, middle: LaurentMatrix) -> LaurentMatrix:
+    """R, S or W without the entries that should be zero."""
+    m, n = middle.shape
+    is_kept = np.triu(np.ones((m, n), bool)) if kind == "qr" else np.eye(m, n, dtype=bool)
+    array = middle.coefficients.copy()
+    array[~is_kept] = 0
+    return LaurentMatrix(middle.algebra, array, middle.lowest)
 
 
 def difference(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) -> LaurentMatrix:
@@ -25,7 +37,12 @@ def difference(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) ->
 def true_errors(kind: str, factors: Sequence[LaurentMatrix], gap: LaurentMatrix) -> TrueErrors:
     """`gap` is the factors' `difference` from the matrix."""
     unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
+    place = int(kind != "eigh")
+    unwanted, pruned_gap = factors[place] - pruned(kind, factors[place]), gap
+    if unwanted.coefficients.any():
+        pruned_gap = difference(kind, gap, [*factors[:place], unwanted, *factors[place + 1 :]])
     return {
+        "pruned_error": float(safe_norm(pruned_gap.coefficients)),
         "reconstruction_error": float(safe_norm(gap.coefficients)),
         "unitarity_error": max(
             float(safe_norm((U.H @ U - eye(U.algebra, U.shape[1])).coefficients)) for U in unitary

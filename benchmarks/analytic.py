@@ -1,0 +1,83 @@
+"""`method="analytic"` against Jacobi, and its cost on long filters.
+
+Errors are by direct convolution in plain NumPy. Pass --jacobi for the comparison with Jacobi,
+which takes minutes.
+"""
+
+import json
+import sys
+import time
+from functools import partial, reduce
+
+import numpy as np
+from timing import in_new_process, median_time, peak_megabytes, report
+
+import symalg as sa
+
+REAL, COMPLEX = sa.laurent("z"), sa.laurent("z", sa.complexes())
+
+
+def convolved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.array(
+        [[sum(map(np.convolve, row, column)) for column in b.swapaxes(0, 1)] for row in a]
+    )
+
+
+def error(M: sa.LaurentMatrix, chain: list[sa.LaurentMatrix]) -> float:
+    def plain(X: sa.LaurentMatrix) -> np.ndarray:
+        return X.coefficients @ np.array([1, 1j])[: X.algebra.over.dim]
+
+    gap, start = reduce(convolved, map(plain, chain)), M.lowest[0] - sum(F.lowest[0] for F in chain)
+    gap[..., start : start + M.lags[0]] -= plain(M)
+    return float(np.linalg.norm(gap))
+
+
+def known_spectra(is_ordered: bool) -> sa.LaurentMatrix:
+    """Q D Qᴴ, 4 x 4, with Q and the filters of order 10."""
+    rng, Q = np.random.default_rng(0), sa.eye(REAL, 4)
+    for v in rng.standard_normal((10, 4)):
+        P = np.outer(v, v) / (v @ v)
+        Q = Q @ sa.matrix(REAL, np.stack([P, np.eye(4) - P], -1)[..., None], lowest=-1)
+    D, floor = np.zeros((4, 4, 21, 1)), 0.0
+    for i, taps in enumerate(rng.standard_normal((4, 11)) / np.sqrt(11)):
+        D[i, i, :, 0] = np.correlate(taps, taps, "full")
+        D[i, i, 10, 0] += floor
+        floor += is_ordered * (0.1 + np.abs(np.fft.fft(taps, 512)).max() ** 2)
+    return Q @ sa.matrix(REAL, D, lowest=-10) @ Q.H
+
+
+def long_filters(kind: str, taps: int, seed: int) -> list[float]:
+    n = 8 if kind == "eigh" else 4
+    X = sa.random_matrix(COMPLEX, (n, n), seed, lags=taps)
+    M = X @ X.H if kind == "eigh" else X
+    size = float(np.linalg.norm(M.coefficients))
+    call = partial(getattr(sa.linalg, kind), M, method="analytic", tol=1e-6 * size)
+    with sa.limits(max_support=10**9):
+        seconds, result = median_time(call, least=1), call()
+    megabytes = peak_megabytes()
+    chain = [result.V, result.W, result.V.H] if kind == "eigh" else list(result)
+    return [seconds, megabytes, chain[0].lags[0], error(M, chain) / size]
+
+
+def main() -> None:
+    for is_ordered in (True, False):
+        M, name = known_spectra(is_ordered), "ordered" if is_ordered else "crossing"
+        call = partial(sa.linalg.eigh, M, method="analytic", tol=1e-9)
+        (W, V), seconds = call(), median_time(call)
+        print(f"{name}: error {error(M, [V, W, V.H]):.1e}, {V.lags[0]} lags, {seconds:.3f} s")
+        if "--jacobi" in sys.argv:
+            start = time.perf_counter()
+            sa.linalg.eigh(M, tol=1e-4)
+            report(f"{name} / Jacobi at 1e-4", seconds, time.perf_counter() - start, 0.01)
+    for kind, taps in (("eigh", 31), ("svd", 8)):
+        short, long = (in_new_process(__file__, kind, str(n), "0") for n in (taps, 10 * taps))
+        for n, (seconds, megabytes, lags, relative) in ((taps, short), (10 * taps, long)):
+            print(f"{kind} {n}: {seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, {relative:.0e}")
+        report(f"{kind}, ten times the taps", long[0], short[0])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 4:
+        print(json.dumps(long_filters(sys.argv[1], *map(int, sys.argv[2:]))))
+    else:
+        main()

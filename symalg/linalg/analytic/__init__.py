@@ -1,0 +1,1 @@
+"""`method="analytic"`: Laurent factors from frames that are smooth around the unit circle."""

@@ -1,0 +1,81 @@
+"""Following eigenvalues or singular values around the circle, through their crossings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .circle import frequencies
+from .transport import overlaps_of
+
+
+class Branches(NamedTuple):
+    """`columns` has an array (points, multiplicity) of indices per value, by ascending mean."""
+
+    columns: list[np.ndarray]
+    crossings: list[tuple[int, int]]  # after this point, this sorted value met the next
+    swapping: list[int]  # the points at which branches cross that do not close after a turn
+
+
+def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
+    """Of ascending values (points, n). Those within `level` everywhere form one branch."""
+    from scipy.optimize import linear_sum_assignment
+
+    (points, n), gaps = values.shape, np.diff(values)
+    repeats = (gaps <= level).sum(axis=1).min()
+    is_first = np.ones((points, n), bool)
+    np.put_along_axis(is_first[:, 1:], np.argsort(gaps)[:, :repeats], False, axis=1)
+    starts = np.nonzero(is_first)[1].reshape(points, -1)
+    sizes = np.diff(starts, append=n)
+    shared = np.square(np.abs(overlaps_of(vectors)))
+    if repeats:
+        member = np.cumsum(is_first, axis=1)[..., None] - 1 == np.arange(n - repeats)
+        shared = np.roll(member, -1, axis=0).swapaxes(1, 2) @ shared @ member
+    next_sizes = np.roll(sizes, -1, axis=0)
+    is_calm = (np.diagonal(shared, 0, 1, 2) > sizes - 0.5) & (sizes == next_sizes)
+    track, now, done = np.empty_like(starts), np.arange(n - repeats), 0
+    crossings, moved = [], []
+    for k in map(int, np.flatnonzero(~is_calm.all(axis=1))):
+        track[done : k + 1], done = now, k + 1
+        costs = n * (sizes[k, :, None] != next_sizes[k]) - shared[k].T
+        target = linear_sum_assignment(costs)[1]
+        crossings += [(k, int(starts[k, i + 1]) - 1) for i in np.flatnonzero(np.diff(target) < 0)]
+        moved.append((k, target[now] != now))
+        now = target[now]
+    track[done:] = now
+    firsts = np.take_along_axis(starts, track, axis=1)
+    columns = [
+        np.minimum(first[:, None] + np.arange(size), n - 1)
+        for first, size in zip(firsts.T, sizes[0])
+    ]
+    columns.sort(key=lambda c: np.take_along_axis(values, c, axis=1).mean())
+    is_open = now != np.arange(len(now))
+    return Branches(columns, crossings, [k for k, which in moved if which[is_open].sum() > 1])
+
+
+def _least_gap(
+    values_at: Callable[[np.ndarray], np.ndarray], i: int, middle: float, reach: float
+) -> tuple[float, float]:
+    for _ in range(12):
+        angles = middle + reach * np.linspace(-1, 1, 17)
+        gaps = np.diff(values_at(angles))[:, i]
+        middle, reach = float(angles[gaps.argmin()]), reach / 8
+    return float(gaps.min()), middle
+
+
+def widest_crossing(
+    found: Branches, values_at: Callable[[np.ndarray], np.ndarray], level: float
+) -> tuple[float, float]:
+    """The largest gap at what look like crossings, up to the first above `level`, and a frequency.
+
+    It is that of this first gap, or else of the first swap.
+    """
+    grid, widest, frequency = frequencies(len(found.columns[0])), 0.0, 0.0
+    for k, i in found.crossings:
+        gap, angle = _least_gap(values_at, i, grid[k] + grid[0], 2 * grid[0])
+        if gap > level:
+            return gap, angle % (2 * np.pi)
+        widest, frequency = max(widest, gap), angle if [k] == found.swapping[:1] else frequency
+    return widest, frequency % (2 * np.pi)

@@ -1,0 +1,217 @@
+"""Growing the grid until the factors, trimmed, meet the tolerance by true convolution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.limits import check_limit, limit
+from ...core.definition import definition_of
+from ...maps.float_maps import require_finite
+from ...numeric.arithmetic import block_maps, safe_norm
+from ...numeric.creation import eye
+from ...numeric.laurent_matrix import LaurentMatrix
+from ...numeric.stacks import from_stacks, to_embedded
+from ..polynomial.true_errors import difference, pruned, true_errors
+from ..results import Info
+from .circle import peak, to_coefficients, to_values
+from .frames import Finding, Frames, Problem, roughest_frequency, unitary_factors
+from .noise import smoothed
+
+_LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
+_WORKING_COPIES = 4  # of the grid's values, which count towards max_support
+_TRIM_STEPS = (2.0, 8.0, 64.0)  # each unitary factor may lose the tolerance over one of these
+
+
+class _Attempt(NamedTuple):
+    unitary: list[LaurentMatrix]
+    tail: float  # the norm of their outermost lags
+    sizes: tuple[int, ...]
+    findings: list[Finding]
+    frames: list[np.ndarray]
+
+
+def _grids(M: LaurentMatrix) -> Iterator[tuple[int, ...]]:
+    """Multiples of 16, whose points miss the simple fractions of π."""
+    import scipy.fft
+
+    sizes = [
+        1 if n == 1 and len(M.lags) > 1 else 16 * scipy.fft.next_fast_len(-(-n // 4))
+        for n in M.lags
+    ]
+    cost = _WORKING_COPIES * max(M.shape) ** 2 * max(M.algebra.over.dim, 2)
+    check_limit("max_support", cost * math.prod(sizes), "The number of values on the first grid")
+    yield tuple(sizes)
+    while max(M.lags) > 1:
+        sizes = [n if n == 1 else 2 * n for n in sizes]
+        if cost * math.prod(sizes) > limit("max_support"):
+            return
+        yield tuple(sizes)
+
+
+def _stack(field: str, frames: list[np.ndarray]) -> np.ndarray:
+    array = np.stack([to_coefficients(F) for F in frames], -3)
+    if field != "H":
+        return array.real if field == "R" else array
+    return np.stack([array[..., ::2, :], -array[..., 1::2, :].conj()], -1).view(float)
+
+
+def _joined(M: LaurentMatrix, runs: list[list[np.ndarray]], fields: list[str]) -> LaurentMatrix:
+    array = from_stacks(block_maps(M.algebra.over), list(map(_stack, fields, runs)))
+    array = np.ascontiguousarray(np.moveaxis(array, (-3, -2), (0, 1)))
+    return LaurentMatrix(M.algebra, array, [-(n // 2) for n in array.shape[2:-1]])
+
+
+def _tail(U: LaurentMatrix) -> float:
+    outer = U.coefficients.copy()
+    outer[(np.s_[:], np.s_[:], *(slice(n // 16, n - n // 16) for n in U.lags))] = 0
+    return float(np.linalg.norm(outer))
+
+
+def _without(M: LaurentMatrix, loss: float) -> LaurentMatrix:
+    size = float(safe_norm(M.coefficients))
+    return M.trimmed(min((loss / size) ** 2, 0.01) if size else 0)
+
+
+def _factors(
+    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], losses: tuple[float, float]
+) -> list[LaurentMatrix]:
+    U, *others = (_without(F, losses[0]) for F in unitary)
+    V = others[0] if others else U
+    middle = _without(pruned(kind, U.H @ M if kind == "qr" else U.H @ M @ V), losses[1])
+    if kind == "eigh":
+        return [(middle + middle.H) / 2, U]
+    return [U, middle, V.H] if others else [U, middle]
+
+
+def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int = 0) -> LaurentMatrix:
+    return LaurentMatrix(
+        M.algebra, np.ldexp(M.coefficients.astype(float), exponent).astype(dtype), M.lowest
+    )
+
+
+def _miss(kind: str, M: LaurentMatrix, factors: list[LaurentMatrix], size: float) -> float:
+    """The largest error on the circle. A departure from unitarity counts times a typical value."""
+    unitary = [factors[kind == "eigh"], *(F.H for F in factors[2:])]
+    departures = (peak((U.H @ U - eye(U.algebra, U.shape[1])).coefficients) for U in unitary)
+    return max(peak(difference(kind, M, factors).coefficients), size * max(departures))
+
+
+def _problems(kind: str, M: LaurentMatrix, complete: bool, level: float) -> list[list[Problem]]:
+    """One for each block, by runs of like blocks."""
+    maps = block_maps(M.algebra.over)
+    stacks = to_embedded(maps, np.moveaxis(M.coefficients, (0, 1), (-3, -2)))
+    return [
+        [Problem(kind, run.block.field, a, complete, level) for a in np.moveaxis(stack, -3, 0)]
+        for run, stack in zip(maps.runs, stacks)
+    ]
+
+
+def _attempt(
+    M: LaurentMatrix, problems: list[list[Problem]], found: list[list[Frames]]
+) -> _Attempt:
+    blocks, fields = [block for run in found for block in run], [run[0].field for run in problems]
+    unitary = [
+        _joined(M, [[frames[side] for frames, _ in run] for run in found], fields)
+        for side in range(len(blocks[0][0]))
+    ]
+    findings = [finding for _, finding in blocks]
+    every = [F for frames, _ in blocks for F in frames]
+    return _Attempt(unitary, max(map(_tail, unitary)), unitary[0].lags, findings, every)
+
+
+def _denoised(problem: Problem, found: Frames, tol: float) -> Frames:
+    frames, finding = found
+    if not finding.is_crossing or finding.obstacle or frames[0].size > _LARGEST_SMOOTHED:
+        return found
+    values = to_values(problem.coefficients, [len(frames[0])])
+    return smoothed(problem.field, values, frames, tol), finding
+
+
+def _attempts(
+    M: LaurentMatrix, problems: list[list[Problem]], tol: float, quiet: float
+) -> Iterator[_Attempt]:
+    """On ever finer grids. With crossings, a tail above `quiet` may be noise, so we smooth it."""
+    for sizes in _grids(M):
+        found = [[unitary_factors(problem, sizes) for problem in run] for run in problems]
+        plain = _attempt(M, problems, found)
+        if tol and plain.tail > quiet and any(f.is_crossing for f in plain.findings):
+            smooth = [[_denoised(p, f, tol) for p, f in zip(*run)] for run in zip(problems, found)]
+            yield _attempt(M, problems, smooth)
+        yield plain
+
+
+def _too_long(last: _Attempt) -> str:
+    gaps = [frequency for _, frequency, _ in last.findings if frequency is not None]
+    angles = gaps[:1] or roughest_frequency(last.frames)
+    return (
+        "The factors would pass the limit max_support: they turn too sharply near "
+        f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
+        "Raise tol above any noise in the data, or the limit with symalg.limits(max_support=...)."
+    )
+
+
+def _search(
+    kind: str, M: LaurentMatrix, complete: bool, tol: float, dtype: np.dtype
+) -> tuple[list[LaurentMatrix], tuple[int, ...], str | None]:
+    """The factors, their grid, and why they fail if they do."""
+    size = float(np.linalg.norm(M.coefficients)) or 1.0
+    typical, rounding = size / math.sqrt(min(M.shape)), 16 * float(np.finfo(dtype).eps)
+    problems = _problems(kind, M, complete, max(tol / 4, rounding * size))
+
+    def trimmed(attempt: _Attempt, step: float) -> list[LaurentMatrix]:
+        losses = tol / (4 * step * size), tol / (4 * step)
+        factors = _factors(kind, M, attempt.unitary, losses)
+        return [_rounded(_rounded(F, dtype), np.dtype(float)) for F in factors]
+
+    attempts = _attempts(M, problems, tol, max(tol / (100 * size), rounding))
+    best = last = next(attempts)
+    for last in chain([best], attempts):
+        for step in _TRIM_STEPS if last.tail * typical <= 4 * tol else ():
+            if _miss(kind, M, factors := trimmed(last, step), typical) <= tol:
+                return factors, last.sizes, None
+        for _, frequency, cause in last.findings:
+            if cause:
+                note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
+                return trimmed(last, _TRIM_STEPS[0]), last.sizes, note
+        if best is not last and max(best.tail, last.tail) <= rounding:
+            break
+        best = min(best, last, key=lambda attempt: attempt.tail)
+    is_smooth = last.tail <= rounding
+    note = (
+        "The tolerance is below the rounding errors. Raise tol." if is_smooth else _too_long(last)
+    )
+    return trimmed(best, _TRIM_STEPS[0]), best.sizes, note
+
+
+def decompose(
+    kind: str, M: LaurentMatrix, complete: bool, tol: float | None
+) -> tuple[list[LaurentMatrix], Info]:
+    if len(M.lags) > 1 and (kind != "qr" or complete and M.shape[0] > M.shape[1]):
+        raise InputError(
+            'In several variables method="analytic" gives only the reduced qr, as other smooth '
+            'factors seldom exist. Use method="jacobi".'
+        )
+    if not min(M.shape):
+        raise InputError('method="analytic" needs a matrix with entries. Use method="jacobi".')
+    block_maps(M.algebra.over)  # refuses a radical before the involution is blamed
+    definition_of(M.algebra.over).require_positive_star(kind)
+    require_finite(M.coefficients, "The matrix's coefficients")
+    size = float(safe_norm(M.coefficients.astype(float))) or 1.0
+    if tol is None:
+        tol = size * (1e-5 if M.dtype == np.float32 else 1e-10)
+    exponent = math.frexp(size)[1]
+    unit = _rounded(M.trimmed(), np.dtype(float), -exponent)
+    factors, sizes, cause = _search(kind, unit, complete, math.ldexp(tol, -exponent), M.dtype)
+    factors = [
+        _rounded(F, M.dtype, exponent * (i == (kind != "eigh"))) for i, F in enumerate(factors)
+    ]
+    errors = true_errors(kind, factors, difference(kind, M, factors))
+    return factors, Info(
+        "analytic", tol=tol, converged=cause is None, points=sizes, note=cause, **errors
+    )

@@ -1,0 +1,182 @@
+from functools import reduce
+
+import numpy as np
+import pytest
+from helpers import H, constants
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import symalg as sa
+from symalg import linalg as la
+
+R, C, L = sa.reals(), sa.complexes(), sa.laurent("z")
+OVER = [R, C, H, sa.clifford(2), sa.tensor(C, sa.clifford(1)), sa.clifford(0, 3)]
+
+
+def convolved(X, Y):
+    """Directly, from the structure constants."""
+    a, b = X.coefficients.astype(float), Y.coefficients.astype(float)
+    a, lags = np.tensordot(a, constants(X.algebra.over), 1), np.add(X.lags, Y.lags) - 1
+    result = np.zeros((len(a), b.shape[1], *lags, b.shape[-1]))
+    for cell in np.ndindex(X.lags):
+        window = (slice(i, i + n) for i, n in zip(cell, Y.lags))
+        term = np.tensordot(b, a[:, :, *cell], ((0, -1), (1, 2)))
+        result[:, :, *window] += np.moveaxis(term, -2, 0)
+    return sa.matrix(X.algebra, result, lowest=tuple(np.add(X.lowest, Y.lowest).tolist()))
+
+
+def size(M):
+    return np.linalg.norm(M.coefficients.astype(float))
+
+
+def checked(kind, M, tol=None, **options):
+    result = getattr(la, kind)(M, method="analytic", tol=tol, **options)
+    chain = [result.V, result.W, result.V.H] if kind == "eigh" else result
+    tol = result.info.tol
+    assert size(reduce(convolved, chain) - M) <= tol
+    for U in [chain[0], *(F.H for F in chain[2:])]:
+        gap = convolved(U.H, U) - sa.eye(M.algebra, U.shape[1])
+        assert size(gap) <= tol * np.sqrt(min(M.shape)) / (size(M) or 1)
+    shape = chain[1].shape
+    is_zero = np.tri(*shape, -1, bool) if kind == "qr" else ~np.eye(*shape, dtype=bool)
+    assert not chain[1].coefficients[is_zero].any()
+    assert all(F.algebra == M.algebra and F.dtype == M.dtype for F in result)
+    return result
+
+
+def paraunitary(over, n, order, seed):
+    A, Q = sa.laurent("z", over), None
+    for k in range(order):
+        v = la.qr(sa.random_matrix(over, (n, 1), 100 * seed + k)).Q
+        P = (v @ v.H).coefficients
+        step = sa.matrix(A, np.stack([P, sa.eye(over, n).coefficients - P], 2), lowest=-1)
+        Q = step if Q is None else Q @ step
+    return Q
+
+
+def diagonal(A, values):
+    return sa.matrix(A, np.where(np.eye(len(values)), values, "0").tolist())
+
+
+def with_values(over, values, order=3, seed=0, rows=None):
+    n = len(values)
+    Q = paraunitary(over, n, order, seed)
+    U = Q if rows is None else paraunitary(over, rows, order, seed + 1)[:, :n]
+    return U @ diagonal(Q.algebra, values) @ Q.H
+
+
+SPECTRA = {
+    "ordered": ["1", "4 + z + 1/z", "9 - z - 1/z"],
+    "crossing": ["3", "4 + z + 1/z", "5 - 2z - 2/z"],
+    "touching": ["2", "4 + z + 1/z", "7"],
+    "repeated": ["4 + z + 1/z", "4 + z + 1/z", "3"],
+    "vanishing": ["0", "0", "1 + z + 1/z"],
+    "all equal": ["z + 1/z"] * 3,
+}
+
+
+@pytest.mark.parametrize("over", OVER, ids=str)
+@pytest.mark.parametrize("name", SPECTRA)
+def test_known_spectra(over, name):
+    checked("eigh", with_values(over, SPECTRA[name]))
+    tall = with_values(over, SPECTRA[name], rows=4)
+    checked("svd", tall)
+    checked("svd", tall.H, full_matrices=False)
+
+
+def test_crossing_eigenvalues_are_recovered_with_few_lags():
+    values = [*SPECTRA["crossing"], "6 + z^2 + 1/z^2"]
+    W, V = checked("eigh", with_values(R, values, order=10), 1e-9)
+    assert size(W - diagonal(L, values)) < 1e-9
+    assert V.lags[0] <= 100 and W.lags == (5,)
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(
+    st.sampled_from(OVER[:4]),
+    st.integers(1, 3),
+    st.integers(1, 3),
+    st.integers(0, 99),
+    st.booleans(),
+)
+def test_random_matrices(over, m, n, seed, complete):
+    M = sa.random_matrix(sa.laurent("z", over), (m, n), seed, lags=2)
+    checked("qr", M, 1e-7, mode="complete" if complete else "reduced")
+    if over != sa.clifford(2):
+        checked("svd", M, 1e-7, full_matrices=complete)
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+def test_qr_with_vanishing_pivots_and_dependent_columns(over):
+    rows = [["1 + z", "2 + 2z", "1"], ["z + z^2", "2z + 2z^2", "3"], ["0", "0", "z"]]
+    checked("qr", sa.matrix(sa.laurent("z", over), rows))
+    checked("qr", sa.matrix(sa.laurent("z", over), [["0", "1"], ["0", "z"]]))
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+def test_qr_in_two_variables(over):
+    M = sa.matrix(sa.laurent("z w", over), [["4 + z", "w"], ["1/w", "5"], ["z*w", "1"]])
+    checked("qr", M, 1e-6)
+    with pytest.raises(sa.InputError, match="reduced qr"):
+        la.svd(M, method="analytic")
+
+
+def test_s_takes_the_phase_of_a_value_that_changes_sign():
+    S = checked("svd", sa.matrix(L, [["1 + z"]])).S
+    assert np.allclose(S.coefficients.ravel(), [1, 1])
+
+
+@pytest.mark.parametrize("scale", [0.0, 1e-120, 1e120])
+def test_scales_and_float32(scale):
+    M = with_values(C, SPECTRA["crossing"])
+    checked("eigh", scale * M)
+    checked("svd", sa.matrix(M.algebra, M.coefficients.astype(np.float32), lowest=M.lowest))
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize("name", ["crossing", "repeated", "vanishing"])
+@pytest.mark.parametrize("kind", ["eigh", "svd"])
+def test_noise_below_the_tolerance_leaves_short_factors(over, name, kind):
+    M = with_values(over, SPECTRA[name])
+    noise = sa.random_matrix(M.algebra, (3, 3), 1, lags=5)
+    noisy = M + (noise + noise.H) * (1e-6 / size(noise + noise.H))
+    assert max(F.lags[0] for F in checked(kind, noisy, 1e-5)) <= 60
+
+
+def test_values_that_swap_after_a_turn():
+    M = sa.matrix(L, [["2", "1 + 1/z"], ["1 + z", "2"]])
+    with pytest.raises(sa.ConvergenceError, match=r'swap.*3\.14159.*"jacobi"') as caught:
+        la.eigh(M, method="analytic")
+    assert caught.value.factors.info.converged is False
+
+
+def test_a_narrow_gap_is_not_taken_for_a_swap():
+    M = sa.matrix(L, [["2", "1 + 0.99/z"], ["1 + 0.99z", "2"]])
+    checked("eigh", M, 1e-6)
+    checked("eigh", M, 0.1)
+    with (
+        sa.limits(max_support=5000),
+        pytest.raises(sa.ConvergenceError, match=r"max_support.*3\.1"),
+    ):
+        la.eigh(M, method="analytic")
+
+
+def test_real_factors_need_even_eigenvalues():
+    rows = [["0", "z - 1/z"], ["1/z - z", "0"]]
+    with pytest.raises(sa.ConvergenceError, match="even in ω"):
+        la.eigh(sa.matrix(L, rows), method="analytic")
+    checked("eigh", sa.matrix(sa.laurent("z", C), rows))
+
+
+def test_a_tolerance_below_rounding():
+    with pytest.raises(sa.ConvergenceError, match="rounding"):
+        la.eigh(with_values(R, SPECTRA["ordered"]), method="analytic", tol=0)
+
+
+@pytest.mark.parametrize("method", ["jacobi", "dft", "analytic"])
+def test_pruned_error_is_that_of_the_diagonal_alone(method):
+    M = with_values(R, SPECTRA["ordered"])
+    W, V = result = la.eigh(M, method=method)
+    kept = sa.matrix(L, W.coefficients * np.eye(3)[..., None, None], lowest=W.lowest)
+    expected = size(convolved(convolved(V, kept), V.H) - M)
+    assert result.info.pruned_error == pytest.approx(expected, abs=1e-13)
