@@ -14,18 +14,17 @@ from ...base.limits import check_limit, limit
 from ...core.definition import definition_of
 from ...maps.float_maps import require_finite
 from ...numeric.arithmetic import block_maps, safe_norm
-from ...numeric.creation import eye
 from ...numeric.laurent_matrix import LaurentMatrix
-from ...numeric.stacks import from_stacks, to_embedded
-from ..polynomial.true_errors import difference, pruned, true_errors
+from ...numeric.stacks import from_stacks
 from ..results import Info
-from .circle import peak, to_coefficients, to_values
+from .assembly import Assembled, assembled, blocks_of
+from .circle import to_coefficients, to_values
 from .frames import Finding, Frames, Problem, roughest_frequency, unitary_factors
 from .noise import smoothed
 
 _LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
 _WORKING_COPIES = 4  # of the grid's values, which count towards max_support
-_TRIM_STEPS = (2.0, 8.0, 64.0)  # each unitary factor may lose the tolerance over one of these
+_TRIM_STEPS = (8, 64, 1024)  # each factor may lose the tolerance over one of these
 
 
 class _Attempt(NamedTuple):
@@ -73,42 +72,18 @@ def _tail(U: LaurentMatrix) -> float:
     return float(np.linalg.norm(outer))
 
 
-def _without(M: LaurentMatrix, loss: float) -> LaurentMatrix:
-    size = float(safe_norm(M.coefficients))
-    return M.trimmed(min((loss / size) ** 2, 0.01) if size else 0)
-
-
-def _factors(
-    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], losses: tuple[float, float]
-) -> list[LaurentMatrix]:
-    U, *others = (_without(F, losses[0]) for F in unitary)
-    V = others[0] if others else U
-    middle = _without(pruned(kind, U.H @ M if kind == "qr" else U.H @ M @ V), losses[1])
-    if kind == "eigh":
-        return [(middle + middle.H) / 2, U]
-    return [U, middle, V.H] if others else [U, middle]
-
-
 def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int = 0) -> LaurentMatrix:
     return LaurentMatrix(
         M.algebra, np.ldexp(M.coefficients.astype(float), exponent).astype(dtype), M.lowest
     )
 
 
-def _miss(kind: str, M: LaurentMatrix, factors: list[LaurentMatrix], size: float) -> float:
-    """The largest error on the circle. A departure from unitarity counts times a typical value."""
-    unitary = [factors[kind == "eigh"], *(F.H for F in factors[2:])]
-    departures = (peak((U.H @ U - eye(U.algebra, U.shape[1])).coefficients) for U in unitary)
-    return max(peak(difference(kind, M, factors).coefficients), size * max(departures))
-
-
 def _problems(kind: str, M: LaurentMatrix, complete: bool, level: float) -> list[list[Problem]]:
     """One for each block, by runs of like blocks."""
     maps = block_maps(M.algebra.over)
-    stacks = to_embedded(maps, np.moveaxis(M.coefficients, (0, 1), (-3, -2)))
     return [
         [Problem(kind, run.block.field, a, complete, level) for a in np.moveaxis(stack, -3, 0)]
-        for run, stack in zip(maps.runs, stacks)
+        for run, stack in zip(maps.runs, blocks_of(M))
     ]
 
 
@@ -158,23 +133,23 @@ def _too_long(last: _Attempt) -> str:
 
 def _search(
     kind: str, M: LaurentMatrix, complete: bool, tol: float, dtype: np.dtype
-) -> tuple[list[LaurentMatrix], tuple[int, ...], str | None]:
+) -> tuple[Assembled, tuple[int, ...], str | None]:
     """The factors, their grid, and why they fail if they do."""
     size = float(np.linalg.norm(M.coefficients)) or 1.0
     typical, rounding = size / math.sqrt(min(M.shape)), 16 * float(np.finfo(dtype).eps)
     problems = _problems(kind, M, complete, max(tol / 4, rounding * size))
 
-    def trimmed(attempt: _Attempt, step: float) -> list[LaurentMatrix]:
-        losses = tol / (4 * step * size), tol / (4 * step)
-        factors = _factors(kind, M, attempt.unitary, losses)
-        return [_rounded(_rounded(F, dtype), np.dtype(float)) for F in factors]
+    def trimmed(attempt: _Attempt, step: float) -> Assembled:
+        return assembled(kind, M, attempt.unitary, tol / step, dtype)
 
     attempts = _attempts(M, problems, tol, max(tol / (100 * size), rounding))
     best = last = next(attempts)
     for last in chain([best], attempts):
-        for step in _TRIM_STEPS if last.tail * typical <= 4 * tol else ():
-            if _miss(kind, M, factors := trimmed(last, step), typical) <= tol:
-                return factors, last.sizes, None
+        # Long factors come from narrow gaps, where all that is trimmed adds up.
+        steps = _TRIM_STEPS[math.prod(last.sizes) > 1024 :]
+        for step in steps if last.tail * typical <= 4 * tol else ():
+            if (result := trimmed(last, step)).miss <= tol:
+                return result, last.sizes, None
         for _, frequency, cause in last.findings:
             if cause:
                 note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
@@ -207,11 +182,19 @@ def decompose(
         tol = size * (1e-5 if M.dtype == np.float32 else 1e-10)
     exponent = math.frexp(size)[1]
     unit = _rounded(M.trimmed(), np.dtype(float), -exponent)
-    factors, sizes, cause = _search(kind, unit, complete, math.ldexp(tol, -exponent), M.dtype)
+    result, sizes, cause = _search(kind, unit, complete, math.ldexp(tol, -exponent), M.dtype)
     factors = [
-        _rounded(F, M.dtype, exponent * (i == (kind != "eigh"))) for i, F in enumerate(factors)
+        _rounded(F, M.dtype, exponent * (i == (kind != "eigh")))
+        for i, F in enumerate(result.factors)
     ]
-    errors = true_errors(kind, factors, difference(kind, M, factors))
+    error = math.ldexp(result.error, exponent)
     return factors, Info(
-        "analytic", tol=tol, converged=cause is None, points=sizes, note=cause, **errors
+        "analytic",
+        tol=tol,
+        converged=cause is None,
+        reconstruction_error=error,
+        unitarity_error=result.unitarity_error,
+        points=sizes,
+        note=cause,
+        pruned_error=error,
     )

@@ -81,7 +81,8 @@ def decompose(
     note = (
         f"Exact only at the {' x '.join(map(str, sizes))} grid points. As Laurent polynomials the "
         f"factors miss M by {errors['reconstruction_error']:.2g} (‖M‖ = {size:.2g}) "
-        f"and paraunitarity by {errors['unitarity_error']:.2g}. Jacobi gives true factors."
+        f"and paraunitarity by {errors['unitarity_error']:.2g}. For true factors use "
+        'method="analytic" or "jacobi".'
     )
     grid_error = float(safe_norm(_wrapped(gap, sizes)))
     return results, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)
