@@ -26,6 +26,7 @@ PUBLIC = [getattr(module, name) for module in (sa, sa.linalg) for name in module
         ("paper", "span of 1, γ₁, γ₂*γ₋, γ₁*γ₂*γ₋\n", 4),
         ("colour_image", "rank 60: error 8.", 1),
         ("direction_finding", "found: -20.0 5.0 17.0", 1),
+        ("source_separation", "analytic: 0.0% of an output", 1),
     ],
 )
 def test_scripts(name, words, pictures, tmp_path, monkeypatch, capsys):
