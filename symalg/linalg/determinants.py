@@ -17,6 +17,7 @@ from ..numeric.matrix import Matrix
 from ..numeric.stacks import to_embedded
 from .by_blocks import triangular
 from .operands import Finite, Operand, as_any_matrix, as_matrix, in_form_of, require_square
+from .polynomial import adjugate
 from .results import Info, LUResult, SlogdetResult
 from .solvers import modulo_radical
 from .spectral import per_block
@@ -70,20 +71,28 @@ def _on_blocks(M: Finite, name: str) -> tuple[np.ndarray, ...]:
     return run(partial(_determinants, maps, projection, name == "slogdet"), X.coefficients)
 
 
-def det(M: Finite) -> tuple[FloatImage, ...]:
+@overload
+def det(M: LaurentMatrix) -> LaurentMatrix: ...
+@overload
+def det(M: Finite) -> tuple[FloatImage, ...]: ...
+def det(M: Finite | LaurentMatrix) -> tuple[FloatImage, ...] | LaurentMatrix:
     """One determinant per block. That of a quaternion block is its complex embedding's.
 
     With a radical, the blocks are those of the semisimple quotient.
 
     Parameters
     ----------
-    M : Matrix
+    M : Matrix or LaurentMatrix
+        A Laurent matrix needs commutative coefficients, and gives a 1 x 1 Laurent matrix.
 
     Examples
     --------
     >>> np.round(sa.linalg.det(sa.matrix(sa.clifford(1), [["3", "e1"], ["1", "1"]])), 12)
     array([2., 4.])
     """
+    if isinstance(M, LaurentMatrix):
+        require_square(M, "det")
+        return adjugate.det(M)
     return per_block(_on_blocks(M, "det"), -1)
 
 

@@ -55,7 +55,7 @@ def as_matrix(given: Finite | LaurentMatrix, name: str) -> Matrix:
     if not isinstance(M := as_any_matrix(given, name), Matrix):
         raise InputTypeError(
             f"{name} needs a matrix over a finite-dimensional algebra. Laurent matrices have qr, "
-            "svd, eigh and norm; for the rest, evaluate them with M.on_torus(omega)."
+            "svd, eigh, det, inv and norm; for the rest, evaluate them with M.on_torus(omega)."
         )
     return M
 

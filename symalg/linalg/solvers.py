@@ -22,10 +22,12 @@ from ..numeric.arithmetic import (
     regular_maps,
 )
 from ..numeric.base_matrix import real_number
+from ..numeric.laurent_matrix import LaurentMatrix
 from ..numeric.lazy import by_shortcut, is_lazy, run
 from ..numeric.matrix import Matrix
 from .by_blocks import solvers, spectral, triangular
 from .operands import (
+    AnyOperand,
     Finite,
     Operand,
     Vector,
@@ -37,6 +39,7 @@ from .operands import (
     right_side,
     star_maps,
 )
+from .polynomial import adjugate
 
 
 @lru_cache(maxsize=16)
@@ -63,18 +66,23 @@ def _cut_off(rtol: float | None, rcond: float | None) -> float | None:
     return non_negative(rtol, "rtol") if rcond is None else non_negative(rcond, "rcond")
 
 
-def inv(M: Operand) -> Operand:
+def inv(M: AnyOperand) -> AnyOperand:
     """The inverse, over any finite-dimensional algebra.
 
     Parameters
     ----------
-    M : Matrix
+    M : Matrix or LaurentMatrix
+        A Laurent matrix needs commutative coefficients, and a monomial as its determinant.
 
     Raises
     ------
     NotInvertibleError
         If `M` is singular to working precision; it names the block and the batch index.
+        Also if the determinant of a Laurent matrix is not a monomial.
     """
+    if isinstance(M, LaurentMatrix):
+        require_square(M, "inv")
+        return in_form_of(M, adjugate.inv(M))
     X = as_matrix(M, "inv")
     require_square(X, "inv")
     inverse = None

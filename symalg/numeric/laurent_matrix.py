@@ -152,7 +152,7 @@ class LaurentMatrix(BaseMatrix):
         if exponent < 0:
             raise InputError(
                 "A Laurent matrix has no negative powers, as its inverse is seldom a Laurent "
-                "matrix. Invert the values M.on_torus(omega)."
+                "matrix. Invert the values M.on_torus(omega), or try symalg.linalg.inv."
             )
         lags = [(count - 1) * exponent + 1 for count in self.lags]
         size = math.prod([*self.shape, *lags, self._algebra.over.dim])

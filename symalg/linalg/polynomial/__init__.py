@@ -1,3 +1,3 @@
-"""Laurent matrices by the DFT, and the true errors of their factors."""
+"""Laurent matrices by the DFT, the true errors of their factors, determinants and inverses."""
 
 __all__: list[str] = []

@@ -219,7 +219,7 @@ def test_dft_is_exact_on_its_grid_and_says_what_it_is_between(algebra, points, k
         (lambda: linalg.qr(sa.eye(L, 2), tol=0), "positive tol"),
         (lambda: linalg.qr(sa.random_matrix(L, 2, 0, lags=5), points=4), "alias"),
         (lambda: linalg.eigh(sa.matrix(L, [["z"]])), "para-Hermitian"),
-        (lambda: linalg.inv(sa.eye(L, 2)), "finite-dimensional"),
+        (lambda: linalg.pinv(sa.eye(L, 2)), "finite-dimensional"),
         (lambda: sa.wedderburn(L), "finite-dimensional"),
     ],
 )
