@@ -68,7 +68,7 @@ from .numeric.creation import eye, matrix, random_matrix, zeros
 from .numeric.laurent_algebra import LaurentAlgebra, LaurentPolynomial, laurent
 from .numeric.laurent_matrix import LaurentMatrix
 from .numeric.matrix import Matrix
-from .plots import plot_coefficients, plot_rotations, plot_table
+from .plots import plot_coefficients, plot_rotations, plot_spectrum, plot_table
 from .proof.assumptions import AssumptionReport, check_assumptions
 from .proof.report import Claim, MapReport, Report
 from .structure.center import center
@@ -154,6 +154,7 @@ __all__ = [
     "minimal_polynomial",
     "plot_coefficients",
     "plot_rotations",
+    "plot_spectrum",
     "plot_table",
     "primitive_idempotents",
     "quad_quaternions",

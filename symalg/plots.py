@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import linalg
-from .base.arguments import choice, optional_module
-from .base.errors import InputError, InputTypeError
+from .base.arguments import choice, integer, optional_module
+from .base.errors import InputError, InputTypeError, LinearAlgebraError
+from .base.limits import check_limit
 from .core.algebra import Algebra, require_algebra
 from .core.definition import definition_of, table_of
 from .core.multiplication_table import MultiplicationTable, table_cells
-from .linalg.operands import GivenMap
-from .maps.float_maps import FloatArray
+from .linalg.operands import GivenMap, require_square
+from .maps.float_maps import FloatArray, require_finite
 from .maps.wedderburn import wedderburn
 from .numeric.base_matrix import BaseMatrix, caption
 from .numeric.laurent_matrix import LaurentMatrix
@@ -155,6 +156,65 @@ def plot_coefficients(
         parse_math=False,
     )
     figure.suptitle(title or caption(M), fontsize=11, parse_math=False)
+    return figure
+
+
+def plot_spectrum(
+    M: LaurentMatrix,
+    kind: str = "svd",
+    points: int | None = None,
+    *,
+    figure: Figure | None = None,
+) -> Figure:
+    """The singular values or eigenvalues of ``M.on_torus(ω)`` against ω, from −π to π.
+
+    They are sorted at each frequency, all blocks together, so curves touch and never cross.
+    Those of a quaternion block come twice.
+
+    Parameters
+    ----------
+    M : LaurentMatrix
+        In one variable.
+    kind : {"svd", "eigh"}
+        Singular values, or the eigenvalues of a para-Hermitian matrix.
+    points : int, optional
+        The number of frequencies; by default 8 per lag, and at least 513.
+    figure : matplotlib figure or subfigure, optional
+    """
+    if not isinstance(M, LaurentMatrix):
+        raise InputTypeError(f"plot_spectrum needs a Laurent matrix, not {type(M).__name__}.")
+    if len(M.lags) != 1 or 0 in M.shape:
+        raise InputError(
+            "plot_spectrum needs a non-empty matrix in one variable. With several, plot the "
+            "values of M.on_torus along a line."
+        )
+    is_svd = choice(kind, "kind", ("svd", "eigh")) == "svd"
+    count = max(513, 8 * M.lags[0] + 1) if points is None else integer(points, "points", 2)
+    size = count * M.shape[0] * M.shape[1] * M.algebra.over.dim
+    check_limit("max_support", size, "The number of values at these points")
+    require_finite(M.coefficients, "The matrix's coefficients")
+    omega = np.linspace(-np.pi, np.pi, count)
+    # In pieces, as on_torus holds every power of every point.
+    matrices = np.concatenate([M.on_torus(w) for w in np.array_split(omega, count // 256 + 1)])
+    definition_of(M.algebra.over).require_positive_star("plot_spectrum")
+    if not is_svd:
+        require_square(M, 'plot_spectrum with kind="eigh"')
+        allowed = np.sqrt(np.finfo(M.dtype).eps) * np.abs(M.coefficients).max()
+        if np.abs((M - M.H).coefficients).max() > allowed:
+            raise LinearAlgebraError(
+                'kind="eigh" needs a para-Hermitian matrix, M == M.H. Use kind="svd".'
+            )
+    values = np.linalg.svd(matrices, compute_uv=False) if is_svd else np.linalg.eigvalsh(matrices)
+    figure = _figure(figure, 5.6, 4)
+    axes = figure.subplots()
+    axes.plot(omega, values)
+    axes.set_xticks(np.linspace(-np.pi, np.pi, 5), ["−π", "−π/2", "0", "π/2", "π"])
+    axes.set(
+        xlim=(-np.pi, np.pi),
+        xlabel="frequency ω",
+        ylabel="singular values" if is_svd else "eigenvalues",
+    )
+    axes.set_title(caption(M), fontsize=11, parse_math=False)
     return figure
 
 

@@ -1,4 +1,5 @@
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from helpers import CGA, H
 
@@ -19,4 +20,25 @@ def test_plots():
     assert len(sa.plot_coefficients(sa.random_matrix(sa.laurent("z", H), 2, 0, lags=3)).axes) == 4
     with pytest.raises(sa.InputError, match="Slice"):
         sa.plot_coefficients(sa.eye(H, 50))
+    plt.close("all")
+
+
+def test_spectrum():
+    L = sa.laurent("z")
+    M = sa.matrix(L, [["z + 1/z", "0"], ["0", "-3"]])
+    low, high = sa.plot_spectrum(M, "eigh").axes[0].lines
+    assert np.allclose(low.get_ydata(), -3)
+    assert np.allclose(high.get_ydata(), 2 * np.cos(high.get_xdata()))
+    (line,) = sa.plot_spectrum(sa.matrix(L, [["1 + z", "0"]]), points=9).axes[0].lines
+    assert np.allclose(line.get_ydata(), 2 * np.cos(np.linspace(-np.pi, np.pi, 9) / 2))
+    for arguments, message in [
+        ((sa.matrix(L, [["z"]]), "eigh"), "para-Hermitian"),
+        ((M[:1], "eigh"), "square"),
+        ((M, "qr"), "kind"),
+        ((M, "svd", 1), "points"),
+        ((sa.eye(H, 2),), "Laurent"),
+        ((sa.eye(sa.laurent("z w"), 2),), "one variable"),
+    ]:
+        with pytest.raises(sa.SymalgError, match=message):
+            sa.plot_spectrum(*arguments)
     plt.close("all")
