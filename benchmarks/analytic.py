@@ -1,7 +1,7 @@
 """`method="analytic"` against Jacobi, and its cost on long filters.
 
-Errors are by direct convolution in plain NumPy. Pass --jacobi for the comparison with Jacobi,
-which takes minutes.
+Errors are by SciPy's convolution of the entries, which is direct for short ones. Pass --jacobi for
+the comparison with Jacobi, which takes minutes.
 """
 
 import json
@@ -10,6 +10,7 @@ import time
 from functools import partial, reduce
 
 import numpy as np
+from scipy.signal import convolve
 from timing import in_new_process, median_time, peak_megabytes, report
 
 import symalg as sa
@@ -18,9 +19,7 @@ REAL, COMPLEX = sa.laurent("z"), sa.laurent("z", sa.complexes())
 
 
 def convolved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.array(
-        [[sum(map(np.convolve, row, column)) for column in b.swapaxes(0, 1)] for row in a]
-    )
+    return np.array([[sum(map(convolve, row, column)) for column in b.swapaxes(0, 1)] for row in a])
 
 
 def error(M: sa.LaurentMatrix, chain: list[sa.LaurentMatrix]) -> float:
@@ -52,8 +51,10 @@ def long_filters(kind: str, taps: int, seed: int) -> list[float]:
     M = X @ X.H if kind == "eigh" else X
     size = float(np.linalg.norm(M.coefficients))
     call = partial(getattr(sa.linalg, kind), M, method="analytic", tol=1e-6 * size)
-    with sa.limits(max_support=10**9):
-        seconds, result = median_time(call, least=1), call()
+    sa.linalg.svd(sa.matrix(REAL, [["2 + z"]]), method="analytic")  # loads SciPy
+    with sa.limits(max_support=2 * 10**8):
+        start, result = time.perf_counter(), call()
+    seconds = time.perf_counter() - start
     megabytes = peak_megabytes()
     chain = [result.V, result.W, result.V.H] if kind == "eigh" else list(result)
     return [seconds, megabytes, chain[0].lags[0], error(M, chain) / size]
@@ -70,10 +71,14 @@ def main() -> None:
             sa.linalg.eigh(M, tol=1e-4)
             report(f"{name} / Jacobi at 1e-4", seconds, time.perf_counter() - start, 0.01)
     for kind, taps in (("eigh", 31), ("svd", 8)):
-        short, long = (in_new_process(__file__, kind, str(n), "0") for n in (taps, 10 * taps))
-        for n, (seconds, megabytes, lags, relative) in ((taps, short), (10 * taps, long)):
-            print(f"{kind} {n}: {seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, {relative:.0e}")
-        report(f"{kind}, ten times the taps", long[0], short[0])
+        times = []
+        for n, seed in [*((taps, seed) for seed in range(5)), (10 * taps, 0)]:
+            seconds, megabytes, lags, relative = in_new_process(__file__, kind, str(n), str(seed))
+            times.append(seconds)
+            verdict = "" if n > taps else "met" if seconds <= 3 and megabytes <= 500 else "MISSED"
+            figures = f"{seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, error {relative:.0e}"
+            print(f"{kind}, {n} taps, seed {seed}: {figures} {verdict}", flush=True)
+        report(f"{kind}, ten times the taps", times[-1], float(np.median(times[:-1])))
 
 
 if __name__ == "__main__":

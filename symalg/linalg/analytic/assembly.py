@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.arithmetic import block_maps, safe_norm
+from ...numeric.arithmetic import block_maps
 from ...numeric.creation import eye
 from ...numeric.laurent_matrix import LaurentMatrix
 from ...numeric.stacks import from_embedded, to_embedded
@@ -27,6 +26,15 @@ def blocks_of(M: LaurentMatrix) -> list[np.ndarray]:
     return to_embedded(block_maps(M.algebra.over), np.moveaxis(M.coefficients, (0, 1), (-3, -2)))
 
 
+def _times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """In place where the shape allows, as these arrays set the peak memory."""
+    if right.shape[-1] != right.shape[-2]:
+        return left @ right
+    for start in range(0, len(left), 512):
+        left[start : start + 512] = left[start : start + 512] @ right[start : start + 512]
+    return left
+
+
 def _product(*chain: LaurentMatrix) -> LaurentMatrix:
     """The true convolution. For long chains one transform of the blocks is far cheaper than `@`."""
     import scipy.fft
@@ -35,8 +43,12 @@ def _product(*chain: LaurentMatrix) -> LaurentMatrix:
     sizes, axes = [scipy.fft.next_fast_len(n) for n in lags], range(len(lags))
     stacks = []
     for parts in zip(*map(blocks_of, chain)):
-        values = reduce(np.matmul, (scipy.fft.fftn(part, sizes, axes) for part in parts))
-        stack = scipy.fft.ifftn(values, axes=axes, overwrite_x=True)[tuple(map(slice, lags))]
+        values = scipy.fft.fftn(parts[0], sizes, axes, workers=-1)
+        for part in parts[1:]:
+            values = _times(values, scipy.fft.fftn(part, sizes, axes, workers=-1))
+        stack = scipy.fft.ifftn(values, axes=axes, overwrite_x=True, workers=-1)[
+            tuple(map(slice, lags))
+        ]
         stacks.append(stack if np.iscomplexobj(parts[0]) else stack.real)
     array = np.moveaxis(from_embedded(block_maps(chain[0].algebra.over), stacks), (-3, -2), (0, 1))
     return LaurentMatrix(chain[0].algebra, array, np.sum([M.lowest for M in chain], axis=0))
@@ -44,12 +56,13 @@ def _product(*chain: LaurentMatrix) -> LaurentMatrix:
 
 def _trimmed(M: LaurentMatrix, loss: float, dtype: np.dtype) -> LaurentMatrix:
     """Also rounded, so that the errors are those of what the user gets."""
-    size = float(safe_norm(M.coefficients))
+    size = float(np.linalg.norm(M.coefficients))
     M = M.trimmed(min(loss / size, 0.1) ** 2 if size else 0)
     return LaurentMatrix(M.algebra, M.coefficients.astype(dtype).astype(float), M.lowest)
 
 
-def _sizes(gap: LaurentMatrix) -> tuple[float, float]:
+def _distances(product: LaurentMatrix, M: LaurentMatrix) -> tuple[float, float]:
+    gap = product - M
     return float(np.linalg.norm(gap.coefficients)), peak(gap.coefficients)
 
 
@@ -66,9 +79,9 @@ def assembled(
     if kind == "eigh":
         middle = _trimmed((middle + middle.H) / 2, 0, dtype)
     chain = [unitary[0], middle, *adjoints[right]]
-    error, miss = _sizes(_product(*chain) - M)
+    error, miss = _distances(_product(*chain), M)
     departures = [
-        _sizes(_product(Uh, U) - eye(M.algebra, U.shape[1])) for U, Uh in zip(unitary, adjoints)
+        _distances(_product(Uh, U), eye(M.algebra, U.shape[1])) for U, Uh in zip(unitary, adjoints)
     ]
     departure, worst = map(max, zip(*departures))
     factors = [middle, unitary[0]] if kind == "eigh" else chain

@@ -28,8 +28,10 @@ def to_values(array: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
 
 def to_coefficients(values: np.ndarray) -> np.ndarray:
     """The inverse of `to_values`, with as many lags as points."""
+    import scipy.fft
+
     for axis, size in enumerate(values.shape[:-2]):
-        values = np.fft.fftshift(np.fft.fft(values, axis=axis, norm="forward"), axis)
+        values = np.fft.fftshift(scipy.fft.fft(values, axis=axis, norm="forward"), axis)
         values *= _along(axis, np.exp(-1j * np.pi * (np.arange(size) - size // 2) / size), values)
     return values
 
@@ -48,5 +50,6 @@ def peak(coefficients: np.ndarray) -> float:
     energy = np.zeros(())
     for index in np.ndindex(coefficients.shape[:2]):
         spectrum = scipy.fft.rfftn(coefficients[index], sizes, range(len(sizes)))
-        energy = energy + np.square(np.abs(spectrum)).sum(axis=-1)
+        parts = np.ascontiguousarray(spectrum).view(float)
+        energy = energy + np.einsum("...i,...i", parts, parts)
     return float(np.sqrt(energy.max()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from ...numeric.laurent_matrix import LaurentMatrix
 from ...numeric.stacks import from_stacks
 from ..results import Info
 from .assembly import Assembled, assembled, blocks_of
-from .circle import to_coefficients, to_values
-from .frames import Finding, Frames, Problem, roughest_frequency, unitary_factors
+from .circle import frequencies, peak, to_coefficients, to_values
+from .frames import Finding, Frames, Problem, unitary_factors
 from .noise import smoothed
 
 _LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
@@ -32,25 +32,28 @@ class _Attempt(NamedTuple):
     tail: float  # the norm of their outermost lags
     sizes: tuple[int, ...]
     findings: list[Finding]
-    frames: list[np.ndarray]
 
 
-def _grids(M: LaurentMatrix) -> Iterator[tuple[int, ...]]:
-    """Multiples of 16, whose points miss the simple fractions of π."""
+def _grid(M: LaurentMatrix, least: Iterable[float]) -> tuple[tuple[int, ...], int]:
+    """Multiples of 16, whose points miss the simple fractions of π, and the values they take."""
     import scipy.fft
 
-    sizes = [
-        1 if n == 1 and len(M.lags) > 1 else 16 * scipy.fft.next_fast_len(-(-n // 4))
-        for n in M.lags
-    ]
-    cost = _WORKING_COPIES * max(M.shape) ** 2 * max(M.algebra.over.dim, 2)
-    check_limit("max_support", cost * math.prod(sizes), "The number of values on the first grid")
-    yield tuple(sizes)
-    while max(M.lags) > 1:
-        sizes = [n if n == 1 else 2 * n for n in sizes]
-        if cost * math.prod(sizes) > limit("max_support"):
-            return
-        yield tuple(sizes)
+    sizes = tuple(
+        1 if lags == 1 and len(M.lags) > 1 else 16 * scipy.fft.next_fast_len(math.ceil(n / 16))
+        for lags, n in zip(M.lags, least)
+    )
+    return sizes, _WORKING_COPIES * max(M.shape) ** 2 * max(M.algebra.over.dim, 2) * math.prod(
+        sizes
+    )
+
+
+def _growth(tails: list[tuple[int, float]], target: float) -> float:
+    """Doubling, unless the tails on the last grids fall fast enough to promise `target` sooner."""
+    if len(tails) < 2 or not 0 < target < tails[-1][1] < tails[-2][1] / 8:
+        return 2
+    (before, high), (now, low) = tails[-2:]
+    more = (now - before) * math.log(low / target) / math.log(high / low)
+    return min(max(1 + more / now, 1.25), 2)
 
 
 def _stack(field: str, frames: list[np.ndarray]) -> np.ndarray:
@@ -66,10 +69,26 @@ def _joined(M: LaurentMatrix, runs: list[list[np.ndarray]], fields: list[str]) -
     return LaurentMatrix(M.algebra, array, [-(n // 2) for n in array.shape[2:-1]])
 
 
-def _tail(U: LaurentMatrix) -> float:
+def _outer_lags(U: LaurentMatrix) -> np.ndarray:
     outer = U.coefficients.copy()
     outer[(np.s_[:], np.s_[:], *(slice(n // 16, n - n // 16) for n in U.lags))] = 0
-    return float(np.linalg.norm(outer))
+    return outer
+
+
+def _roughest_frequency(U: LaurentMatrix) -> list[float]:
+    """Where the outermost lags add up."""
+    entries = _outer_lags(U).reshape(-1, *U.lags, U.algebra.over.dim)
+    energy = np.zeros(U.lags)
+    for entry in entries:
+        for stack in blocks_of(LaurentMatrix(U.algebra, entry[None, None], U.lowest)):
+            energy += np.square(np.abs(to_values(stack, U.lags))).sum(axis=(-3, -2, -1))
+    return [
+        float(frequencies(n)[k]) for n, k in zip(U.lags, np.unravel_index(energy.argmax(), U.lags))
+    ]
+
+
+def _tail(U: LaurentMatrix) -> float:
+    return float(np.linalg.norm(_outer_lags(U)))
 
 
 def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int = 0) -> LaurentMatrix:
@@ -96,8 +115,7 @@ def _attempt(
         for side in range(len(blocks[0][0]))
     ]
     findings = [finding for _, finding in blocks]
-    every = [F for frames, _ in blocks for F in frames]
-    return _Attempt(unitary, max(map(_tail, unitary)), unitary[0].lags, findings, every)
+    return _Attempt(unitary, max(map(_tail, unitary)), unitary[0].lags, findings)
 
 
 def _denoised(problem: Problem, found: Frames, tol: float) -> Frames:
@@ -112,18 +130,37 @@ def _attempts(
     M: LaurentMatrix, problems: list[list[Problem]], tol: float, quiet: float
 ) -> Iterator[_Attempt]:
     """On ever finer grids. With crossings, a tail above `quiet` may be noise, so we smooth it."""
-    for sizes in _grids(M):
+    sizes, cost = _grid(M, (4 * n for n in M.lags))
+    check_limit("max_support", cost, "The number of values on the first grid")
+    tails: list[tuple[int, float]] = []
+    while cost <= limit("max_support") and (not tails or max(M.lags) > 1):
         found = [[unitary_factors(problem, sizes) for problem in run] for run in problems]
         plain = _attempt(M, problems, found)
         if tol and plain.tail > quiet and any(f.is_crossing for f in plain.findings):
             smooth = [[_denoised(p, f, tol) for p, f in zip(*run)] for run in zip(problems, found)]
             yield _attempt(M, problems, smooth)
+        del found  # the check that follows needs the memory
         yield plain
+        tails.append((max(sizes), plain.tail))
+        growth = _growth(tails, quiet)
+        sizes, cost = _grid(M, (growth * n for n in sizes))
+
+
+def _worth_trying(attempt: _Attempt, tol: float) -> tuple[int, ...]:
+    """The steps of trimming that may meet this relative tolerance."""
+    if attempt.tail > 4 * tol:
+        return ()
+    if len(attempt.sizes) > 1 or attempt.sizes[0] <= 1024:
+        return _TRIM_STEPS
+    # Long factors come from narrow gaps, at which all their outer lags add up.
+    edge = attempt.sizes[0] // 16
+    ends = (U.coefficients.take(range(-edge, edge), axis=2) for U in attempt.unitary)
+    return _TRIM_STEPS[1:] if max(map(peak, ends)) <= 2 * tol else ()
 
 
 def _too_long(last: _Attempt) -> str:
     gaps = [frequency for _, frequency, _ in last.findings if frequency is not None]
-    angles = gaps[:1] or roughest_frequency(last.frames)
+    angles = gaps[:1] or _roughest_frequency(max(last.unitary, key=_tail))
     return (
         "The factors would pass the limit max_support: they turn too sharply near "
         f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
@@ -145,9 +182,7 @@ def _search(
     attempts = _attempts(M, problems, tol, max(tol / (100 * size), rounding))
     best = last = next(attempts)
     for last in chain([best], attempts):
-        # Long factors come from narrow gaps, where all that is trimmed adds up.
-        steps = _TRIM_STEPS[math.prod(last.sizes) > 1024 :]
-        for step in steps if last.tail * typical <= 4 * tol else ():
+        for step in _worth_trying(last, tol / typical):
             if (result := trimmed(last, step)).miss <= tol:
                 return result, last.sizes, None
         for _, frequency, cause in last.findings:

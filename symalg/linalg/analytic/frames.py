@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numeric.stacks import adjoint
 from .branches import Branches, follow, widest_crossing
-from .circle import frequencies, largest_coefficient, to_values
+from .circle import largest_coefficient, to_values
 from .transport import aligned, mirrored, over_field, overlaps_of, transport, unitary_part
 
 
@@ -160,15 +160,3 @@ def _qr(problem: Problem, M: np.ndarray) -> Frames:
 def unitary_factors(problem: Problem, sizes: tuple[int, ...]) -> Frames:
     method = {"qr": _qr, "svd": _svd, "eigh": _eigh}[problem.kind]
     return method(problem, to_values(problem.coefficients, sizes))
-
-
-def roughest_frequency(frames: list[np.ndarray]) -> tuple[float, ...]:
-    """Where the frames bend most between neighbouring points."""
-    axes = range(frames[0].ndim - 2)
-    bends = sum(
-        np.linalg.norm(np.roll(F, 1, axis) - 2 * F + np.roll(F, -1, axis), axis=(-2, -1))
-        for F in frames
-        for axis in axes
-    )
-    cell = np.unravel_index(np.argmax(bends), np.shape(bends))
-    return tuple(float(frequencies(n)[k]) for n, k in zip(np.shape(bends), cell))
