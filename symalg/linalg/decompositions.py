@@ -172,8 +172,8 @@ def _decompose(
         factors, info = [Matrix(M.algebra, array) for array in arrays], Info(method)
     if info.converged is False and method == "analytic":
         raise ConvergenceError(
-            f"{info.note} The error's .factors holds the best factors found, which miss M by "
-            f"{info.pruned_error:.2g}, with tol = {info.tol:.3g}. "
+            f"{info.note} The error's .factors holds the best factors found, whose error "
+            f"on the circle is {info.residual:.2g}, with tol = {info.tol:.3g}. "
             'For approximate factors use method="jacobi".',
             factors=_RESULTS[kind](factors, info),
         )

@@ -26,7 +26,8 @@ class Info:
         difference below which values counted as equal.
     residual : float
         The largest entry that should be zero, in Jacobi's norm. For ``svd(k=)``, the largest
-        ‖M v − σ u‖ in any block, which is how far a σ can be from some singular value.
+        ‖M v − σ u‖ in any block, which is how far a σ can be from some singular value. For the
+        analytic method, the largest error on the circle, of the product or of unitarity (scaled).
     converged : bool
         False only on the factors inside a `ConvergenceError`.
     trimmed : float

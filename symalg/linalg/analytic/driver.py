@@ -21,8 +21,10 @@ from .assembly import Assembled, assembled, blocks_of
 from .circle import frequencies, peak, to_coefficients, to_values
 from .frames import Finding, Frames, Problem, unitary_factors
 from .noise import smoothed
+from .stopbands import NoFit
 
 _LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
+_REFITTED_GRIDS = 3
 _WORKING_COPIES = 4  # of the grid's values, which count towards max_support
 _TRIM_STEPS = (8, 64, 1024)  # each factor may lose the tolerance over one of these
 
@@ -126,6 +128,13 @@ def _denoised(problem: Problem, found: Frames, tol: float) -> Frames:
     return smoothed(problem.field, values, frames, tol), finding
 
 
+def _refitted(problem: Problem, found: Frames, sizes: tuple[int, ...]) -> Frames:
+    try:
+        return unitary_factors(problem._replace(refit=True), sizes)[0], found[1]
+    except NoFit:
+        return found
+
+
 def _attempts(
     M: LaurentMatrix, problems: list[list[Problem]], tol: float, quiet: float
 ) -> Iterator[_Attempt]:
@@ -136,6 +145,10 @@ def _attempts(
     while cost <= limit("max_support") and (not tails or max(M.lags) > 1):
         found = [[unitary_factors(problem, sizes) for problem in run] for run in problems]
         plain = _attempt(M, problems, found)
+        if plain.tail > quiet and len(sizes) == 1 and len(tails) < _REFITTED_GRIDS:
+            refit = [[_refitted(p, f, sizes) for p, f in zip(*run)] for run in zip(problems, found)]
+            if any(new is not old for run in zip(refit, found) for new, old in zip(*run)):
+                yield _attempt(M, problems, refit)
         if tol and plain.tail > quiet and any(f.is_crossing for f in plain.findings):
             smooth = [[_denoised(p, f, tol) for p, f in zip(*run)] for run in zip(problems, found)]
             yield _attempt(M, problems, smooth)
@@ -159,12 +172,19 @@ def _worth_trying(attempt: _Attempt, tol: float) -> tuple[int, ...]:
 
 
 def _too_long(last: _Attempt) -> str:
+    if len(last.sizes) > 1:
+        return (
+            "The factors would pass the limit max_support. In several variables the columns must "
+            "be independent on the whole torus. Q turns too sharply near ω = "
+            f"{np.round(_roughest_frequency(last.unitary[0]), 4).tolist()}."
+        )
     gaps = [frequency for _, frequency, _ in last.findings if frequency is not None]
     angles = gaps[:1] or _roughest_frequency(max(last.unitary, key=_tail))
     return (
         "The factors would pass the limit max_support: they turn too sharply near "
         f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
-        "Raise tol above any noise in the data, or the limit with symalg.limits(max_support=...)."
+        "Raise tol above any noise or stopband in the data, or the limit with "
+        "symalg.limits(max_support=...)."
     )
 
 
@@ -181,14 +201,17 @@ def _search(
 
     attempts = _attempts(M, problems, tol, max(tol / (100 * size), rounding))
     best = last = next(attempts)
+    blocked: set[tuple[int, ...]] = set()  # one grid alone may have lost a branch
     for last in chain([best], attempts):
         for step in _worth_trying(last, tol / typical):
             if (result := trimmed(last, step)).miss <= tol:
                 return result, last.sizes, None
         for _, frequency, cause in last.findings:
             if cause:
+                blocked.add(last.sizes)
+            if cause and len(blocked) > 1:
                 note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
-                return trimmed(last, _TRIM_STEPS[0]), last.sizes, note
+                return trimmed(best, _TRIM_STEPS[0]), best.sizes, note
         if best is not last and max(best.tail, last.tail) <= rounding:
             break
         best = min(best, last, key=lambda attempt: attempt.tail)
@@ -222,10 +245,11 @@ def decompose(
         _rounded(F, M.dtype, exponent * (i == (kind != "eigh")))
         for i, F in enumerate(result.factors)
     ]
-    error = math.ldexp(result.error, exponent)
+    error, miss = (math.ldexp(value, exponent) for value in (result.error, result.miss))
     return factors, Info(
         "analytic",
         tol=tol,
+        residual=miss,
         converged=cause is None,
         reconstruction_error=error,
         unitarity_error=result.unitarity_error,

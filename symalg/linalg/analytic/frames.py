@@ -9,6 +9,7 @@ import numpy as np
 from ...numeric.stacks import adjoint
 from .branches import Branches, follow, widest_crossing
 from .circle import largest_coefficient, to_values
+from .stopbands import refitted
 from .transport import aligned, mirrored, over_field, overlaps_of, transport, unitary_part
 
 
@@ -18,6 +19,7 @@ class Problem(NamedTuple):
     coefficients: np.ndarray  # (lags..., rows, columns), embedded
     complete: bool
     level: float  # values that differ by less count as equal
+    refit: bool = False  # whether to take the vectors in stopbands from a fit
 
 
 class Finding(NamedTuple):
@@ -80,6 +82,13 @@ def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
     gap, frequency = widest_crossing(found, values_at, 4 * problem.level)
     if gap > 4 * problem.level or found.swapping and gap > _UNRESOLVABLE:
         return Finding(frequency=frequency)
+    gaps = np.diff(values)
+    # In a stopband the vectors are rounding errors, and show nothing.
+    is_clear = all(
+        gaps[[k - 1, (k + 2) % len(gaps)], i].min() > _UNRESOLVABLE for k, i in found.crossings
+    )
+    if not is_clear:
+        return Finding(True, frequency or None)
     if found.swapping:
         return Finding(True, frequency, _SWAP.format(name))
     # Mirror images meet at 0 and π, where values with a narrow gap would not.
@@ -90,6 +99,8 @@ def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
 
 def _eigh(problem: Problem, M: np.ndarray) -> Frames:
     values, vectors = np.linalg.eigh(M)
+    if problem.refit:
+        vectors = refitted(vectors, np.diff(values), problem.level)
     found = follow(values, vectors, problem.level)
     frames, is_uneven = _smooth(problem.field, [_columns(vectors, c) for c in found.columns])
     V = _completed(problem, list(frames.values()), vectors[..., :0])
@@ -107,9 +118,18 @@ def _completed(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> 
     return joined[..., np.arange(width) % joined.shape[-1]]
 
 
+def _refitted_side(F: np.ndarray, sigma: np.ndarray, level: float) -> np.ndarray:
+    padded = np.pad(sigma, ((0, 0), (0, F.shape[-1] - sigma.shape[1])))
+    return refitted(F, -np.diff(padded), level)
+
+
 def _svd(problem: Problem, M: np.ndarray) -> Frames:
     U, sigma, Vh = np.linalg.svd(M)
     rank, V = int((sigma.max(axis=0) > problem.level).sum()), adjoint(Vh)
+    if problem.refit:
+        U, V = (_refitted_side(F, sigma, problem.level) for F in (U, V))
+        products = (U[..., :rank].conj() * (M @ V[..., :rank])).sum(axis=1, keepdims=True)
+        U[..., :rank] *= np.exp(1j * np.angle(products))
     rank += rank % 2 if problem.field == "H" else 0
     lefts, rights, finding = [], [], Finding()
     if rank:
@@ -145,6 +165,11 @@ def _qr(problem: Problem, M: np.ndarray) -> Frames:
         if not (is_circle and dependent.size):
             break
         M = np.delete(M, width * dependent[0] + np.arange(width), axis=-1)
+    if problem.refit:
+        gaps = np.zeros((len(Q), Q.shape[-1]))
+        least = np.minimum.accumulate(np.abs(np.diagonal(R, 0, -2, -1)), axis=-1)
+        gaps[:, width - 1 : len(pivots) : width] = least[:, width - 1 :: width]
+        Q = refitted(Q, gaps[:, :-1], problem.level)
     frames = []
     for start in range(0, len(pivots), width):
         part = slice(start, start + width)

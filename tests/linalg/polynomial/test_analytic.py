@@ -5,6 +5,7 @@ import pytest
 from helpers import H, constants
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import firwin
 
 import symalg as sa
 from symalg import linalg as la
@@ -180,3 +181,20 @@ def test_pruned_error_is_that_of_the_diagonal_alone(method):
     kept = sa.matrix(L, W.coefficients * np.eye(3)[..., None, None], lowest=W.lowest)
     expected = size(convolved(convolved(V, kept), V.H) - M)
     assert result.info.pruned_error == pytest.approx(expected, abs=1e-13)
+
+
+@pytest.mark.parametrize("window", ["hamming", "blackman", ("kaiser", 12)], ids=str)
+@pytest.mark.parametrize("powers", [["1", "0", "0"], ["2", "1", "0"]], ids=str)
+def test_stopbands_leave_short_factors(window, powers):
+    taps = sa.matrix(L, firwin(31, 0.3, window=window)[None, None, :, None], lowest=0)
+    M = with_values(R, powers, order=2) * (taps @ taps.H)[0, 0]
+    for kind in ("eigh", "svd"):
+        assert checked(kind, M)[kind == "eigh"].lags[0] <= 60
+
+
+def test_zeros_of_high_order_are_no_swap():
+    M = sa.matrix(L, [["3", "z"], ["1/z", "3"]]) * L("(2 + z + 1/z)^4")
+    assert checked("eigh", M).V.lags[0] <= 3
+    checked("eigh", sa.matrix(L, [["1", "z/10^8"], ["1/z/10^8", "1"]]))
+    for kind in ("qr", "svd"):
+        checked(kind, sa.matrix(L, [["(1 + z)^8"], ["z*(1 + z)^8"]]))
