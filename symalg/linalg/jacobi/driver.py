@@ -23,6 +23,7 @@ from ..operands import AnyMatrix
 from ..polynomial.true_errors import difference, true_errors
 from ..results import Info
 from .beta import Beta, Norm, Rule
+from .hermitian import HermitianWorkspace
 from .iteration import Iteration, TooClose
 from .workspaces import CompiledWorkspace, PlainWorkspace, Stalled, adjoint
 
@@ -63,7 +64,8 @@ def _iterate(
     if rule.name and not rule.has_own_norm:
         scale = float(power_of_two(np.abs(matrix.array).max()))
     scaled = Patch(matrix.array.astype(float) / scale, matrix.lowest)
-    work = CompiledWorkspace(scaled, rule) if is_compiled else PlainWorkspace(scaled, rule, share)
+    plain = HermitianWorkspace if kind == "eigh" and matrix.lowest else PlainWorkspace
+    work = CompiledWorkspace(scaled, rule) if is_compiled else plain(scaled, rule, share)
     rounding = _ROUNDING * float(safe_norm(scaled.array))
     note, is_stuck = None, False
     with progress(f"Jacobi {kind}", "rotations") as bar:

@@ -84,7 +84,7 @@ class Iteration:
         """Each rotation moves the largest off-diagonal term onto the real part of the diagonal."""
         work = self.work
         assert isinstance(work, PlainWorkspace)
-        while (sizes := np.tril(work.sizes(), -1)).max() > self.tol:
+        while (sizes := work.lower_sizes()).max() > self.tol:
             self._count(0, is_finished=False)
             i, k = divmod(int(sizes.argmax()), len(sizes))
             _, a, exponents = work.largest_term(i, k)

@@ -42,13 +42,16 @@ class _Rows:
         self.rows = [self.trimmed(Patch(row, matrix.lowest)) for row in matrix.array]
         self._trimmed_sizes = [row.array.size for row in self.rows]
 
-    def trimmed(self, row: Patch) -> Patch:
-        if not row.lowest:
-            return row
+    def next_allowance(self) -> float:
         # The number of rotations is unknown, so each trim gets a shrinking part of what is left.
         # Half of the budget waits for the end.
         self._trims += 1
-        kept, dropped = trim(row, (self.budget / 2 - self.dropped) / (2 * self._trims + 100))
+        return (self.budget / 2 - self.dropped) / (2 * self._trims + 100)
+
+    def trimmed(self, row: Patch) -> Patch:
+        if not row.lowest:
+            return row
+        kept, dropped = trim(row, self.next_allowance())
         self.dropped += dropped
         return kept
 
@@ -94,6 +97,9 @@ class PlainWorkspace:
     def sizes(self) -> np.ndarray:
         by_term = (self.rule.norm(row.array) for row in self.d.rows)
         return np.array([sizes.reshape(len(sizes), -1).max(axis=-1) for sizes in by_term])
+
+    def lower_sizes(self) -> np.ndarray:
+        return np.tril(self.sizes(), -1)
 
     def largest_term(self, i: int, j: int) -> tuple[float, np.ndarray, tuple[int, ...]]:
         """The size, coefficient and exponents of the largest term of an entry."""

@@ -1,0 +1,140 @@
+"""The workspace for `eigh` of a Laurent matrix, where a rotation touches two rows and columns."""
+
+from __future__ import annotations
+
+from types import EllipsisType
+
+import numpy as np
+
+from ...base.limits import check_limit
+from ...numeric.support import Patch, merge, stack
+from .beta import Rule
+from .workspaces import PlainWorkspace, adjoint
+
+_Index = tuple[EllipsisType | slice, ...]
+
+
+def _times(array: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    if len(matrix) == 1:
+        return array * matrix[0, 0]
+    return (array.reshape(-1, len(matrix)) @ matrix.T).reshape(array.shape)
+
+
+def _mixed(
+    upper: Patch, lower: Patch, c: float, up: np.ndarray, down: np.ndarray, shift: tuple[int, ...]
+) -> tuple[Patch, Patch]:
+    raised = Patch(_times(lower.array, up), lower.lowest).shifted([-n for n in shift])
+    lowered = Patch(_times(upper.array, down), upper.lowest).shifted(shift)
+    return (
+        merge(Patch(c * upper.array, upper.lowest), raised),
+        merge(Patch(c * lower.array, lower.lowest), lowered),
+    )
+
+
+def _span(middle: list[int], reach: list[int]) -> _Index:
+    return (..., *[slice(m - r, m + r + 1) for m, r in zip(middle, reach)], slice(None))
+
+
+class HermitianWorkspace(PlainWorkspace):
+    """D is one array with exponents from −reach to reach, and `d.rows` are views of it."""
+
+    def __init__(self, matrix: Patch, rule: Rule, share: float) -> None:
+        super().__init__(matrix, rule, share)
+        matrix = stack(self.d.rows)
+        array, lowest = merge(matrix, adjoint(matrix, rule))
+        self._hold(array / 2, [-low for low in lowest])
+        self._star = rule.star(np.eye(len(rule.unit))).T
+        self._backwards: _Index = (..., *[slice(None, None, -1)] * len(lowest), slice(None))
+        self._lower_sizes = super().lower_sizes()
+
+    def _hold(self, array: np.ndarray, reach: list[int]) -> None:
+        self._array, self._reach = array, reach
+        self.d.rows = [Patch(row, tuple(-r for r in reach)) for row in array]
+
+    def lower_sizes(self) -> np.ndarray:
+        return self._lower_sizes
+
+    def _largest(self, entries: np.ndarray) -> np.ndarray:
+        rule, dim = self.rule, entries.shape[-1]
+        if rule.has_own_norm or (dim > 2 and not rule.is_sup):
+            sizes = rule.norm(entries)
+        else:
+            # The same values as the norm's, which is slow along a short last axis.
+            sizes = np.abs(entries if rule.is_sup or dim == 1 else entries.view(complex))
+        return sizes.max(axis=tuple(range(1, sizes.ndim)), initial=0)
+
+    def _conjugated(self, entries: np.ndarray) -> np.ndarray:
+        return _times(entries[self._backwards], self._star)
+
+    def _rotated(
+        self,
+        pair: np.ndarray,
+        reach: list[int],
+        c: float,
+        up: np.ndarray,
+        down: np.ndarray,
+        shift: tuple[int, ...],
+    ) -> np.ndarray:
+        """Two rows times the rotation, within a reach that has room for the shift."""
+        inner = [n // 2 for n in pair.shape[2:-1]]
+        rows = np.zeros((*pair.shape[:2], *(2 * r + 1 for r in reach), pair.shape[-1]))
+        np.multiply(pair, c, out=rows[_span(reach, inner)])
+        for row, other, matrix, sign in ((rows[0], pair[1], up, -1), (rows[1], pair[0], down, 1)):
+            middle = [r + sign * n for r, n in zip(reach, shift)]
+            row[_span(middle, inner)] += _times(other, matrix)
+        return rows
+
+    def _trimmed(self, rows: np.ndarray, block: list[int]) -> tuple[np.ndarray, float]:
+        """Without outer lags, cut alike on both sides, and a bound on the energy that D loses."""
+        allowance = self.d.next_allowance() / len(self._reach)
+        weights = np.full((2, self.shape[0]), 2.0)  # the columns lose as much as the rows
+        weights[:, block] = 1
+        # Sizes stand in for energies when nothing may go, as tiny squares would underflow to zero.
+        terms = np.square(rows) if allowance else np.abs(rows)
+        energy = (weights.ravel() @ terms.reshape(weights.size, -1)).reshape(rows.shape[2:])
+        dropped, window = 0.0, []
+        for axis, length in enumerate(energy.shape[:-1]):
+            profile = energy.sum(tuple(other for other in range(energy.ndim) if other != axis))
+            sums = (profile + profile[::-1])[: length // 2].cumsum()
+            cut = int(sums.searchsorted(allowance, "right"))
+            dropped += float(sums[cut - 1]) if cut else 0.0
+            window.append(slice(cut, length - cut))
+        return rows[(slice(None), slice(None), *window)], dropped
+
+    def rotate_both_sides(
+        self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...]
+    ) -> None:
+        up, down = s * self.rule.left(self.rule.star(b)), -s * self.rule.left(b)
+        size, block = self.shape[0], [k, i]
+        once = [r + abs(n) for r, n in zip(self._reach, exponents)]
+        twice = [r + abs(n) for r, n in zip(once, exponents)]
+        rows = self._rotated(self._array[block], twice, c, up, down, exponents)
+        # Only the block where the rows meet the columns is rotated from the right as well.
+        corner = self._conjugated(rows[_span(twice, once)][:, block].swapaxes(0, 1))
+        corner = self._rotated(corner, twice, c, up, down, exponents)
+        # Rounding must not let the two triangles drift apart.
+        rows[:, block] = (corner + self._conjugated(corner.swapaxes(0, 1))) / 2
+        rows, dropped = self._trimmed(rows, block)
+        factor = _mixed(self.near.rows[k], self.near.rows[i], c, up, down, exponents)
+        # Nothing is stored before this check, so a limit leaves valid factors.
+        support = max(rows[0].size, *(row.array.size for row in factor)) * size
+        check_limit("max_support", support, "The number of coefficients in a factor")
+        self.near.put(k, factor[0])
+        self.near.put(i, factor[1])
+        self.d.dropped += dropped
+        self._store(rows, block)
+
+    def _store(self, rows: np.ndarray, block: list[int]) -> None:
+        reach = [n // 2 for n in rows.shape[2:-1]]
+        wider = [max(pair) for pair in zip(reach, self._reach)]
+        if wider != self._reach:
+            margins = [(new - old, new - old) for new, old in zip(wider, self._reach)]
+            self._hold(np.pad(self._array, [(0, 0), (0, 0), *margins, (0, 0)]), wider)
+        array, inner = self._array, self._array[_span(wider, reach)]
+        for j, row in zip(block, rows):
+            array[j] = 0
+            inner[j] = row
+            array[:, j] = self._conjugated(array[j])
+            # A norm need not give a* the size of a, so the column is measured as well.
+            self._lower_sizes[j, :j] = self._largest(inner[j, :j])
+            self._lower_sizes[j + 1 :, j] = self._largest(inner[j + 1 :, j])

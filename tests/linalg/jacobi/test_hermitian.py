@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+import symalg as sa
+from symalg import linalg
+from symalg.linalg.jacobi import driver, workspaces
+
+
+def covariance(variables, over):
+    X = sa.random_matrix(sa.laurent(variables, over=over), (3, 3), 0, lags=2)
+    return X @ X.H
+
+
+def largest(M):
+    return np.abs(M.coefficients).max(initial=0)
+
+
+@pytest.mark.parametrize(
+    ("variables", "over", "options"),
+    [
+        ("z", sa.reals(), {}),
+        ("z", sa.complexes(), {}),
+        ("z", sa.complexes(), {"beta": "basis"}),
+        ("z", sa.complexes(), {"norm": lambda a: np.hypot(*a) + a[1] / 2}),
+        ("z", sa.quaternions(), {}),
+        ("x y", sa.reals(), {}),
+    ],
+)
+def test_two_rows_and_columns_give_what_the_whole_matrix_gives(
+    variables, over, options, monkeypatch
+):
+    R = covariance(variables, over)
+    options = {"method": "jacobi", "tol": largest(R) / 12, "trim": 0, **options}
+    ours = linalg.eigh(R, **options)
+    monkeypatch.setattr(driver, "HermitianWorkspace", workspaces.PlainWorkspace)
+    whole = linalg.eigh(R, **options)
+    assert ours.info.rotations == whole.info.rotations > 0 == ours.info.trimmed
+    assert ours.info.residual == pytest.approx(whole.info.residual)
+    assert all(largest(a - b) < 1e-10 for a, b in zip(ours, whole))
+
+
+def test_trimming_keeps_its_budget_and_the_symmetry():
+    R = covariance("z", sa.reals())
+    W, _ = result = linalg.eigh(R, method="jacobi", tol=0.02, trim=1e-5)
+    lost = 1 - np.square(W.coefficients).sum() / np.square(R.coefficients).sum()
+    assert 0 < lost <= result.info.trimmed + 1e-12 <= 1.001e-5
+    assert largest(W - W.H) < 1e-12 and result.info.residual <= 0.02
