@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from types import EllipsisType
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...numeric.support import Patch, merge, stack
 from .beta import Rule
 from .workspaces import PlainWorkspace, adjoint
 
+_BEFORE_COMPILING = 200  # rotations; a shorter run is over before numba has loaded
 _Index = tuple[EllipsisType | slice, ...]
 
 
@@ -42,10 +44,20 @@ class HermitianWorkspace(PlainWorkspace):
         super().__init__(matrix, rule, share)
         matrix = stack(self.d.rows)
         array, lowest = merge(matrix, adjoint(matrix, rule))
-        self._hold(array / 2, [-low for low in lowest])
-        self._star = rule.star(np.eye(len(rule.unit))).T
+        self._hold(np.ascontiguousarray(array / 2), [-low for low in lowest])
+        self._star = np.ascontiguousarray(rule.star(np.eye(len(rule.unit))).T)
         self._backwards: _Index = (..., *[slice(None, None, -1)] * len(lowest), slice(None))
-        self._lower_sizes = super().lower_sizes()
+        self._lower_sizes, self._rotations = super().lower_sizes(), 0
+        self._directions: dict[float, tuple[np.ndarray, float]] = {}
+
+    def direction(self, a: np.ndarray) -> tuple[np.ndarray, float]:
+        if len(a) > 1 or not self.rule.name:
+            return super().direction(a)
+        sign = 1.0 if a[0] > 0 else -1.0  # all that a built-in β sees of a real number
+        if sign not in self._directions:
+            self._directions[sign] = super().direction(np.array([sign]))
+        b, overlap = self._directions[sign]
+        return b, overlap * abs(float(a[0]))
 
     def _hold(self, array: np.ndarray, reach: list[int]) -> None:
         self._array, self._reach = array, reach
@@ -105,7 +117,12 @@ class HermitianWorkspace(PlainWorkspace):
         self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...]
     ) -> None:
         up, down = s * self.rule.left(self.rule.star(b)), -s * self.rule.left(b)
-        size, block = self.shape[0], [k, i]
+        self._rotations += 1
+        is_long = self._rotations > _BEFORE_COMPILING
+        if is_long and len(exponents) == 1 and self.d.budget and not self.rule.has_own_norm:
+            self._rotate_compiled(i, k, c, np.array([up, down]), exponents[0])
+            return
+        block = [k, i]
         once = [r + abs(n) for r, n in zip(self._reach, exponents)]
         twice = [r + abs(n) for r, n in zip(once, exponents)]
         rows = self._rotated(self._array[block], twice, c, up, down, exponents)
@@ -116,21 +133,50 @@ class HermitianWorkspace(PlainWorkspace):
         rows[:, block] = (corner + self._conjugated(corner.swapaxes(0, 1))) / 2
         rows, dropped = self._trimmed(rows, block)
         factor = _mixed(self.near.rows[k], self.near.rows[i], c, up, down, exponents)
-        # Nothing is stored before this check, so a limit leaves valid factors.
-        support = max(rows[0].size, *(row.array.size for row in factor)) * size
-        check_limit("max_support", support, "The number of coefficients in a factor")
-        self.near.put(k, factor[0])
-        self.near.put(i, factor[1])
+        self._keep(i, k, factor, rows[0].size)
         self.d.dropped += dropped
         self._store(rows, block)
 
-    def _store(self, rows: np.ndarray, block: list[int]) -> None:
-        reach = [n // 2 for n in rows.shape[2:-1]]
+    def _rotate_compiled(self, i: int, k: int, c: float, turns: np.ndarray, shift: int) -> None:
+        from . import hermitian_kernels as kernels
+
+        star = self._star
+        rows, energy = kernels.rotated(self._array, k, i, c, turns, shift, star)
+        profile = energy if len(star) == 1 else energy.reshape(-1, len(star)) @ np.ones(len(star))
+        sums = (profile + profile[::-1])[: len(profile) // 2].cumsum()
+        cut = int(sums.searchsorted(self.d.next_allowance(), "right"))
+        factor, pair = [], (self.near.rows[k], self.near.rows[i])
+        for own, other, turn, moved in ((*pair, turns[0], -shift), (*pair[::-1], turns[1], shift)):
+            offset = other.lowest[0] + moved - own.lowest[0]
+            arrays = np.ascontiguousarray(own.array), np.ascontiguousarray(other.array)
+            factor.append(
+                Patch(
+                    kernels.mixed(arrays[0], arrays[1], offset, c, turn),
+                    (own.lowest[0] + min(0, offset),),
+                )
+            )
+        self._keep(i, k, factor, rows[0, :, cut : len(profile) - cut].size)
+        self.d.dropped += float(sums[cut - 1]) if cut else 0.0
+        self._widen([len(profile) // 2 - cut])
+        kernels.store(self._array, self._lower_sizes, rows, cut, k, i, star, self.rule.is_sup)
+
+    def _keep(self, i: int, k: int, factor: Sequence[Patch], row_size: int) -> None:
+        # Nothing is stored before this check, so a limit leaves valid factors.
+        support = max(row_size, *(row.array.size for row in factor)) * self.shape[0]
+        check_limit("max_support", support, "The number of coefficients in a factor")
+        self.near.put(k, factor[0])
+        self.near.put(i, factor[1])
+
+    def _widen(self, reach: list[int]) -> None:
         wider = [max(pair) for pair in zip(reach, self._reach)]
         if wider != self._reach:
             margins = [(new - old, new - old) for new, old in zip(wider, self._reach)]
             self._hold(np.pad(self._array, [(0, 0), (0, 0), *margins, (0, 0)]), wider)
-        array, inner = self._array, self._array[_span(wider, reach)]
+
+    def _store(self, rows: np.ndarray, block: list[int]) -> None:
+        reach = [n // 2 for n in rows.shape[2:-1]]
+        self._widen(reach)
+        array, inner = self._array, self._array[_span(self._reach, reach)]
         for j, row in zip(block, rows):
             array[j] = 0
             inner[j] = row

@@ -45,3 +45,13 @@ def test_trimming_keeps_its_budget_and_the_symmetry():
     lost = 1 - np.square(W.coefficients).sum() / np.square(R.coefficients).sum()
     assert 0 < lost <= result.info.trimmed + 1e-12 <= 1.001e-5
     assert largest(W - W.H) < 1e-12 and result.info.residual <= 0.02
+
+
+@pytest.mark.parametrize("over", [sa.reals(), sa.complexes(), sa.quaternions(), sa.clifford(2)])
+def test_the_compiled_rotation_is_the_plain_one(over, monkeypatch):
+    monkeypatch.setattr("symalg.linalg.jacobi.hermitian._BEFORE_COMPILING", 2)
+    X = sa.random_matrix(sa.laurent("z", over), (3, 3), 1, lags=2)
+    plain, compiled = (sa.linalg.eigh(X @ X.H, tol=0.15, trim=trim) for trim in (0, 1e-40))
+    assert plain.info.rotations == compiled.info.rotations > 5
+    assert all(np.abs((a - b).coefficients).max() < 1e-10 for a, b in zip(plain, compiled))
+    assert compiled.W == compiled.W.H
