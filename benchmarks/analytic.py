@@ -31,18 +31,18 @@ def error(M: sa.LaurentMatrix, chain: list[sa.LaurentMatrix]) -> float:
     return float(np.linalg.norm(gap))
 
 
-def known_spectra(is_ordered: bool) -> sa.LaurentMatrix:
-    """Q D Qᴴ, 4 x 4, with Q and the filters of order 10."""
+def known_spectra(is_ordered: bool, order: int = 10) -> sa.LaurentMatrix:
+    """Q D Qᴴ, 4 x 4, with Q and the filters of this order."""
     rng, Q = np.random.default_rng(0), sa.eye(REAL, 4)
-    for v in rng.standard_normal((10, 4)):
+    for v in rng.standard_normal((order, 4)):
         P = np.outer(v, v) / (v @ v)
         Q = Q @ sa.matrix(REAL, np.stack([P, np.eye(4) - P], -1)[..., None], lowest=-1)
-    D, floor = np.zeros((4, 4, 21, 1)), 0.0
-    for i, taps in enumerate(rng.standard_normal((4, 11)) / np.sqrt(11)):
+    D, floor = np.zeros((4, 4, 2 * order + 1, 1)), 0.0
+    for i, taps in enumerate(rng.standard_normal((4, order + 1)) / np.sqrt(order + 1)):
         D[i, i, :, 0] = np.correlate(taps, taps, "full")
-        D[i, i, 10, 0] += floor
+        D[i, i, order, 0] += floor
         floor += is_ordered * (0.1 + np.abs(np.fft.fft(taps, 512)).max() ** 2)
-    return Q @ sa.matrix(REAL, D, lowest=-10) @ Q.H
+    return Q @ sa.matrix(REAL, D, lowest=-order) @ Q.H
 
 
 def long_filters(kind: str, taps: int, seed: int) -> list[float]:
@@ -66,19 +66,22 @@ def main() -> None:
         call = partial(sa.linalg.eigh, M, method="analytic", tol=1e-9)
         (W, V), seconds = call(), median_time(call)
         print(f"{name}: error {error(M, [V, W, V.H]):.1e}, {V.lags[0]} lags, {seconds:.3f} s")
+        longer = partial(sa.linalg.eigh, known_spectra(is_ordered, 100), "analytic", 1e-9)
+        report(f"{name}, ten times the order", median_time(longer), seconds)
         if "--jacobi" in sys.argv:
             start = time.perf_counter()
             sa.linalg.eigh(M, tol=1e-4)
             report(f"{name} / Jacobi at 1e-4", seconds, time.perf_counter() - start, 0.01)
     for kind, taps in (("eigh", 31), ("svd", 8)):
         times = []
-        for n, seed in [*((taps, seed) for seed in range(5)), (10 * taps, 0)]:
+        # With ten times the taps, the covariance passes even this max_support.
+        for n, seed in [(taps, seed) for seed in range(5)] + [(10 * taps, 0)] * (kind == "svd"):
             seconds, megabytes, lags, relative = in_new_process(__file__, kind, str(n), str(seed))
             times.append(seconds)
             verdict = "" if n > taps else "met" if seconds <= 3 and megabytes <= 500 else "MISSED"
             figures = f"{seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, error {relative:.0e}"
             print(f"{kind}, {n} taps, seed {seed}: {figures} {verdict}", flush=True)
-        report(f"{kind}, ten times the taps", times[-1], float(np.median(times[:-1])))
+    report("svd, ten times the taps", times[-1], float(np.median(times[:-1])))
 
 
 if __name__ == "__main__":

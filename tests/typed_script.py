@@ -98,7 +98,7 @@ assert_type(
 assert isinstance(loaded, sa.Isomorphism) and loaded.verify()
 
 if TYPE_CHECKING:  # each of these is a mistake
-    linalg.inv(P)  # type: ignore[type-var]
+    linalg.pinv(P)  # type: ignore[type-var]
     linalg.svd([[1, 2]])  # type: ignore[call-overload]
     print(M @ P)  # type: ignore[operator]
     print(x + "i")  # type: ignore[operator]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,12 +42,12 @@ def _product(*chain: LaurentMatrix) -> LaurentMatrix:
 
     lags = (np.sum([M.lags for M in chain], axis=0) - len(chain) + 1).tolist()
     sizes, axes = [scipy.fft.next_fast_len(n) for n in lags], range(len(lags))
-    stacks = []
+    stacks, workers = [], -1 if math.prod(sizes) > 4096 else 1
     for parts in zip(*map(blocks_of, chain)):
-        values = scipy.fft.fftn(parts[0], sizes, axes, workers=-1)
+        values = scipy.fft.fftn(parts[0], sizes, axes, workers=workers)
         for part in parts[1:]:
-            values = _times(values, scipy.fft.fftn(part, sizes, axes, workers=-1))
-        stack = scipy.fft.ifftn(values, axes=axes, overwrite_x=True, workers=-1)[
+            values = _times(values, scipy.fft.fftn(part, sizes, axes, workers=workers))
+        stack = scipy.fft.ifftn(values, axes=axes, overwrite_x=True, workers=workers)[
             tuple(map(slice, lags))
         ]
         stacks.append(stack if np.iscomplexobj(parts[0]) else stack.real)

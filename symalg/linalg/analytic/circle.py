@@ -48,8 +48,10 @@ def peak(coefficients: np.ndarray) -> float:
 
     sizes = [scipy.fft.next_fast_len(2 * n, real=True) for n in coefficients.shape[2:-1]]
     energy = np.zeros(())
-    for index in np.ndindex(coefficients.shape[:2]):
-        spectrum = scipy.fft.rfftn(coefficients[index], sizes, range(len(sizes)))
+    entries = coefficients.reshape(-1, *coefficients.shape[2:])
+    step = max(1, 2**16 // entries[0].size)  # short entries go together, and long ones singly
+    for start in range(0, len(entries), step):
+        spectrum = scipy.fft.rfftn(entries[start : start + step], sizes, range(1, len(sizes) + 1))
         parts = np.ascontiguousarray(spectrum).view(float)
-        energy = energy + np.einsum("...i,...i", parts, parts)
+        energy = energy + np.einsum("e...i,e...i->...", parts, parts)
     return float(np.sqrt(energy.max()))
