@@ -109,6 +109,12 @@ def embed_quaternions(parts: np.ndarray) -> np.ndarray:
     return cells.reshape(*batch, 2 * m, 2 * n)
 
 
+def quaternion_columns(columns: np.ndarray) -> np.ndarray:
+    """The quaternion matrix whose embedding has these even columns."""
+    parts = np.stack([columns[..., ::2, :], -columns[..., 1::2, :].conj()], -1)
+    return np.ascontiguousarray(parts).view(float)
+
+
 def extract_quaternions(matrix: np.ndarray) -> np.ndarray:
     """The nearest quaternion matrix to complex (..., 2m, 2n), as floats (..., m, n, 4)."""
     first = matrix[..., ::2, ::2] + matrix[..., 1::2, 1::2].conj()

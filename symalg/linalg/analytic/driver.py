@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.limits import check_limit, limit
+from ...blocks.block import quaternion_columns
 from ...core.definition import definition_of
 from ...maps.float_maps import require_finite
 from ...numeric.arithmetic import block_maps, safe_norm
@@ -32,8 +33,11 @@ _TRIM_STEPS = (8, 64, 1024)  # each factor may lose the tolerance over one of th
 class _Attempt(NamedTuple):
     unitary: list[LaurentMatrix]
     tail: float  # the norm of their outermost lags
-    sizes: tuple[int, ...]
     findings: list[Finding]
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return self.unitary[0].lags
 
 
 def _grid(M: LaurentMatrix, least: Iterable[float]) -> tuple[tuple[int, ...], int]:
@@ -62,7 +66,7 @@ def _stack(field: str, frames: list[np.ndarray]) -> np.ndarray:
     array = np.stack([to_coefficients(F) for F in frames], -3)
     if field != "H":
         return array.real if field == "R" else array
-    return np.stack([array[..., ::2, :], -array[..., 1::2, :].conj()], -1).view(float)
+    return quaternion_columns(array)
 
 
 def _joined(M: LaurentMatrix, runs: list[list[np.ndarray]], fields: list[str]) -> LaurentMatrix:
@@ -117,7 +121,7 @@ def _attempt(
         for side in range(len(blocks[0][0]))
     ]
     findings = [finding for _, finding in blocks]
-    return _Attempt(unitary, max(map(_tail, unitary)), unitary[0].lags, findings)
+    return _Attempt(unitary, max(map(_tail, unitary)), findings)
 
 
 def _denoised(problem: Problem, found: Frames, tol: float) -> Frames:

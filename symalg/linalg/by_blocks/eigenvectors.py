@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...blocks.block import embed_quaternions
+from ...blocks.block import embed_quaternions, quaternion_columns
 from ...maps.float_maps import FloatMaps
 from ...numeric.stacks import adjoint, embedded, from_stacks, to_embedded, to_stacks
 from .checks import largest, refuse
@@ -79,7 +79,7 @@ def _has_split_block(values: np.ndarray, X: np.ndarray, noise: np.ndarray, step:
     only the left eigenvectors show.
     """
     if step == 2:
-        X = embed_quaternions(_quaternion_columns(X))
+        X = embed_quaternions(quaternion_columns(X))
     is_parallel = np.abs(X) * noise**0.25 > 1  # midway, in digits, from 1 to a Jordan block's 1/√δ
     if not is_parallel.any():
         return np.zeros(X.shape[:-2], bool)
@@ -89,12 +89,6 @@ def _has_split_block(values: np.ndarray, X: np.ndarray, noise: np.ndarray, step:
     can_merge = gaps <= noise * np.minimum(conditions[..., :, None], conditions[..., None, :])
     is_coupled = np.abs(X) * gaps > _SLACK * noise * lengths[..., None, :]
     return (can_merge & is_coupled & is_parallel).any(axis=(-2, -1))
-
-
-def _quaternion_columns(columns: np.ndarray) -> np.ndarray:
-    """The quaternion matrix whose embedding has these even columns."""
-    parts = np.stack([columns[..., ::2, :], -columns[..., 1::2, :].conj()], -1)
-    return np.ascontiguousarray(parts).view(float)
 
 
 def _back_substituted(T: np.ndarray, noise: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
@@ -156,7 +150,7 @@ def _pairs(field: str, T: np.ndarray, Z: np.ndarray, noise: np.ndarray) -> tuple
     # With a complex diagonal the embedding is triangular. Its even columns give a unit triangular
     # quaternion matrix, so the vectors are independent over ℍ.
     X, is_defective = _back_substituted(embed_quaternions(T), noise, 2)
-    return T * identity[..., None], _quaternion_columns(embed_quaternions(Z) @ X), is_defective
+    return T * identity[..., None], quaternion_columns(embed_quaternions(Z) @ X), is_defective
 
 
 def _unit_columns(field: str, W: np.ndarray, V: np.ndarray, weights: np.ndarray) -> np.ndarray:
