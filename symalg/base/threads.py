@@ -83,13 +83,19 @@ def _side_by_side(
 
 
 def over_batch(
-    function: Callable[[np.ndarray], tuple[np.ndarray, ...]], stack: np.ndarray, core_axes: int
+    function: Callable[[np.ndarray], tuple[np.ndarray, ...]],
+    stack: np.ndarray,
+    core_axes: int,
+    work: int | None = None,
 ) -> tuple[np.ndarray, ...]:
-    """`function` takes and returns arrays with one leading batch axis, and fixed dtypes."""
+    """`function` takes and returns arrays with one leading batch axis, and fixed dtypes.
+
+    `work` is its number of operations, if the stack does not hold the matrices themselves.
+    """
     batch, core = stack.shape[:-core_axes], stack.shape[-core_axes:]
     flat, side = stack.reshape(math.prod(batch), *core), min(core[:2])
     is_shared = len(flat) > 1 and side <= _LARGEST_SIDE
-    workers = min(len(flat), workers_for(flat.size * (side + 16))) if is_shared else 1
+    workers = min(len(flat), workers_for(work or flat.size * (side + 16))) if is_shared else 1
     # Even a few small matrices wake the BLAS threads, which then spin and hold the other cores.
     wakes_blas = len(flat) > 1 and 24 < side <= 96
     # The limit on BLAS threads is global, so only one caller at a time may set and restore it.

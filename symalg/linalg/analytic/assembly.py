@@ -1,18 +1,30 @@
-"""From long unitary factors to trimmed ones, their middle factor, and their true errors."""
+"""From long unitary factors to trimmed ones, their middle factor, and their true errors.
+
+Products are taken point by point. On a grid with at least as many points as a product has lags,
+that is its true convolution.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric.arithmetic import block_maps
-from ...numeric.creation import eye
-from ...numeric.laurent_matrix import LaurentMatrix
-from ...numeric.stacks import from_embedded, to_embedded
-from ..polynomial.true_errors import pruned
-from .circle import peak
+from ...base.threads import over_batch, workers_for
+from ...maps.float_maps import FloatMaps
+from ...numeric.arithmetic import block_maps, float_coefficients
+from ...numeric.laurent_matrix import LaurentMatrix, patch_of
+from ...numeric.stacks import adjoint, from_embedded, to_embedded
+from ..polynomial.true_errors import unwanted_entries
+from .circle import Samples
+from .lengths import trimmed
+
+_PIECE = 2**15  # values at a time, which stay in the cache
+_LEAST_POINTS = 128
+_POINTS_PER_LAG = 2.5  # gives five points to each swing of the lags that were trimmed off
+_BETWEEN_POINTS = 1.25  # what such a swing may gain between them
 
 
 class Assembled(NamedTuple):
@@ -27,63 +39,137 @@ def blocks_of(M: LaurentMatrix) -> list[np.ndarray]:
     return to_embedded(block_maps(M.algebra.over), np.moveaxis(M.coefficients, (0, 1), (-3, -2)))
 
 
-def _times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """In place where the shape allows, as these arrays set the peak memory."""
-    if right.shape[-1] != right.shape[-2]:
-        return left @ right
-    for start in range(0, len(left), 512):
-        left[start : start + 512] = left[start : start + 512] @ right[start : start + 512]
-    return left
+def _sampled(M: LaurentMatrix, sizes: Sequence[int]) -> list[Samples]:
+    return [Samples(stack, M.lowest, sizes) for stack in blocks_of(M)]
 
 
-def _product(*chain: LaurentMatrix) -> LaurentMatrix:
-    """The true convolution. For long chains one transform of the blocks is far cheaper than `@`."""
+def _in_pieces(task: Callable[[np.ndarray], None], M: LaurentMatrix, points: int) -> None:
+    """Run `task` on all indices of points."""
+    size = max(M.shape) ** 2 * M.algebra.over.dim
+    step = max(1, _PIECE // size)
+
+    def run(starts: np.ndarray) -> tuple[()]:
+        for start in starts.ravel():
+            task(np.arange(start, min(start + step, points)))
+        return ()
+
+    over_batch(run, np.arange(0, points, step)[:, None], 1, points * size * max(M.shape))
+
+
+def _middle_stack(
+    kind: str, M: LaurentMatrix, run: Sequence[Samples], sizes: Sequence[int]
+) -> np.ndarray:
     import scipy.fft
 
-    lags = (np.sum([M.lags for M in chain], axis=0) - len(chain) + 1).tolist()
-    sizes, axes = [scipy.fft.next_fast_len(n) for n in lags], range(len(lags))
-    stacks, workers = [], -1 if math.prod(sizes) > 4096 else 1
-    for parts in zip(*map(blocks_of, chain)):
-        values = scipy.fft.fftn(parts[0], sizes, axes, workers=workers)
-        for part in parts[1:]:
-            values = _times(values, scipy.fft.fftn(part, sizes, axes, workers=workers))
-        stack = scipy.fft.ifftn(values, axes=axes, overwrite_x=True, workers=workers)[
-            tuple(map(slice, lags))
-        ]
-        stacks.append(stack if np.iscomplexobj(parts[0]) else stack.real)
-    array = np.moveaxis(from_embedded(block_maps(chain[0].algebra.over), stacks), (-3, -2), (0, 1))
-    return LaurentMatrix(chain[0].algebra, array, np.sum([M.lowest for M in chain], axis=0))
+    X, U, V = run[0], run[1], run[-1]
+    columns = (X if kind == "qr" else V).shape[-1]
+    values = np.empty((math.prod(sizes), X.shape[0], U.shape[-1], columns), complex)
+
+    def fill(cells: np.ndarray) -> None:
+        values[cells] = adjoint(U[cells]) @ (X[cells] if kind == "qr" else X[cells] @ V[cells])
+
+    _in_pieces(fill, M, len(values))
+    grid, axes = values.reshape(*sizes, *values.shape[1:]), range(len(sizes))
+    stack = scipy.fft.fftn(grid, None, axes, "forward", True, workers_for(grid.size))
+    return stack.real if X.is_real else stack
 
 
-def _trimmed(M: LaurentMatrix, loss: float, dtype: np.dtype) -> LaurentMatrix:
-    """Also rounded, so that the errors are those of what the user gets."""
-    size = float(np.linalg.norm(M.coefficients))
-    M = M.trimmed(min(loss / size, 0.1) ** 2 if size else 0)
-    return LaurentMatrix(M.algebra, M.coefficients.astype(dtype).astype(float), M.lowest)
+def _middle(
+    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], loss: float, dtype: np.dtype
+) -> LaurentMatrix:
+    """Of factors as long as their grid. Folding costs it no more than it cost them."""
+    sizes = unitary[0].lags
+    lowest = [low + n // 2 - size // 2 for low, n, size in zip(M.lowest, M.lags, sizes)]
+    shifted = LaurentMatrix(M.algebra, M.coefficients, np.subtract(M.lowest, lowest).tolist())
+    stacks = [
+        _middle_stack(kind, M, run, sizes)
+        for run in zip(*(_sampled(F, sizes) for F in (shifted, *unitary)))
+    ]
+    array = np.moveaxis(from_embedded(block_maps(M.algebra.over), stacks), (-3, -2), (0, 1))
+    array[unwanted_entries(kind, array.shape[:2])] = 0
+    middle = trimmed(LaurentMatrix(M.algebra, array, lowest), loss, dtype)
+    return trimmed((middle + middle.H) / 2, 0, dtype) if kind == "eigh" else middle
 
 
-def _distances(product: LaurentMatrix, M: LaurentMatrix) -> tuple[float, float]:
-    gap = product - M
-    return float(np.linalg.norm(gap.coefficients)), peak(gap.coefficients)
+def _gaps(kind: str, run: Sequence[Samples], cells: np.ndarray) -> list[np.ndarray]:
+    X, middle, *frames = (samples[cells] for samples in run)
+    adjoints = list(map(adjoint, frames))
+    product = frames[0] @ middle if kind == "qr" else frames[0] @ middle @ adjoints[-1]
+    return [product - X, *(Fh @ F - np.eye(F.shape[-1]) for F, Fh in zip(frames, adjoints))]
+
+
+def _energy(maps: FloatMaps, gaps: Sequence[np.ndarray]) -> np.ndarray:
+    """The squared coefficients, summed, of values at ω and −ω: (2, points, count, a, b) per run."""
+    parts = [np.stack([gap[0] + gap[1], 1j * (gap[0] - gap[1])]) for gap in gaps]
+    stacks = [p.real if run.block.field == "R" else p for run, p in zip(maps.runs, parts)]
+    array = from_embedded(maps, stacks)
+    return np.einsum("spabd,spabd->p", array, array) / 4
+
+
+def _block_energy(gaps: Sequence[np.ndarray]) -> np.ndarray:
+    parts = [np.ascontiguousarray(gap).view(float) for gap in gaps]
+    return np.sum([np.einsum("spcab,spcab->sp", part, part) for part in parts], axis=0)
+
+
+def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray) -> list[int]:
+    """For factors with these rows of lowest exponents and lags."""
+    import scipy.fft
+
+    lows = lowest.sum(axis=0)
+    highs = lows + (lags - 1).sum(axis=0) + 1
+    spans = np.maximum(highs, np.add(M.lowest, M.lags)) - np.minimum(lows, M.lowest)
+    least = np.maximum(_POINTS_PER_LAG * lags.max(axis=0), _LEAST_POINTS ** (1 / len(spans)))
+    return [
+        1 if span == 1 else scipy.fft.next_fast_len(math.ceil(max(span, n)))
+        for span, n in zip(spans, least)
+    ]
+
+
+def _errors(
+    kind: str,
+    M: LaurentMatrix,
+    unitary: list[LaurentMatrix],
+    middle: LaurentMatrix,
+    sizes: list[int],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of the product and of each factor's unitarity: in all, and at the worst point."""
+    maps, cells = block_maps(M.algebra.over), np.arange(math.prod(sizes))
+    opposite = np.roll(np.flip(cells.reshape(sizes)), 1, range(len(sizes))).ravel()
+    pairs = np.stack([cells, opposite])[:, cells <= opposite]
+    weights = (2 - (pairs[0] == pairs[1])) / len(cells)
+    runs = list(zip(*(_sampled(F, sizes) for F in (M, middle, *unitary))))
+    # Blocks are measured so that the unit keeps its norm.
+    one = float_coefficients(M.algebra.over.one)
+    scale = one @ one / sum(s[..., 0].size for s in to_embedded(maps, one[None, None]))
+    energies, peaks = np.empty((2, 1 + len(unitary), len(weights)))
+
+    def measure(piece: np.ndarray) -> None:
+        for i, gaps in enumerate(zip(*(_gaps(kind, run, pairs[:, piece]) for run in runs))):
+            energies[i, piece] = _energy(maps, gaps)
+            peaks[i, piece] = scale * _block_energy(gaps).max(axis=0)
+
+    _in_pieces(measure, M, len(weights))
+    worst = np.maximum(energies, peaks).max(axis=1)
+    return np.sqrt((energies * weights).sum(axis=1)), _BETWEEN_POINTS * np.sqrt(worst)
 
 
 def assembled(
-    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], loss: float, dtype: np.dtype
+    kind: str,
+    M: LaurentMatrix,
+    unitary: list[LaurentMatrix],
+    loss: float,
+    dtype: np.dtype,
 ) -> Assembled:
-    """Trimming each factor may cost about `loss` in the product."""
-    size = float(np.linalg.norm(M.coefficients)) or 1.0
-    unitary = [_trimmed(F, loss / size, dtype) for F in unitary]
-    adjoints = [F.H for F in unitary]
-    right = slice(0) if kind == "qr" else slice(-1, None)
-    middle = pruned(kind, _product(adjoints[0], M, *unitary[right]))
-    middle = _trimmed(middle, loss, dtype)
-    if kind == "eigh":
-        middle = _trimmed((middle + middle.H) / 2, 0, dtype)
-    chain = [unitary[0], middle, *adjoints[right]]
-    error, miss = _distances(_product(*chain), M)
-    departures = [
-        _distances(_product(Uh, U), eye(M.algebra, U.shape[1])) for U, Uh in zip(unitary, adjoints)
-    ]
-    departure, worst = map(max, zip(*departures))
-    factors = [middle, unitary[0]] if kind == "eigh" else chain
-    return Assembled(factors, error, departure, max(miss, worst * size / min(M.shape) ** 0.5))
+    """Trimming each factor may cost about `loss` on the circle."""
+    typical = (float(np.linalg.norm(M.coefficients)) or 1.0) / math.sqrt(min(M.shape))
+    middle = _middle(kind, M, unitary, loss, dtype)
+    unitary = [trimmed(F, loss / typical, dtype) for F in unitary]
+    chain = [(F.lowest, F.lags) for F in (unitary[0], middle)]
+    if kind != "qr":
+        chain.append((patch_of(unitary[-1]).reversed().lowest, unitary[-1].lags))
+    totals, worst = _errors(kind, M, unitary, middle, _check_grid(M, *np.swapaxes(chain, 0, 1)))
+    factors = (
+        [middle, *unitary] if kind == "eigh" else [unitary[0], middle, *(V.H for V in unitary[1:])]
+    )
+    miss = np.max([worst[0], *(typical * worst[1:])])
+    return Assembled(factors, float(totals[0]), float(totals[1:].max()), float(miss))

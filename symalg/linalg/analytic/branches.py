@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...numeric.stacks import adjoint
 from .circle import frequencies
-from .transport import overlaps_of
+
+_PIECE = 512  # points at a time, as fresh memory costs more than the products
 
 
 class Branches(NamedTuple):
@@ -17,6 +19,18 @@ class Branches(NamedTuple):
     columns: list[np.ndarray]
     crossings: list[tuple[int, int]]  # after this point, this sorted value met the next
     swapping: list[int]  # the points at which branches cross that do not close after a turn
+
+
+def columns_at(vectors: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """Those of one of `Branches.columns`."""
+    if (indices == indices[0]).all():
+        return vectors.take(indices[0], axis=2)
+    return np.take_along_axis(vectors, indices[:, None], axis=2)
+
+
+def _kept(vectors: np.ndarray, k: np.ndarray) -> np.ndarray:
+    after = vectors[(k + 1) % len(vectors)].conj()
+    return np.square(np.abs(np.einsum("pab,pab->pb", after, vectors[k])))
 
 
 def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
@@ -29,17 +43,25 @@ def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
     np.put_along_axis(is_first[:, 1:], np.argsort(gaps)[:, :repeats], False, axis=1)
     starts = np.nonzero(is_first)[1].reshape(points, -1)
     sizes = np.diff(starts, append=n)
-    shared = np.square(np.abs(overlaps_of(vectors)))
-    if repeats:
-        member = np.cumsum(is_first, axis=1)[..., None] - 1 == np.arange(n - repeats)
-        shared = np.roll(member, -1, axis=0).swapaxes(1, 2) @ shared @ member
+    groups = np.cumsum(is_first, axis=1) - 1
+
+    def shared(k: np.ndarray) -> np.ndarray:
+        """How much of each group at the points k lies in each group at the next."""
+        after = (k + 1) % points
+        new, old = (groups[i][..., None] == np.arange(n - repeats) for i in (after, k))
+        return new.swapaxes(1, 2) @ np.square(np.abs(adjoint(vectors[after]) @ vectors[k])) @ old
+
+    pieces = np.split(np.arange(points), range(_PIECE, points, _PIECE))
+    kept = np.concatenate(
+        [np.diagonal(shared(k), 0, 1, 2) if repeats else _kept(vectors, k) for k in pieces]
+    )
     next_sizes = np.roll(sizes, -1, axis=0)
-    is_calm = (np.diagonal(shared, 0, 1, 2) > sizes - 0.5) & (sizes == next_sizes)
+    is_calm = (kept > sizes - 0.5) & (sizes == next_sizes)
     track, now, done = np.empty_like(starts), np.arange(n - repeats), 0
     crossings, moved = [], []
     for k in map(int, np.flatnonzero(~is_calm.all(axis=1))):
         track[done : k + 1], done = now, k + 1
-        costs = n * (sizes[k, :, None] != next_sizes[k]) - shared[k].T
+        costs = n * (sizes[k, :, None] != next_sizes[k]) - shared(np.array([k]))[0].T
         target = linear_sum_assignment(costs)[1]
         crossings += [(k, int(starts[k, i + 1]) - 1) for i in np.flatnonzero(np.diff(target) < 0)]
         moved.append((k, target[now] != now))

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...base.threads import workers_for
 
-def frequencies(points: int) -> np.ndarray:
-    """Reversing this grid negates ω."""
-    return 2 * np.pi * (np.arange(points) + 0.5) / points
+_FEW_LAGS = 64
+
+
+def _offset(axis: int) -> float:
+    """Irrational after the first, so that the grid misses the zeros of 1 + x·y and the like."""
+    return (0.5 + math.log(2 * axis + 1) / 8) % 1
+
+
+def frequencies(points: int, axis: int = 0) -> np.ndarray:
+    """On the first axis, reversing this grid negates ω."""
+    return 2 * np.pi * (np.arange(points) + _offset(axis)) / points
 
 
 def _along(axis: int, vector: np.ndarray, array: np.ndarray) -> np.ndarray:
@@ -18,40 +28,66 @@ def _along(axis: int, vector: np.ndarray, array: np.ndarray) -> np.ndarray:
 
 def to_values(array: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
     """Of coefficients (lags..., a, b) whose middle lag has exponent 0."""
+    import scipy.fft
+
     for axis, size in enumerate(sizes):
-        lags = array.shape[axis]
-        twisted = array * _along(axis, np.exp(1j * np.pi * np.arange(lags) / size), array)
-        array = np.fft.ifft(twisted, size, axis, norm="forward")
-        array *= _along(axis, np.exp(-1j * (lags // 2) * frequencies(size)), array)
+        lags, angles = array.shape[axis], frequencies(size, axis)
+        twisted = array * _along(axis, np.exp(1j * np.arange(lags) * angles[0]), array)
+        array = scipy.fft.ifft(
+            twisted, size, axis, "forward", True, workers_for(size * array[0].size)
+        )
+        array *= _along(axis, np.exp(-1j * (lags // 2) * angles), array)
     return array
 
 
-def to_coefficients(values: np.ndarray) -> np.ndarray:
-    """The inverse of `to_values`, with as many lags as points."""
+def to_coefficients(values: np.ndarray, entry_axes: int = 2) -> np.ndarray:
+    """The inverse of `to_values`, with as many lags as points, which are 1 or even."""
     import scipy.fft
 
-    for axis, size in enumerate(values.shape[:-2]):
-        values = np.fft.fftshift(scipy.fft.fft(values, axis=axis, norm="forward"), axis)
-        values *= _along(axis, np.exp(-1j * np.pi * (np.arange(size) - size // 2) / size), values)
+    for axis, size in enumerate(values.shape[:-entry_axes]):
+        centred = values * _along(axis, 1.0 - 2 * (np.arange(size) % 2), values)
+        values = scipy.fft.fft(centred, None, axis, "forward", True, workers_for(values.size))
+        first = 2 * np.pi * _offset(axis) / size
+        values *= _along(axis, np.exp(-1j * first * (np.arange(size) - size // 2)), values)
     return values
 
 
 def largest_coefficient(values: np.ndarray) -> np.ndarray:
-    """Of values (points, a, b)."""
-    array = to_coefficients(values)
+    """Of values (points..., a, b)."""
+    array = to_coefficients(values).reshape(-1, *values.shape[-2:])
     return array[np.linalg.norm(array, axis=(1, 2)).argmax()]
 
 
-def peak(coefficients: np.ndarray) -> float:
-    """The largest norm on the torus of a Laurent matrix's coefficients, sampled twice per lag."""
-    import scipy.fft
+class Samples:
+    """The values of coefficients (lags..., count, a, b) at roots of unity, by their flat index.
 
-    sizes = [scipy.fft.next_fast_len(2 * n, real=True) for n in coefficients.shape[2:-1]]
-    energy = np.zeros(())
-    entries = coefficients.reshape(-1, *coefficients.shape[2:])
-    step = max(1, 2**16 // entries[0].size)  # short entries go together, and long ones singly
-    for start in range(0, len(entries), step):
-        spectrum = scipy.fft.rfftn(entries[start : start + step], sizes, range(1, len(sizes) + 1))
-        parts = np.ascontiguousarray(spectrum).view(float)
-        energy = energy + np.einsum("e...i,e...i->...", parts, parts)
-    return float(np.sqrt(energy.max()))
+    They set the peak memory, so zero entries are left out, and few lags are summed on demand.
+    """
+
+    def __init__(self, array: np.ndarray, lowest: Sequence[int], sizes: Sequence[int]) -> None:
+        import scipy.fft
+
+        self.shape, self.is_real = array.shape[len(sizes) :], not np.iscomplexobj(array)
+        lags, entries = array.shape[: len(sizes)], array.reshape(-1, math.prod(self.shape))
+        self._used = np.flatnonzero(entries.any(axis=0))
+        self._rows = entries[:, self._used] if len(self._used) < entries.shape[1] else entries
+        self._places = [(a % size + np.arange(n)) % size for a, n, size in zip(lowest, lags, sizes)]
+        self._roots = None
+        if len(sizes) == 1 and lags[0] <= _FEW_LAGS < sizes[0] // _FEW_LAGS:
+            self._roots = np.exp(2j * np.pi * np.fft.fftfreq(sizes[0]))
+            return
+        padded = np.zeros((*sizes, len(self._used)), complex)
+        padded[np.ix_(*self._places)] = self._rows.reshape(*lags, -1)
+        axes, workers = range(len(sizes)), workers_for(padded.size)
+        values = scipy.fft.ifftn(padded, None, axes, "forward", overwrite_x=True, workers=workers)
+        self._rows = values.reshape(math.prod(sizes), -1)
+
+    def __getitem__(self, cells: np.ndarray) -> np.ndarray:
+        if self._roots is None:
+            values = self._rows[cells]
+        else:
+            values = self._roots[cells[..., None] * self._places[0] % len(self._roots)] @ self._rows
+        if len(self._used) < math.prod(self.shape):
+            used, values = values, np.zeros((*cells.shape, math.prod(self.shape)), complex)
+            values[..., self._used] = used
+        return values.reshape(*cells.shape, *self.shape)

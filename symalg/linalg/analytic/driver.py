@@ -3,187 +3,62 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.limits import check_limit, limit
-from ...blocks.block import quaternion_columns
 from ...core.definition import definition_of
 from ...maps.float_maps import require_finite
 from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.laurent_matrix import LaurentMatrix
-from ...numeric.stacks import from_stacks
 from ..results import Info
 from .assembly import Assembled, assembled, blocks_of
-from .circle import frequencies, peak, to_coefficients, to_values
-from .frames import Finding, Frames, Problem, unitary_factors
-from .noise import smoothed
-from .stopbands import NoFit
+from .attempts import Aims, Attempt, attempts
+from .circle import frequencies, to_values
+from .lengths import lag_norms, outer_part
 
-_LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
-_REFITTED_GRIDS = 3
-_WORKING_COPIES = 4  # of the grid's values, which count towards max_support
-_TRIM_STEPS = (8, 64, 1024)  # each factor may lose the tolerance over one of these
-
-
-class _Attempt(NamedTuple):
-    unitary: list[LaurentMatrix]
-    tail: float  # the norm of their outermost lags
-    findings: list[Finding]
-
-    @property
-    def sizes(self) -> tuple[int, ...]:
-        return self.unitary[0].lags
-
-
-def _grid(M: LaurentMatrix, least: Iterable[float]) -> tuple[tuple[int, ...], int]:
-    """Multiples of 16, whose points miss the simple fractions of π, and the values they take."""
-    import scipy.fft
-
-    sizes = tuple(
-        1 if lags == 1 and len(M.lags) > 1 else 16 * scipy.fft.next_fast_len(math.ceil(n / 16))
-        for lags, n in zip(M.lags, least)
-    )
-    return sizes, _WORKING_COPIES * max(M.shape) ** 2 * max(M.algebra.over.dim, 2) * math.prod(
-        sizes
-    )
-
-
-def _growth(tails: list[tuple[int, float]], target: float) -> float:
-    """Doubling, unless the tails on the last grids fall fast enough to promise `target` sooner."""
-    if len(tails) < 2 or not 0 < target < tails[-1][1] < tails[-2][1] / 8:
-        return 2
-    (before, high), (now, low) = tails[-2:]
-    more = (now - before) * math.log(low / target) / math.log(high / low)
-    return min(max(1 + more / now, 1.25), 2)
-
-
-def _stack(field: str, frames: list[np.ndarray]) -> np.ndarray:
-    array = np.stack([to_coefficients(F) for F in frames], -3)
-    if field != "H":
-        return array.real if field == "R" else array
-    return quaternion_columns(array)
-
-
-def _joined(M: LaurentMatrix, runs: list[list[np.ndarray]], fields: list[str]) -> LaurentMatrix:
-    array = from_stacks(block_maps(M.algebra.over), list(map(_stack, fields, runs)))
-    array = np.ascontiguousarray(np.moveaxis(array, (-3, -2), (0, 1)))
-    return LaurentMatrix(M.algebra, array, [-(n // 2) for n in array.shape[2:-1]])
-
-
-def _outer_lags(U: LaurentMatrix) -> np.ndarray:
-    outer = U.coefficients.copy()
-    outer[(np.s_[:], np.s_[:], *(slice(n // 16, n - n // 16) for n in U.lags))] = 0
-    return outer
+_TRIM_STEPS = (5, 40)  # each factor may lose the tolerance over one of these
+_LONG = 1024  # points; from here a check costs more than the next grid would save
 
 
 def _roughest_frequency(U: LaurentMatrix) -> list[float]:
     """Where the outermost lags add up."""
-    entries = _outer_lags(U).reshape(-1, *U.lags, U.algebra.over.dim)
+    is_outer = outer_part(np.ones(U.lags))[..., None]
+    entries = (U.coefficients * is_outer).reshape(-1, *U.lags, U.algebra.over.dim)
     energy = np.zeros(U.lags)
     for entry in entries:
         for stack in blocks_of(LaurentMatrix(U.algebra, entry[None, None], U.lowest)):
             energy += np.square(np.abs(to_values(stack, U.lags))).sum(axis=(-3, -2, -1))
-    return [
-        float(frequencies(n)[k]) for n, k in zip(U.lags, np.unravel_index(energy.argmax(), U.lags))
-    ]
+    cell = np.unravel_index(energy.argmax(), U.lags)
+    return [float(frequencies(n, axis)[k]) for axis, (n, k) in enumerate(zip(U.lags, cell))]
 
 
-def _tail(U: LaurentMatrix) -> float:
-    return float(np.linalg.norm(_outer_lags(U)))
+def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int) -> LaurentMatrix:
+    array = np.ldexp(M.coefficients, exponent, dtype=float) if exponent else M.coefficients
+    return LaurentMatrix(M.algebra, np.ascontiguousarray(array, dtype), M.lowest)
 
 
-def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int = 0) -> LaurentMatrix:
-    return LaurentMatrix(
-        M.algebra, np.ldexp(M.coefficients.astype(float), exponent).astype(dtype), M.lowest
-    )
-
-
-def _problems(kind: str, M: LaurentMatrix, complete: bool, level: float) -> list[list[Problem]]:
-    """One for each block, by runs of like blocks."""
-    maps = block_maps(M.algebra.over)
-    return [
-        [Problem(kind, run.block.field, a, complete, level) for a in np.moveaxis(stack, -3, 0)]
-        for run, stack in zip(maps.runs, blocks_of(M))
-    ]
-
-
-def _attempt(
-    M: LaurentMatrix, problems: list[list[Problem]], found: list[list[Frames]]
-) -> _Attempt:
-    blocks, fields = [block for run in found for block in run], [run[0].field for run in problems]
-    unitary = [
-        _joined(M, [[frames[side] for frames, _ in run] for run in found], fields)
-        for side in range(len(blocks[0][0]))
-    ]
-    findings = [finding for _, finding in blocks]
-    return _Attempt(unitary, max(map(_tail, unitary)), findings)
-
-
-def _denoised(problem: Problem, found: Frames, tol: float) -> Frames:
-    frames, finding = found
-    if not finding.is_crossing or finding.obstacle or frames[0].size > _LARGEST_SMOOTHED:
-        return found
-    values = to_values(problem.coefficients, [len(frames[0])])
-    return smoothed(problem.field, values, frames, tol), finding
-
-
-def _refitted(problem: Problem, found: Frames, sizes: tuple[int, ...]) -> Frames:
-    try:
-        return unitary_factors(problem._replace(refit=True), sizes)[0], found[1]
-    except NoFit:
-        return found
-
-
-def _attempts(
-    M: LaurentMatrix, problems: list[list[Problem]], tol: float, quiet: float
-) -> Iterator[_Attempt]:
-    """On ever finer grids. With crossings, a tail above `quiet` may be noise, so we smooth it."""
-    sizes, cost = _grid(M, (4 * n for n in M.lags))
-    check_limit("max_support", cost, "The number of values on the first grid")
-    tails: list[tuple[int, float]] = []
-    while cost <= limit("max_support") and (not tails or max(M.lags) > 1):
-        found = [[unitary_factors(problem, sizes) for problem in run] for run in problems]
-        plain = _attempt(M, problems, found)
-        if plain.tail > quiet and len(sizes) == 1 and len(tails) < _REFITTED_GRIDS:
-            refit = [[_refitted(p, f, sizes) for p, f in zip(*run)] for run in zip(problems, found)]
-            if any(new is not old for run in zip(refit, found) for new, old in zip(*run)):
-                yield _attempt(M, problems, refit)
-        if tol and plain.tail > quiet and any(f.is_crossing for f in plain.findings):
-            smooth = [[_denoised(p, f, tol) for p, f in zip(*run)] for run in zip(problems, found)]
-            yield _attempt(M, problems, smooth)
-        del found  # the check that follows needs the memory
-        yield plain
-        tails.append((max(sizes), plain.tail))
-        growth = _growth(tails, quiet)
-        sizes, cost = _grid(M, (growth * n for n in sizes))
-
-
-def _worth_trying(attempt: _Attempt, tol: float) -> tuple[int, ...]:
-    """The steps of trimming that may meet this relative tolerance."""
-    if attempt.tail > 4 * tol:
-        return ()
-    if len(attempt.sizes) > 1 or attempt.sizes[0] <= 1024:
-        return _TRIM_STEPS
+def _is_worth_checking(attempt: Attempt, tol: float) -> bool:
+    """Against a tolerance relative to the values."""
+    if attempt.norms.ndim > 1 or len(attempt.norms) <= _LONG or attempt.tail < 1e-14:
+        return attempt.tail <= 4 * tol
     # Long factors come from narrow gaps, at which all their outer lags add up.
-    edge = attempt.sizes[0] // 16
-    ends = (U.coefficients.take(range(-edge, edge), axis=2) for U in attempt.unitary)
-    return _TRIM_STEPS[1:] if max(map(peak, ends)) <= 2 * tol else ()
+    return bool(outer_part(attempt.norms).sum() <= 2 * tol)
 
 
-def _too_long(last: _Attempt) -> str:
-    if len(last.sizes) > 1:
+def _too_long(last: Attempt) -> str:
+    if last.norms.ndim > 1:
         return (
-            "The factors would pass the limit max_support. In several variables the columns must "
-            "be independent on the whole torus. Q turns too sharply near ω = "
-            f"{np.round(_roughest_frequency(last.unitary[0]), 4).tolist()}."
+            "The factors would pass the limit max_support: Q turns too sharply near ω = "
+            f"{np.round(_roughest_frequency(last.unitary[0]), 4).tolist()}. In several variables "
+            "no continuous Q need exist where the columns lose rank. If they only come close to "
+            "that, raise tol, or the limit with symalg.limits(max_support=...)."
         )
-    gaps = [frequency for _, frequency, _ in last.findings if frequency is not None]
-    angles = gaps[:1] or _roughest_frequency(max(last.unitary, key=_tail))
+    gaps = [angle for finding in last.findings if (angle := finding().frequency) is not None]
+    angles = gaps[:1] or _roughest_frequency(
+        max(last.unitary, key=lambda U: outer_part(lag_norms(U)).sum())
+    )
     return (
         "The factors would pass the limit max_support: they turn too sharply near "
         f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
@@ -198,24 +73,25 @@ def _search(
     """The factors, their grid, and why they fail if they do."""
     size = float(np.linalg.norm(M.coefficients)) or 1.0
     typical, rounding = size / math.sqrt(min(M.shape)), 16 * float(np.finfo(dtype).eps)
-    problems = _problems(kind, M, complete, max(tol / 4, rounding * size))
+    level, quiet = max(tol / 4, rounding * size), max(tol / (100 * size), rounding)
 
-    def trimmed(attempt: _Attempt, step: float) -> Assembled:
+    def trimmed(attempt: Attempt, step: float) -> Assembled:
         return assembled(kind, M, attempt.unitary, tol / step, dtype)
 
-    attempts = _attempts(M, problems, tol, max(tol / (100 * size), rounding))
-    best = last = next(attempts)
+    loss = max(tol / (_TRIM_STEPS[0] * typical), rounding)
+    coming = attempts(kind, M, complete, Aims(tol, level, loss, quiet))
+    best = last = next(coming)
     blocked: set[tuple[int, ...]] = set()  # one grid alone may have lost a branch
-    for last in chain([best], attempts):
-        for step in _worth_trying(last, tol / typical):
+    for last in chain([best], coming):
+        for step in _TRIM_STEPS if _is_worth_checking(last, tol / typical) else ():
             if (result := trimmed(last, step)).miss <= tol:
-                return result, last.sizes, None
-        for _, frequency, cause in last.findings:
+                return result, last.norms.shape, None
+        for _, frequency, cause in (finding() for finding in last.findings):
             if cause:
-                blocked.add(last.sizes)
+                blocked.add(last.norms.shape)
             if cause and len(blocked) > 1:
                 note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
-                return trimmed(best, _TRIM_STEPS[0]), best.sizes, note
+                return trimmed(best, _TRIM_STEPS[0]), best.norms.shape, note
         if best is not last and max(best.tail, last.tail) <= rounding:
             break
         best = min(best, last, key=lambda attempt: attempt.tail)
@@ -223,7 +99,7 @@ def _search(
     note = (
         "The tolerance is below the rounding errors. Raise tol." if is_smooth else _too_long(last)
     )
-    return trimmed(best, _TRIM_STEPS[0]), best.sizes, note
+    return trimmed(best, _TRIM_STEPS[0]), best.norms.shape, note
 
 
 def decompose(

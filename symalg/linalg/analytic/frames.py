@@ -1,68 +1,48 @@
-"""The unitary factors of one block, as values on the grid. Over ℍ, their even columns."""
+"""The factors U and V of one block, as values on the grid."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
+from ...base.threads import over_batch
 from ...numeric.stacks import adjoint
-from .branches import Branches, follow, widest_crossing
-from .circle import largest_coefficient, to_values
-from .stopbands import refitted
-from .transport import aligned, mirrored, over_field, overlaps_of, transport, unitary_part
+from .branches import Branches, columns_at, follow, widest_crossing
+from .circle import largest_coefficient
+from .problem import Finding, Frames, Problem
+from .sections import short_frames
+from .transport import mirrored, over_field, overlaps_of, unitary_part, with_images
 
-
-class Problem(NamedTuple):
-    kind: str
-    field: str
-    coefficients: np.ndarray  # (lags..., rows, columns), embedded
-    complete: bool
-    level: float  # values that differ by less count as equal
-    refit: bool = False  # whether to take the vectors in stopbands from a fit
-
-
-class Finding(NamedTuple):
-    """What the values do: cross truly, leave a narrow gap, or rule out analytic factors."""
-
-    is_crossing: bool = False
-    frequency: float | None = None
-    obstacle: str | None = None
-
-
-Frames = tuple[list[np.ndarray], Finding]
 _UNRESOLVABLE = 1e-6  # in a matrix of norm 1, such a gap takes millions of lags
 _SWAP = "two {} swap places after a full turn, crossing at"
 _UNEVEN = "real factors need {} that are even in ω, and two are each other's mirror image at"
-
-
-def _columns(vectors: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    return np.take_along_axis(vectors, indices[:, None], axis=2)
 
 
 def _share(frames: np.ndarray, others: np.ndarray) -> float:
     return float(np.square(np.abs(adjoint(frames) @ others)).sum() / frames[:, 0].size)
 
 
-def _smooth(field: str, spaces: list[np.ndarray]) -> tuple[dict[int, np.ndarray], bool]:
+def _smooth(problem: Problem, spaces: list[np.ndarray]) -> tuple[dict[int, np.ndarray], bool]:
     """Frames for these subspaces by number, and whether any is not its own mirror image.
 
     Over ℍ a subspace and its image make up the same columns, so the second is left out.
     """
     frames: dict[int, np.ndarray] = {}
     unpaired: list[int] = []
-    is_uneven = False
+    field, is_uneven = problem.field, False
     for number, space in enumerate(spaces):
         image = space if field == "C" else mirrored(field, space)
         is_whole = field != "H" or space.shape[-1] % 2 == 0
         if field == "C" or is_whole and _share(space, image) > 0.5:
-            frames[number] = over_field(field, aligned(space))
+            frames[number] = short_frames(field, space, problem.level)
             continue
         is_uneven |= field == "R" and _share(space, image) < 1e-6
         if field == "H" and (twins := [i for i in unpaired if _share(image, spaces[i]) > 0.5]):
             unpaired.remove(twins[0])
         else:
-            frames[number] = aligned(space)
+            frames[number] = short_frames("C", space, problem.level)
             unpaired.append(number)
     return frames, is_uneven
 
@@ -97,91 +77,74 @@ def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
     return Finding(bool(found.crossings))
 
 
-def _eigh(problem: Problem, M: np.ndarray) -> Frames:
-    values, vectors = np.linalg.eigh(M)
-    if problem.refit:
-        vectors = refitted(vectors, np.diff(values), problem.level)
-    found = follow(values, vectors, problem.level)
-    frames, is_uneven = _smooth(problem.field, [_columns(vectors, c) for c in found.columns])
-    V = _completed(problem, list(frames.values()), vectors[..., :0])
-    return [V], _finding(problem, found, values, is_uneven)
-
-
-def _completed(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> np.ndarray:
+def completed(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> np.ndarray:
     """`frames`, and as much of their complement `rest` as the factor has room for."""
-    rows = rest.shape[-2]
-    wanted = rows if problem.complete else min(problem.coefficients.shape[-2:])
-    if rows - rest.shape[-1] < wanted:
-        frames = [*frames, over_field(problem.field, aligned(rest))]
-    joined, width = np.concatenate(frames, -1), wanted // (2 if problem.field == "H" else 1)
+    wanted = problem.columns_wanted(rest.shape[-2])
+    if rest.shape[-2] - rest.shape[-1] < wanted:
+        frames = [*frames, short_frames(problem.field, rest, problem.level)]
+    joined, width = np.concatenate(frames, -1), wanted // problem.width
+    if joined.shape[-1] == width:
+        return joined
     # A grid too coarse to pair the halves of quaternions gives a wrong count, and fails the check.
     return joined[..., np.arange(width) % joined.shape[-1]]
 
 
-def _refitted_side(F: np.ndarray, sigma: np.ndarray, level: float) -> np.ndarray:
-    padded = np.pad(sigma, ((0, 0), (0, F.shape[-1] - sigma.shape[1])))
-    return refitted(F, -np.diff(padded), level)
+def eigh_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
+    values, vectors = over_batch(np.linalg.eigh, guide, 2)
+    found = follow(values, vectors, problem.level)
+    spaces = [columns_at(vectors, c) for c in found.columns]
+    if guide is not M:
+        spaces.sort(key=lambda F: np.vdot(F, M @ F).real / F.shape[-1])
+    frames, is_uneven = _smooth(problem, spaces)
+    V = completed(problem, list(frames.values()), vectors[..., :0])
+    return Frames([V], cache(partial(_finding, problem, found, values, is_uneven)))
 
 
-def _svd(problem: Problem, M: np.ndarray) -> Frames:
-    U, sigma, Vh = np.linalg.svd(M)
+def _parted_by_delay(field: str, frames: np.ndarray, pairing: np.ndarray) -> np.ndarray:
+    """For a repeated value: the combinations of V's columns that give each of U's one delay."""
+    whole = with_images(field, frames)
+    overlap = overlaps_of(pairing @ whole).mean(axis=0)
+    delays = 1j * (overlap - adjoint(overlap))
+    if np.abs(delays - np.diag(np.diagonal(delays))).max() < 1e-9:
+        return frames
+    return over_field(field, whole @ np.linalg.eigh(delays)[1])
+
+
+def _left_vector(
+    field: str, M: np.ndarray, right: np.ndarray, left: np.ndarray, level: float
+) -> np.ndarray:
+    """`left` with a phase of its own, which S takes up. A real S would make U far longer."""
+    plain = left
+    if field == "H":  # as a real vector, since both halves of a quaternion share the phase
+        image = mirrored("R", left)
+        field, plain = "R", np.concatenate([left + image, 1j * (left - image)], axis=1) / 2
+    left = left * (adjoint(plain) @ short_frames(field, plain, level))
+    return left * unitary_part(largest_coefficient(adjoint(left) @ M @ right))
+
+
+def svd_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
+    U, sigma, Vh = over_batch(np.linalg.svd, guide, 2)
     rank, V = int((sigma.max(axis=0) > problem.level).sum()), adjoint(Vh)
-    if problem.refit:
-        U, V = (_refitted_side(F, sigma, problem.level) for F in (U, V))
-        products = (U[..., :rank].conj() * (M @ V[..., :rank])).sum(axis=1, keepdims=True)
-        U[..., :rank] *= np.exp(1j * np.angle(products))
-    rank += rank % 2 if problem.field == "H" else 0
-    lefts, rights, finding = [], [], Finding()
+    rank += rank % problem.width
+    finding: Callable[[], Finding] = Finding
+    lefts, rights = [], []
     if rank:
-        values, left, right = (a[..., :rank][..., ::-1] for a in (sigma, U, V))
-        found = follow(values, right, problem.level)
-        descending = found.columns[::-1]
-        spaces = [_columns(right, c) for c in descending]
-        frames, is_uneven = _smooth(problem.field, spaces)
-        for number, frame in frames.items():
-            paired = _columns(left, descending[number]) @ (adjoint(spaces[number]) @ frame)
-            whole = paired
-            if frame.shape != spaces[number].shape:  # both halves of a quaternion share the phase
-                image = adjoint(spaces[number]) @ mirrored("H", frame)
-                whole = np.concatenate([paired, _columns(left, descending[number]) @ image], -1)
-            # U gets a phase of its own, which S takes up. A real S would make U far longer.
-            phases = transport(np.trace(overlaps_of(whole), 0, 1, 2)[:, None, None])
-            value = _columns(values[:, None], descending[number][:, :1]) * phases.conj()
-            lefts.append(paired * phases * unitary_part(largest_coefficient(value)))
-            rights.append(frame)
-        finding = _finding(problem, found, values, is_uneven)
-    return [
-        _completed(problem, lefts, U[..., rank:]),
-        _completed(problem, rights, V[..., rank:]),
-    ], finding
-
-
-def _qr(problem: Problem, M: np.ndarray) -> Frames:
-    width, is_circle = 2 if problem.field == "H" else 1, M.ndim == 3
-    while True:  # a column that depends on those before it gets no column of Q
-        Q, R = np.linalg.qr(M, "complete")
-        pivots = np.abs(np.diagonal(R, 0, -2, -1)).max(axis=tuple(range(M.ndim - 2)))
-        dependent = np.flatnonzero(pivots[::width] <= problem.level)
-        if not (is_circle and dependent.size):
-            break
-        M = np.delete(M, width * dependent[0] + np.arange(width), axis=-1)
-    if problem.refit:
-        gaps = np.zeros((len(Q), Q.shape[-1]))
-        least = np.minimum.accumulate(np.abs(np.diagonal(R, 0, -2, -1)), axis=-1)
-        gaps[:, width - 1 : len(pivots) : width] = least[:, width - 1 :: width]
-        Q = refitted(Q, gaps[:, :-1], problem.level)
-    frames = []
-    for start in range(0, len(pivots), width):
-        part = slice(start, start + width)
-        if is_circle:  # a positive diagonal would have a corner wherever it vanishes
-            frame = aligned(Q[..., part])
-            turn = largest_coefficient(adjoint(frame) @ M[..., part])
-        else:
-            frame, turn = Q[..., part], R[..., part, part]
-        frames.append((frame @ unitary_part(turn))[..., :1])
-    return [_completed(problem, frames, Q[..., len(pivots) :])], Finding()
-
-
-def unitary_factors(problem: Problem, sizes: tuple[int, ...]) -> Frames:
-    method = {"qr": _qr, "svd": _svd, "eigh": _eigh}[problem.kind]
-    return method(problem, to_values(problem.coefficients, sizes))
+        values, *sides = (a[..., :rank][..., ::-1] for a in (sigma, U, V))
+        found = follow(values, sides[1], problem.level)
+        pairs = [[columns_at(side, c) for side in sides] for c in found.columns[::-1]]
+        if guide is not M:
+            pairs.sort(key=lambda p: -np.linalg.norm(M @ p[1], axis=1).mean())
+        smooth, is_uneven = _smooth(problem, [right for _, right in pairs])
+        for number, frames in smooth.items():
+            left, right = pairs[number]
+            pairing = left @ adjoint(right)
+            # A quaternion subspace that is not its own mirror image is handled as a complex one.
+            field = "C" if problem.field == "H" and frames.shape == right.shape else problem.field
+            rights.append(
+                _parted_by_delay(field, frames, pairing) if frames.shape[-1] > 1 else frames
+            )
+            for column in np.split(rights[-1], frames.shape[-1], axis=-1):
+                lefts.append(_left_vector(field, M, column, pairing @ column, problem.level))
+        finding = cache(partial(_finding, problem, found, values, is_uneven))
+    factors = completed(problem, lefts, U[..., rank:]), completed(problem, rights, V[..., rank:])
+    return Frames(list(factors), finding)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...numeric.stacks import adjoint
-from .transport import mirrored, unitary_part
+from .transport import unitary_part, with_images
 
 _ROUNDS = 24
 
@@ -18,12 +18,6 @@ def _low_pass(frames: np.ndarray) -> np.ndarray:
     spectrum, band = np.fft.fft(frames, axis=0), len(frames) // 4
     spectrum[band + 1 : -band] = 0
     return np.fft.ifft(spectrum, axis=0)
-
-
-def _whole(field: str, frames: np.ndarray) -> np.ndarray:
-    if field != "H":
-        return frames
-    return np.stack([frames, mirrored(field, frames)], -1).reshape(*frames.shape[:2], -1)
 
 
 def _shares(M: np.ndarray, U: np.ndarray, V: np.ndarray, budget: float) -> np.ndarray:
@@ -38,7 +32,7 @@ def _shares(M: np.ndarray, U: np.ndarray, V: np.ndarray, budget: float) -> np.nd
 
 def smoothed(field: str, M: np.ndarray, given: list[np.ndarray], tol: float) -> list[np.ndarray]:
     """`given` is [V] of an eigenvalue decomposition of the values M, or [U, V] of an SVD."""
-    exact = frames = [_whole(field, F) for F in given]
+    exact = frames = [with_images(field, F) for F in given]
     budget = tol / (1.5 * max(M.shape[1:]))
     for _ in range(_ROUNDS):
         short = [unitary_part(_low_pass(F)) for F in frames]

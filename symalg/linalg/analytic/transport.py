@@ -24,11 +24,13 @@ def transport(overlaps: np.ndarray) -> np.ndarray:
     """
     from scipy.linalg import schur
 
-    steps, (points, width, _) = unitary_part(overlaps), overlaps.shape
+    points, width, _ = overlaps.shape
+    shares = np.arange(1, points + 1)[:, None, None] / points
     if width == 1:
-        turns = unitary_part(np.cumprod(steps, axis=0))
-    else:
-        turns = np.array(list(accumulate(steps, lambda total, step: step @ total)))
+        total = np.cumprod(unitary_part(overlaps), axis=0)
+        return np.roll(np.exp(1j * (np.angle(total) - np.angle(total[-1]) * shares)), 1, axis=0)
+    steps = unitary_part(overlaps)
+    turns = np.array(list(accumulate(steps, lambda total, step: step @ total)))
     T, Z = schur(turns[-1], output="complex")
     angles = np.angle(np.diagonal(T))
     # The branch cut goes in the widest gap, so that rounding cannot part equal angles.
@@ -36,24 +38,39 @@ def transport(overlaps: np.ndarray) -> np.ndarray:
     gaps = np.diff(ordered, append=ordered[0] + 2 * np.pi)
     angles = np.where(angles <= ordered[gaps.argmax()], angles + 2 * np.pi, angles)
     angles -= 2 * np.pi * np.round(angles.mean() / (2 * np.pi))
-    order, shares = np.argsort(angles), np.arange(1, points + 1)[:, None, None] / points
+    order = np.argsort(angles)
     return np.roll(turns @ Z[:, order] * np.exp(-1j * angles[order] * shares), 1, axis=0)
 
 
 def overlaps_of(frames: np.ndarray) -> np.ndarray:
-    return adjoint(np.roll(frames, -1, axis=0)) @ frames
+    following = np.roll(frames, -1, axis=0)
+    if frames.shape[-1] == 1:
+        return np.einsum("pab,pac->pbc", following.conj(), frames)
+    return adjoint(following) @ frames
 
 
 def aligned(frames: np.ndarray) -> np.ndarray:
-    return frames @ transport(overlaps_of(frames))
+    turns = transport(overlaps_of(frames))
+    return frames * turns if frames.shape[-1] == 1 else frames @ turns
+
+
+def partner(columns: np.ndarray) -> np.ndarray:
+    """The odd columns of embedded quaternions with these even columns."""
+    return (
+        np.stack([-columns[..., 1::2, :], columns[..., ::2, :]], -2).reshape(columns.shape).conj()
+    )
 
 
 def mirrored(field: str, frames: np.ndarray) -> np.ndarray:
     """Real columns are their own mirror images, and a quaternion one embeds beside its image."""
-    image = np.flip(frames, tuple(range(frames.ndim - 2))).conj()
-    if field == "R":
-        return image
-    return np.stack([-image[..., 1::2, :], image[..., ::2, :]], -2).reshape(frames.shape)
+    return frames[::-1].conj() if field == "R" else partner(frames[::-1])
+
+
+def with_images(field: str, frames: np.ndarray) -> np.ndarray:
+    """All embedded columns."""
+    if field != "H":
+        return frames
+    return np.stack([frames, mirrored(field, frames)], -1).reshape(*frames.shape[:2], -1)
 
 
 def over_field(field: str, frames: np.ndarray) -> np.ndarray:
@@ -65,6 +82,8 @@ def over_field(field: str, frames: np.ndarray) -> np.ndarray:
     if field == "C":
         return frames
     G, width = unitary_part((adjoint(frames) @ mirrored(field, frames)).mean(0)), frames.shape[-1]
+    if width == 1:
+        return frames * np.sqrt(G)
     identity = np.eye(width)
     # The turn x is real when G x̄ = x. These candidates span all such x.
     candidates = identity + 0j if field == "H" else np.hstack([identity + G, 1j * (identity - G)])

@@ -20,12 +20,15 @@ class TrueErrors(TypedDict):
     pruned_error: float
 
 
-def pruned(kind: str, middle: LaurentMatrix) -> LaurentMatrix:
-    """R, S or W without the entries that should be zero."""
-    m, n = middle.shape
-    is_kept = np.triu(np.ones((m, n), bool)) if kind == "qr" else np.eye(m, n, dtype=bool)
+def unwanted_entries(kind: str, shape: tuple[int, ...]) -> np.ndarray:
+    """Where R, S or W should be zero."""
+    m, n = shape
+    return np.tri(m, n, -1, bool) if kind == "qr" else ~np.eye(m, n, dtype=bool)
+
+
+def _pruned(kind: str, middle: LaurentMatrix) -> LaurentMatrix:
     array = middle.coefficients.copy()
-    array[~is_kept] = 0
+    array[unwanted_entries(kind, middle.shape)] = 0
     return LaurentMatrix(middle.algebra, array, middle.lowest)
 
 
@@ -38,7 +41,7 @@ def true_errors(kind: str, factors: Sequence[LaurentMatrix], gap: LaurentMatrix)
     """`gap` is the factors' `difference` from the matrix."""
     unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
     place = int(kind != "eigh")
-    unwanted, pruned_gap = factors[place] - pruned(kind, factors[place]), gap
+    unwanted, pruned_gap = factors[place] - _pruned(kind, factors[place]), gap
     if unwanted.coefficients.any():
         pruned_gap = difference(kind, gap, [*factors[:place], unwanted, *factors[place + 1 :]])
     return {

@@ -1,0 +1,178 @@
+"""Untrimmed unitary factors, on ever finer grids."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import count, islice
+from operator import is_not
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.limits import check_limit, limit
+from ...blocks.block import quaternion_columns
+from ...numeric.arithmetic import block_maps
+from ...numeric.laurent_matrix import LaurentMatrix
+from ...numeric.stacks import adjoint, from_stacks
+from ..polynomial.true_errors import unwanted_entries
+from .assembly import blocks_of
+from .circle import to_coefficients, to_values
+from .common_factor import quotient
+from .frames import eigh_frames, svd_frames
+from .lengths import lag_norms, outer_part, points_needed
+from .noise import smoothed
+from .problem import Finding, Frames, Problem
+from .stopbands import fitted_guide
+from .transport import with_images
+from .triangular import qr_frames
+
+_LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
+_FITTED_GRIDS = 3
+_OVERHEAD = 24  # values that each point of the grid counts towards max_support, beside its matrix
+_COARSE = 512  # points; up to here grids are cheap, and the lags say little about finer ones
+_Sizes = tuple[int, ...]
+
+
+class Attempt(NamedTuple):
+    unitary: list[LaurentMatrix]
+    norms: np.ndarray  # of each lag, the largest among them
+    tail: float  # the norm of their outermost lags
+    findings: list[Callable[[], Finding]]
+
+
+class Aims(NamedTuple):
+    """For a matrix of norm about 1."""
+
+    tol: float
+    level: float  # values that differ by less count as equal
+    loss: float  # what the lags beyond the grid may add up to
+    quiet: float  # a tail above this may be noise, or come from a stopband
+
+
+def _grid(M: LaurentMatrix, least: Iterable[float]) -> tuple[_Sizes, int]:
+    """Multiples of 16, whose points miss the simple fractions of π, and the values they take."""
+    import scipy.fft
+
+    sizes = tuple(
+        1 if lags == 1 and len(M.lags) > 1 else 16 * scipy.fft.next_fast_len(math.ceil(n / 16))
+        for lags, n in zip(M.lags, least)
+    )
+    return sizes, (max(M.shape) ** 2 * max(M.algebra.over.dim, 2) + _OVERHEAD) * math.prod(sizes)
+
+
+def _finer(M: LaurentMatrix, norms: np.ndarray, loss: float) -> _Sizes | None:
+    """The grid after that of these lags, unless it would be no finer within `max_support`."""
+    sizes, growth = norms.shape, 2.0
+    if len(sizes) == 1 and len(norms) > _COARSE:
+        needed = points_needed(norms, loss) / len(norms)
+        growth = 4 if needed > 12 else max(needed, 1.25)
+    room = (limit("max_support") / _grid(M, sizes)[1]) ** (1 / max(1, sum(n > 1 for n in sizes)))
+    for factor in (growth, 0.95 * room):
+        finer, cost = _grid(M, (factor * n for n in sizes))
+        if factor >= 1.25 and max(M.lags) > 1 and cost <= limit("max_support"):
+            return finer
+    return None
+
+
+def _stack(field: str, frames: list[np.ndarray]) -> np.ndarray:
+    values = frames[0][..., None, :, :] if len(frames) == 1 else np.stack(frames, -3)
+    array = to_coefficients(values, 3)
+    if field != "H":
+        return array.real if field == "R" else array
+    return quaternion_columns(array)
+
+
+def _joined(M: LaurentMatrix, blocks: Iterator[np.ndarray]) -> LaurentMatrix:
+    maps = block_maps(M.algebra.over)
+    stacks = [_stack(run.block.field, list(islice(blocks, run.repeats))) for run in maps.runs]
+    array = np.moveaxis(from_stacks(maps, stacks), (-3, -2), (0, 1))
+    return LaurentMatrix(M.algebra, array, [-(n // 2) for n in array.shape[2:-1]])
+
+
+def _attempt(M: LaurentMatrix, found: list[Frames]) -> Attempt:
+    unitary = [_joined(M, iter(side)) for side in zip(*(frames for frames, _ in found))]
+    norms = np.max([lag_norms(U) for U in unitary], axis=0)
+    findings = [finding for _, finding in found]
+    return Attempt(unitary, norms, float(np.linalg.norm(outer_part(norms))), findings)
+
+
+def _frames(problem: Problem, sizes: _Sizes, guide: np.ndarray | None = None) -> Frames:
+    method = {"qr": qr_frames, "svd": svd_frames, "eigh": eigh_frames}[problem.kind]
+    values = to_values(problem.coefficients, sizes)
+    return method(problem, values, values if guide is None else guide)
+
+
+def _roughness(frames: list[np.ndarray]) -> float:
+    norms = (np.linalg.norm(to_coefficients(F), axis=(-2, -1)) for F in frames)
+    return max(float(np.linalg.norm(outer_part(each))) for each in norms)
+
+
+def _misfit(problem: Problem, frames: list[np.ndarray]) -> float:
+    """The largest error on the grid, with only the wanted entries of the middle factor."""
+    M = to_values(problem.coefficients, [len(frames[0])])
+    U, V = (with_images(problem.field, frames[side]) for side in (0, -1))
+    V = np.eye(M.shape[-1]) if problem.kind == "qr" else V
+    middle, cell = adjoint(U) @ M @ V, np.ones((problem.width, problem.width), bool)
+    shape = tuple(n // problem.width for n in middle.shape[1:])
+    middle[:, np.kron(unwanted_entries(problem.kind, shape), cell)] = 0
+    return float(np.linalg.norm(U @ middle @ adjoint(V) - M, axis=(1, 2)).max())
+
+
+def _remedies(
+    problem: Problem, plain: Frames, divided: np.ndarray | None, may_fit: bool, tol: float
+) -> Iterator[list[np.ndarray]]:
+    frames, finding = plain
+    sizes = (len(frames[0]),)
+    if divided is not None:
+        yield _frames(problem, sizes, to_values(divided, sizes)).factors
+    if may_fit and (guide := fitted_guide(problem, sizes)) is not None:
+        yield _frames(problem, sizes, guide).factors
+    is_cheap = tol and frames[0].size <= _LARGEST_SMOOTHED
+    if is_cheap and finding().is_crossing and not finding().obstacle:
+        yield smoothed(problem.field, to_values(problem.coefficients, sizes), frames, tol)
+
+
+def _mended(
+    problem: Problem, plain: Frames, divided: np.ndarray | None, may_fit: bool, aims: Aims
+) -> Frames:
+    """The least flawed frames, for a block with a stopband or with noise at its crossings."""
+    best, least = plain, math.inf
+    for frames in _remedies(problem, plain, divided, may_fit, aims.tol):
+        if (flaw := max(_roughness(frames), _misfit(problem, frames) / 8)) < least:
+            best, least = Frames(frames, plain.finding), flaw
+        if least <= aims.loss:
+            break
+    return best
+
+
+def attempts(kind: str, M: LaurentMatrix, complete: bool, aims: Aims) -> Iterator[Attempt]:
+    """On each grid, one with its rough blocks mended if any can be, and then the plain one."""
+    problems = [
+        Problem(kind, run.block.field, block, complete, aims.level)
+        for run, stack in zip(block_maps(M.algebra.over).runs, blocks_of(M))
+        for block in np.moveaxis(stack, -3, 0)
+    ]
+    first, cost = _grid(M, (3 * n for n in M.lags))
+    check_limit("max_support", cost, "The number of values on the first grid")
+    quotient_of = cache(lambda i: quotient(problems[i]))
+    sizes: _Sizes | None = first
+    for grids in count():
+        if sizes is None:
+            return
+        found = [_frames(problem, sizes) for problem in problems]
+        plain = _attempt(M, found)
+        if plain.tail > aims.quiet and len(sizes) == 1:
+            mended = [
+                _mended(problem, plain_frames, quotient_of(i), grids < _FITTED_GRIDS, aims)
+                if len(found) == 1 or _roughness(plain_frames.factors) > aims.quiet / len(found)
+                else plain_frames
+                for i, (problem, plain_frames) in enumerate(zip(problems, found))
+            ]
+            if any(map(is_not, mended, found)):
+                yield _attempt(M, mended)
+            del mended
+        del found  # the check that follows needs the memory
+        yield plain
+        sizes = _finer(M, plain.norms, aims.loss)

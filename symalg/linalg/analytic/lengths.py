@@ -1,0 +1,48 @@
+"""How long a factor must be, judged by the norm of each lag.
+
+The sum of these norms bounds what the lags come to anywhere on the circle. At a narrow gap they do
+add up so, which makes their energy a poor guide.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...numeric.laurent_matrix import LaurentMatrix, patch_of
+from ...numeric.support import Patch, trim
+
+_ROUNDING = np.finfo(float).eps
+
+
+def lag_norms(M: LaurentMatrix) -> np.ndarray:
+    return np.sqrt(np.einsum("ab...d,ab...d->...", M.coefficients, M.coefficients))
+
+
+def outer_part(norms: np.ndarray) -> np.ndarray:
+    """Of the outermost eighth of the lags, which stand for those that the grid has folded in."""
+    outer = norms.copy()
+    outer[tuple(slice(n // 16, n - n // 16) for n in norms.shape)] = 0
+    return outer
+
+
+def trimmed(M: LaurentMatrix, loss: float, dtype: np.dtype) -> LaurentMatrix:
+    """Also rounded, so that the errors are those of what the user gets."""
+    norms = lag_norms(M)
+    above_rounding = np.maximum(norms - _ROUNDING * np.linalg.norm(norms), 0)
+    kept, _ = trim(Patch(np.sqrt(above_rounding)[..., None], M.lowest), min(loss, norms.sum() / 8))
+    array = M.coefficients[patch_of(M).window(kept)].astype(dtype, copy=False)
+    return LaurentMatrix(M.algebra, array.astype(float, copy=False), kept.lowest)
+
+
+def points_needed(norms: np.ndarray, loss: float) -> float:
+    """For the lags beyond the grid to add up to `loss`, if they go on falling as they do."""
+    eighth, distances = len(norms) // 8, np.abs(np.arange(len(norms)) - len(norms) // 2)
+    # A sharp turn gives lags like exp(−rate · distance) / distance.
+    bands = np.bincount(distances // eighth, norms * distances)
+    if not 0 < 2 * bands[2] < bands[1] or not loss:
+        return math.inf
+    rate = math.log(bands[1] / bands[2]) / eighth
+    beyond = bands[2] / -math.expm1(-rate * eighth) / (6 * eighth)
+    return 2 * (2 * eighth + math.log(beyond / loss) / rate)

@@ -1,0 +1,38 @@
+"""What is asked of one block, and what comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Problem(NamedTuple):
+    kind: str
+    field: str
+    coefficients: np.ndarray  # (lags..., rows, columns), embedded
+    complete: bool
+    level: float  # values that differ by less count as equal
+
+    @property
+    def width(self) -> int:
+        """The number of embedded columns that one column takes."""
+        return 2 if self.field == "H" else 1
+
+    def columns_wanted(self, rows: int) -> int:
+        """Of a unitary factor, embedded."""
+        return rows if self.complete else min(self.coefficients.shape[-2:])
+
+
+class Finding(NamedTuple):
+    """What the values do: cross truly, leave a narrow gap, or rule out analytic factors."""
+
+    is_crossing: bool = False
+    frequency: float | None = None
+    obstacle: str | None = None
+
+
+class Frames(NamedTuple):
+    factors: list[np.ndarray]  # the unitary ones, as values on the grid; over ℍ, their even columns
+    finding: Callable[[], Finding] = Finding  # dear, and needed only if the factors are rough
