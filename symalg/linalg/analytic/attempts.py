@@ -15,17 +15,15 @@ from ...base.limits import check_limit, limit
 from ...blocks.block import quaternion_columns
 from ...numeric.arithmetic import block_maps
 from ...numeric.laurent_matrix import LaurentMatrix
-from ...numeric.stacks import adjoint, from_stacks
-from ..polynomial.true_errors import unwanted_entries
+from ...numeric.stacks import from_stacks
 from .assembly import blocks_of
 from .circle import to_coefficients, to_values
 from .common_factor import quotient
 from .frames import eigh_frames, svd_frames
 from .lengths import lag_norms, outer_part, points_needed
-from .noise import smoothed
+from .noise import misfit, polished
 from .problem import Finding, Frames, Problem
 from .stopbands import fitted_guide
-from .transport import with_images
 from .triangular import qr_frames
 
 _LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
@@ -40,6 +38,7 @@ class Attempt(NamedTuple):
     norms: np.ndarray  # of each lag, the largest among them
     tail: float  # the norm of their outermost lags
     findings: list[Callable[[], Finding]]
+    is_mended: bool = False
 
 
 class Aims(NamedTuple):
@@ -109,40 +108,47 @@ def _roughness(frames: list[np.ndarray]) -> float:
     return max(float(np.linalg.norm(outer_part(each))) for each in norms)
 
 
-def _misfit(problem: Problem, frames: list[np.ndarray]) -> float:
-    """The largest error on the grid, with only the wanted entries of the middle factor."""
-    M = to_values(problem.coefficients, [len(frames[0])])
-    U, V = (with_images(problem.field, frames[side]) for side in (0, -1))
-    V = np.eye(M.shape[-1]) if problem.kind == "qr" else V
-    middle, cell = adjoint(U) @ M @ V, np.ones((problem.width, problem.width), bool)
-    shape = tuple(n // problem.width for n in middle.shape[1:])
-    middle[:, np.kron(unwanted_entries(problem.kind, shape), cell)] = 0
-    return float(np.linalg.norm(U @ middle @ adjoint(V) - M, axis=(1, 2)).max())
+def _reach(frames: list[np.ndarray], level: float) -> int:
+    """Twice that of their lags above `level`, which leaves room to correct them."""
+    points = len(frames[0])
+    norms = np.max([np.linalg.norm(to_coefficients(F), axis=(1, 2)) for F in frames], axis=0)
+    farthest = np.abs(np.flatnonzero(norms > level) - points // 2).max(initial=0)
+    return min(2 * int(farthest) + 2, points // 3)
 
 
-def _remedies(
-    problem: Problem, plain: Frames, divided: np.ndarray | None, may_fit: bool, tol: float
+def _guesses(
+    problem: Problem, plain: Frames, divided: np.ndarray | None, may_fit: bool
 ) -> Iterator[list[np.ndarray]]:
     frames, finding = plain
     sizes = (len(frames[0]),)
     if divided is not None:
         yield _frames(problem, sizes, to_values(divided, sizes)).factors
-    if may_fit and (guide := fitted_guide(problem, sizes)) is not None:
-        yield _frames(problem, sizes, guide).factors
-    is_cheap = tol and frames[0].size <= _LARGEST_SMOOTHED
-    if is_cheap and finding().is_crossing and not finding().obstacle:
-        yield smoothed(problem.field, to_values(problem.coefficients, sizes), frames, tol)
+    # Noise can part repeated values by nearly the tolerance.
+    for level in (problem.level, 3 * problem.level) if may_fit else ():
+        if (guide := fitted_guide(problem._replace(level=level), sizes)) is not None:
+            yield _frames(problem, sizes, guide).factors
+    if frames[0].size <= _LARGEST_SMOOTHED and finding().is_crossing and not finding().obstacle:
+        yield frames
 
 
 def _mended(
     problem: Problem, plain: Frames, divided: np.ndarray | None, may_fit: bool, aims: Aims
 ) -> Frames:
-    """The least flawed frames, for a block with a stopband or with noise at its crossings."""
-    best, least = plain, math.inf
-    for frames in _remedies(problem, plain, divided, may_fit, aims.tol):
-        if (flaw := max(_roughness(frames), _misfit(problem, frames) / 8)) < least:
-            best, least = Frames(frames, plain.finding), flaw
-        if least <= aims.loss:
+    """For a block with a stopband or with noise: frames that promise to meet `tol`, or `plain`."""
+
+    def flaw(frames: list[np.ndarray]) -> float:
+        return max(misfit(problem, frames), 4 * _roughness(frames))
+
+    best, least, goal = plain, aims.tol, aims.tol / 2
+    for frames in _guesses(problem, plain, divided, may_fit):
+        options = [(flaw(frames), frames)]
+        if options[0][0] > goal and frames[0].size <= _LARGEST_SMOOTHED:
+            frames = polished(problem, frames, _reach(frames, aims.loss / 8), goal)
+            options.append((flaw(frames), frames))
+        for size, option in options:
+            if size < least:
+                best, least = Frames(option, plain.finding), size
+        if least <= 1.4 * goal:
             break
     return best
 
@@ -171,7 +177,7 @@ def attempts(kind: str, M: LaurentMatrix, complete: bool, aims: Aims) -> Iterato
                 for i, (problem, plain_frames) in enumerate(zip(problems, found))
             ]
             if any(map(is_not, mended, found)):
-                yield _attempt(M, mended)
+                yield _attempt(M, mended)._replace(is_mended=True)
             del mended
         del found  # the check that follows needs the memory
         yield plain

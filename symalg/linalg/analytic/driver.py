@@ -82,6 +82,7 @@ def _search(
     coming = attempts(kind, M, complete, Aims(tol, level, loss, quiet))
     best = last = next(coming)
     blocked: set[tuple[int, ...]] = set()  # one grid alone may have lost a branch
+    is_smooth, smooth_grids = False, 0
     for last in chain([best], coming):
         for step in _TRIM_STEPS if _is_worth_checking(last, tol / typical) else ():
             if (result := trimmed(last, step)).miss <= tol:
@@ -92,10 +93,10 @@ def _search(
             if cause and len(blocked) > 1:
                 note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
                 return trimmed(best, _TRIM_STEPS[0]), best.norms.shape, note
-        if best is not last and max(best.tail, last.tail) <= rounding:
-            break
         best = min(best, last, key=lambda attempt: attempt.tail)
-    is_smooth = last.tail <= rounding
+        is_smooth = last.tail <= rounding and not last.is_mended
+        if (smooth_grids := smooth_grids + is_smooth) > 1:
+            break
     note = (
         "The tolerance is below the rounding errors. Raise tol." if is_smooth else _too_long(last)
     )

@@ -1,43 +1,111 @@
-"""Smoothing frames through crossings that noise has disturbed.
+"""Short frames for noisy data, by least squares.
 
-Noise δ turns two vectors by δ/gap, a spike with a long tail of lags. Undoing the turn costs only δ
-in the product. So we alternate between short frames and those that diagonalise well enough.
+Noise δ turns two vectors by δ/gap, which at a crossing is a spike with a long tail of lags. Undoing
+the turn costs only δ in the product. So we cut the frames short, and let Gauss–Newton steps bring
+down the errors of the product and of unitarity within those lags.
 """
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...numeric.stacks import adjoint
-from .transport import unitary_part, with_images
+from ..polynomial.true_errors import unwanted_entries
+from .circle import to_values
+from .problem import Problem
+from .transport import with_images
 
-_ROUNDS = 24
+_STEPS, _ITERATIONS = 4, 40
+_Arrays = list[np.ndarray]
 
 
-def _low_pass(frames: np.ndarray) -> np.ndarray:
-    spectrum, band = np.fft.fft(frames, axis=0), len(frames) // 4
-    spectrum[band + 1 : -band] = 0
+def _cut(frames: np.ndarray, reach: int) -> np.ndarray:
+    spectrum = np.fft.fft(frames, axis=0)
+    spectrum[reach + 1 : len(frames) - reach] = 0
     return np.fft.ifft(spectrum, axis=0)
 
 
-def _shares(M: np.ndarray, U: np.ndarray, V: np.ndarray, budget: float) -> np.ndarray:
-    """How much of the turn between each two columns keeps their entries within the budget."""
-    side = max(U.shape[-1], V.shape[-1])
-    entries = np.zeros((len(M), side, side))
-    entries[:, : U.shape[-1], : V.shape[-1]] = np.abs(adjoint(U) @ M @ V) * (
-        1 - np.eye(U.shape[-1], V.shape[-1])
-    )
-    return budget / np.maximum(budget, np.maximum(entries, entries.swapaxes(1, 2)))
+def _energy(arrays: _Arrays) -> float:
+    return float(sum(np.square(np.abs(a)).sum() for a in arrays))
 
 
-def smoothed(field: str, M: np.ndarray, given: list[np.ndarray], tol: float) -> list[np.ndarray]:
-    """`given` is [V] of an eigenvalue decomposition of the values M, or [U, V] of an SVD."""
-    exact = frames = [with_images(field, F) for F in given]
-    budget = tol / (1.5 * max(M.shape[1:]))
-    for _ in range(_ROUNDS):
-        short = [unitary_part(_low_pass(F)) for F in frames]
-        shares, frames = _shares(M, short[0], short[-1], budget), []
-        for F, G in zip(exact, short):
-            turn, width = adjoint(F) @ G, F.shape[-1]
-            frames.append(unitary_part(G - F @ (turn * (1 - shares[:, :width, :width]))))
-    return [F[..., :: 2 if field == "H" else 1] for F in frames]
+class _Errors:
+    """Of embedded frames [Q], [V] or [U, V], and how they change with them to first order."""
+
+    def __init__(self, problem: Problem, M: np.ndarray, frames: _Arrays) -> None:
+        self._frames, self._is_qr, width = frames, problem.kind == "qr", problem.width
+        self._U, self._V = frames[0], np.eye(M.shape[-1]) if self._is_qr else frames[-1]
+        self._Uh, self._Vh = adjoint(self._U), adjoint(self._V)
+        shape = (self._U.shape[-1] // width, self._V.shape[-1] // width)
+        self._wanted = np.kron(~unwanted_entries(problem.kind, shape), np.ones((width, width)))
+        middle = self._Uh @ M @ self._V * self._wanted
+        self._left, self._right = self._U @ middle, middle @ self._Vh
+        self._typical = float(np.linalg.norm(problem.coefficients)) / math.sqrt(min(M.shape[1:]))
+        departures = (adjoint(F) @ F - np.eye(F.shape[-1]) for F in frames)
+        product = self._beyond_middle(self._left @ self._Vh - M)
+        self.values = [product, *(self._typical * d for d in departures)]
+
+    def worst(self) -> float:
+        return max(float(np.linalg.norm(e, axis=(1, 2)).max()) for e in self.values)
+
+    def _beyond_middle(self, gap: np.ndarray) -> np.ndarray:
+        """Without the part that a better middle factor takes up."""
+        return gap - self._U @ (self._Uh @ gap @ self._V * self._wanted) @ self._Vh
+
+    def change(self, moves: _Arrays) -> _Arrays:
+        product = moves[0] @ self._right
+        if not self._is_qr:
+            product += self._left @ adjoint(moves[-1])
+        halves = (self._typical * adjoint(F) @ move for F, move in zip(self._frames, moves))
+        return [self._beyond_middle(product), *(half + adjoint(half) for half in halves)]
+
+    def gradient(self, errors: _Arrays, reach: int) -> _Arrays:
+        """The transpose of `change`, within these lags."""
+        moves = [2 * self._typical * F @ e for F, e in zip(self._frames, errors[1:])]
+        moves[0] += errors[0] @ adjoint(self._right)
+        if not self._is_qr:
+            moves[-1] += adjoint(errors[0]) @ self._left
+        return [_cut(move, reach) for move in moves]
+
+
+def _least_squares(errors: _Errors, reach: int) -> _Arrays:
+    """By conjugate gradients. Stopping early leaves alone what the data hardly determine."""
+    rest = [-e for e in errors.values]
+    direction = errors.gradient(rest, reach)
+    moves, steepness = [0 * d for d in direction], _energy(direction)
+    floor = 1e-8 * steepness
+    for _ in range(_ITERATIONS):
+        if steepness <= floor:
+            break
+        change = errors.change(direction)
+        length = steepness / _energy(change)
+        moves = [move + length * d for move, d in zip(moves, direction)]
+        rest = [r - length * c for r, c in zip(rest, change)]
+        gradient, before = errors.gradient(rest, reach), steepness
+        steepness = _energy(gradient)
+        direction = [g + steepness / before * d for g, d in zip(gradient, direction)]
+    return moves
+
+
+def misfit(problem: Problem, frames: _Arrays) -> float:
+    """The largest error on the grid, with only the wanted entries of the middle factor."""
+    M = to_values(problem.coefficients, [len(frames[0])])
+    return _Errors(problem, M, [with_images(problem.field, F) for F in frames]).worst()
+
+
+def polished(problem: Problem, given: _Arrays, reach: int, goal: float) -> _Arrays:
+    """With no exponents beyond ±`reach`. It stops at a `misfit` of `goal`, or where it stalls."""
+    M = to_values(problem.coefficients, [len(given[0])])
+    frames = [_cut(with_images(problem.field, F), reach) for F in given]
+    errors = _Errors(problem, M, frames)
+    for _ in range(_STEPS):
+        if errors.worst() <= goal:
+            break
+        moved = [F + move for F, move in zip(frames, _least_squares(errors, reach))]
+        before, errors = errors.worst(), _Errors(problem, M, moved)
+        frames = moved if errors.worst() < before else frames
+        if not errors.worst() < 0.7 * before:
+            break
+    return [F[..., :: problem.width] for F in frames]

@@ -33,22 +33,22 @@ def _projector(space: np.ndarray, trust: np.ndarray, level: float) -> np.ndarray
     targets = projectors.reshape(points, -1) * trust[:, None]
 
     @cache
-    def fit(degree: int) -> np.ndarray | None:
+    def fit(degree: int) -> tuple[np.ndarray, float]:
         waves = np.exp(1j * np.outer(frequencies(points), np.arange(-degree, degree + 1)))
         values = waves @ np.linalg.lstsq(waves * trust[:, None], targets, rcond=None)[0]
-        return values if np.abs(values * trust[:, None] - targets).max() <= level / 8 else None
+        return values, np.abs(values * trust[:, None] - targets).max()
 
-    degrees = range(min(_MOST_DEGREE + 1, points // 4))
-    least = bisect_left(degrees, True, key=lambda degree: fit(degree) is not None)
-    if least == len(degrees) or (values := fit(least)) is None:
+    most = min(_MOST_DEGREE, points // 4 - 1)
+    noise = fit(most)[1]
+    if noise > 4 * level:
         raise _NoFit
-    return values.reshape(projectors.shape)
+    enough = max(level / 8, 1.5 * noise)
+    least = bisect_left(range(most), True, key=lambda degree: fit(degree)[1] <= enough)
+    return fit(least)[0].reshape(projectors.shape)
 
 
 def _fitted(spaces: list[np.ndarray], trusts: np.ndarray, level: float) -> list[np.ndarray]:
     """Orthonormal again, in the same order."""
-    if trusts.min() > NARROW:
-        raise _NoFit
     widths, n = [space.shape[-1] for space in spaces], spaces[0].shape[-2]
     # The least trusted space can go without a fit, if it is the complement of the others.
     spared = int(trusts.max(axis=1).argmin()) if sum(widths) == n else -1
