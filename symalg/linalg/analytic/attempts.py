@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from itertools import count, islice
-from operator import is_not
+from itertools import chain, count, islice
+from operator import is_not, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +23,13 @@ from .frames import eigh_frames, svd_frames
 from .lengths import lag_norms, outer_part, points_needed
 from .noise import misfit, polished
 from .problem import Finding, Frames, Problem
-from .stopbands import fitted_guide
+from .stopbands import fitted_guides
 from .triangular import qr_frames
 
 _LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
 _FITTED_GRIDS = 3
+_QUOTIENT_ERROR = 1e-8  # in the stopband, where it may part repeated values by this much
+_HOPELESS = 0.1  # frames with a larger flaw are too far off for Newton's steps
 _OVERHEAD = 24  # values that each point of the grid counts towards max_support, beside its matrix
 _COARSE = 512  # points; up to here grids are cheap, and the lags say little about finer ones
 _Sizes = tuple[int, ...]
@@ -62,12 +64,14 @@ def _grid(M: LaurentMatrix, least: Iterable[float]) -> tuple[_Sizes, int]:
 
 
 def _finer(M: LaurentMatrix, norms: np.ndarray, loss: float) -> _Sizes | None:
-    """The grid after that of these lags, unless it would be no finer within `max_support`."""
+    """The grid after that of these lags, unless none within `max_support` can do."""
     sizes, growth = norms.shape, 2.0
-    if len(sizes) == 1 and len(norms) > _COARSE:
-        needed = points_needed(norms, loss) / len(norms)
-        growth = 4 if needed > 12 else max(needed, 1.25)
     room = (limit("max_support") / _grid(M, sizes)[1]) ** (1 / max(1, sum(n > 1 for n in sizes)))
+    if len(sizes) == 1 and len(norms) > _COARSE:
+        needed, is_clear = points_needed(norms, loss)
+        if needed > 1.5 * room * len(norms):
+            return None
+        growth = max(needed / len(norms), 1.25) if is_clear and needed < 12 * len(norms) else 4
     for factor in (growth, 0.95 * room):
         finer, cost = _grid(M, (factor * n for n in sizes))
         if factor >= 1.25 and max(M.lags) > 1 and cost <= limit("max_support"):
@@ -122,11 +126,10 @@ def _guesses(
     frames, finding = plain
     sizes = (len(frames[0]),)
     if divided is not None:
-        yield _frames(problem, sizes, to_values(divided, sizes)).factors
-    # Noise can part repeated values by nearly the tolerance.
-    for level in (problem.level, 3 * problem.level) if may_fit else ():
-        if (guide := fitted_guide(problem._replace(level=level), sizes)) is not None:
-            yield _frames(problem, sizes, guide).factors
+        rough = problem._replace(level=max(problem.level, _QUOTIENT_ERROR))
+        yield _frames(rough, sizes, to_values(divided, sizes)).factors
+    for guide in fitted_guides(problem, sizes) if may_fit else ():
+        yield _frames(problem, sizes, guide).factors
     if frames[0].size <= _LARGEST_SMOOTHED and finding().is_crossing and not finding().obstacle:
         yield frames
 
@@ -139,18 +142,19 @@ def _mended(
     def flaw(frames: list[np.ndarray]) -> float:
         return max(misfit(problem, frames), 4 * _roughness(frames))
 
-    best, least, goal = plain, aims.tol, aims.tol / 2
-    for frames in _guesses(problem, plain, divided, may_fit):
-        options = [(flaw(frames), frames)]
-        if options[0][0] > goal and frames[0].size <= _LARGEST_SMOOTHED:
-            frames = polished(problem, frames, _reach(frames, aims.loss / 8), goal)
-            options.append((flaw(frames), frames))
-        for size, option in options:
-            if size < least:
-                best, least = Frames(option, plain.finding), size
-        if least <= 1.4 * goal:
+    def polishes(guesses: list[tuple[float, list[np.ndarray]]]) -> Iterator[list[np.ndarray]]:
+        for size, frames in sorted(guesses, key=itemgetter(0)):
+            if size < _HOPELESS and frames[0].size <= _LARGEST_SMOOTHED:
+                for reach in sorted({_reach(frames, aims.loss / 8), len(frames[0]) // 3}):
+                    yield polished(problem, frames, reach, aims.tol / 2)
+
+    tried: list[tuple[float, list[np.ndarray]]] = []
+    for frames in chain(_guesses(problem, plain, divided, may_fit), polishes(tried)):
+        tried.append((flaw(frames), frames))
+        if tried[-1][0] <= 0.7 * aims.tol:
             break
-    return best
+    size, best = min(tried, key=itemgetter(0), default=(math.inf, plain.factors))
+    return Frames(best, plain.finding) if size < aims.tol and best is not plain.factors else plain
 
 
 def attempts(kind: str, M: LaurentMatrix, complete: bool, aims: Aims) -> Iterator[Attempt]:

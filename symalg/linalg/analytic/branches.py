@@ -39,6 +39,13 @@ def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
 
     (points, n), gaps = values.shape, np.diff(values)
     repeats = (gaps <= level).sum(axis=1).min()
+    if 0 < repeats < n - 1:
+        # Where noise blurs which values are the repeated ones, the last clear point stands in.
+        within, between = np.sort(gaps)[:, repeats - 1 : repeats + 1].T
+        clear = np.flatnonzero(between > 4 * within)
+        if 0 < len(clear) < points:
+            last = clear[np.searchsorted(clear, np.arange(points), "right") - 1]
+            gaps, vectors = gaps[last], vectors[last]
     is_first = np.ones((points, n), bool)
     np.put_along_axis(is_first[:, 1:], np.argsort(gaps)[:, :repeats], False, axis=1)
     starts = np.nonzero(is_first)[1].reshape(points, -1)

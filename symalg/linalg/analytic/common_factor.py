@@ -9,10 +9,10 @@ import numpy as np
 from ...numeric.stacks import adjoint
 from .circle import to_values
 from .problem import Problem
-from .stopbands import NARROW
 
+_STOPBAND = 1e-2  # in a matrix of norm 1
 _MOST_LAGS = 64  # of the quotient
-_ROUNDING = 1e-14  # in a matrix of norm 1
+_ROUNDING = 1e-14
 
 
 def _cofactors(entries: np.ndarray, lags: int) -> tuple[float, np.ndarray]:
@@ -36,7 +36,7 @@ def quotient(problem: Problem) -> np.ndarray | None:
     M, is_hermitian = problem.coefficients, problem.kind == "eigh"
     sizes = [16 * len(M)]
     values = to_values(M, sizes)
-    if not 0 < np.linalg.norm(values, axis=(1, 2)).min() < 100 * NARROW:
+    if not 0 < np.linalg.norm(values, axis=(1, 2)).min() < _STOPBAND:
         return None
     entries = np.ascontiguousarray(M).reshape(len(M), -1)
     entries = entries.view(float) if problem.field == "H" else entries  # h must be real

@@ -16,6 +16,7 @@ from .sections import short_frames
 from .transport import mirrored, over_field, overlaps_of, unitary_part, with_images
 
 _UNRESOLVABLE = 1e-6  # in a matrix of norm 1, such a gap takes millions of lags
+_SAMPLE = 32  # of the crossings, which in a stopband can be thousands
 _SWAP = "two {} swap places after a full turn, crossing at"
 _UNEVEN = "real factors need {} that are even in ω, and two are each other's mirror image at"
 
@@ -59,14 +60,15 @@ def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
             return np.linalg.eigvalsh(M)
         return np.linalg.svd(M, compute_uv=False)[:, values.shape[1] - 1 :: -1]
 
-    gap, frequency = widest_crossing(found, values_at, 4 * problem.level)
-    if gap > 4 * problem.level or found.swapping and gap > _UNRESOLVABLE:
-        return Finding(frequency=frequency)
     gaps = np.diff(values)
     # In a stopband the vectors are rounding errors, and show nothing.
     is_clear = all(
         gaps[[k - 1, (k + 2) % len(gaps)], i].min() > _UNRESOLVABLE for k, i in found.crossings
     )
+    examined = found if is_clear else found._replace(crossings=found.crossings[:_SAMPLE])
+    gap, frequency = widest_crossing(examined, values_at, 4 * problem.level)
+    if gap > 4 * problem.level or found.swapping and gap > _UNRESOLVABLE:
+        return Finding(frequency=frequency)
     if not is_clear:
         return Finding(True, frequency or None)
     if found.swapping:

@@ -36,13 +36,14 @@ def trimmed(M: LaurentMatrix, loss: float, dtype: np.dtype) -> LaurentMatrix:
     return LaurentMatrix(M.algebra, array.astype(float, copy=False), kept.lowest)
 
 
-def points_needed(norms: np.ndarray, loss: float) -> float:
-    """For the lags beyond the grid to add up to `loss`, if they go on falling as they do."""
+def points_needed(norms: np.ndarray, loss: float) -> tuple[float, bool]:
+    """For the lags beyond the grid to add up to `loss`, and whether they fall enough to tell.
+
+    If they do not, the number is only the least that could do.
+    """
     eighth, distances = len(norms) // 8, np.abs(np.arange(len(norms)) - len(norms) // 2)
     # A sharp turn gives lags like exp(−rate · distance) / distance.
-    bands = np.bincount(distances // eighth, norms * distances)
-    if not 0 < 2 * bands[2] < bands[1] or not loss:
-        return math.inf
-    rate = math.log(bands[1] / bands[2]) / eighth
-    beyond = bands[2] / -math.expm1(-rate * eighth) / (6 * eighth)
-    return 2 * (2 * eighth + math.log(beyond / loss) / rate)
+    near, far = np.bincount(distances // eighth, norms * distances)[1:3] + np.finfo(float).tiny
+    rate = math.log(max(near / far, 2)) / eighth
+    beyond = far / -math.expm1(-rate * eighth) / (6 * eighth)
+    return 2 * (2 * eighth + math.log(beyond / loss) / rate), bool(near > 2 * far)

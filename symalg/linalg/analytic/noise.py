@@ -104,8 +104,8 @@ def polished(problem: Problem, given: _Arrays, reach: int, goal: float) -> _Arra
         if errors.worst() <= goal:
             break
         moved = [F + move for F, move in zip(frames, _least_squares(errors, reach))]
-        before, errors = errors.worst(), _Errors(problem, M, moved)
-        frames = moved if errors.worst() < before else frames
-        if not errors.worst() < 0.7 * before:
+        before, errors = _energy(errors.values), _Errors(problem, M, moved)
+        frames = moved if _energy(errors.values) < before else frames
+        if not _energy(errors.values) < before / 2:
             break
     return [F[..., :: problem.width] for F in frames]

@@ -198,3 +198,109 @@ def test_zeros_of_high_order_are_no_swap():
     checked("eigh", sa.matrix(L, [["1", "z/10^8"], ["1/z/10^8", "1"]]))
     for kind in ("qr", "svd"):
         checked(kind, sa.matrix(L, [["(1 + z)^8"], ["z*(1 + z)^8"]]))
+
+
+def scalar_filter(over, taps):
+    array = np.multiply.outer(taps, np.eye(over.dim)[0])[None, None]
+    return sa.matrix(sa.laurent("z", over), array, lowest=0)[0, 0]
+
+
+def filtered(mixing, filters):
+    n = len(filters)
+    rows = [[filters[i] if i == j else 0 for j in range(n)] for i in range(n)]
+    return mixing @ sa.matrix(mixing.algebra, rows)
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize("kind", ["qr", "svd", "eigh"])
+def test_a_filter_that_all_entries_share_costs_no_lags(over, kind):
+    X = sa.random_matrix(sa.laurent("z", over), (3, 2), 1, lags=2)
+    Y = X * scalar_filter(over, firwin(31, 0.3, window=("kaiser", 14)))
+    plain, lowpass = (checked(kind, Z @ Z.H if kind == "eigh" else Z) for Z in (X, Y))
+    assert lowpass[kind == "eigh"].lags[0] <= 1.2 * plain[kind == "eigh"].lags[0]
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+def test_sources_in_different_bands(over):
+    bands = (
+        firwin(31, 0.3, window=("kaiser", 8)),
+        firwin(31, 0.5, window=("kaiser", 8), pass_zero=False),
+    )
+    X = filtered(paraunitary(over, 3, 3, 1)[:, :2], [scalar_filter(over, h) for h in bands])
+    W, V = checked("eigh", X @ X.H)
+    assert V.lags[0] <= 5
+    powers = [W.coefficients[i, i, -W.lowest[0], 0] for i in range(3)]
+    assert np.allclose(powers, [0, *(h @ h for h in bands)])
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize("name", ["ordered", "crossing", "repeated", "vanishing"])
+def test_polynomial_vectors_come_back_with_their_own_lags(over, name):
+    assert checked("eigh", with_values(over, SPECTRA[name])).V.lags == (4,)
+    U, S, Vh = checked("svd", with_values(over, SPECTRA["crossing"], rows=4))
+    assert (U.lags, Vh.lags) == ((4,), (4,)) and S.lags[0] <= 4
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize("factor, delay", [("1", 50), ("(1 + z)^6", 1)])
+def test_each_vector_of_a_repeated_singular_value_has_its_own_delay(over, factor, delay):
+    A = sa.laurent("z", over)
+    U, V = (la.qr(sa.random_matrix(over, (2, 2), seed)).Q.coefficients for seed in (0, 1))
+    U, V = (sa.matrix(A, F[:, :, None], lowest=0) for F in (U, V))
+    result = checked("svd", U @ diagonal(A, [f"z^{delay}", "1/z^7"]) @ V * A(factor))
+    assert result.U.lags == result.Vh.lags == (1,)
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["1 + x", "y"], ["0", "1"]],
+        [["1 + x*y"]],
+        [["(x - y)*(1 + y)"], ["(x - y)*(1 - y)"]],
+        [["1", "x + y"], ["x*y", "x^2*y + x*y^2"]],
+        [["0", "x", "1"], ["0", "y", "x"]],
+        [["0", "0"], ["0", "0"], ["0", "0"]],
+        [["(1 + x)*(3 + y)", "0"], ["1 + x", "0"], ["0", "0"]],
+    ],
+    ids=str,
+)
+def test_qr_in_two_variables_with_vanishing_pivots(over, rows):
+    M = sa.matrix(sa.laurent("x y", over), rows)
+    turn = la.qr(sa.random_matrix(over, (len(M), len(M)), 0)).Q.coefficients[:, :, None, None]
+    checked("qr", sa.matrix(M.algebra, turn, lowest=(0, 0)) @ M, 1e-7)
+
+
+def test_a_column_that_vanishes_at_a_point_of_the_torus_has_no_continuous_q():
+    M = sa.matrix(sa.laurent("x y"), [["1 + x"], ["1 + y"]])
+    with sa.limits(max_support=10**6), pytest.raises(sa.ConvergenceError, match=r"\[3\.1\d*, 3\.1"):
+        la.qr(M, method="analytic")
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(
+    st.sampled_from(OVER[:3]),
+    st.sampled_from(["qr", "svd", "eigh"]),
+    st.lists(
+        st.sampled_from(["0", "2", "1 + z", "1 - z^3", "2 - z + z^2"]), min_size=3, max_size=3
+    ),
+    st.integers(0, 99),
+    st.sampled_from([1e-8, 1e-4]),
+)
+def test_a_tolerance_of_twice_the_noise(over, kind, filters, seed, level):
+    X = filtered(paraunitary(over, 3, 3, seed), filters)
+    noise = sa.random_matrix(X.algebra, (3, 3), seed, lags=5)
+    X, noise = (X @ X.H, noise + noise.H) if kind == "eigh" else (X, noise)
+    result = checked(kind, X + noise * (level / size(noise)), 2 * level)
+    assert result[kind == "eigh"].lags[0] <= 100
+
+
+@pytest.mark.parametrize("over", OVER[:2], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tolerance_holds_between_the_points_of_long_factors(over, seed):
+    X = sa.random_matrix(sa.laurent("z", over), (3, 3), seed, lags=8)
+    W, V = result = la.eigh(X @ X.H, method="analytic", tol=1e-5)
+    omega = np.linspace(0, 2 * np.pi, 3001)
+    D, F, expected = (Y.on_torus(omega) for Y in (W, V, X @ X.H))
+    worst = np.linalg.norm(F @ D @ F.conj().swapaxes(1, 2) - expected, axis=(1, 2)).max()
+    assert worst <= result.info.residual <= 1e-5
