@@ -26,10 +26,10 @@ from .problem import Finding, Frames, Problem
 from .stopbands import fitted_guides
 from .triangular import qr_frames
 
-_LARGEST_SMOOTHED = 2**16  # values of a block; noise shows on coarse grids, and smoothing is dear
+_LARGEST_POLISHED = 2**16  # values of a block; noise shows on coarse grids, and polishing is dear
 _FITTED_GRIDS = 3
 _QUOTIENT_ERROR = 1e-8  # in the stopband, where it may part repeated values by this much
-_HOPELESS = 0.1  # frames with a larger flaw are too far off for Newton's steps
+_HOPELESS = 0.5  # frames with a larger flaw are too far off for Newton's steps
 _OVERHEAD = 24  # values that each point of the grid counts towards max_support, beside its matrix
 _COARSE = 512  # points; up to here grids are cheap, and the lags say little about finer ones
 _Sizes = tuple[int, ...]
@@ -130,7 +130,7 @@ def _guesses(
         yield _frames(rough, sizes, to_values(divided, sizes)).factors
     for guide in fitted_guides(problem, sizes) if may_fit else ():
         yield _frames(problem, sizes, guide).factors
-    if frames[0].size <= _LARGEST_SMOOTHED and finding().is_crossing and not finding().obstacle:
+    if frames[0].size <= _LARGEST_POLISHED and finding().is_loose and not finding().obstacle:
         yield frames
 
 
@@ -144,7 +144,7 @@ def _mended(
 
     def polishes(guesses: list[tuple[float, list[np.ndarray]]]) -> Iterator[list[np.ndarray]]:
         for size, frames in sorted(guesses, key=itemgetter(0)):
-            if size < _HOPELESS and frames[0].size <= _LARGEST_SMOOTHED:
+            if size < _HOPELESS and frames[0].size <= _LARGEST_POLISHED:
                 for reach in sorted({_reach(frames, aims.loss / 8), len(frames[0]) // 3}):
                     yield polished(problem, frames, reach, aims.tol / 2)
 

@@ -11,13 +11,12 @@ from ...base.threads import over_batch
 from ...numeric.stacks import adjoint
 from .branches import Branches, columns_at, follow, widest_crossing
 from .circle import largest_coefficient
-from .problem import Finding, Frames, Problem
+from .problem import UNRESOLVABLE, Finding, Frames, Problem
 from .sections import short_frames
 from .transport import mirrored, over_field, overlaps_of, unitary_part, with_images
 
-_UNRESOLVABLE = 1e-6  # in a matrix of norm 1, such a gap takes millions of lags
 _SAMPLE = 32  # of the crossings, which in a stopband can be thousands
-_SWAP = "two {} swap places after a full turn, crossing at"
+_SWAP = "two {} swap places after a full turn, meeting to within tol at"
 _UNEVEN = "real factors need {} that are even in ω, and two are each other's mirror image at"
 
 
@@ -61,22 +60,24 @@ def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
         return np.linalg.svd(M, compute_uv=False)[:, values.shape[1] - 1 :: -1]
 
     gaps = np.diff(values)
+    between = np.sort(gaps)[:, values.shape[1] - len(found.columns) :]
+    is_loose = problem.is_loose(between) or not is_eigh and problem.is_loose(values)
     # In a stopband the vectors are rounding errors, and show nothing.
     is_clear = all(
-        gaps[[k - 1, (k + 2) % len(gaps)], i].min() > _UNRESOLVABLE for k, i in found.crossings
+        gaps[[k - 1, (k + 2) % len(gaps)], i].min() > UNRESOLVABLE for k, i in found.crossings
     )
     examined = found if is_clear else found._replace(crossings=found.crossings[:_SAMPLE])
     gap, frequency = widest_crossing(examined, values_at, 4 * problem.level)
-    if gap > 4 * problem.level or found.swapping and gap > _UNRESOLVABLE:
-        return Finding(frequency=frequency)
+    if gap > 4 * problem.level or found.swapping and gap > UNRESOLVABLE:
+        return Finding(is_loose, frequency)
     if not is_clear:
         return Finding(True, frequency or None)
     if found.swapping:
         return Finding(True, frequency, _SWAP.format(name))
     # Mirror images meet at 0 and π, where values with a narrow gap would not.
-    if is_uneven and np.diff(values_at(np.array([0, np.pi]))).min(axis=1).max() <= _UNRESOLVABLE:
+    if is_uneven and np.diff(values_at(np.array([0, np.pi]))).min(axis=1).max() <= UNRESOLVABLE:
         return Finding(True, 0.0, _UNEVEN.format(name))
-    return Finding(bool(found.crossings))
+    return Finding(is_loose or bool(found.crossings))
 
 
 def completed(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> np.ndarray:

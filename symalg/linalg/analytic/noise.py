@@ -15,9 +15,9 @@ from ...numeric.stacks import adjoint
 from ..polynomial.true_errors import unwanted_entries
 from .circle import to_values
 from .problem import Problem
-from .transport import with_images
+from .transport import mirrored, with_images
 
-_STEPS, _ITERATIONS = 4, 40
+_STEPS, _ITERATIONS = 8, 40
 _Arrays = list[np.ndarray]
 
 
@@ -25,6 +25,11 @@ def _cut(frames: np.ndarray, reach: int) -> np.ndarray:
     spectrum = np.fft.fft(frames, axis=0)
     spectrum[reach + 1 : len(frames) - reach] = 0
     return np.fft.ifft(spectrum, axis=0)
+
+
+def _embedded(field: str, frames: np.ndarray) -> np.ndarray:
+    """As they will be once their coefficients are put in the field."""
+    return (frames + mirrored("R", frames)) / 2 if field == "R" else with_images(field, frames)
 
 
 def _energy(arrays: _Arrays) -> float:
@@ -92,13 +97,13 @@ def _least_squares(errors: _Errors, reach: int) -> _Arrays:
 def misfit(problem: Problem, frames: _Arrays) -> float:
     """The largest error on the grid, with only the wanted entries of the middle factor."""
     M = to_values(problem.coefficients, [len(frames[0])])
-    return _Errors(problem, M, [with_images(problem.field, F) for F in frames]).worst()
+    return _Errors(problem, M, [_embedded(problem.field, F) for F in frames]).worst()
 
 
 def polished(problem: Problem, given: _Arrays, reach: int, goal: float) -> _Arrays:
     """With no exponents beyond ±`reach`. It stops at a `misfit` of `goal`, or where it stalls."""
     M = to_values(problem.coefficients, [len(given[0])])
-    frames = [_cut(with_images(problem.field, F), reach) for F in given]
+    frames = [_cut(_embedded(problem.field, F), reach) for F in given]
     errors = _Errors(problem, M, frames)
     for _ in range(_STEPS):
         if errors.worst() <= goal:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+UNRESOLVABLE = 1e-6  # in a matrix of norm 1, such a gap takes millions of lags
+
 
 class Problem(NamedTuple):
     kind: str
@@ -20,17 +22,20 @@ class Problem(NamedTuple):
         """The number of embedded columns that one column takes."""
         return 2 if self.field == "H" else 1
 
+    def is_loose(self, gaps: np.ndarray) -> bool:
+        return bool(gaps.min(initial=1) <= max(4 * self.level, UNRESOLVABLE))
+
     def columns_wanted(self, rows: int) -> int:
         """Of a unitary factor, embedded."""
         return rows if self.complete else min(self.coefficients.shape[-2:])
 
 
 class Finding(NamedTuple):
-    """What the values do: cross truly, leave a narrow gap, or rule out analytic factors."""
+    """Why frames are rough."""
 
-    is_crossing: bool = False
+    is_loose: bool = False  # somewhere values meet, and the tolerance leaves the vectors free
     frequency: float | None = None
-    obstacle: str | None = None
+    obstacle: str | None = None  # what rules out analytic factors
 
 
 class Frames(NamedTuple):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...numeric.stacks import adjoint
 from .circle import largest_coefficient, to_coefficients, to_values
 from .frames import completed
-from .problem import Frames, Problem
+from .problem import Finding, Frames, Problem
 from .sections import even_section, evenness, short_frames
 from .transport import partner, unitary_part, with_images
 
@@ -70,4 +72,5 @@ def qr_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
             frame = _frame_on_torus(problem.field, space, columns, pivots[..., part])
         frames.append(frame[..., :1])
     complete = completed if M.ndim == 3 else _completed_on_torus
-    return Frames([complete(problem, frames, Q[..., len(kept) :])])
+    finding = partial(Finding, problem.is_loose(pivots))
+    return Frames([complete(problem, frames, Q[..., len(kept) :])], finding)
