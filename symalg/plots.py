@@ -169,7 +169,8 @@ def plot_spectrum(
     """The singular values or eigenvalues of ``M.on_torus(ω)`` against ω, from −π to π.
 
     They are sorted at each frequency, all blocks together, so curves touch and never cross.
-    Those of a quaternion block come twice.
+    A quaternion block gives twice as many, and their curves are mirror images. To see stopbands,
+    call ``figure.axes[0].set_yscale("log")``.
 
     Parameters
     ----------
@@ -208,6 +209,8 @@ def plot_spectrum(
     figure = _figure(figure, 5.6, 4)
     axes = figure.subplots()
     axes.plot(omega, values)
+    axes.update_datalim([(0, 0)])  # or rounding errors would fill the plot of a constant
+    axes.autoscale_view()
     axes.set_xticks(np.linspace(-np.pi, np.pi, 5), ["−π", "−π/2", "0", "π/2", "π"])
     axes.set(
         xlim=(-np.pi, np.pi),

@@ -31,6 +31,8 @@ def test_spectrum():
     assert np.allclose(high.get_ydata(), 2 * np.cos(high.get_xdata()))
     (line,) = sa.plot_spectrum(sa.matrix(L, [["1 + z", "0"]]), points=9).axes[0].lines
     assert np.allclose(line.get_ydata(), 2 * np.cos(np.linspace(-np.pi, np.pi, 9) / 2))
+    low, high = sa.plot_spectrum(sa.matrix(L, [["z + z^2/10^12"]])).axes[0].get_ylim()
+    assert low <= 0 and high > 1
     for arguments, message in [
         ((sa.matrix(L, [["z"]]), "eigh"), "para-Hermitian"),
         ((M[:1], "eigh"), "square"),

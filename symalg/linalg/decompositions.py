@@ -103,8 +103,10 @@ def _by_jacobi(M: AnyMatrix, settings: jacobi.Options, choices: _Choices) -> jac
             )
         return jacobi.of_laurent(M, settings, share)
     if choices.isomorphism is not None:
-        return jacobi.of_blocks(M, star_maps(M, settings.kind, choices.isomorphism), settings)
-    return jacobi.of_matrix(M, settings)
+        found = jacobi.of_blocks(M, star_maps(M, settings.kind, choices.isomorphism), settings)
+    else:
+        found = jacobi.of_matrix(M, settings)
+    return jacobi.with_pruned_error(settings.kind, M, *found)
 
 
 def _symmetrised(M: AnyMatrix) -> AnyMatrix:
@@ -138,7 +140,7 @@ def _leading(
     )
     if not is_lazy(errors):
         residual, error = (float(np.max(values, initial=0)) for values in (residuals, errors))
-        info = Info("randomised", residual=residual, reconstruction_error=error)
+        info = Info("randomised", residual=residual, reconstruction_error=error, pruned_error=error)
     return [in_form_of(given, Matrix(M.algebra, array)) for array in arrays], info
 
 

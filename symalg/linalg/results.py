@@ -46,7 +46,8 @@ class Info:
         Over dual numbers: the least relative gap between unequal values. The dual parts of the
         vectors magnify errors by its reciprocal.
     pruned_error : float
-        Laurent: ‖M − product‖ with only the diagonal of W or S, or the triangle of R.
+        ‖M − product‖ with only the diagonal of W or S, or the triangle of R; the largest of a
+        batch. None for the direct methods on ordinary matrices, which leave nothing to drop.
     """
 
     method: str

@@ -20,7 +20,7 @@ from ...numeric.stacks import from_stacks, to_stacks
 from ...numeric.support import Patch
 from ..by_blocks import factors as block_factors
 from ..operands import AnyMatrix
-from ..polynomial.true_errors import difference, true_errors
+from ..polynomial.true_errors import difference, true_errors, unwanted_entries
 from ..results import Info
 from .beta import Beta, Norm, Rule
 from .hermitian import HermitianWorkspace
@@ -127,7 +127,8 @@ def _of_empty(M: Kind, options: Options) -> tuple[list[Kind], Info]:
     factors = {"qr": [left, M * 1], "svd": [left, M * 1, right], "eigh": [M * 1, left]}[
         options.kind
     ]
-    return _reduced(factors, options), Info("jacobi", 0, 0, 0, options.tol or 0.0, 0.0, True)
+    info = Info("jacobi", 0, 0, 0, options.tol or 0.0, 0.0, True, pruned_error=0.0)
+    return _reduced(factors, options), info
 
 
 def _summed(infos: Sequence[Info]) -> Info:
@@ -179,7 +180,7 @@ def of_matrix(M: Matrix, options: Options) -> tuple[list[Matrix], Info]:
     return _reduced([Matrix(M.algebra, array) for array in arrays], options), _summed(infos)
 
 
-def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> Outcome:
+def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> tuple[list[Matrix], Info]:
     """Rotations over ℝ, ℂ and ℍ on the blocks: the paper's second approach."""
     outcomes = []
     for run, stack in zip(maps.runs, to_stacks(maps, M.coefficients)):
@@ -211,6 +212,8 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
             LaurentMatrix(M.algebra, np.ascontiguousarray(p.array, M.dtype), p.lowest)
             for p in patches
         ]
+        if kind == "eigh" and factors[0].lowest != factors[0].H.lowest:  # trimmed unevenly
+            factors[0] = (factors[0] + factors[0].H) / 2
         errors = true_errors(kind, factors, difference(kind, M, factors))
         # The budget adds the trims' energies, as if they were independent. This checks it.
         noise = 100 * float(np.finfo(M.dtype).eps) * size
@@ -224,3 +227,15 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
     if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:
         errors = true_errors(kind, reduced, difference(kind, M, reduced))
     return reduced, replace(info, **errors)
+
+
+def with_pruned_error(kind: str, M: Matrix, factors: Sequence[Matrix], info: Info) -> Outcome:
+    """For a batch it is the largest."""
+    middle = factors[kind != "eigh"].coefficients.astype(float)
+    middle[..., unwanted_entries(kind, middle.shape[-3:-1]), :] = 0
+    U = factors[kind == "eigh"].astype(float)
+    product = U @ Matrix(M.algebra, middle)
+    if kind != "qr":
+        product = product @ (U.H if kind == "eigh" else factors[2])
+    errors = safe_norm(product.coefficients - M.coefficients, (-3, -2, -1))
+    return factors, replace(info, pruned_error=float(np.max(errors, initial=0)))

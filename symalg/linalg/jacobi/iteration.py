@@ -81,10 +81,18 @@ class Iteration:
                 self.is_flipped = not self.is_flipped
 
     def eigh(self) -> None:
+        # A norm need not give a* the size of a, so the upper triangle may need a smaller bound.
+        bound = self.tol
+        self._reduce_lower(bound)
+        while (residual := self.residual(below_only=False)) > self.tol and bound > 1e-9 * self.tol:
+            bound *= min(self.tol / residual, 0.5)
+            self._reduce_lower(bound)
+
+    def _reduce_lower(self, bound: float) -> None:
         """Each rotation moves the largest off-diagonal term onto the real part of the diagonal."""
         work = self.work
         assert isinstance(work, PlainWorkspace)
-        while (sizes := work.lower_sizes()).max() > self.tol:
+        while (sizes := work.lower_sizes()).max() > bound:
             self._count(0, is_finished=False)
             i, k = divmod(int(sizes.argmax()), len(sizes))
             _, a, exponents = work.largest_term(i, k)

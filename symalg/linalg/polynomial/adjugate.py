@@ -22,9 +22,13 @@ from ...base.limits import check_limit
 from ...core.algebra import Algebra
 from ...core.element import Element, terms_of
 from ...maps.float_maps import require_finite, too_large
+from ...numeric.arithmetic import has_blocks
 from ...numeric.laurent_matrix import LaurentMatrix
 
-_WAY_OUT = "Invert its values instead: np.linalg.inv(M.on_torus(omega))."
+_WAY_OUT = (
+    " A paraunitary matrix has the inverse M.H. For another, invert its values: "
+    "np.linalg.inv(M.on_torus(omega))."
+)
 _IRRATIONAL_BITS = 512
 _ROUNDINGS = 16  # allowed for in each coefficient of the input
 
@@ -156,7 +160,10 @@ def det(M: LaurentMatrix) -> LaurentMatrix:
         one = _exact(_rationals(M.algebra.over.one).reshape(1, 1, *M.lags, -1))
         return LaurentMatrix(M.algebra, _rounded(one, M, "determinant"), M.lowest)
     table, X = _table(M.algebra.over), _exact(M.coefficients)
-    array = _rounded(_determinant(table, X, _adjugate(M, table, X)), M, "determinant")
+    determinant = _determinant(table, X, _adjugate(M, table, X))
+    array = _rounded(determinant, M, "determinant")
+    if determinant.array.any() and not array.any():
+        raise InputError(f"The determinant is not 0, but too small for {M.dtype}. Scale M up.")
     return _cropped(LaurentMatrix(M.algebra, array, [len(M) * low for low in M.lowest]))
 
 
@@ -217,8 +224,8 @@ def inv(M: LaurentMatrix) -> LaurentMatrix:
     if share > tolerance or (np.abs(rest.array) * rest.scale > noise).any():
         raise NotInvertibleError(
             "inv needs a Laurent matrix whose determinant is a monomial, and the other terms of "
-            f"this one come to {float(min(share, Fraction(10**300))):.2g} times the largest. "
-            + _WAY_OUT
+            f"this one come to {float(min(share, Fraction(10**300))):.2g} times the largest, "
+            "which is more than rounding explains." + _WAY_OUT * has_blocks(over)
         )
 
     inverse = _rounded(_times(table, reciprocal, adjugate), M, "inverse")

@@ -55,3 +55,30 @@ def test_the_compiled_rotation_is_the_plain_one(over, monkeypatch):
     assert plain.info.rotations == compiled.info.rotations > 5
     assert all(np.abs((a - b).coefficients).max() < 1e-10 for a, b in zip(plain, compiled))
     assert compiled.W == compiled.W.H
+
+
+def test_a_star_that_changes_sizes_leaves_both_triangles_within_the_tolerance():
+    A = sa.from_relations("x", ["x^2 = 6x - 10"])
+    rows = [["1", "0.001*(x - 6)"], ["-0.001*x", "2"]]
+    for algebra in (A, sa.laurent("z", A)):
+        W, _ = linalg.eigh(sa.matrix(algebra, rows), method="jacobi", tol=2e-3)
+        assert max(largest(W[:1, 1:]), largest(W[1:, :1])) <= 2e-3
+    X = sa.random_matrix(
+        sa.laurent("z", sa.from_relations("x", ["x^2 = 3x - 70"])), (3, 3), 0, lags=3
+    )
+    W, _ = linalg.eigh(X + X.H, tol=0.3)
+    assert largest(W - W.H) < 1e-10
+
+
+@pytest.mark.parametrize("kind", ["qr", "svd", "eigh"])
+def test_pruned_error_of_ordinary_matrices(kind):
+    X = np.random.default_rng(0).standard_normal((2, 4, 4))
+    X += X.swapaxes(1, 2)
+    result = getattr(linalg, kind)(sa.matrix(sa.reals(), X[..., None]), method="jacobi", tol=0.3)
+    a, b, *c = (F.coefficients[..., 0] for F in result)
+    if kind == "eigh":
+        product = b @ (a * np.eye(4)) @ b.swapaxes(1, 2)
+    else:
+        product = a @ (b * np.eye(4)) @ c[0] if c else a @ np.triu(b)
+    assert result.info.pruned_error == pytest.approx(np.linalg.norm(product - X, axis=(1, 2)).max())
+    assert result.info.pruned_error > 1e-3

@@ -92,3 +92,14 @@ def test_refusals():
             function(sa.matrix(L, [["1", "z"]]))
         with pytest.raises(sa.LimitError, match="on_torus"):
             function(sa.random_matrix(L, (30, 30), 0, lags=9))
+
+
+def test_a_determinant_that_underflows_is_not_zero():
+    with pytest.raises(sa.InputError, match="too small for float32"):
+        det((1e-6 * sa.eye(L, 8)).astype(np.float32))
+
+
+def test_advice_for_a_matrix_that_is_paraunitary_to_a_tolerance():
+    M = sa.matrix(L, [["1", "1"], ["1", "6 - 2z - 2/z"]])
+    with pytest.raises(sa.NotInvertibleError, match=r"M\.H"):
+        inv(sa.linalg.eigh(M, method="analytic", tol=1e-6).V)
