@@ -33,6 +33,15 @@ def _mixed(
     )
 
 
+def _compiled_trim(patch: Patch, allowance: float) -> tuple[Patch, float]:
+    from .hermitian_kernels import kept_lags
+
+    start, stop, dropped = kept_lags(patch.array, allowance)
+    return Patch(
+        np.ascontiguousarray(patch.array[:, start:stop]), (patch.lowest[0] + start,)
+    ), dropped
+
+
 def _span(middle: list[int], reach: list[int]) -> _Index:
     return (..., *[slice(m - r, m + r + 1) for m, r in zip(middle, reach)], slice(None))
 
@@ -62,6 +71,21 @@ class HermitianWorkspace(PlainWorkspace):
     def _hold(self, array: np.ndarray, reach: list[int]) -> None:
         self._array, self._reach = array, reach
         self.d.rows = [Patch(row, tuple(-r for r in reach)) for row in array]
+
+    def real_diagonal(self, k: int) -> float:
+        return float(self.rule.real @ self._array[k, k, *self._reach])
+
+    def largest_term(self, i: int, j: int) -> tuple[float, np.ndarray, tuple[int, ...]]:
+        if len(self._reach) > 1:
+            return super().largest_term(i, j)
+        entry = self._array[i, j]
+        sizes = (
+            np.abs(entry)
+            if entry.shape[1] == 1 and not self.rule.has_own_norm
+            else self.rule.norm(entry)
+        )
+        lag = int(sizes.argmax())
+        return sizes.item(lag), entry[lag], (lag - self._reach[0],)
 
     def lower_sizes(self) -> np.ndarray:
         return self._lower_sizes
@@ -142,9 +166,8 @@ class HermitianWorkspace(PlainWorkspace):
 
         star = self._star
         rows, energy = kernels.rotated(self._array, k, i, c, turns, shift, star)
-        profile = energy if len(star) == 1 else energy.reshape(-1, len(star)) @ np.ones(len(star))
-        sums = (profile + profile[::-1])[: len(profile) // 2].cumsum()
-        cut = int(sums.searchsorted(self.d.next_allowance(), "right"))
+        cut, dropped = kernels.even_cut(energy, len(star), self.d.next_allowance())
+        self.near.trim = _compiled_trim
         factor, pair = [], (self.near.rows[k], self.near.rows[i])
         for own, other, turn, moved in ((*pair, turns[0], -shift), (*pair[::-1], turns[1], shift)):
             offset = other.lowest[0] + moved - own.lowest[0]
@@ -155,9 +178,9 @@ class HermitianWorkspace(PlainWorkspace):
                     (own.lowest[0] + min(0, offset),),
                 )
             )
-        self._keep(i, k, factor, rows[0, :, cut : len(profile) - cut].size)
-        self.d.dropped += float(sums[cut - 1]) if cut else 0.0
-        self._widen([len(profile) // 2 - cut])
+        self._keep(i, k, factor, rows[0, :, cut : rows.shape[2] - cut].size)
+        self.d.dropped += dropped
+        self._widen([rows.shape[2] // 2 - cut])
         kernels.store(self._array, self._lower_sizes, rows, cut, k, i, star, self.rule.is_sup)
 
     def _keep(self, i: int, k: int, factor: Sequence[Patch], row_size: int) -> None:

@@ -129,3 +129,34 @@ def store(
                 _conjugate(array[other, j], entry, star)
                 lower, upper = max(j, other), min(j, other)
                 sizes[lower, upper] = _largest(array[lower, upper][start : start + lags], is_sup)
+
+
+@_compiled
+def _affordable(profile: np.ndarray, allowance: float) -> tuple[int, float]:
+    """How many leading terms add up to at most `allowance`, and their sum."""
+    count, total = 0, 0.0
+    while count < len(profile) and total + profile[count] <= allowance:
+        count, total = count + 1, total + profile[count]
+    return count, total
+
+
+@_compiled
+def even_cut(energy: np.ndarray, dim: int, allowance: float) -> tuple[int, float]:
+    """The lags that may go at both ends, and their energy."""
+    profile = energy.reshape(-1, dim).sum(axis=1)
+    return _affordable((profile + profile[::-1])[: len(profile) // 2], allowance)
+
+
+@_compiled
+def kept_lags(row: np.ndarray, allowance: float) -> tuple[int, int, float]:
+    """What `trim` keeps, and the energy that it drops."""
+    columns, lags, dim = row.shape
+    energy = np.zeros(lags * dim)
+    for j in range(columns):
+        values = row[j].reshape(-1)
+        for cell in range(len(energy)):
+            energy[cell] += values[cell] ** 2
+    profile = energy.reshape(-1, dim).sum(axis=1)
+    low, first = _affordable(profile[:-1], allowance / 2)
+    high, last = _affordable(profile[low + 1 :][::-1], allowance / 2)
+    return low, lags - high, first + last

@@ -36,6 +36,7 @@ class _Rows:
     def __init__(self, matrix: Patch, share: float) -> None:
         self.energy = float(np.square(matrix.array).sum())
         self.budget, self.dropped, self._trims = share * self.energy, 0.0, 0
+        self.trim = trim  # of one row; a long run puts a compiled one here
         self.replace(matrix)
 
     def replace(self, matrix: Patch) -> None:
@@ -51,7 +52,7 @@ class _Rows:
     def trimmed(self, row: Patch) -> Patch:
         if not row.lowest:
             return row
-        kept, dropped = trim(row, self.next_allowance())
+        kept, dropped = self.trim(row, self.next_allowance())
         self.dropped += dropped
         return kept
 

@@ -3,7 +3,8 @@ import pytest
 
 import symalg as sa
 from symalg import linalg
-from symalg.linalg.jacobi import driver, workspaces
+from symalg.linalg.jacobi import driver, hermitian_kernels, workspaces
+from symalg.numeric.support import Patch, trim
 
 
 def covariance(variables, over):
@@ -82,3 +83,11 @@ def test_pruned_error_of_ordinary_matrices(kind):
         product = a @ (b * np.eye(4)) @ c[0] if c else a @ np.triu(b)
     assert result.info.pruned_error == pytest.approx(np.linalg.norm(product - X, axis=(1, 2)).max())
     assert result.info.pruned_error > 1e-3
+
+
+@pytest.mark.parametrize("allowance", [1e-9, 0.5, 20, 1e9])
+def test_the_compiled_trim_is_the_plain_one(allowance):
+    row = np.random.default_rng(0).standard_normal((3, 20, 2)) * np.hanning(20)[:, None]
+    kept, dropped = trim(Patch(row, (0,)), allowance)
+    expected = (kept.lowest[0], kept.lowest[0] + kept.lags[0], dropped)
+    assert hermitian_kernels.kept_lags(row, allowance) == pytest.approx(expected)
