@@ -1,13 +1,18 @@
 """`method="analytic"` against Jacobi, and its cost on long filters.
 
-Errors are by SciPy's convolution of the entries, which is direct for short ones. Pass --jacobi for
-the comparison with Jacobi, which takes minutes.
+Errors are by SciPy's convolution of the entries, which is direct for short ones. --jacobi adds the
+comparisons with Jacobi, which take minutes and need a git clone. --long adds the covariance with
+ten times the lags, which needs 9 GB.
 """
 
 import json
+import os
+import subprocess
 import sys
+import tempfile
 import time
 from functools import partial, reduce
+from pathlib import Path
 
 import numpy as np
 from scipy.signal import convolve
@@ -15,6 +20,7 @@ from timing import in_new_process, median_time, peak_megabytes, report
 
 import symalg as sa
 
+RESTACKING = "ebe16b8"  # the commit whose Jacobi, which restacks for each rotation, sets the target
 REAL, COMPLEX = sa.laurent("z"), sa.laurent("z", sa.complexes())
 
 
@@ -52,7 +58,7 @@ def long_filters(kind: str, taps: int, seed: int) -> list[float]:
     size = float(np.linalg.norm(M.coefficients))
     call = partial(getattr(sa.linalg, kind), M, method="analytic", tol=1e-6 * size)
     sa.linalg.svd(sa.matrix(REAL, [["2 + z"]]), method="analytic")  # loads SciPy
-    with sa.limits(max_support=2 * 10**8):
+    with sa.limits(max_support=10**9 if taps > 100 else 2 * 10**7):
         start, result = time.perf_counter(), call()
     seconds = time.perf_counter() - start
     megabytes = peak_megabytes()
@@ -60,32 +66,59 @@ def long_filters(kind: str, taps: int, seed: int) -> list[float]:
     return [seconds, megabytes, chain[0].lags[0], error(M, chain) / size]
 
 
+def jacobi_time(name: str) -> float:
+    M = known_spectra(name == "ordered")
+    sa.linalg.eigh(known_spectra(True), tol=1e-4)  # long enough to load what is compiled
+    start = time.perf_counter()
+    sa.linalg.eigh(M, tol=1e-4)
+    return time.perf_counter() - start
+
+
+def restacking_jacobi_time(name: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["git", "archive", RESTACKING, "symalg"]
+        files = subprocess.run(
+            command, cwd=Path(__file__).parents[1], capture_output=True, check=True
+        )
+        subprocess.run(["tar", "x"], cwd=folder, input=files.stdout, check=True)
+        environment = {**os.environ, "PYTHONPATH": folder}
+        return float(subprocess.check_output([sys.executable, __file__, name], env=environment))
+
+
+def short_filters(name: str) -> None:
+    M = known_spectra(name == "ordered")
+    call = partial(sa.linalg.eigh, M, method="analytic", tol=1e-9)
+    (W, V), seconds = call(), median_time(call)
+    print(f"{name}: error {error(M, [V, W, V.H]):.1e}, {V.lags[0]} lags, {seconds:.4f} s")
+    longer = partial(sa.linalg.eigh, known_spectra(name == "ordered", 100), "analytic", 1e-9)
+    report(f"{name}, ten times the order", median_time(longer), seconds)
+    if "--jacobi" in sys.argv:
+        report(f"{name} / restacking Jacobi at 1e-4", seconds, restacking_jacobi_time(name), 0.01)
+        report(f"{name} / Jacobi at 1e-4", seconds, jacobi_time(name))
+
+
+def measured(kind: str, taps: int, seed: int, has_target: bool = True) -> float:
+    seconds, megabytes, lags, relative = in_new_process(__file__, kind, str(taps), str(seed))
+    is_met = seconds <= 3 and megabytes <= 500 and relative <= 1e-6
+    figures = f"{seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, error {relative:.0e}"
+    verdict = ("met" if is_met else "MISSED") if has_target else ""
+    print(f"{kind}, {taps} taps, seed {seed}: {figures} {verdict}", flush=True)
+    return seconds
+
+
 def main() -> None:
-    for is_ordered in (True, False):
-        M, name = known_spectra(is_ordered), "ordered" if is_ordered else "crossing"
-        call = partial(sa.linalg.eigh, M, method="analytic", tol=1e-9)
-        (W, V), seconds = call(), median_time(call)
-        print(f"{name}: error {error(M, [V, W, V.H]):.1e}, {V.lags[0]} lags, {seconds:.3f} s")
-        longer = partial(sa.linalg.eigh, known_spectra(is_ordered, 100), "analytic", 1e-9)
-        report(f"{name}, ten times the order", median_time(longer), seconds)
-        if "--jacobi" in sys.argv:
-            start = time.perf_counter()
-            sa.linalg.eigh(M, tol=1e-4)
-            report(f"{name} / Jacobi at 1e-4", seconds, time.perf_counter() - start, 0.01)
+    for name in ("ordered", "crossing"):
+        short_filters(name)
     for kind, taps in (("eigh", 31), ("svd", 8)):
-        times = []
-        # With ten times the taps, the covariance passes even this max_support.
-        for n, seed in [(taps, seed) for seed in range(5)] + [(10 * taps, 0)] * (kind == "svd"):
-            seconds, megabytes, lags, relative = in_new_process(__file__, kind, str(n), str(seed))
-            times.append(seconds)
-            verdict = "" if n > taps else "met" if seconds <= 3 and megabytes <= 500 else "MISSED"
-            figures = f"{seconds:.2f} s, {megabytes:.0f} MB, {lags} lags, error {relative:.0e}"
-            print(f"{kind}, {n} taps, seed {seed}: {figures} {verdict}", flush=True)
-    report("svd, ten times the taps", times[-1], float(np.median(times[:-1])))
+        median = float(np.median([measured(kind, taps, seed) for seed in range(10)]))
+        if kind == "svd" or "--long" in sys.argv:
+            report(f"{kind}, ten times the taps", measured(kind, 10 * taps, 0, False), median)
 
 
 if __name__ == "__main__":
     if len(sys.argv) == 4:
         print(json.dumps(long_filters(sys.argv[1], *map(int, sys.argv[2:]))))
+    elif sys.argv[1:] in (["ordered"], ["crossing"]):
+        print(jacobi_time(sys.argv[1]))
     else:
         main()
