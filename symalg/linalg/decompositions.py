@@ -102,15 +102,12 @@ def _by_jacobi(M: AnyMatrix, settings: jacobi.Options, choices: _Choices) -> jac
                 f"trim is a share of the energy, so it must be below 1; got {choices.trim}."
             )
         return jacobi.of_laurent(M, settings, share)
+    X = (M + M.H) / 2 if settings.kind == "eigh" else M
     if choices.isomorphism is not None:
-        found = jacobi.of_blocks(M, star_maps(M, settings.kind, choices.isomorphism), settings)
+        found = jacobi.of_blocks(X, star_maps(M, settings.kind, choices.isomorphism), settings)
     else:
-        found = jacobi.of_matrix(M, settings)
+        found = jacobi.of_matrix(X, settings)
     return jacobi.with_pruned_error(settings.kind, M, *found)
-
-
-def _symmetrised(M: AnyMatrix) -> AnyMatrix:
-    return (M + M.H) / 2  # type: ignore[operator]
 
 
 def _over_dual_numbers(
@@ -156,7 +153,6 @@ def _decompose(
         require_square(M, kind)
         if method != "wedderburn" and not is_lazy(M.coefficients):
             _require_hermitian(M)
-            M = _symmetrised(M)
     factors: Sequence[AnyMatrix]
     if method == "jacobi":
         settings = jacobi.Options(

@@ -73,6 +73,8 @@ def require_square(M: BaseMatrix, name: str) -> None:
 
 
 def non_negative(value: float | None, name: str) -> float | None:
+    if isinstance(value, float | np.floating) and not np.isfinite(value):
+        raise InputError(f"{name} must be a finite number; got {value}.")
     if value is not None and real_number(value) < 0:
         raise InputError(f"{name} must not be negative; got {value}.")
     return None if value is None else real_number(value)

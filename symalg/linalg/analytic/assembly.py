@@ -20,6 +20,7 @@ from ...numeric.stacks import adjoint, from_embedded, to_embedded
 from ..polynomial.true_errors import unwanted_entries
 from .circle import Samples
 from .lengths import trimmed
+from .problem import typical_value
 
 _PIECE = 2**15  # values at a time, which stay in the cache
 _LEAST_POINTS = 128
@@ -153,23 +154,22 @@ def _errors(
     return np.sqrt((energies * weights).sum(axis=1)), _BETWEEN_POINTS * np.sqrt(worst)
 
 
-def assembled(
-    kind: str,
-    M: LaurentMatrix,
-    unitary: list[LaurentMatrix],
-    loss: float,
-    dtype: np.dtype,
-) -> Assembled:
-    """Trimming each factor may cost about `loss` on the circle."""
-    typical = (float(np.linalg.norm(M.coefficients)) or 1.0) / math.sqrt(min(M.shape))
-    middle = _middle(kind, M, unitary, loss, dtype)
-    unitary = [trimmed(F, loss / typical, dtype) for F in unitary]
+def measured(kind: str, M: LaurentMatrix, factors: list[LaurentMatrix]) -> Assembled:
+    """Of factors in the order of the result."""
+    middle = factors[kind != "eigh"]
+    unitary = [factors[kind == "eigh"], *(Vh.H for Vh in factors[2:])]
     chain = [(F.lowest, F.lags) for F in (unitary[0], middle)]
     if kind != "qr":
         chain.append((patch_of(unitary[-1]).reversed().lowest, unitary[-1].lags))
     totals, worst = _errors(kind, M, unitary, middle, _check_grid(M, *np.swapaxes(chain, 0, 1)))
-    factors = (
-        [middle, *unitary] if kind == "eigh" else [unitary[0], middle, *(V.H for V in unitary[1:])]
-    )
-    miss = np.max([worst[0], *(typical * worst[1:])])
+    miss = np.max([worst[0], *(typical_value(M.coefficients, M.shape) * worst[1:])])
     return Assembled(factors, float(totals[0]), float(totals[1:].max()), float(miss))
+
+
+def assembled(
+    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], loss: float, dtype: np.dtype
+) -> Assembled:
+    """Trimming each factor may cost about `loss` on the circle."""
+    middle = _middle(kind, M, unitary, loss, dtype)
+    U, *V = (trimmed(F, loss / typical_value(M.coefficients, M.shape), dtype) for F in unitary)
+    return measured(kind, M, [middle, U] if kind == "eigh" else [U, middle, *(F.H for F in V)])

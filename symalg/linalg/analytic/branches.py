@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...numeric.stacks import adjoint
-from .circle import frequencies
 
 _PIECE = 512  # points at a time, as fresh memory costs more than the products
 
@@ -19,6 +17,11 @@ class Branches(NamedTuple):
     columns: list[np.ndarray]
     crossings: list[tuple[int, int]]  # after this point, this sorted value met the next
     swapping: list[int]  # the points at which branches cross that do not close after a turn
+
+    @property
+    def n(self) -> int:
+        """The number of values, with their multiplicities."""
+        return sum(c.shape[1] for c in self.columns)
 
 
 def columns_at(vectors: np.ndarray, indices: np.ndarray) -> np.ndarray:
@@ -82,29 +85,3 @@ def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
     columns.sort(key=lambda c: np.take_along_axis(values, c, axis=1).mean())
     is_open = now != np.arange(len(now))
     return Branches(columns, crossings, [k for k, which in moved if which[is_open].sum() > 1])
-
-
-def _least_gap(
-    values_at: Callable[[np.ndarray], np.ndarray], i: int, middle: float, reach: float
-) -> tuple[float, float]:
-    for _ in range(12):
-        angles = middle + reach * np.linspace(-1, 1, 17)
-        gaps = np.diff(values_at(angles))[:, i]
-        middle, reach = float(angles[gaps.argmin()]), reach / 8
-    return float(gaps.min()), middle
-
-
-def widest_crossing(
-    found: Branches, values_at: Callable[[np.ndarray], np.ndarray], level: float
-) -> tuple[float, float]:
-    """The largest gap at what look like crossings, up to the first above `level`, and a frequency.
-
-    It is that of this first gap, or else of the first swap.
-    """
-    grid, widest, frequency = frequencies(len(found.columns[0])), 0.0, 0.0
-    for k, i in found.crossings:
-        gap, angle = _least_gap(values_at, i, grid[k] + grid[0], 2 * grid[0])
-        if gap > level:
-            return gap, angle % (2 * np.pi)
-        widest, frequency = max(widest, gap), angle if [k] == found.swapping[:1] else frequency
-    return widest, frequency % (2 * np.pi)

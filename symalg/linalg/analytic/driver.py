@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -13,25 +15,15 @@ from ...maps.float_maps import require_finite
 from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.laurent_matrix import LaurentMatrix
 from ..results import Info
-from .assembly import Assembled, assembled, blocks_of
+from .assembly import Assembled, assembled, measured
 from .attempts import Aims, Attempt, attempts
-from .circle import frequencies, to_values
+from .failures import NUDGE, of_nearby_matrix, too_long
 from .lengths import lag_norms, outer_part
+from .problem import typical_value
 
-_TRIM_STEPS = (5, 40)  # each factor may lose the tolerance over one of these
+_FIRST_TRIM = 5  # each factor may lose the tolerance over this
+_ROUNDING = float(np.finfo(float).eps)
 _LONG = 1024  # points; from here a check costs more than the next grid would save
-
-
-def _roughest_frequency(U: LaurentMatrix) -> list[float]:
-    """Where the outermost lags add up."""
-    is_outer = outer_part(np.ones(U.lags))[..., None]
-    entries = (U.coefficients * is_outer).reshape(-1, *U.lags, U.algebra.over.dim)
-    energy = np.zeros(U.lags)
-    for entry in entries:
-        for stack in blocks_of(LaurentMatrix(U.algebra, entry[None, None], U.lowest)):
-            energy += np.square(np.abs(to_values(stack, U.lags))).sum(axis=(-3, -2, -1))
-    cell = np.unravel_index(energy.argmax(), U.lags)
-    return [float(frequencies(n, axis)[k]) for axis, (n, k) in enumerate(zip(U.lags, cell))]
 
 
 def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int) -> LaurentMatrix:
@@ -47,24 +39,16 @@ def _is_worth_checking(attempt: Attempt, tol: float) -> bool:
     return bool(outer_part(attempt.norms).sum() <= 2 * tol)
 
 
-def _too_long(last: Attempt) -> str:
-    if last.norms.ndim > 1:
-        return (
-            "The factors would pass the limit max_support: Q turns too sharply near ω = "
-            f"{np.round(_roughest_frequency(last.unitary[0]), 4).tolist()}. In several variables "
-            "no continuous Q need exist where the columns lose rank. If they only come close to "
-            "that, raise tol, or the limit with symalg.limits(max_support=...)."
-        )
-    gaps = [angle for finding in last.findings if (angle := finding().frequency) is not None]
-    angles = gaps[:1] or _roughest_frequency(
-        max(last.unitary, key=lambda U: outer_part(lag_norms(U)).sum())
-    )
-    return (
-        "The factors would pass the limit max_support: they turn too sharply near "
-        f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
-        "Raise tol above any noise or stopband in the data, or the limit with "
-        "symalg.limits(max_support=...)."
-    )
+def _trimmed_to(
+    tol: float, assemble: Callable[[float], Assembled], is_smooth: bool
+) -> Assembled | None:
+    """Ever less is trimmed while that helps, as a basis far from orthonormal magnifies the loss."""
+    loss, before = tol / _FIRST_TRIM, math.inf
+    while (result := assemble(loss)).miss > tol:
+        if loss < _ROUNDING / 8 or not is_smooth and not result.miss < 0.7 * before:
+            return None
+        loss, before = loss / 8, result.miss
+    return result if result.miss <= tol else None
 
 
 def _search(
@@ -72,35 +56,39 @@ def _search(
 ) -> tuple[Assembled, tuple[int, ...], str | None]:
     """The factors, their grid, and why they fail if they do."""
     size = float(np.linalg.norm(M.coefficients)) or 1.0
-    typical, rounding = size / math.sqrt(min(M.shape)), 16 * float(np.finfo(dtype).eps)
+    typical, rounding = typical_value(M.coefficients, M.shape), 16 * float(np.finfo(dtype).eps)
     level, quiet = max(tol / 4, rounding * size), max(tol / (100 * size), rounding)
-
-    def trimmed(attempt: Attempt, step: float) -> Assembled:
-        return assembled(kind, M, attempt.unitary, tol / step, dtype)
-
-    loss = max(tol / (_TRIM_STEPS[0] * typical), rounding)
+    loss = max(tol / (_FIRST_TRIM * typical), rounding)
     coming = attempts(kind, M, complete, Aims(tol, level, loss, quiet))
     best = last = next(coming)
     blocked: set[tuple[int, ...]] = set()  # one grid alone may have lost a branch
-    is_smooth, smooth_grids = False, 0
+    is_smooth, smooth_grids, obstacle, suspicion = False, 0, None, None
     for last in chain([best], coming):
-        for step in _TRIM_STEPS if _is_worth_checking(last, tol / typical) else ():
-            if (result := trimmed(last, step)).miss <= tol:
-                return result, last.norms.shape, None
-        for _, frequency, cause in (finding() for finding in last.findings):
-            if cause:
-                blocked.add(last.norms.shape)
-            if cause and len(blocked) > 1:
-                note = f"No analytic factors exist: {cause} ω = {frequency:.6g}."
-                return trimmed(best, _TRIM_STEPS[0]), best.norms.shape, note
-        best = min(best, last, key=lambda attempt: attempt.tail)
         is_smooth = last.tail <= rounding and not last.is_mended
-        if (smooth_grids := smooth_grids + is_smooth) > 1:
+        if is_smooth or _is_worth_checking(last, tol / typical):
+            assemble = partial(assembled, kind, M, last.unitary, dtype=dtype)
+            if result := _trimmed_to(tol, assemble, is_smooth):
+                return result, last.norms.shape, None
+        for found in (finding() for finding in last.findings):
+            suspicion = found.obstacle or found.suspicion or suspicion
+            if found.obstacle:
+                blocked.add(last.norms.shape)
+                obstacle = found.obstacle
+        best = min(best, last, key=lambda attempt: attempt.tail)
+        if len(blocked) > 1 or (smooth_grids := smooth_grids + is_smooth) > 1:
             break
-    note = (
-        "The tolerance is below the rounding errors. Raise tol." if is_smooth else _too_long(last)
-    )
-    return trimmed(best, _TRIM_STEPS[0]), best.norms.shape, note
+    if len(blocked) > 1:
+        note = f"No analytic factors exist: {obstacle}."
+    elif is_smooth:
+        note = "The tolerance is below the rounding errors. Raise tol."
+    else:
+        note = too_long(last, suspicion)
+    result = assembled(kind, M, best.unitary, tol / _FIRST_TRIM, dtype)
+    if len(M.lags) == 1 and result.miss > NUDGE * size:
+        nearby = of_nearby_matrix(kind, M, complete)
+        other = assembled(kind, M, nearby.unitary, NUDGE * size / 40, dtype)
+        best, result = (nearby, other) if other.miss < result.miss else (best, result)
+    return result, best.norms.shape, None if result.miss <= tol else note
 
 
 def decompose(
@@ -120,12 +108,25 @@ def decompose(
     if tol is None:
         tol = size * (1e-5 if M.dtype == np.float32 else 1e-10)
     exponent = math.frexp(size)[1]
-    unit = _rounded(M.trimmed(), np.dtype(float), -exponent)
-    result, sizes, cause = _search(kind, unit, complete, math.ldexp(tol, -exponent), M.dtype)
-    factors = [
-        _rounded(F, M.dtype, exponent * (i == (kind != "eigh")))
-        for i, F in enumerate(result.factors)
-    ]
+    exponents = [exponent * (i == (kind != "eigh")) for i in range(2 + (kind == "svd"))]
+    given = _rounded(M.trimmed(), np.dtype(float), -exponent)
+    unit = (given + given.H) / 2 if kind == "eigh" else given
+    skew, goal = float(lag_norms(given - unit).sum()), math.ldexp(min(tol, 1e6 * size), -exponent)
+    result, sizes, cause = _search(kind, unit, complete, goal - min(skew, goal / 2), M.dtype)
+    factors = [_rounded(F, M.dtype, n) for F, n in zip(result.factors, exponents)]
+    # The errors must be those of the given matrix and the returned factors.
+    is_subnormal = size < float(np.finfo(M.dtype).tiny) / float(np.finfo(M.dtype).eps)
+    if is_subnormal or skew > result.error / 100:
+        kept = [_rounded(F, np.dtype(float), -n) for F, n in zip(factors, exponents)]
+        result = measured(kind, given, kept)
+    if result.miss <= goal:
+        cause = None
+    elif cause is None:
+        cause = (
+            "The coefficients are so small that their type loses digits. Scale the matrix up."
+            if is_subnormal
+            else "The matrix is not para-Hermitian to within tol. Pass (M + M.H) / 2, or raise tol."
+        )
     error, miss = (math.ldexp(value, exponent) for value in (result.error, result.miss))
     return factors, Info(
         "analytic",

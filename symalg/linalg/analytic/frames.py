@@ -9,15 +9,12 @@ import numpy as np
 
 from ...base.threads import over_batch
 from ...numeric.stacks import adjoint
-from .branches import Branches, columns_at, follow, widest_crossing
+from .branches import columns_at, follow
 from .circle import largest_coefficient
-from .problem import UNRESOLVABLE, Finding, Frames, Problem
+from .obstacles import examined
+from .problem import Finding, Frames, Problem
 from .sections import short_frames
 from .transport import mirrored, over_field, overlaps_of, unitary_part, with_images
-
-_SAMPLE = 32  # of the crossings, which in a stopband can be thousands
-_SWAP = "two {} swap places after a full turn, meeting to within tol at"
-_UNEVEN = "real factors need {} that are even in ω, and two are each other's mirror image at"
 
 
 def _share(frames: np.ndarray, others: np.ndarray) -> float:
@@ -47,39 +44,6 @@ def _smooth(problem: Problem, spaces: list[np.ndarray]) -> tuple[dict[int, np.nd
     return frames, is_uneven
 
 
-def _finding(problem: Problem, found: Branches, values: np.ndarray, is_uneven: bool) -> Finding:
-    array, is_eigh = problem.coefficients, problem.kind == "eigh"
-    name = "eigenvalues" if is_eigh else "singular values"
-
-    def values_at(angles: np.ndarray) -> np.ndarray:
-        M = np.tensordot(
-            np.exp(1j * np.outer(angles, np.arange(len(array)) - len(array) // 2)), array, 1
-        )
-        if is_eigh:
-            return np.linalg.eigvalsh(M)
-        return np.linalg.svd(M, compute_uv=False)[:, values.shape[1] - 1 :: -1]
-
-    gaps = np.diff(values)
-    between = np.sort(gaps)[:, values.shape[1] - len(found.columns) :]
-    is_loose = problem.is_loose(between) or not is_eigh and problem.is_loose(values)
-    # In a stopband the vectors are rounding errors, and show nothing.
-    is_clear = all(
-        gaps[[k - 1, (k + 2) % len(gaps)], i].min() > UNRESOLVABLE for k, i in found.crossings
-    )
-    examined = found if is_clear else found._replace(crossings=found.crossings[:_SAMPLE])
-    gap, frequency = widest_crossing(examined, values_at, 4 * problem.level)
-    if gap > 4 * problem.level or found.swapping and gap > UNRESOLVABLE:
-        return Finding(is_loose, frequency)
-    if not is_clear:
-        return Finding(True, frequency or None)
-    if found.swapping:
-        return Finding(True, frequency, _SWAP.format(name))
-    # Mirror images meet at 0 and π, where values with a narrow gap would not.
-    if is_uneven and np.diff(values_at(np.array([0, np.pi]))).min(axis=1).max() <= UNRESOLVABLE:
-        return Finding(True, 0.0, _UNEVEN.format(name))
-    return Finding(is_loose or bool(found.crossings))
-
-
 def completed(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> np.ndarray:
     """`frames`, and as much of their complement `rest` as the factor has room for."""
     wanted = problem.columns_wanted(rest.shape[-2])
@@ -100,7 +64,7 @@ def eigh_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
         spaces.sort(key=lambda F: np.vdot(F, M @ F).real / F.shape[-1])
     frames, is_uneven = _smooth(problem, spaces)
     V = completed(problem, list(frames.values()), vectors[..., :0])
-    return Frames([V], cache(partial(_finding, problem, found, values, is_uneven)))
+    return Frames([V], cache(partial(examined, problem, found, values, is_uneven)))
 
 
 def _parted_by_delay(field: str, frames: np.ndarray, pairing: np.ndarray) -> np.ndarray:
@@ -148,6 +112,6 @@ def svd_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
             )
             for column in np.split(rights[-1], frames.shape[-1], axis=-1):
                 lefts.append(_left_vector(field, M, column, pairing @ column, problem.level))
-        finding = cache(partial(_finding, problem, found, values, is_uneven))
+        finding = cache(partial(examined, problem, found, values, is_uneven))
     factors = completed(problem, lefts, U[..., rank:]), completed(problem, rights, V[..., rank:])
     return Frames(list(factors), finding)

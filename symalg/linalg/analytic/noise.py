@@ -7,14 +7,12 @@ down the errors of the product and of unitarity within those lags.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ...numeric.stacks import adjoint
 from ..polynomial.true_errors import unwanted_entries
 from .circle import to_values
-from .problem import Problem
+from .problem import Problem, typical_value
 from .transport import mirrored, with_images
 
 _STEPS, _ITERATIONS = 8, 40
@@ -47,7 +45,7 @@ class _Errors:
         self._wanted = np.kron(~unwanted_entries(problem.kind, shape), np.ones((width, width)))
         middle = self._Uh @ M @ self._V * self._wanted
         self._left, self._right = self._U @ middle, middle @ self._Vh
-        self._typical = float(np.linalg.norm(problem.coefficients)) / math.sqrt(min(M.shape[1:]))
+        self._typical = typical_value(problem.coefficients, M.shape[1:])
         departures = (adjoint(F) @ F - np.eye(F.shape[-1]) for F in frames)
         product = self._beyond_middle(self._left @ self._Vh - M)
         self.values = [product, *(self._typical * d for d in departures)]

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 UNRESOLVABLE = 1e-6  # in a matrix of norm 1, such a gap takes millions of lags
+
+
+def typical_value(coefficients: np.ndarray, shape: tuple[int, ...]) -> float:
+    """The root mean square of the singular values, which weighs errors in unitarity."""
+    return (float(np.linalg.norm(coefficients)) or 1.0) / math.sqrt(min(shape))
 
 
 class Problem(NamedTuple):
@@ -36,6 +42,7 @@ class Finding(NamedTuple):
     is_loose: bool = False  # somewhere values meet, and the tolerance leaves the vectors free
     frequency: float | None = None
     obstacle: str | None = None  # what rules out analytic factors
+    suspicion: str | None = None  # an obstacle that the values are too close to confirm
 
 
 class Frames(NamedTuple):

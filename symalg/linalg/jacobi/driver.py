@@ -197,7 +197,8 @@ def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> tuple[list[Matrix
     ], _summed(infos)
 
 
-def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
+def of_laurent(given: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
+    M = (given + given.H) / 2 if options.kind == "eigh" else given
     rule, kind = _rule(M, options), options.kind
     if not M.coefficients.size:
         return _of_empty(M, options)
@@ -224,8 +225,8 @@ def of_laurent(M: LaurentMatrix, options: Options, trim: float | None) -> Outcom
         ):
             break
         share /= 64
-    if (reduced := _reduced(factors, options))[1].shape != factors[1].shape:
-        errors = true_errors(kind, reduced, difference(kind, M, reduced))
+    if (reduced := _reduced(factors, options))[1].shape != factors[1].shape or given != M:
+        errors = true_errors(kind, reduced, difference(kind, given, reduced))
     return reduced, replace(info, **errors)
 
 

@@ -47,9 +47,13 @@ def _wrapped(M: LaurentMatrix, sizes: tuple[int, ...]) -> np.ndarray:
 
 
 def decompose(
-    kind: str, kernel: Callable[..., tuple[np.ndarray, ...]], M: LaurentMatrix, points: Sizes | None
+    kind: str,
+    kernel: Callable[..., tuple[np.ndarray, ...]],
+    given: LaurentMatrix,
+    points: Sizes | None,
 ) -> tuple[list[LaurentMatrix], Info]:
     """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
+    M = (given + given.H) / 2 if kind == "eigh" else given
     over, sizes = M.algebra.over, _grid(M, points)
     block_maps(over)  # refuses a radical before the involution is blamed
     definition_of(over).require_positive_star(kind)
@@ -76,7 +80,7 @@ def decompose(
         rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
         array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
         results.append(LaurentMatrix(M.algebra, array, lowest))
-    gap = difference(kind, M, results)
+    gap = difference(kind, given, results)
     errors, size = true_errors(kind, results, gap), safe_norm(M.coefficients)
     note = (
         f"Exact only at the {' x '.join(map(str, sizes))} grid points. As Laurent polynomials the "

@@ -148,7 +148,65 @@ def test_values_that_swap_after_a_turn():
     M = sa.matrix(L, [["2", "1 + 1/z"], ["1 + z", "2"]])
     with pytest.raises(sa.ConvergenceError, match=r'swap.*3\.14159.*"jacobi"') as caught:
         la.eigh(M, method="analytic")
-    assert caught.value.factors.info.converged is False
+    W, V = best = caught.value.factors
+    assert best.info.converged is False
+    assert size(convolved(convolved(V, W), V.H) - M) <= best.info.residual < 0.03 * size(M)
+    assert size(convolved(V.H, V) - sa.eye(L, 2)) < 1e-3
+    with sa.limits(max_support=10**5), pytest.raises(sa.ConvergenceError, match="probably.*swap"):
+        la.eigh(M + 10**6 * sa.eye(L, 2), method="analytic")
+
+
+@pytest.mark.parametrize(
+    "over, factor",
+    [(R, "2 + z + 1/z"), (R, "1.99 + z + 1/z"), (C, "i*z - i/z"), (H, "2 + z + 1/z")],
+)
+def test_a_shared_zero_at_a_narrow_gap_is_no_swap(over, factor):
+    A = sa.laurent("z", over)
+    M = sa.matrix(A, [["2.03", "1 + 1/z"], ["1 + z", "1.97"]])
+    checked("eigh", M * A(factor) + sa.eye(A, 2), 1e-6)
+    checked("svd", M * A("1 + z"), 1e-6)
+
+
+def test_a_large_value_does_not_close_the_gap_between_small_ones():
+    M = sa.matrix(L, [["10^5", "0", "0"], ["0", "2.01", "1 + 1/z"], ["0", "1 + z", "1.99"]])
+    checked("eigh", sa.matrix(L, M.coefficients.astype(np.float32), lowest=M.lowest))
+
+
+@pytest.mark.parametrize("table", [[[[100]]], [[[1, 0], [0, 1]], [[0, 1], [-10000, 0]]]], ids=len)
+@pytest.mark.parametrize("tol", [None, 1e-3])
+def test_a_basis_far_from_orthonormal(table, tol):
+    M = sa.random_matrix(sa.laurent("z", sa.from_table(table)), (2, 2), 0, lags=2)
+    checked("qr", M, tol)
+    checked("svd", M, tol)
+
+
+def nearly_hermitian():
+    M = with_values(R, SPECTRA["ordered"])
+    return M + sa.matrix(L, 3e-11 * np.tri(3, 3, -1)[..., None, None], lowest=0)
+
+
+@pytest.mark.parametrize("method", ["analytic", "dft", "jacobi"])
+def test_errors_count_the_part_that_is_not_hermitian(method):
+    M = sa.matrix(L, [["1", "10^-11"], ["0", "2"]])
+    W, V = result = la.eigh(M, method=method)
+    expected = size(convolved(convolved(V, W), V.H) - M)
+    assert result.info.reconstruction_error == pytest.approx(expected, rel=1e-3, abs=0)
+
+
+def test_a_tolerance_below_the_part_that_is_not_hermitian():
+    checked("eigh", nearly_hermitian(), 1e-10)
+    with pytest.raises(sa.ConvergenceError, match="para-Hermitian to within tol"):
+        la.eigh(nearly_hermitian(), method="analytic", tol=1e-11)
+
+
+def test_extreme_tolerances_and_subnormal_coefficients():
+    M = sa.random_matrix(L, (2, 2), 0, lags=2)
+    assert la.svd(1e-300 * M, method="analytic", tol=1e10).info.converged
+    with pytest.raises(sa.InputError, match="tol must be a finite"):
+        la.svd(M, method="analytic", tol=np.inf)
+    tiny = sa.matrix(L, (1e-42 * M.coefficients).astype(np.float32), lowest=0)
+    with pytest.raises(sa.ConvergenceError, match="Scale the matrix up"):
+        la.svd(tiny, method="analytic")
 
 
 def test_a_narrow_gap_is_not_taken_for_a_swap():
