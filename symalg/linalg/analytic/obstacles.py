@@ -72,12 +72,9 @@ def _added_angles(problem: Problem, values: np.ndarray, repeats: int) -> np.ndar
             return added
         # Thirds never land on 0 or π, which lie in the middle of a cell.
         new = (angles[cells, None] + widths[cells, None] * [1 / 3, 2 / 3]).ravel()
-        order = np.argsort(angles := np.concatenate([angles, new]))
-        angles, values = (
-            angles[order],
-            np.concatenate([values, _values_at(problem, values.shape[1], new)])[order],
-        )
-        added = np.concatenate([added, new])
+        angles, added = np.concatenate([angles, new]), np.concatenate([added, new])
+        values = np.concatenate([values, _values_at(problem, values.shape[1], new)])
+        angles, values = np.sort(angles), values[np.argsort(angles)]
     return None
 
 

@@ -1,13 +1,14 @@
 """Guides through stopbands and noisy crossings, where the matrix does not determine its vectors.
 
 A guide has the same vectors, and values far apart. Here it comes from fitting a short Laurent
-polynomial to each projector. It is only a guess: the factors are checked against the matrix itself.
+polynomial to each vector or projector. It is only a guess: the factors are checked against the
+matrix itself.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -16,12 +17,38 @@ from ...numeric.stacks import adjoint
 from .branches import columns_at, follow
 from .circle import frequencies, to_values
 from .problem import Problem
-from .transport import unitary_part
+from .sections import short_frames
+from .transport import unitary_part, with_images
 from .triangular import independent_columns
 
-_MOST_DEGREE = 48
+_MOST_DEGREE, _MOST_VECTOR_DEGREE = 48, 12
 _NOISY = 4.4  # noise can part repeated values by this many levels, and still be within tolerance
-_Levels = tuple[float, float]
+_Levels = list[tuple[float, float]]  # the gap that counts as none, and what a fit may miss by
+
+
+def _of_short_vectors(space: np.ndarray, trust: np.ndarray, level: float) -> np.ndarray | None:
+    """The projector onto polynomials that fit. Their fewer lags magnify noise far less."""
+    points, n, width = space.shape
+    projectors, weights = space @ adjoint(space), trust / np.linalg.norm(trust)
+    for degree in range(min(_MOST_VECTOR_DEGREE, points // 8) + 1):
+        waves = np.exp(1j * np.outer(frequencies(points), np.arange(degree + 1)))
+        # Orthonormal where there is trust, so that no vector can hide in the stopband.
+        weighted, R = np.linalg.qr(waves * weights[:, None])
+        if np.linalg.cond(R) > 1e12:
+            break
+        system = np.einsum("pab,pk->pakb", np.eye(n) - projectors, weighted)
+        _, sigma, Vh = np.linalg.svd(np.linalg.qr(system.reshape(points * n, -1), "r"))
+        misses = sigma * np.linalg.norm(trust) / points**0.5
+        if misses[-width] > level:
+            continue
+        # All that fit alike, as the best few may be delayed copies of one vector.
+        solutions = adjoint(Vh[misses <= 4 * misses[-width]])
+        vectors = waves @ np.linalg.solve(R, solutions.reshape(degree + 1, -1))
+        basis = np.linalg.svd(vectors.reshape(points, n, -1))[0][..., :width]
+        found = basis @ adjoint(basis)
+        if np.abs((found - projectors) * trust[:, None, None]).max() <= 3 * level:
+            return found
+    return None
 
 
 def _projector(space: np.ndarray, trust: np.ndarray, level: float) -> np.ndarray | None:
@@ -39,27 +66,29 @@ def _projector(space: np.ndarray, trust: np.ndarray, level: float) -> np.ndarray
     noise = fit(most)[1]
     if noise > 4 * level:
         return None
-    enough = max(level / 8, 1.5 * noise)
+    enough = max(level / 2, 1.5 * noise)
+    if (found := _of_short_vectors(space, trust, max(level, enough))) is not None:
+        return found
     least = bisect_left(range(most), True, key=lambda degree: fit(degree)[1] <= enough)
     return fit(least)[0].reshape(projectors.shape)
 
 
 def _fitted(spaces: list[np.ndarray], trusts: np.ndarray, level: float) -> list[np.ndarray]:
     """Orthonormal again, in the same order, or none if one does not fit."""
-    widths, n = [space.shape[-1] for space in spaces], spaces[0].shape[-2]
-    # The least trusted space can go without a fit, if it is the complement of the others.
-    spared = int(trusts.max(axis=1).argmin()) if sum(widths) == n else -1
-    ranks = np.zeros((len(spaces[0]), n, n), complex)
-    for i, (space, trust) in enumerate(zip(spaces, trusts)):
-        if i != spared:
-            if (projector := _projector(space, trust, level)) is None:
+    points, n, _ = spaces[0].shape
+    fitted, rest = list(spaces), np.tile(np.eye(n, dtype=complex), (points, 1, 1))
+    # The most trusted come first, so that the errors of the others cannot reach them. Of equals
+    # the lowest is left to be the complement, as a null space has no short vectors.
+    for i in np.argsort(trusts.max(axis=1), kind="stable")[::-1]:
+        if (width := spaces[i].shape[-1]) < rest.shape[-1]:
+            if (projector := _projector(spaces[i], trusts[i], level)) is None:
                 return []
-            ranks += (i - spared) * projector
-    vectors = np.linalg.eigh(ranks)[1]
-    return np.split(vectors[..., -sum(widths) :], np.cumsum(widths[:-1]), axis=-1)
+            rest = rest @ np.linalg.eigh(adjoint(rest) @ projector @ rest)[1]
+        fitted[i], rest = rest[..., -width:], rest[..., :-width]
+    return fitted
 
 
-def _ranked(lefts: list[np.ndarray], rights: list[np.ndarray]) -> np.ndarray:
+def _ranked(lefts: Sequence[np.ndarray], rights: Sequence[np.ndarray]) -> np.ndarray:
     terms = (rank * U @ adjoint(V) for rank, (U, V) in enumerate(zip(lefts, rights), 1))
     return sum(terms, np.zeros(())) / len(lefts)
 
@@ -84,32 +113,41 @@ def _labellings(values: np.ndarray, vectors: np.ndarray, level: float) -> list[l
 
 def _eigh_guides(problem: Problem, M: np.ndarray, levels: _Levels) -> Iterator[np.ndarray]:
     values, vectors = np.linalg.eigh(M)
-    for level in levels:
+    for level, slack in levels:
         for columns in _labellings(values, vectors, level):
             trusts = _trusts(values, columns, False)
-            if spaces := _fitted([columns_at(vectors, c) for c in columns], trusts, level):
+            if spaces := _fitted([columns_at(vectors, c) for c in columns], trusts, slack):
                 yield _ranked(spaces, spaces)
+
+
+def _paired(
+    problem: Problem, M: np.ndarray, left: np.ndarray, right: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Noise pairs them in a stopband. One quaternion needs no pairing, as S takes up any turn."""
+    if problem.field == "H" and left.shape[-1] == 2:
+        U, V = (with_images("H", short_frames("H", F, problem.level)) for F in (left, right))
+        return U, V
+    return left @ unitary_part(adjoint(left) @ M @ right), right
 
 
 def _svd_guides(problem: Problem, M: np.ndarray, levels: _Levels) -> Iterator[np.ndarray]:
     U, sigma, Vh = np.linalg.svd(M, full_matrices=False)
-    for level in levels:
+    for level, slack in levels:
         rank = int((sigma.max(axis=0) > level).sum())
         values, left, right = (a[..., :rank][..., ::-1] for a in (sigma, U, adjoint(Vh)))
         for columns in _labellings(values, right, level) if rank else []:
             trusts = _trusts(values, columns, rank < max(M.shape[1:]))
-            lefts = _fitted([columns_at(left, c) for c in columns], trusts, level)
-            if rights := lefts and _fitted([columns_at(right, c) for c in columns], trusts, level):
-                paired = [F @ unitary_part(adjoint(F) @ M @ G) for F, G in zip(lefts, rights)]
-                yield _ranked(paired, rights)
+            lefts = _fitted([columns_at(left, c) for c in columns], trusts, slack)
+            if rights := lefts and _fitted([columns_at(right, c) for c in columns], trusts, slack):
+                yield _ranked(*zip(*(_paired(problem, M, F, G) for F, G in zip(lefts, rights))))
 
 
 def _qr_guides(problem: Problem, M: np.ndarray, levels: _Levels) -> Iterator[np.ndarray]:
-    for level in levels:
+    for level, slack in levels:
         kept, Q, pivots = independent_columns(problem._replace(level=level), M)
         trusts = np.minimum.accumulate(pivots, axis=-1).T[problem.width - 1 :: problem.width]
         spaces = [Q[..., i : i + problem.width] for i in range(0, len(kept), problem.width)]
-        if spaces and (spaces := _fitted(spaces, trusts, level)):
+        if spaces and (spaces := _fitted(spaces, trusts, slack)):
             guide = np.zeros_like(M)
             guide[..., kept] = np.concatenate(spaces, -1)
             yield guide
@@ -118,5 +156,5 @@ def _qr_guides(problem: Problem, M: np.ndarray, levels: _Levels) -> Iterator[np.
 def fitted_guides(problem: Problem, sizes: tuple[int]) -> Iterator[np.ndarray]:
     """Their values on the circle, where short projectors fit."""
     method = {"qr": _qr_guides, "svd": _svd_guides, "eigh": _eigh_guides}[problem.kind]
-    levels = problem.level, _NOISY * problem.level
+    levels = [(problem.level, problem.level), (_NOISY * problem.level, 2 * problem.level)]
     return method(problem, to_values(problem.coefficients, sizes), levels)

@@ -362,3 +362,15 @@ def test_the_tolerance_holds_between_the_points_of_long_factors(over, seed):
     D, F, expected = (Y.on_torus(omega) for Y in (W, V, X @ X.H))
     worst = np.linalg.norm(F @ D @ F.conj().swapaxes(1, 2) - expected, axis=(1, 2)).max()
     assert worst <= result.info.residual <= 1e-5
+
+
+@pytest.mark.parametrize("over", OVER[:3], ids=str)
+@pytest.mark.parametrize("kind", ["qr", "svd", "eigh"])
+@pytest.mark.parametrize("level", [1e-4, 1e-7])
+def test_noise_that_drowns_a_stopband(over, kind, level):
+    X = filtered(paraunitary(over, 3, 4, 2)[:, :2], ["3 + z", "1"])
+    X = X * scalar_filter(over, firwin(21, 0.4, window=("kaiser", 8)))
+    noise = sa.random_matrix(X.algebra, (3, 3), 0, lags=21)
+    X, noise = (X @ X.H, noise + noise.H) if kind == "eigh" else (X, noise[:, :2])
+    result = checked(kind, X + noise * (level / size(noise)), 3 * level)
+    assert result[kind == "eigh"].lags[0] <= 100
