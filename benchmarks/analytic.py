@@ -93,8 +93,14 @@ def short_filters(name: str) -> None:
     longer = partial(sa.linalg.eigh, known_spectra(name == "ordered", 100), "analytic", 1e-9)
     report(f"{name}, ten times the order", median_time(longer), seconds)
     if "--jacobi" in sys.argv:
-        report(f"{name} / restacking Jacobi at 1e-4", seconds, restacking_jacobi_time(name), 0.01)
-        report(f"{name} / Jacobi at 1e-4", seconds, jacobi_time(name))
+        # The sides take turns, so that they share any noise. Crossings take Jacobi over a minute.
+        turns = [
+            (restacking_jacobi_time(name), median_time(call), jacobi_time(name))
+            for _ in range(9 if name == "ordered" else 1)
+        ]
+        restacking, ours, jacobi = np.median(turns, axis=0)
+        report(f"{name} / restacking Jacobi at 1e-4", ours, restacking, 0.01)
+        report(f"{name} / Jacobi at 1e-4", ours, jacobi)
 
 
 def measured(kind: str, taps: int, seed: int, has_target: bool = True) -> float:
