@@ -2,7 +2,7 @@
 
 Errors are by SciPy's convolution of the entries, which is direct for short ones. --jacobi adds the
 comparisons with Jacobi, which take minutes and need a git clone. --long adds the covariance with
-ten times the lags, which needs 9 GB.
+ten times the lags, which needs 9 GB, and ten minutes with its check.
 """
 
 import json

@@ -75,9 +75,10 @@ def require_square(M: BaseMatrix, name: str) -> None:
 def non_negative(value: float | None, name: str) -> float | None:
     if isinstance(value, float | np.floating) and not np.isfinite(value):
         raise InputError(f"{name} must be a finite number; got {value}.")
-    if value is not None and real_number(value) < 0:
+    number = value if value is None or type(value) is float else real_number(value)
+    if number is not None and number < 0:
         raise InputError(f"{name} must not be negative; got {value}.")
-    return None if value is None else real_number(value)
+    return number
 
 
 def star_maps(M: Matrix, name: str, isomorphism: GivenMap | None = None) -> FloatMaps:

@@ -89,7 +89,7 @@ def _middle(
     array = np.moveaxis(from_embedded(block_maps(M.algebra.over), stacks), (-3, -2), (0, 1))
     array[unwanted_entries(kind, array.shape[:2])] = 0
     middle = trimmed(LaurentMatrix(M.algebra, array, lowest), loss, dtype)
-    return trimmed((middle + middle.H) / 2, 0, dtype) if kind == "eigh" else middle
+    return ((middle + middle.H) / 2).astype(dtype).astype(float) if kind == "eigh" else middle
 
 
 def _gaps(kind: str, run: Sequence[Samples], cells: np.ndarray) -> list[np.ndarray]:

@@ -42,7 +42,12 @@ def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
 
     (points, n), gaps = values.shape, np.diff(values)
     repeats = (gaps <= level).sum(axis=1).min()
-    if 0 < repeats < n - 1:
+    pieces = [np.arange(k, min(k + _PIECE, points)) for k in range(0, points, _PIECE)]
+    if not repeats:
+        kept = np.concatenate([_kept(vectors, k) for k in pieces])
+        if kept.min() > 0.5:
+            return Branches([np.full((points, 1), i) for i in range(n)], [], [])
+    elif repeats < n - 1:
         # Where noise blurs which values are the repeated ones, the last clear point stands in.
         within, between = np.sort(gaps)[:, repeats - 1 : repeats + 1].T
         clear = np.flatnonzero(between > 4 * within)
@@ -61,10 +66,8 @@ def follow(values: np.ndarray, vectors: np.ndarray, level: float) -> Branches:
         new, old = (groups[i][..., None] == np.arange(n - repeats) for i in (after, k))
         return new.swapaxes(1, 2) @ np.square(np.abs(adjoint(vectors[after]) @ vectors[k])) @ old
 
-    pieces = np.split(np.arange(points), range(_PIECE, points, _PIECE))
-    kept = np.concatenate(
-        [np.diagonal(shared(k), 0, 1, 2) if repeats else _kept(vectors, k) for k in pieces]
-    )
+    if repeats:
+        kept = np.concatenate([np.diagonal(shared(k), 0, 1, 2) for k in pieces])
     next_sizes = np.roll(sizes, -1, axis=0)
     is_calm = (kept > sizes - 0.5) & (sizes == next_sizes)
     track, now, done = np.empty_like(starts), np.arange(n - repeats), 0

@@ -18,7 +18,8 @@ from .transport import mirrored, over_field, overlaps_of, unitary_part, with_ima
 
 
 def _share(frames: np.ndarray, others: np.ndarray) -> float:
-    return float(np.square(np.abs(adjoint(frames) @ others)).sum() / frames[:, 0].size)
+    overlaps = adjoint(frames) @ others
+    return float(np.vdot(overlaps, overlaps).real / frames[:, 0].size)
 
 
 def _smooth(problem: Problem, spaces: list[np.ndarray]) -> tuple[dict[int, np.ndarray], bool]:

@@ -9,6 +9,11 @@ import numpy as np
 from ...numeric.stacks import adjoint
 
 
+def _rolled(array: np.ndarray, steps: int) -> np.ndarray:
+    """Along the circle, without the overhead of `np.roll`."""
+    return np.concatenate([array[-steps:], array[:-steps]])
+
+
 def unitary_part(matrices: np.ndarray) -> np.ndarray:
     if matrices.shape[-2:] == (1, 1):
         return np.exp(1j * np.angle(matrices))
@@ -27,8 +32,8 @@ def transport(overlaps: np.ndarray) -> np.ndarray:
     points, width, _ = overlaps.shape
     shares = np.arange(1, points + 1)[:, None, None] / points
     if width == 1:
-        total = np.cumprod(unitary_part(overlaps), axis=0)
-        return np.roll(np.exp(1j * (np.angle(total) - np.angle(total[-1]) * shares)), 1, axis=0)
+        angles = np.angle(np.cumprod(unitary_part(overlaps), axis=0))
+        return _rolled(np.exp(1j * (angles - angles[-1] * shares)), 1)
     steps = unitary_part(overlaps)
     turns = np.array(list(accumulate(steps, lambda total, step: step @ total)))
     T, Z = schur(turns[-1], output="complex")
@@ -39,11 +44,11 @@ def transport(overlaps: np.ndarray) -> np.ndarray:
     angles = np.where(angles <= ordered[gaps.argmax()], angles + 2 * np.pi, angles)
     angles -= 2 * np.pi * np.round(angles.mean() / (2 * np.pi))
     order = np.argsort(angles)
-    return np.roll(turns @ Z[:, order] * np.exp(-1j * angles[order] * shares), 1, axis=0)
+    return _rolled(turns @ Z[:, order] * np.exp(-1j * angles[order] * shares), 1)
 
 
 def overlaps_of(frames: np.ndarray) -> np.ndarray:
-    following = np.roll(frames, -1, axis=0)
+    following = _rolled(frames, -1)
     if frames.shape[-1] == 1:
         return np.einsum("pab,pac->pbc", following.conj(), frames)
     return adjoint(following) @ frames
@@ -81,7 +86,8 @@ def over_field(field: str, frames: np.ndarray) -> np.ndarray:
     """
     if field == "C":
         return frames
-    G, width = unitary_part((adjoint(frames) @ mirrored(field, frames)).mean(0)), frames.shape[-1]
+    width = frames.shape[-1]
+    G = unitary_part(np.einsum("pab,pac->bc", frames.conj(), mirrored(field, frames)))
     if width == 1:
         return frames * np.sqrt(G)
     identity = np.eye(width)
