@@ -73,10 +73,14 @@ def require_square(M: BaseMatrix, name: str) -> None:
 
 
 def non_negative(value: float | None, name: str) -> float | None:
-    if isinstance(value, float | np.floating) and not np.isfinite(value):
-        raise InputError(f"{name} must be a finite number; got {value}.")
-    number = value if value is None or type(value) is float else real_number(value)
-    if number is not None and number < 0:
+    if value is None:
+        return None
+    try:
+        number = value if type(value) is float and np.isfinite(value) else real_number(value)
+    except InputError as error:
+        kind = InputTypeError if isinstance(error, InputTypeError) else InputError
+        raise kind(f"{name} must be a finite real number; got {value!r}.") from error
+    if number < 0:
         raise InputError(f"{name} must not be negative; got {value}.")
     return number
 

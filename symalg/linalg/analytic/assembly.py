@@ -25,7 +25,7 @@ from .problem import typical_value
 _PIECE = 2**15  # values at a time, which stay in the cache
 _LEAST_POINTS = 128
 _POINTS_PER_LAG = 2.5  # gives five points to each swing of the lags that were trimmed off
-_BETWEEN_POINTS = 1.25  # what such a swing may gain between them
+MARGIN = 0.25  # what such a swing may gain between them
 
 
 class Assembled(NamedTuple):
@@ -112,7 +112,7 @@ def _block_energy(gaps: Sequence[np.ndarray]) -> np.ndarray:
     return np.sum([np.einsum("spcab,spcab->sp", part, part) for part in parts], axis=0)
 
 
-def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray) -> list[int]:
+def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray, density: int) -> list[int]:
     """For factors with these rows of lowest exponents and lags."""
     import scipy.fft
 
@@ -121,7 +121,7 @@ def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray) -> list[
     spans = np.maximum(highs, np.add(M.lowest, M.lags)) - np.minimum(lows, M.lowest)
     least = np.maximum(_POINTS_PER_LAG * lags.max(axis=0), _LEAST_POINTS ** (1 / len(spans)))
     return [
-        1 if span == 1 else scipy.fft.next_fast_len(math.ceil(max(span, n)))
+        1 if span == 1 else scipy.fft.next_fast_len(math.ceil(max(span, density * n)))
         for span, n in zip(spans, least)
     ]
 
@@ -151,18 +151,22 @@ def _errors(
 
     _in_pieces(measure, M, len(weights))
     worst = np.maximum(energies, peaks).max(axis=1)
-    return np.sqrt((energies * weights).sum(axis=1)), _BETWEEN_POINTS * np.sqrt(worst)
+    return np.sqrt((energies * weights).sum(axis=1)), np.sqrt(worst)
 
 
-def measured(kind: str, M: LaurentMatrix, factors: list[LaurentMatrix]) -> Assembled:
-    """Of factors in the order of the result."""
+def measured(
+    kind: str, M: LaurentMatrix, factors: list[LaurentMatrix], density: int = 1
+) -> Assembled:
+    """Of factors in the order of the result. A denser grid needs less margin between its points."""
     middle = factors[kind != "eigh"]
     unitary = [factors[kind == "eigh"], *(Vh.H for Vh in factors[2:])]
     chain = [(F.lowest, F.lags) for F in (unitary[0], middle)]
     if kind != "qr":
         chain.append((patch_of(unitary[-1]).reversed().lowest, unitary[-1].lags))
-    totals, worst = _errors(kind, M, unitary, middle, _check_grid(M, *np.swapaxes(chain, 0, 1)))
-    miss = np.max([worst[0], *(typical_value(M.coefficients, M.shape) * worst[1:])])
+    lowest, lags = np.swapaxes(chain, 0, 1)
+    totals, worst = _errors(kind, M, unitary, middle, _check_grid(M, lowest, lags, density))
+    margin = 1 + MARGIN / density**2
+    miss = margin * np.max([worst[0], *(typical_value(M.coefficients, M.shape) * worst[1:])])
     return Assembled(factors, float(totals[0]), float(totals[1:].max()), float(miss))
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...core.definition import definition_of
-from ...maps.float_maps import require_finite
+from ...maps.float_maps import require_finite, too_large
 from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.laurent_matrix import LaurentMatrix
 from ..results import Info
-from .assembly import Assembled, assembled, measured
+from .assembly import MARGIN, Assembled, assembled, blocks_of, measured
 from .attempts import Aims, Attempt, attempts
 from .failures import NUDGE, of_nearby_matrix, too_long
 from .lengths import lag_norms, outer_part
@@ -27,8 +27,12 @@ _LONG = 1024  # points; from here a check costs more than the next grid would sa
 
 
 def _rounded(M: LaurentMatrix, dtype: np.dtype, exponent: int) -> LaurentMatrix:
-    array = np.ldexp(M.coefficients, exponent, dtype=float) if exponent else M.coefficients
-    return LaurentMatrix(M.algebra, np.ascontiguousarray(array, dtype), M.lowest)
+    with np.errstate(over="ignore"):
+        array = np.ldexp(M.coefficients, exponent, dtype=float) if exponent else M.coefficients
+        array = np.ascontiguousarray(array, dtype)
+    if exponent > 0 and np.isinf(array).any():
+        raise too_large("A coefficient of the factors", dtype)
+    return LaurentMatrix(M.algebra, array, M.lowest)
 
 
 def _is_worth_checking(attempt: Attempt, tol: float) -> bool:
@@ -39,16 +43,32 @@ def _is_worth_checking(attempt: Attempt, tol: float) -> bool:
     return bool(outer_part(attempt.norms).sum() <= 2 * tol)
 
 
-def _trimmed_to(
-    tol: float, assemble: Callable[[float], Assembled], is_smooth: bool
-) -> Assembled | None:
+def _trimmed_to(tol: float, assemble: Callable[[float], Assembled], is_smooth: bool) -> Assembled:
     """Ever less is trimmed while that helps, as a basis far from orthonormal magnifies the loss."""
     loss, before = tol / _FIRST_TRIM, math.inf
     while (result := assemble(loss)).miss > tol:
         if loss < _ROUNDING / 8 or not is_smooth and not result.miss < 0.7 * before:
-            return None
+            break
         loss, before = loss / 8, result.miss
-    return result if result.miss <= tol else None
+    return result
+
+
+def _aims(M: LaurentMatrix, tol: float, rounding: float) -> Aims:
+    size = float(np.linalg.norm(M.coefficients)) or 1.0
+    # With short basis elements, the blocks and their gaps are far smaller than the coefficients.
+    shrink = min(1, math.hypot(*map(np.linalg.norm, blocks_of(M))) / size) or 1
+    return Aims(
+        tol=shrink * tol,
+        level=shrink * max(tol / 4, rounding * size),
+        loss=max(tol / (_FIRST_TRIM * typical_value(M.coefficients, M.shape)), rounding),
+        quiet=max(tol / (100 * size), rounding),
+    )
+
+
+def _is_smooth(attempt: Attempt, rounding: float) -> bool:
+    """Whether its outer lags hold only rounding errors, which grow with its coefficients."""
+    floor = max(rounding, 8 * _ROUNDING * float(np.linalg.norm(attempt.norms)))
+    return attempt.tail <= floor and not attempt.is_mended
 
 
 def _search(
@@ -57,18 +77,21 @@ def _search(
     """The factors, their grid, and why they fail if they do."""
     size = float(np.linalg.norm(M.coefficients)) or 1.0
     typical, rounding = typical_value(M.coefficients, M.shape), 16 * float(np.finfo(dtype).eps)
-    level, quiet = max(tol / 4, rounding * size), max(tol / (100 * size), rounding)
-    loss = max(tol / (_FIRST_TRIM * typical), rounding)
-    coming = attempts(kind, M, complete, Aims(tol, level, loss, quiet))
+    coming = attempts(kind, M, complete, _aims(M, tol, rounding))
     best = last = next(coming)
+    failed: list[tuple[Assembled, tuple[int, ...]]] = []
     blocked: set[tuple[int, ...]] = set()  # one grid alone may have lost a branch
     is_smooth, smooth_grids, obstacle, suspicion = False, 0, None, None
     for last in chain([best], coming):
-        is_smooth = last.tail <= rounding and not last.is_mended
+        is_smooth = _is_smooth(last, rounding)
         if is_smooth or _is_worth_checking(last, tol / typical):
             assemble = partial(assembled, kind, M, last.unitary, dtype=dtype)
-            if result := _trimmed_to(tol, assemble, is_smooth):
+            result = _trimmed_to(tol, assemble, is_smooth)
+            if tol < result.miss < (1 + MARGIN) * tol and last.norms.size <= _LONG:
+                result = measured(kind, M, result.factors, density=4)
+            if result.miss <= tol:
                 return result, last.norms.shape, None
+            failed = [min([*failed, (result, last.norms.shape)], key=lambda pair: pair[0].miss)]
         for found in (finding() for finding in last.findings):
             suspicion = found.obstacle or found.suspicion or suspicion
             if found.obstacle:
@@ -83,12 +106,12 @@ def _search(
         note = "The tolerance is below the rounding errors. Raise tol."
     else:
         note = too_long(last, suspicion)
-    result = assembled(kind, M, best.unitary, tol / _FIRST_TRIM, dtype)
-    if len(M.lags) == 1 and result.miss > NUDGE * size:
-        nearby = of_nearby_matrix(kind, M, complete)
-        other = assembled(kind, M, nearby.unitary, NUDGE * size / 40, dtype)
-        best, result = (nearby, other) if other.miss < result.miss else (best, result)
-    return result, best.norms.shape, None if result.miss <= tol else note
+    failed.append((assembled(kind, M, best.unitary, tol / _FIRST_TRIM, dtype), best.norms.shape))
+    if len(M.lags) == 1 and all(result.miss > NUDGE * size for result, _ in failed):
+        unitary = of_nearby_matrix(kind, M, complete).unitary
+        failed.append((assembled(kind, M, unitary, NUDGE * size / 40, dtype), unitary[0].lags))
+    result, sizes = min(failed, key=lambda pair: pair[0].miss)
+    return result, sizes, None if result.miss <= tol else note
 
 
 def decompose(
@@ -104,7 +127,10 @@ def decompose(
     block_maps(M.algebra.over)  # refuses a radical before the involution is blamed
     definition_of(M.algebra.over).require_positive_star(kind)
     require_finite(M.coefficients, "The matrix's coefficients")
-    size = float(safe_norm(M.coefficients.astype(float))) or 1.0
+    with np.errstate(over="ignore"):
+        size = float(safe_norm(M.coefficients.astype(float))) or 1.0
+    if math.isinf(size):
+        raise too_large("The norm of the matrix")
     if tol is None:
         tol = size * (1e-5 if M.dtype == np.float32 else 1e-10)
     exponent = math.frexp(size)[1]
@@ -118,7 +144,7 @@ def decompose(
     is_subnormal = size < float(np.finfo(M.dtype).tiny) / float(np.finfo(M.dtype).eps)
     if is_subnormal or skew > result.error / 100:
         kept = [_rounded(F, np.dtype(float), -n) for F, n in zip(factors, exponents)]
-        result = measured(kind, given, kept)
+        result = measured(kind, given, kept, 4 if math.prod(sizes) <= _LONG else 1)
     if result.miss <= goal:
         cause = None
     elif cause is None:

@@ -14,7 +14,10 @@ _NARROWEST = 1e-5  # vectors that turn within this angle would take millions of 
 _ROUNDING = 2e-14  # in a matrix of norm 1, a smaller gap does not determine its vectors
 _MOST_ADDED = 20_000  # frequencies
 _SWAP = "two {} swap places after a full turn, meeting to within tol at ω = {:.6g}"
-_UNEVEN = "real factors need {} that are even in ω, and two are each other's mirror image at ω = 0"
+_UNEVEN = (
+    "real factors need {} that are even in ω, and two are each other's mirror image, meeting to "
+    "within tol at ω = 0"
+)
 
 
 def _matrices_at(problem: Problem, angles: np.ndarray) -> np.ndarray:

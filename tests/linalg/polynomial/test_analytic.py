@@ -1,3 +1,4 @@
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -178,6 +179,30 @@ def test_a_basis_far_from_orthonormal(table, tol):
     M = sa.random_matrix(sa.laurent("z", sa.from_table(table)), (2, 2), 0, lags=2)
     checked("qr", M, tol)
     checked("svd", M, tol)
+
+
+@pytest.mark.parametrize("scale, dtype, tol", [(1000, np.float32, 1e-4), (10**6, float, 1e-9)])
+def test_rounding_in_a_basis_of_short_elements(scale, dtype, tol):
+    A = sa.from_table([[[1, 0], [0, 1]], [[0, 1], [-Fraction(1, scale**2), 0]]])
+    array = np.random.default_rng(1).normal(size=(2, 2, 2, 2)) * [1, scale]
+    M = sa.matrix(sa.laurent("z", A), array.astype(dtype), lowest=0)
+    with pytest.raises(sa.ConvergenceError, match="rounding") as caught:
+        la.qr(M, method="analytic", tol=tol * 1e-3 * size(M))
+    assert size(convolved(*caught.value.factors) - M) < tol * size(M)
+
+
+def test_a_tolerance_just_above_the_rounding_errors():
+    A = sa.from_table([[[1, 0], [0, 1]], [[0, 1], [-Fraction(1, 10**6), 0]]])
+    array = np.random.default_rng(2).normal(size=(2, 2, 2, 2)) * [1, 1000]
+    checked("svd", sa.matrix(sa.laurent("z", A), array.astype(np.float32), lowest=0))
+
+
+@pytest.mark.parametrize("kind", ["eigh", "svd"])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_values_beyond_the_largest_float(kind, dtype):
+    M = sa.matrix(L, [["1", "z"], ["1/z", "2"]]).astype(dtype) * (0.45 * float(np.finfo(dtype).max))
+    with pytest.raises(sa.InputError, match="the largest float"):
+        getattr(la, kind)(M, method="analytic")
 
 
 def nearly_hermitian():
