@@ -79,7 +79,7 @@ def non_negative(value: float | None, name: str) -> float | None:
         number = value if type(value) is float and np.isfinite(value) else real_number(value)
     except InputError as error:
         kind = InputTypeError if isinstance(error, InputTypeError) else InputError
-        raise kind(f"{name} must be a finite real number; got {value!r}.") from error
+        raise kind(f"{name} must be a finite real number. {error}") from error
     if number < 0:
         raise InputError(f"{name} must not be negative; got {value}.")
     return number
