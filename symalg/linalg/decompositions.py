@@ -33,6 +33,7 @@ from .operands import (
     as_matrix,
     in_form_of,
     non_negative,
+    part_to_factor,
     require_square,
     star_maps,
 )
@@ -102,7 +103,7 @@ def _by_jacobi(M: AnyMatrix, settings: jacobi.Options, choices: _Choices) -> jac
                 f"trim is a share of the energy, so it must be below 1; got {choices.trim}."
             )
         return jacobi.of_laurent(M, settings, share)
-    X = (M + M.H) / 2 if settings.kind == "eigh" else M
+    X = part_to_factor(settings.kind, M)
     if choices.isomorphism is not None:
         found = jacobi.of_blocks(X, star_maps(M, settings.kind, choices.isomorphism), settings)
     else:

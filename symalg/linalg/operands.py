@@ -72,6 +72,14 @@ def require_square(M: BaseMatrix, name: str) -> None:
         raise InputError(f"{name} needs a square matrix; got shape {M.shape}.")
 
 
+_Factored = TypeVar("_Factored", Matrix, LaurentMatrix)
+
+
+def part_to_factor(kind: str, M: _Factored) -> _Factored:
+    """For `eigh` the Hermitian part. Errors are still to be measured against M."""
+    return (M + M.H) / 2 if kind == "eigh" else M
+
+
 def non_negative(value: float | None, name: str) -> float | None:
     if value is None:
         return None

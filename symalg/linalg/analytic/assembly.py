@@ -17,7 +17,7 @@ from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import block_maps, float_coefficients
 from ...numeric.laurent_matrix import LaurentMatrix, patch_of
 from ...numeric.stacks import adjoint, from_embedded, to_embedded
-from ..polynomial.true_errors import unwanted_entries
+from ..polynomial.true_errors import unitary_factors, unwanted_entries
 from .circle import Samples
 from .lengths import trimmed
 from .problem import typical_value
@@ -158,8 +158,7 @@ def measured(
     kind: str, M: LaurentMatrix, factors: list[LaurentMatrix], density: int = 1
 ) -> Assembled:
     """Of factors in the order of the result. A denser grid needs less margin between its points."""
-    middle = factors[kind != "eigh"]
-    unitary = [factors[kind == "eigh"], *(Vh.H for Vh in factors[2:])]
+    middle, unitary = factors[kind != "eigh"], unitary_factors(kind, factors)
     chain = [(F.lowest, F.lags) for F in (unitary[0], middle)]
     if kind != "qr":
         chain.append((patch_of(unitary[-1]).reversed().lowest, unitary[-1].lags))

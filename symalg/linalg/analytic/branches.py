@@ -18,11 +18,6 @@ class Branches(NamedTuple):
     crossings: list[tuple[int, int]]  # after this point, this sorted value met the next
     swapping: list[int]  # the points at which branches cross that do not close after a turn
 
-    @property
-    def n(self) -> int:
-        """The number of values, with their multiplicities."""
-        return sum(c.shape[1] for c in self.columns)
-
 
 def columns_at(vectors: np.ndarray, indices: np.ndarray) -> np.ndarray:
     """Those of one of `Branches.columns`."""

@@ -14,6 +14,7 @@ from ...core.definition import definition_of
 from ...maps.float_maps import require_finite, too_large
 from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.laurent_matrix import LaurentMatrix
+from ..operands import part_to_factor
 from ..results import Info
 from .assembly import MARGIN, Assembled, assembled, blocks_of, measured
 from .attempts import Aims, Attempt, attempts
@@ -136,8 +137,9 @@ def decompose(
     exponent = math.frexp(size)[1]
     exponents = [exponent * (i == (kind != "eigh")) for i in range(2 + (kind == "svd"))]
     given = _rounded(M.trimmed(), np.dtype(float), -exponent)
-    unit = (given + given.H) / 2 if kind == "eigh" else given
-    skew, goal = float(lag_norms(given - unit).sum()), math.ldexp(min(tol, 1e6 * size), -exponent)
+    unit = part_to_factor(kind, given)
+    skew = float(lag_norms(given - unit).sum()) if kind == "eigh" else 0.0
+    goal = math.ldexp(min(tol, 1e6 * size), -exponent)
     result, sizes, cause = _search(kind, unit, complete, goal - min(skew, goal / 2), M.dtype)
     factors = [_rounded(F, M.dtype, n) for F, n in zip(result.factors, exponents)]
     # The errors must be those of the given matrix and the returned factors.

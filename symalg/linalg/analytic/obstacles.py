@@ -44,14 +44,16 @@ def _least_gap(
     return float(gaps.min()), middle
 
 
-def _widest_crossing(problem: Problem, found: Branches, level: float) -> tuple[float, float]:
+def _widest_crossing(
+    problem: Problem, count: int, found: Branches, level: float
+) -> tuple[float, float]:
     """The largest gap at what look like crossings, up to the first above `level`, and a frequency.
 
     It is that of this first gap, or else of the first swap.
     """
     grid, widest, frequency = frequencies(len(found.columns[0])), 0.0, 0.0
     for k, i in found.crossings:
-        gap, angle = _least_gap(problem, found.n, i, grid[k] + grid[0], 2 * grid[0])
+        gap, angle = _least_gap(problem, count, i, grid[k] + grid[0], 2 * grid[0])
         if gap > level:
             return gap, angle % (2 * np.pi)
         widest, frequency = max(widest, gap), angle if [k] == found.swapping[:1] else frequency
@@ -101,15 +103,15 @@ def _holds_up(problem: Problem, found: Branches, values: np.ndarray) -> bool | N
 
 def examined(problem: Problem, found: Branches, values: np.ndarray, is_uneven: bool) -> Finding:
     """Of the branches through ascending values (points, count)."""
-    gaps, is_eigh = np.diff(values), problem.kind == "eigh"
-    between = np.sort(gaps)[:, found.n - len(found.columns) :]
+    count, gaps, is_eigh = values.shape[1], np.diff(values), problem.kind == "eigh"
+    between = np.sort(gaps)[:, count - len(found.columns) :]
     is_loose = problem.is_loose(between) or not is_eigh and problem.is_loose(values)
     # In a stopband the vectors are rounding errors, and show nothing.
     is_clear = all(
         gaps[[k - 1, (k + 2) % len(gaps)], i].min() > UNRESOLVABLE for k, i in found.crossings
     )
     sample = found if is_clear else found._replace(crossings=found.crossings[:_SAMPLE])
-    gap, frequency = _widest_crossing(problem, sample, 4 * problem.level)
+    gap, frequency = _widest_crossing(problem, count, sample, 4 * problem.level)
     if gap > 4 * problem.level or found.swapping and gap > UNRESOLVABLE:
         return Finding(is_loose, frequency)
     name, cause = "eigenvalues" if is_eigh else "singular values", None
@@ -117,7 +119,7 @@ def examined(problem: Problem, found: Branches, values: np.ndarray, is_uneven: b
         cause = _SWAP.format(name, frequency)
     elif is_uneven:
         # Mirror images meet at 0 and π, where values with a narrow gap would not.
-        ends = np.diff(_values_at(problem, found.n, np.array([0, np.pi])))
+        ends = np.diff(_values_at(problem, count, np.array([0, np.pi])))
         cause = _UNEVEN.format(name) if ends.min(axis=1).max() <= UNRESOLVABLE else None
     verdict = bool(cause) and _holds_up(problem, found, values)
     if verdict and is_clear:

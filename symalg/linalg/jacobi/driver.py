@@ -19,7 +19,7 @@ from ...numeric.matrix import Matrix
 from ...numeric.stacks import from_stacks, to_stacks
 from ...numeric.support import Patch
 from ..by_blocks import factors as block_factors
-from ..operands import AnyMatrix
+from ..operands import AnyMatrix, part_to_factor
 from ..polynomial.true_errors import difference, true_errors, unwanted_entries
 from ..results import Info
 from .beta import Beta, Norm, Rule
@@ -198,7 +198,7 @@ def of_blocks(M: Matrix, maps: FloatMaps, options: Options) -> tuple[list[Matrix
 
 
 def of_laurent(given: LaurentMatrix, options: Options, trim: float | None) -> Outcome:
-    M = (given + given.H) / 2 if options.kind == "eigh" else given
+    M = part_to_factor(options.kind, given)
     rule, kind = _rule(M, options), options.kind
     if not M.coefficients.size:
         return _of_empty(M, options)

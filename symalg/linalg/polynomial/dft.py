@@ -18,6 +18,7 @@ from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.creation import Sizes
 from ...numeric.laurent_matrix import LaurentMatrix
 from ...search.abelian import CyclicGrid
+from ..operands import part_to_factor
 from ..results import Info
 from .true_errors import difference, true_errors
 
@@ -53,7 +54,7 @@ def decompose(
     points: Sizes | None,
 ) -> tuple[list[LaurentMatrix], Info]:
     """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
-    M = (given + given.H) / 2 if kind == "eigh" else given
+    M = part_to_factor(kind, given)
     over, sizes = M.algebra.over, _grid(M, points)
     block_maps(over)  # refuses a radical before the involution is blamed
     definition_of(over).require_positive_star(kind)

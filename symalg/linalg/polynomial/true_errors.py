@@ -37,9 +37,14 @@ def difference(kind: str, M: LaurentMatrix, factors: Sequence[LaurentMatrix]) ->
     return reduce(matmul, ordered) - M
 
 
+def unitary_factors(kind: str, factors: Sequence[LaurentMatrix]) -> list[LaurentMatrix]:
+    """[Q], [V] or [U, V], of factors in the order of the result."""
+    return [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
+
+
 def true_errors(kind: str, factors: Sequence[LaurentMatrix], gap: LaurentMatrix) -> TrueErrors:
     """`gap` is the factors' `difference` from the matrix."""
-    unitary = [factors[1 if kind == "eigh" else 0], *([factors[2].H] if kind == "svd" else [])]
+    unitary = unitary_factors(kind, factors)
     place = int(kind != "eigh")
     unwanted, pruned_gap = factors[place] - _pruned(kind, factors[place]), gap
     if unwanted.coefficients.any():
