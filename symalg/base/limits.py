@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from numbers import Integral
 
 from .errors import InputError, LimitError
 
-_current = {
+_DEFAULTS = {
     "max_dim": 8192,
     "max_search_dim": 2048,
     "max_word_length": 4096,
@@ -22,10 +23,44 @@ _current = {
     "max_qr_steps": 20_000,
     "max_support": 20_000_000,
 }
+_current = dict(_DEFAULTS)
+
+
+class _Change:
+    def __init__(self, values: dict[str, int]) -> None:
+        self.values, self.thread, self.is_block = values, threading.get_ident(), False
+
+
+# The changes in force, oldest first. A block takes out its own wherever that stands, since
+# restoring the values that it found would bring back those of another thread's block.
+_changes: list[_Change] = []
+_lock = threading.RLock()
+
+
+def _begin(change: _Change) -> None:
+    with _lock:
+        _changes.append(change)
+        _current.update(change.values)
+
+
+def _end(block: _Change) -> None:
+    with _lock:
+        position = _changes.index(block)
+        # What the block's own code changed for good ends with it too.
+        for later in _changes[position + 1 :]:
+            if later.thread == block.thread and not later.is_block:
+                later.values = {k: v for k, v in later.values.items() if k not in block.values}
+        del _changes[position]
+        values = dict(_DEFAULTS)
+        for change in _changes:
+            values.update(change.values)
+        _current.update(values)
 
 
 class limits:
     """Change limits, for good or for the length of a ``with`` block.
+
+    They hold for all threads. Where blocks overlap, the one that began last counts.
 
     Parameters
     ----------
@@ -45,14 +80,19 @@ class limits:
                 raise InputError(f"There is no limit {name!r}; choose from {', '.join(_current)}.")
             if not isinstance(value, Integral) or value < 1:
                 raise InputError(f"The limit {name} must be a positive integer, not {value!r}.")
-        self._before = {name: _current[name] for name in changes}
-        _current.update({name: int(value) for name, value in changes.items()})
+        self._change = _Change({name: int(value) for name, value in changes.items()})
+        if changes:
+            _begin(self._change)
 
     def __enter__(self) -> limits:
+        with _lock:
+            if self._change.is_block or not self._change.values:  # not in force: begin anew
+                _begin(self._change)
+            self._change.is_block = True
         return self
 
     def __exit__(self, *_: object) -> None:
-        _current.update(self._before)
+        _end(self._change)
 
     def __getitem__(self, name: str) -> int:
         return _current[name]

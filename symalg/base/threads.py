@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import concurrent.futures.thread  # noqa: F401  SciPy cannot load it once the main thread ends
 import math
 import os
 import threading

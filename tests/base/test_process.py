@@ -6,9 +6,11 @@ import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
 
 import numpy as np
 import pytest
+import scipy.linalg  # noqa: F401  Its BLAS must be loaded before the threads are counted.
 from flint import ctx
 from helpers import CGA, H
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -16,6 +18,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import symalg as sa
 from symalg import linalg
 from symalg.base.threads import over_batch
+
+pytestmark = pytest.mark.interpreter
 
 
 def output_of(program):
@@ -118,3 +122,29 @@ def test_global_state_survives_calls_from_several_threads():
         before = state()
         assert all(filters == before[0] for filters in pool.map(work, range(8)))
         assert state() == before
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_blocks_that_overlap_leave_the_limits_as_they_found_them(order):
+    before, values = repr(sa.limits()), [4, 5, 6]
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        threads = [one, other, one]
+        blocks = [t.submit(sa.limits, max_dim=v).result() for t, v in zip(threads, values)]
+        for thread, block in zip(threads, blocks):
+            thread.submit(block.__enter__).result()
+        for k in order:
+            assert sa.limits()["max_dim"] == values[-1]
+            threads[k].submit(blocks[k].__exit__).result()
+            values.remove(4 + k)
+    assert repr(sa.limits()) == before
+
+
+def test_a_lasting_change_inside_a_block():
+    with sa.limits(max_bits=10**6):
+        block = sa.limits(max_dim=4)
+        with block:
+            sa.limits(max_dim=5, max_bits=7)
+        assert (sa.limits()["max_dim"], sa.limits()["max_bits"]) == (8192, 7)
+        with block:
+            assert sa.limits()["max_dim"] == 4
+    assert (sa.limits()["max_dim"], sa.limits()["max_bits"]) == (8192, 10**6)
