@@ -11,8 +11,9 @@ from ..core.algebra import Algebra
 from ..core.element import Element
 from ..scalars.reading import is_scalar
 from .arithmetic import float_coefficients
-from .base_matrix import BaseMatrix, Index, full_index, require_same_algebra
+from .base_matrix import BaseMatrix, require_same_algebra
 from .creation import entry_of, matrix
+from .indexing import Index, by_axis
 from .laurent_algebra import LaurentPolynomial
 from .lazy import is_lazy
 from .matrix import Matrix
@@ -33,8 +34,8 @@ class Target(NamedTuple):
 def target_of(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Target:
     index: list[slice | np.ndarray] = []
     lengths, free_axes = [], []
-    for axis, (item, length) in enumerate(zip(full_index(key, shape), shape)):
-        if isinstance(item, int | np.integer):
+    for axis, (item, length) in enumerate(zip(by_axis(key, shape), shape)):
+        if isinstance(item, int):
             start = range(length)[item]
             index.append(slice(start, start + 1))
             lengths.append(1)
@@ -44,13 +45,12 @@ def target_of(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Target:
             index.append(item)
             lengths.append(len(range(length)[item]))
             continue
-        # M[[0, 1], [0, 1]] is a 2 x 2 matrix, where NumPy's users would mean two entries.
-        if np.ndim(item) != 1 or any(isinstance(other, np.ndarray) for other in index):  # type: ignore[arg-type]
+        if item.ndim != 1 or any(isinstance(other, np.ndarray) for other in index):
             raise InputError(
                 "An assignment takes integers, slices and at most one flat list or mask as its "
                 "index. Assign to the rows or entries in a loop."
             )
-        index.append(positions := np.arange(length)[list(item)])  # type: ignore[arg-type]
+        index.append(positions := np.arange(length)[item])
         lengths.append(len(positions))
     return Target(tuple(index), tuple(lengths), tuple(free_axes))
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from inspect import currentframe, signature
-from sys import getrefcount
-from types import EllipsisType
+from types import FrameType
 from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -23,18 +22,24 @@ from ..text.printing import Monomial, grid_text, monomial_text
 from .arithmetic import float_coefficients, to_float
 from .batch_scaling import in_precision, scaled
 from .complex_arrays import complex_element
+from .indexing import Index, Integer
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .lazy import is_lazy
-from .ownership import HoldsArray, is_lost_assignment
+from .ownership import HoldsArray, as_part
 
 Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial | np.ndarray
-Integer: TypeAlias = int | np.integer
-Index: TypeAlias = Integer | slice | EllipsisType | Sequence[int] | np.ndarray
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
-# These would read the coefficients as entries, as in np.sum([M, N]) or scipy.linalg.expm(M).
+# These would read the coefficients as entries, as in np.max([M, N]) or scipy.linalg.expm(M).
 _MISREADING = ("numpy", "scipy", "sympy", "dask", "symalg")
+
+
+def _is_adding(frame: FrameType) -> bool:
+    """Whether this is a function of NumPy's that adds up a list, as it can with whole matrices."""
+    if frame.f_code.co_name == "_wrapreduction":
+        return frame.f_locals.get("ufunc") is np.add
+    return frame.f_code.co_name in ("_wrapit", "_replace_nan", "average", "diff")
 
 
 def real_number(value: object, dtype: FloatType = np.float64) -> float:
@@ -51,17 +56,17 @@ class BaseMatrix(HoldsArray):
     _iterable = False  # or SymPy would descend for ever, as a row of a row is a matrix again
 
     _algebra: Algebra | LaurentAlgebra
-    _array: FloatArray
-    _is_assigned_to = False
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         """The coefficients; an array of objects holds the matrix itself."""
-        if dtype is not None and np.dtype(dtype).kind == "O":
+        # NumPy converts a list before it asks its items, so only the caller tells what is meant.
+        caller = getattr(currentframe(), "f_back", None)
+        module = str(caller.f_globals.get("__name__")) if caller else ""
+        is_added = caller and module.startswith("numpy.") and _is_adding(caller)
+        if is_added or (dtype is not None and np.dtype(dtype).kind == "O"):
             holder = np.empty((), object)
             holder[()] = self
             return holder
-        caller = getattr(currentframe(), "f_back", None)
-        module = str(caller.f_globals.get("__name__")) if caller else ""
         is_comparison = module.startswith("numpy.testing") and isinstance(self._algebra, Algebra)
         if module.partition(".")[0] in _MISREADING and not is_comparison:
             raise InputTypeError(
@@ -112,7 +117,7 @@ class BaseMatrix(HoldsArray):
     @property
     def dtype(self) -> np.dtype[np.floating]:
         """float64 or float32."""
-        return self._array.dtype
+        return self._stored.dtype
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -134,7 +139,7 @@ class BaseMatrix(HoldsArray):
     def T(self) -> Self:
         """The transpose, of each matrix in a batch. No entry is starred."""
         rows = self.ndim - 2
-        return self._with(self._array.swapaxes(rows, rows + 1))
+        return as_part(self._with(self._array.swapaxes(rows, rows + 1)))
 
     @property
     def H(self) -> Self:
@@ -157,28 +162,17 @@ class BaseMatrix(HoldsArray):
         return self.copy() if array is self._array else self._with(array)
 
     def __setitem__(self, key: Index | tuple[Index, ...], value: object) -> None:
-        if is_lost_assignment(getrefcount(self), currentframe()):
-            raise InputError(
-                "This assignment would be lost: M[i] and M.T are matrices of their own, so "
-                "M[i][j] = x cannot change M. Use a single index, as in M[i, j] = x."
-            )
         from .assignment import source_of, target_of
 
         target = target_of(key, self.shape)
         source = source_of(self, target, value)
+        if 0 in target.lengths:
+            return
         values = self._admit(source._with(in_precision(source._array, self.dtype)))
         entry = values.shape[source.ndim :]
         if len(target.lengths) > 2:
             values = np.broadcast_to(values, target.shape + entry).reshape(target.lengths + entry)
-        if is_lazy(self._array):
-            array = self._array.copy()  # of the graph alone
-            array[target.key] = values.copy()
-            self._array = array
-            return
-        if not self._is_sole_owner():
-            self._array = self._array.copy()
-        self._array[target.key] = values
-        self._is_assigned_to = True
+        self._write(target.key, values)
 
     def _admit(self, source: Self) -> FloatArray:
         """Makes room for the entries of `source`, and gives them in this matrix's layout."""
@@ -186,7 +180,7 @@ class BaseMatrix(HoldsArray):
 
     def _part(self, array: FloatArray) -> Self:
         """A view would make ``M[i] = M[i - 1]`` copy all of M at each step."""
-        return self._with(array.copy() if self._is_assigned_to else array)
+        return as_part(self._with(array.copy() if self._is_own else array))
 
     def __add__(self, other: Self) -> Self:
         raise NotImplementedError
@@ -352,28 +346,3 @@ def require_same_algebra(
             f"Cannot {operation} over the different algebras {M.algebra} and "
             f"{other.algebra}. Bring both into one with symalg.matrix(A, coefficients)."
         )
-
-
-def full_index(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> list[Index]:
-    """One item for each axis."""
-    items = list(key) if isinstance(key, tuple) else [key]
-    ellipses = [n for n, item in enumerate(items) if item is Ellipsis]
-    missing = len(shape) - len(items) + len(ellipses)
-    if missing < 0 or len(ellipses) > 1 or any(item is None for item in items):
-        raise IndexError(f"{key!r} is no index into a matrix of shape {shape}.")
-    at = ellipses[0] if ellipses else len(items)
-    items[at : at + 1] = [slice(None)] * missing
-    return items
-
-
-def matrix_index(
-    key: Index | tuple[Index, ...], shape: tuple[int, ...]
-) -> tuple[tuple[Index, ...], bool]:
-    """A full index that keeps both matrix axes, and whether it picks a single entry."""
-    items = full_index(key, shape)
-    is_entry = all(isinstance(item, int | np.integer) for item in items)
-    for axis in (-2, -1):
-        if isinstance(item := items[axis], int | np.integer):
-            start = range(shape[axis])[item]
-            items[axis] = slice(start, start + 1)
-    return tuple(items), is_entry

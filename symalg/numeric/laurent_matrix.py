@@ -23,7 +23,8 @@ from .arithmetic import (
     from_columns,
     regular_maps,
 )
-from .base_matrix import BaseMatrix, Index, Integer, matrix_index, real_number
+from .base_matrix import BaseMatrix, real_number
+from .indexing import Index, Integer, selection
 from .laurent_algebra import (
     Exponents,
     LaurentAlgebra,
@@ -32,6 +33,7 @@ from .laurent_algebra import (
     laurent_monomial,
 )
 from .matrix import float_element
+from .ownership import as_part
 from .stacks import to_embedded
 from .support import Patch, merge, trim
 
@@ -55,7 +57,7 @@ class LaurentMatrix(BaseMatrix):
     _algebra: LaurentAlgebra
 
     def __init__(self, algebra: LaurentAlgebra, array: np.ndarray, lowest: Sequence[int]) -> None:
-        self._algebra, self._array, self._lowest = algebra, array, tuple(map(int, lowest))
+        self._algebra, self._stored, self._lowest = algebra, array, tuple(map(int, lowest))
 
     def _with(self, array: np.ndarray, lowest: Sequence[int] | None = None) -> LaurentMatrix:
         return LaurentMatrix(self._algebra, array, self._lowest if lowest is None else lowest)
@@ -68,7 +70,7 @@ class LaurentMatrix(BaseMatrix):
     @property
     def shape(self) -> tuple[int, ...]:
         """The numbers of rows and columns."""
-        return self._array.shape[:2]
+        return self._stored.shape[:2]
 
     @property
     def lowest(self) -> Exponents:
@@ -78,14 +80,14 @@ class LaurentMatrix(BaseMatrix):
     @property
     def lags(self) -> tuple[int, ...]:
         """The number of stored exponents of each variable."""
-        return self._array.shape[2:-1]
+        return self._stored.shape[2:-1]
 
     @property
     def H(self) -> LaurentMatrix:
         """The para-Hermitian transpose: entries starred, and exponents negated."""
         array, lowest = patch_of(self).reversed()
         starred = float_star(self._algebra.over)(array.swapaxes(0, 1))
-        return self._with(starred.astype(self.dtype, copy=False), lowest)
+        return as_part(self._with(starred.astype(self.dtype, copy=False), lowest))
 
     def __add__(self, other: LaurentMatrix) -> LaurentMatrix:
         if not isinstance(other, BaseMatrix):
@@ -132,7 +134,7 @@ class LaurentMatrix(BaseMatrix):
     @overload
     def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentMatrix: ...
     def __getitem__(self, key: Index | tuple[Index, ...]) -> LaurentPolynomial | LaurentMatrix:
-        (rows, columns), is_entry = matrix_index(key, self.shape)
+        _, rows, columns, is_entry = selection(key, self.shape)
         array = self._array[rows][:, columns]
         if not is_entry:
             return self._part(array)
@@ -145,7 +147,9 @@ class LaurentMatrix(BaseMatrix):
         if not source._array.any():
             return np.zeros((*source.shape, *self._array.shape[2:]), self.dtype)
         whole, part = on_common_lags([self, source.trimmed()])
-        self._array, self._lowest = whole._array, whole._lowest
+        if whole is not self:
+            self._hold(whole._array)
+            self._lowest = whole._lowest
         return part._array
 
     def _require_power(self, exponent: int) -> None:

@@ -16,9 +16,11 @@ from ..core.element import Element
 from ..maps.float_maps import FloatArray
 from ..text.printing import Monomial
 from .arithmetic import float_coefficients, float_star, multiply, product_maps, tiny_products
-from .base_matrix import BaseMatrix, Index, Integer, matrix_index, require_same_algebra
+from .base_matrix import BaseMatrix, require_same_algebra
+from .indexing import Index, Integer, selection
 from .laurent_algebra import LaurentPolynomial
 from .lazy import by_shortcut, is_lazy, run
+from .ownership import as_part
 from .quaternion_arrays import require_quaternions, to_quaternion_dtype
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ class Matrix(BaseMatrix):
     _algebra: Algebra
 
     def __init__(self, algebra: Algebra, array: FloatArray) -> None:
-        self._algebra, self._array = algebra, array
+        self._algebra, self._stored = algebra, array
 
     def _with(self, array: FloatArray) -> Matrix:
         return Matrix(self._algebra, array)
@@ -59,12 +61,12 @@ class Matrix(BaseMatrix):
     @property
     def shape(self) -> tuple[int, ...]:
         """Any batch axes, then the numbers of rows and columns."""
-        return self._array.shape[:-1]
+        return self._stored.shape[:-1]
 
     @property
     def H(self) -> Matrix:
         """The transpose with every entry starred."""
-        return self._with(run(float_star(self._algebra), self._array.swapaxes(-3, -2)))
+        return as_part(self._with(run(float_star(self._algebra), self._array.swapaxes(-3, -2))))
 
     def __add__(self, other: Matrix) -> Matrix:
         if not isinstance(other, BaseMatrix):
@@ -104,8 +106,8 @@ class Matrix(BaseMatrix):
     @overload
     def __getitem__(self, key: Index | tuple[Index, ...]) -> Matrix: ...
     def __getitem__(self, key: Index | tuple[Index, ...]) -> Element | Matrix:
-        (*batch, rows, columns), is_entry = matrix_index(key, self.shape)
-        array = self._array[tuple(batch)][..., rows, :, :][..., columns, :]
+        batch, rows, columns, is_entry = selection(key, self.shape)
+        array = self._array[batch][..., rows, :, :][..., columns, :]
         return (
             float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._part(array)
         )

@@ -12,6 +12,7 @@ from ..base.errors import InputError, InputTypeError
 from ..scalars.reading import is_scalar
 from .base_matrix import BaseMatrix, require_same_algebra, with_coefficients
 from .laurent_matrix import LaurentMatrix, on_common_lags
+from .ownership import as_part
 
 _Blocks: TypeAlias = "BaseMatrix | list[_Blocks]"
 
@@ -57,7 +58,7 @@ def transpose(a: BaseMatrix, axes: Sequence[int] | None = None) -> BaseMatrix:
     if sorted(order) != list(range(a.ndim)):
         raise InputError(f"axes must name each axis of the shape {a.shape} once; got {axes}.")
     array = a.coefficients
-    return with_coefficients(a, array.transpose(*order, *range(a.ndim, array.ndim)))
+    return as_part(with_coefficients(a, array.transpose(*order, *range(a.ndim, array.ndim))))
 
 
 def concatenate(arrays: Iterable[object], axis: int = 0) -> BaseMatrix:
@@ -130,7 +131,7 @@ def triu(m: BaseMatrix, k: int = 0) -> BaseMatrix:
 def diagonal_column(M: BaseMatrix, k: int) -> BaseMatrix:
     rows = M.ndim - 2
     entries = np.moveaxis(np.diagonal(M.coefficients, _signed(k, "k"), rows, rows + 1), -1, rows)
-    return with_coefficients(M, entries[(*[slice(None)] * (rows + 1), None)].copy())
+    return as_part(with_coefficients(M, entries[(*[slice(None)] * (rows + 1), None)].copy()))
 
 
 def diag(v: BaseMatrix, k: int = 0) -> BaseMatrix:

@@ -30,7 +30,7 @@ def test_products_through_the_blocks(A):
 def test_entries_scaling_and_slicing():
     M = sa.matrix(H, [[H("i"), "1 + j", 2], [0, "k", sp.sqrt(4)]])
     assert M.shape == (2, 3) and M[0, 1] == H("1 + j") and M[-1, 1] == H("k")
-    assert (M[0].shape, M[:, 1:].shape, M[..., 0].shape, M[[1, 0], [0, 1]].shape) == (
+    assert (M[0].shape, M[:, 1:].shape, M[..., 0].shape, M[[1, 0], :2].shape) == (
         (1, 3),
         (2, 2),
         (2, 1),
@@ -120,7 +120,7 @@ def test_numpy_does_not_take_a_matrix_for_a_number(A):
     for name in functions.split():
         with pytest.raises(TypeError):
             getattr(np, name)(M)
-    for call in (lambda: np.sum([M, M]), lambda: np.mean([M, M]), lambda: np.dot(M, M)):
+    for call in (lambda: np.prod([M, M]), lambda: np.mean([M, M]), lambda: np.dot(M, M)):
         with pytest.raises(sa.InputTypeError, match="M.coefficients"):
             call()
     assert np.shape(M) == (2, 3) and np.array_equal(M, M) and np.float64(2) * M == M + M

@@ -152,7 +152,7 @@ M, BATCH, P = sa.random_matrix(H, 4, 0), sa.random_matrix(H, (4, 4, 4), 0), sa.e
         (lambda: M[:2] ** 2, "square"),
         (lambda: M.astype(complex), "float32"),
         (lambda: (M * 1e100).astype(np.float32), "largest float32"),
-        (lambda: np.sum([M, M]), "np.stack"),
+        (lambda: np.max([M, M]), "np.stack"),
         (lambda: scipy.linalg.expm(M), "no array"),
         (lambda: sp.Matrix(sa.eye(C, 2)), "no array"),
         (lambda: np.testing.assert_allclose(P, P * L("z")), "no array"),
@@ -304,17 +304,6 @@ def test_a_refused_assignment_changes_nothing(key, value, words):
     assert sa.eye(H, 4) == X
 
 
-def test_an_assignment_that_would_be_lost_is_refused():
-    batch = sa.zeros(H, (2, 2, 2))
-    with pytest.raises(sa.InputError, match="single index"):
-        batch[0][1, 1] = 1
-    batch.__setitem__((0, 1, 1), 1)
-    holder = [batch]
-    del batch
-    holder[0][1, 1, 1] = 1
-    assert holder[0].coefficients.sum() == 2
-
-
 @pytest.mark.parametrize("wrap", [np.asarray, da.from_array])
 def test_assignment_changes_no_other_matrix_or_array(wrap):
     array = wrap(np.ones((2, 2, 4)))
@@ -328,7 +317,7 @@ def test_assignment_changes_no_other_matrix_or_array(wrap):
             assert all(map(np.array_equal, map(np.array, others), snapshots))
             part = X.T
             part[0, 0] = 7
-            assert X[0, 0] == H("1 + i + j + k")
+            assert X[0, 0] == H("1 + i + j + k") and part[0, 0] == H(7)
     assert np.all(np.asarray(array) == 1)
 
 
