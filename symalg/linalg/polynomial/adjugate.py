@@ -80,9 +80,11 @@ def _product(table: _Exact, left: _Exact, right: _Exact) -> _Exact:
         moved = np.zeros_like(B)
         for b, c in np.argwhere(constants):
             moved[..., c] += constants[b, c] * B[..., b]
+        places = [np.nonzero(row) for row in moved]
+        values = [row[place] for row, place in zip(moved, places)]
         for i, k, *cell in cells:
             window = tuple(slice(start, start + n) for start, n in zip(cell, lags))
-            result[i][(slice(None), *window)] += A[(i, k, *cell, a)] * moved[k]
+            result[i][(slice(None), *window)][places[k]] += A[(i, k, *cell, a)] * values[k]
     return _Exact(result, table.scale * left.scale * right.scale)
 
 
@@ -126,10 +128,13 @@ def _checked(M: LaurentMatrix, name: str) -> LaurentMatrix:
             )
     require_finite(M.coefficients, "The matrix's coefficients")
     M, n = _cropped(M), len(M)
-    cells = sum(math.prod(k * (count - 1) + 1 for count in M.lags) for k in range(1, n))
+    # The k-th power has its lags in a box, and each is a sum of k of the lags that are in use.
+    used = int(M.coefficients.any(axis=(0, 1, -1)).sum())
+    boxes = [math.prod(k * (count - 1) + 1 for count in M.lags) for k in range(1, n)]
+    cells = sum(min(box, math.comb(used + k - 1, k)) for k, box in enumerate(boxes, 1))
     check_limit(
         "max_support",
-        max(int(np.count_nonzero(M.coefficients)), n) * n * cells * over.dim,
+        max(int(np.count_nonzero(M.coefficients)) * cells, n * sum(boxes)) * n * over.dim,
         f"np.linalg.{name}(M.on_torus(omega)) is faster: the number of exact products in {name}",
     )
     return M

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.linalg
 import sympy as sp
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
@@ -103,3 +104,11 @@ def test_advice_for_a_matrix_that_is_paraunitary_to_a_tolerance():
     M = sa.matrix(L, [["1", "1"], ["1", "6 - 2z - 2/z"]])
     with pytest.raises(sa.NotInvertibleError, match=r"M\.H"):
         inv(sa.linalg.eigh(M, method="analytic", tol=1e-6).V)
+
+
+def test_the_estimate_of_work_does_not_count_the_zeros_between_long_delays():
+    delays, z = [809, 877, 937, 1049, 1151, 1249, 1373, 1499], np.exp(0.3j)
+    feedback = scipy.linalg.hadamard(8) / np.sqrt(8)
+    lines = sa.matrix(L, [[f"z^{d}" if d == e else "0" for d in delays] for e in delays])
+    found = det(lines - sa.matrix(L, feedback.tolist())).on_torus([0.3]).item()
+    assert found == pytest.approx(np.linalg.det(np.diag(z ** np.array(delays)) - feedback))
