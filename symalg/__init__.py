@@ -23,6 +23,7 @@ from .base.errors import (
     NotIsomorphicError,
     NotSemisimpleError,
     ParseError,
+    RoundingWarning,
     SymalgError,
     UndecidedError,
 )
@@ -112,6 +113,7 @@ __all__ = [
     "NotSemisimpleError",
     "ParseError",
     "Report",
+    "RoundingWarning",
     "SymalgError",
     "UndecidedError",
     "__version__",

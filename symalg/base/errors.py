@@ -102,3 +102,7 @@ class ConvergenceError(LinearAlgebraError, RuntimeError):
     """An iteration stopped early. `factors` is the result reached so far."""
 
     factors: Any = None  # what the call would have returned
+
+
+class RoundingWarning(UserWarning):
+    """A decimal that looks rounded became part of an algebra or a map, as an exact number."""

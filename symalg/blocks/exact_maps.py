@@ -21,7 +21,7 @@ from ..exact.precision import working_precision
 from ..exact.readable import display, display_as_given
 from ..exact.sparse import Vector, invert, to_dense
 from ..scalars.tidying import tidy
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_zero
 from .block import REAL_DIMENSION, BlockEntries
 from .component import Component, Evaluator, Site
 from .short_numbers import LARGEST_NAMED_DEGREE, ShortNumbers
@@ -204,4 +204,4 @@ class ExactMaps:
 
 def _are_equal(left: BlockEntries, right: BlockEntries) -> bool:
     zero = sp.S.Zero
-    return all(is_zero(left.get(k, zero) - right.get(k, zero), unknown=False) for k in left | right)
+    return all(is_provably_zero(left.get(k, zero) - right.get(k, zero)) for k in left | right)

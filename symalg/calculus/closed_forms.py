@@ -11,14 +11,16 @@ from ..base.errors import InputTypeError, LimitError, LinearAlgebraError, Undeci
 from ..blocks.block import BlockEntries
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
-from ..core.element import Element, all_generators, terms_of
-from ..core.terms import Terms
-from ..exact.atoms import is_algebraic
+from ..core.element import Element, all_generators, provenance_of, terms_of, with_provenance
+from ..core.terms import Terms, tidy_terms
+from ..exact.atoms import is_algebraic, replaced
 from ..exact.symbols import renaming
 from ..linalg.matrix_functions import expm, logm, sqrtm
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn
-from ..scalars.floats import precision_bits, without_floats
+from ..scalars.floats import digits_of, without_floats
+from ..scalars.identities import independent_logarithms, plain_squares
+from ..scalars.provenance import Provenance, assumptions_in, cuts_of, domain_of
 from ..scalars.reading import (
     ScalarLike,
     real_parts_of,
@@ -37,18 +39,28 @@ from .spectrum import NoClosedForm
 from .workspace import Workspace
 
 
-def _solved(x: Element, name: str, method: Callable[[Workspace], Modes]) -> Terms:
+def _solved(
+    x: Element, name: str, method: Callable[[Workspace], Modes]
+) -> tuple[Terms, Provenance]:
+    """The coefficients, and what they rely on."""
+
+    def solved_in(space: Workspace) -> tuple[Terms, Provenance]:
+        terms = space.terms(method(space))
+        assumed = assumptions_in([*terms_of(x).values(), *algebra.parameters])
+        return terms, provenance_of(x) | assumed | domain_of(1 / d for d in space.divisors)
+
     require_no_order_term(terms_of(x).values())
     algebra = definition_of(x.algebra)
     exact = {k: shortest(without_floats(value)) for k, value in terms_of(x).items()}
+    if identities := independent_logarithms(exact.values()) | plain_squares(exact.values()):
+        exact = tidy_terms(algebra, {k: replaced(v, identities) for k, v in exact.items()})
     space = Workspace(algebra, exact)
     is_mixed = space.field.atoms and space.field.parameters and not algebra.field.atoms
     if is_mixed and not space.as_ray(space.x):
         with suppress(NoClosedForm, LimitError):
-            quick = Workspace(algebra, exact, hides_numbers=True)
-            return quick.terms(method(quick))
+            return solved_in(Workspace(algebra, exact, hides_numbers=True))
     try:
-        return space.terms(method(space))
+        return solved_in(space)
     except NoClosedForm as reason:
         raise UndecidedError(
             f"No closed form was found for the {name} of this element: {reason}. Put numbers for "
@@ -56,13 +68,13 @@ def _solved(x: Element, name: str, method: Callable[[Workspace], Modes]) -> Term
         ) from None
 
 
-def _element(x: Element, terms: Terms) -> Element:
+def _element(x: Element, terms: Terms, relied_on: Provenance) -> Element:
     """As precise as the floats of x, if it has any."""
     terms = {k: tidy(value) if is_algebraic(value) else value for k, value in terms.items()}
-    if floats := [f for value in terms_of(x).values() for f in value.atoms(sp.Float)]:
-        digits = max(15, int(0.3 * min(map(precision_bits, floats))))
+    if any(value.has(sp.Float) for value in terms_of(x).values()):
+        digits = digits_of(terms_of(x).values())
         terms = {k: sp.nfloat(value, digits) for k, value in terms.items()}
-    return Element(x.algebra, {k: value for k, value in terms.items() if value != 0})
+    return Element(x.algebra, {k: value for k, value in terms.items() if value != 0}, relied_on)
 
 
 def _scalar_i(algebra: Algebra) -> Element | None:
@@ -85,7 +97,7 @@ def _block_i(algebra: Algebra) -> Element:
 
 def _principal(function: Function, x: Element) -> Element:
     """At values that put a complex pair on the negative axis, the form is its limit from a side."""
-    terms = _solved(x, function.name, lambda space: space.modes(function, space.x))
+    terms, relied_on = _solved(x, function.name, lambda space: space.modes(function, space.x))
     real = {k: value.xreplace({IMAGINARY: 0, ON_CUT: 0}) for k, value in terms.items()}
     real = {k: sp.S(value) for k, value in real.items()}
     if definition_of(x.algebra).is_complex and not is_real_somewhere(cuts_in(real.values())):
@@ -108,7 +120,7 @@ def _principal(function: Function, x: Element) -> Element:
             )
         for k, value in terms_of(i * imaginary).items():
             real[k] = real.get(k, 0) + value
-    return _element(x, real)
+    return _element(x, real, relied_on | cuts_of(real.values()))
 
 
 def exact_exp(x: Element) -> Element:
@@ -118,7 +130,7 @@ def exact_exp(x: Element) -> Element:
     def method(space: Workspace) -> Modes:
         return exponential(space, None if i is None else space.field.read(terms_of(i).items()))
 
-    return _element(x, _solved(x, "exponential", method))
+    return _element(x, *_solved(x, "exponential", method))
 
 
 def exact_log(x: Element) -> Element:
@@ -129,8 +141,16 @@ def exact_sqrt(x: Element) -> Element:
     return _principal(Power(sp.S.Half), x)
 
 
-def _in_floats(x: Element) -> Element:
-    return Element(x.algebra, {k: value.evalf() for k, value in terms_of(x).items()})
+def refined(rough: Element, x: Element, exact: Callable[[Element], Element]) -> Element:
+    """`rough` is exact(x) in float64. If the floats of x have more digits, so has the result."""
+    if digits_of(terms_of(x).values()) > 15:
+        with suppress(UndecidedError, LimitError, LinearAlgebraError):
+            return exact(x)
+    return rough
+
+
+def _in_floats(x: Element, digits: int) -> Element:
+    return Element(x.algebra, {k: value.evalf(digits) for k, value in terms_of(x).items()})
 
 
 def real_power(x: Element, p: ScalarLike) -> Element:
@@ -147,17 +167,23 @@ def real_power(x: Element, p: ScalarLike) -> Element:
     if (rational := rational_constant(exponent)) is not None:
         exponent = rational
     if exponent.is_Integer:
-        return _in_floats(x ** int(exponent)) if is_float else x ** int(exponent)
+        return _in_floats(x ** int(exponent), digits_of(values)) if is_float else x ** int(exponent)
     if not is_float:
         if changes := renaming(values, x.algebra.parameters):
-            x = Element(x.algebra, {k: v.xreplace(changes) for k, v in terms_of(x).items()})
-        return _principal(Power(exponent.xreplace(changes)), x)
+            renamed = {k: value.xreplace(changes) for k, value in terms_of(x).items()}
+            x = Element(x.algebra, renamed, provenance_of(x))
+        relied_on = domain_of([exponent]) | assumptions_in([exponent])
+        return with_provenance(_principal(Power(exponent.xreplace(changes)), x), relied_on)
+
+    def exact(x: Element) -> Element:
+        return _in_floats(_principal(Power(exponent), x), digits_of(values))
+
     if exponent is sp.S.Half:
-        return sqrtm(x)
+        return refined(sqrtm(x), x, exact)
     try:
-        return expm(logm(x) * exponent.evalf(17))
+        return refined(expm(logm(x) * exponent.evalf(17)), x, exact)
     except LinearAlgebraError as error:
         # A zero divisor has no logarithm, but may have powers.
         with suppress(UndecidedError, LimitError):
-            return _in_floats(_principal(Power(exponent), x))
+            return exact(x)
         raise error

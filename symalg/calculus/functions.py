@@ -148,7 +148,7 @@ class Power(Function):
 
     def at_zero(self, order: int) -> sp.Expr:
         excess = self._exponent - order
-        if excess.is_positive if excess.free_symbols else sign(excess) == 1:
+        if excess.is_positive if excess.free_symbols else decided_sign(excess) == 1:
             return sp.S.Zero
         if excess.free_symbols and not excess.is_negative:
             raise UndecidedError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -16,9 +16,18 @@ from ..exact.number_text import brief
 from ..exact.places import Place
 from ..exact.readable import display
 from ..exact.sparse import Vector, add_scaled
+from ..scalars.provenance import poles_in
 from ..scalars.tidying import shortest, tidy
 from .functions import Function, Pair
-from .signs import decided_sign, factored, root, sign, square_and_rest, summands
+from .signs import (
+    decided_sign,
+    factored,
+    irreducible_factors,
+    root,
+    sign,
+    square_and_rest,
+    summands,
+)
 from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number
 
 Modes = dict[sp.Expr, Vector]  # Σ scalar · vector
@@ -214,16 +223,32 @@ def unsolved(degree: int) -> NoClosedForm:
     )
 
 
+def _eigenvalue_factors(polynomial: list[sp.Expr], offset: sp.Expr, scale: sp.Expr) -> set[sp.Expr]:
+    """What makes another eigenvalue of offset + scale · x zero, for x with this polynomial."""
+    if offset == 0:  # where the scale is zero, so are the element and its powers
+        return irreducible_factors(next(c for c in polynomial if c != 0))
+    terms = (
+        c * (-offset) ** k * scale ** (len(polynomial) - 1 - k) for k, c in enumerate(polynomial)
+    )
+    return irreducible_factors(sp.Add(*terms))
+
+
 def modes_of(
     function: Function,
     spectrum: Spectrum,
     offset: sp.Expr,
     scale: sp.Expr,
     show: Callable[[Scalar], sp.Expr],
+    record: Callable[[Iterable[sp.Expr]], None],
 ) -> Modes:
-    """Of f(offset + scale · x), for the x of the spectrum."""
+    """The modes of f(offset + scale · x), for the x of the spectrum.
+
+    A root is not smooth at 0, so a pole at a zero eigenvalue matters even if it cancels. `record`
+    gets the divisors of such poles.
+    """
     field = spectrum.field
     modes: Modes = {}
+    parts_of_result = []
     for part in spectrum.parts(spectrum.factors()):
         # Over constants, equal functions are worth collecting.
         is_constant = all(is_algebraic(show(c)) for c in part.factor)
@@ -234,8 +259,11 @@ def modes_of(
                 vector = spectrum.vector(part, weight)
                 # Eigenvalues that are equal in disguise share a mode, where their poles would
                 # cancel and take a nilpotent part with them. Showing a pole refuses it.
-                for value in () if field.is_rational else vector.values():
-                    show(value)
+                shown = [] if field.is_rational else list(map(show, vector.values()))
+                parts_of_result += [scalars, *shown] if vector else []
                 for scalar in summands(scalars) if is_constant else [scalars]:
                     add_mode(modes, field, factored(scale**order, scalar), vector)
+    if function.has_cut and (poles := poles_in(parts_of_result)):
+        divisors = set().union(*(irreducible_factors(pole.base) for pole in poles))
+        record(divisors & _eigenvalue_factors(list(map(show, spectrum.polynomial)), offset, scale))
     return modes

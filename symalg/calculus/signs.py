@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import lru_cache
 from itertools import product
 
@@ -11,10 +10,9 @@ import sympy as sp
 from ..base.errors import UndecidedError
 from ..exact.algebraic import algebraic_sign
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
-from ..exact.balls import NoEnclosure, enclose
 from ..exact.number_text import brief
 from ..scalars.tidying import tidy
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_nonzero, is_provably_zero, is_zero, sign_of_number
 from .ratios import Ratios
 
 
@@ -25,6 +23,10 @@ def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     field, back = Ratios(list(unknowns.values())), {d: atom for atom, d in unknowns.items()}
     constant, powers = field.factors(field.from_sympy(expr.xreplace(unknowns)))
     return constant, [(factor.xreplace(back), n) for factor, n in powers]
+
+
+def irreducible_factors(expr: sp.Expr) -> set[sp.Expr]:
+    return set() if expr.is_number else {factor for factor, _ in _factors(expr)[1]}
 
 
 def factored(expr: sp.Expr, times: sp.Expr = sp.S.One) -> sp.Expr:
@@ -66,15 +68,8 @@ def _as_squares(polynomial: sp.Expr) -> sp.Expr | None:
 
 
 def _assumed_sign(expr: sp.Expr) -> int | None:
-    if is_algebraic(expr):
-        return algebraic_sign(expr)
     if expr.is_number:
-        # SymPy would settle the sign of a constant in floats.
-        for bits in (256, 4096):
-            with suppress(NoEnclosure):
-                if not (ball := enclose(expr, bits).real).contains(0):
-                    return 1 if ball > 0 else -1
-        return None
+        return sign_of_number(expr)
     if expr.is_Add or expr.is_Mul:
         signs = list(map(_assumed_sign, expr.args))
         if expr.is_Mul and None not in signs:
@@ -99,8 +94,10 @@ def sign(expr: sp.Expr) -> int | None:
     """0 if it is zero; else 1 if it is never negative, −1 if never positive, None if unknown."""
     if is_algebraic(expr):
         return algebraic_sign(expr)
-    if is_zero(expr, unknown=False):
+    if is_provably_zero(expr):
         return 0
+    if expr.is_number and not is_provably_nonzero(expr):
+        return None  # as a square, it would pass for positive
     if (found := _assumed_sign(expr)) is not None:
         return found
     constant, powers = _factors(expr)

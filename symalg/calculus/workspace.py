@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import sympy as sp
 
@@ -16,8 +17,9 @@ from ..exact.fields import Scalar, field_of
 from ..exact.number_text import brief
 from ..exact.sparse import Vector, add_scaled, scaled
 from ..exact.symbols import identity
+from ..scalars.provenance import lasting_poles, poles_in
 from ..scalars.tidying import shortest
-from ..scalars.zero import is_zero
+from ..scalars.zero import divisor_is_zero
 from .functions import Function
 from .interpolation import Modes, add_mode, modes_of, unsolved
 from .ratios import Ratios
@@ -28,8 +30,21 @@ _FEW_SYMBOLS = 3
 _TERMS_PER_MODE = 20  # roughly, once a product of functions is written out
 
 
+@lru_cache(maxsize=256)
+def _real_stand_in(integer: sp.Expr) -> sp.Dummy:
+    """SymPy would turn sin(nπ)/n into 0, and hide that the form does not hold at n = 0."""
+    facts = ("positive", "negative", "zero")
+    return sp.Dummy(str(integer), real=True, **{f: getattr(integer, f"is_{f}") for f in facts})
+
+
 class Workspace:
-    """Things like π and cos t are unknowns to the field, so what it divides by is checked."""
+    """Things like π and cos t are unknowns to the field, so what it divides by is checked.
+
+    Attributes
+    ----------
+    divisors
+        Symbolic expressions that must not be zero, even if they cancel from the result.
+    """
 
     def __init__(self, algebra: Definition, terms: Terms, hides_numbers: bool = False) -> None:
         """With `hides_numbers`, so are numbers like √2. That is quick, but may miss a factor."""
@@ -42,15 +57,28 @@ class Workspace:
         self.field = Ratios(field.parameters) if field.parameters and not field.atoms else field
         self.table, self.x = algebra.table.over(self.field), self.field.read(terms.items())
         self._algebra, self._back = algebra, {d: atom for atom, d in unknowns.items()}
+        inner = (part for atom in atoms for part in atom.atoms(sp.Symbol, sp.Function))
+        candidates = [*atoms, *inner, *algebra.parameters]
+        self._reals = {n: _real_stand_in(n) for n in candidates if n.free_symbols and n.is_integer}
+        self._integers = {real: integer for integer, real in self._reals.items()}
+        self.divisors: set[sp.Expr] = set()
+
+    def _record(self, divisors: Iterable[sp.Expr]) -> None:
+        self.divisors.update(replaced(divisor, self._integers) for divisor in divisors)
+
+    def _record_lasting(self, values: Iterable[sp.Expr]) -> None:
+        poles = (replaced(pole, self._integers) for pole in poles_in(values))
+        self.divisors.update(lasting_poles(poles).divisors)
 
     def show(self, value: Scalar) -> sp.Expr:
         expr = self.field.to_sympy(value)
         if not expr.has(*self._back):
-            return expr
+            return replaced(expr, self._reals) if self._reals else expr
         top, bottom = (replaced(part, self._back) for part in expr.as_numer_denom())
-        if is_zero(bottom, unknown=False):
+        if divisor_is_zero(bottom):
             raise NoClosedForm(f"it would divide by {brief(bottom)}, which is zero in disguise")
-        return shortest(top / bottom)
+        self._record_lasting([1 / bottom])
+        return shortest(replaced(top, self._reals) / replaced(bottom, self._reals))
 
     def as_ray(self, x: Vector) -> tuple[Scalar, Scalar, Vector] | None:
         """a, s and a vector c of algebraic numbers with x = a + s c."""
@@ -89,13 +117,15 @@ class Workspace:
         if (ray := self.as_ray(x)) is None:
             self._require_solvable(x)
             whole = Spectrum(self.table, x)
-            return lambda f: modes_of(f, whole, sp.S.Zero, sp.S.One, self.show), whole.degree
+            zero, one = sp.S.Zero, sp.S.One
+            return lambda f: modes_of(f, whole, zero, one, self.show, self._record), whole.degree
         # A constant direction needs none of the symbols, and its field is far quicker.
         small = Workspace(self._algebra, self.field.write(ray[2]))
         spectrum = Spectrum(small.table, small.x)
 
         def modes(f: Function) -> Modes:
-            found = modes_of(f, spectrum, self.show(ray[0]), self.show(ray[1]), small.show)
+            offset, scale = self.show(ray[0]), self.show(ray[1])
+            found = modes_of(f, spectrum, offset, scale, small.show, self._record)
             return {s: self.field.read(small.field.write(v).items()) for s, v in found.items()}
 
         return modes, spectrum.degree
@@ -119,8 +149,11 @@ class Workspace:
         for scalar, vector in modes.items():
             for k, value in vector.items():
                 weights[k][scalar] = self.show(value)
-        sums = ((k, collected(_sum(weights[k]))) for k in sorted(weights))
-        return {k: value for k, value in sums if value != 0}
+        sums = {k: collected(_sum(weights[k])) for k in sorted(weights)}
+        self._record_lasting(sums.values())
+        if self._integers:
+            sums = {k: replaced(value, self._integers) for k, value in sums.items()}
+        return {k: value for k, value in sums.items() if value != 0}
 
 
 def _sum(weights: dict[sp.Expr, sp.Expr]) -> sp.Expr:

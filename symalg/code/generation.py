@@ -66,7 +66,7 @@ def _for_matrices(rep: Homomorphism, language: str, options: Options, extra: lis
     if language not in _PRINTERS:
         return matrices_latex(rep, report) if language == "latex" else matrices_script(rep, report)
     blocks = _blocks_of(rep.algebra)
-    listing = library(report.subject, rep.algebra, extra, blocks, (rep, report.injective))
+    listing = library(report.subject, rep.algebra, extra, blocks, (rep, report.injective is True))
     return _PRINTERS[language](listing, options)
 
 

@@ -16,7 +16,7 @@ from ..exact.atoms import is_variable, variables
 from ..exact.symbols import identity
 from ..scalars.floats import without_floats
 from ..scalars.reading import is_scalar, to_real_scalar
-from ..scalars.zero import is_zero, require_no_order_term
+from ..scalars.zero import is_provably_zero, require_no_order_term
 
 
 class Operand(NamedTuple):
@@ -107,4 +107,4 @@ def read_outputs(expression: object, operands: Sequence[Operand]) -> dict[int, s
     if not isinstance(expression, Element):
         return exact
     # Polynomials are tidy, but cos² + sin² − 1 may be left in a coefficient.
-    return {k: v for k, v in exact.items() if not (v.has(sp.Function) and is_zero(v, False))}
+    return {k: v for k, v in exact.items() if not (v.has(sp.Function) and is_provably_zero(v))}

@@ -22,7 +22,7 @@ from ..exact.sparse import span_of
 from ..maps.isomorphism import block_map_of
 from ..maps.subalgebras import subalgebra
 from ..maps.wedderburn import wedderburn
-from ..scalars.zero import has_denominator, is_zero
+from ..scalars.zero import has_denominator, is_provably_zero
 from .expressions import Expressions
 from .factoring import as_flint, refactored
 from .inverses import Division
@@ -141,8 +141,8 @@ def _by_division(
         (symbols, _), terms = _start(operands), terms_of(x)
         coefficients = symbols.values([terms.get(k, sp.S.Zero) for k in range(x.algebra.dim)])
         with suppress(LimitError, NotInvertibleError):
-            if result is None and is_zero(sample.det() - values[0], False):
-                if (own := x.det()) == outputs[0] or is_zero(own - outputs[0], False):
+            if result is None and is_provably_zero(sample.det() - values[0]):
+                if (own := x.det()) == outputs[0] or is_provably_zero(own - outputs[0]):
                     found = Division(x.algebra).determinant(symbols, coefficients)
                     yield symbols.builder.program(found[:1], True), "as the blocks' determinant"
             elif result is not None and result.algebra == x.algebra:

@@ -15,14 +15,25 @@ from ..base.messages import listing, shortened
 from ..exact.atoms import variables
 from ..exact.number_text import scalar_text
 from ..exact.symbols import identity
+from ..scalars.provenance import domain_of, from_decimals, joined
 from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
+from ..scalars.rounded import noticing_rounded, warns_of_rounding
 from ..scalars.substitutions import Substitutions, substitution_steps
 from ..text.html_tables import html_table
 from ..text.parser import names_elements, parse_value, read_sympy, require_noncommutative
 from ..text.printing import monomial_text
 from ..text.tokens import is_name, read_names
 from .definition import Defined, imaginary_names
-from .element import Element, all_generators, as_member, from_vector, terms_of, tidy_element
+from .element import (
+    Element,
+    all_generators,
+    as_member,
+    from_vector,
+    provenance_of,
+    terms_of,
+    tidy_element,
+    with_provenance,
+)
 from .grades import grades as grades_of
 from .multiplication_table import MultiplicationTable
 from .terms import Terms, with_real_coefficients
@@ -52,8 +63,8 @@ class Algebra(Defined):
 
     Make one with `from_relations`, `clifford`, `group_algebra` or another constructor. It is
     immutable, hashable and picklable, and two built alike are equal. Call it to make an element
-    from text, coefficients, a SymPy expression, a permutation, a galgebra multivector or, if it
-    is made of matrices, a matrix.
+    from text, coefficients, a SymPy expression, a permutation, a galgebra multivector, a
+    quaternion of SymPy or numpy-quaternion or, if it is made of matrices, a matrix.
 
     Examples
     --------
@@ -119,6 +130,7 @@ class Algebra(Defined):
         """The products of the basis: ``A.table()[i][j]`` is ``A.basis[i] * A.basis[j]``."""
         return MultiplicationTable(self)
 
+    @warns_of_rounding
     def subs(
         self, values: Substitutions | None = None, *new: ScalarLike | str, **named: ScalarLike | str
     ) -> Algebra:
@@ -152,12 +164,13 @@ class Algebra(Defined):
         for symbol, x in zip(symbols, elements):
             for k, value in terms_of(x).items():
                 totals[k] = totals.get(k, 0) + symbol * value
-        return tidy_element(self, totals)
+        return tidy_element(self, totals, joined(map(provenance_of, elements)))
 
     def with_name(self, name: str) -> Algebra:
         """An equal algebra that prints under another name."""
         return Algebra(replace(self._definition, label=str(name), source=None))
 
+    @warns_of_rounding
     def with_involution(self, involution: ByGenerator[ElementLike] | str) -> Algebra:
         """The same algebra with another involution.
 
@@ -181,6 +194,11 @@ class Algebra(Defined):
     def __call__(self, value: ElementLike) -> Element:
         if isinstance(value, Element):
             return as_member(self, value)
+        with noticing_rounded() as rounded:
+            x = self._read(value)
+        return with_provenance(x, from_decimals(rounded))
+
+    def _read(self, value: ElementLike) -> Element:
         if hasattr(value, "blade_rep"):
             from ..families.galgebra import from_multivector
 
@@ -189,6 +207,10 @@ class Algebra(Defined):
             from ..families.groups import from_permutation
 
             return from_permutation(self, value)
+        if isinstance(value, sp.Quaternion) or type(value).__name__ == "quaternion":
+            from ..numeric.quaternion_arrays import quaternion_parts
+
+            value = quaternion_parts(self, value)
         if self._definition.matrix_size:
             from ..families.given_matrices import from_rows
 
@@ -211,10 +233,12 @@ class Algebra(Defined):
         coefficients = as_list(flat, "The coefficients")
         if self._definition.is_complex and 2 * len(coefficients) == self.dim:
             terms = {2 * k: to_scalar(c) for k, c in enumerate(coefficients)}
-            return tidy_element(self, with_real_coefficients(self._definition, terms))
-        if len(coefficients) != self.dim:
+            terms = with_real_coefficients(self._definition, terms)
+        elif len(coefficients) == self.dim:
+            terms = dict(enumerate(map(to_real_scalar, coefficients)))
+        else:
             raise InputError(f"Expected {self.dim} coefficients, got {len(coefficients)}.")
-        return tidy_element(self, dict(enumerate(map(to_real_scalar, coefficients))))
+        return tidy_element(self, terms, domain_of(terms.values()))
 
     def _names_generators(self, expr: sp.Expr) -> bool:
         named = [s for s in variables(expr) if identity(s) in self.generator_names]

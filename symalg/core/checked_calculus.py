@@ -11,9 +11,10 @@ import sympy as sp
 from ..base.errors import InputError, UndecidedError
 from ..exact.conjugates import has_cut
 from ..exact.number_text import brief
+from ..scalars.branches import Approach
 from ..scalars.cases import boundaries, in_case
 from ..scalars.floats import without_floats
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_nonzero
 
 
 def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
@@ -24,7 +25,7 @@ def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
     if not any(part.has(variable) for part in [*calls, *(d for d in divisors if d.has(sp.Add))]):
         return
     exact = without_floats(integrand)
-    if not is_zero(sp.integrate(exact, variable).diff(variable) - exact, unknown=True):
+    if is_provably_nonzero(sp.integrate(exact, variable).diff(variable) - exact):
         raise UndecidedError(
             f"SymPy's integral of {brief(integrand)} does not differentiate back to it. The form "
             "may depend on an unknown sign: declare the symbols positive=True or negative=True, "
@@ -44,13 +45,24 @@ def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options:
     return value
 
 
-def series(value: sp.Expr, x: sp.Symbol, x0: sp.Expr, n: int, dir: str) -> sp.Expr:
-    """SymPy takes the last case of a `Piecewise` whose conditions it cannot decide."""
+def series(
+    value: sp.Expr, x: sp.Symbol, x0: sp.Expr, n: int, dir: str, divisors: list[sp.Expr]
+) -> sp.Expr:
+    """The series, which holds where what it appends to `divisors` is not zero.
+
+    SymPy takes the last case of a `Piecewise` whose conditions it cannot decide.
+    """
+    near = Approach(x, sp.S(x0), dir)
+
+    def expanded(expr: sp.Expr) -> sp.Expr:
+        divisors.extend(near.conditions(expr))
+        return sp.series(near.with_plain_angles(expr), x, x0, n, dir)
+
     if not value.has(sp.Piecewise):
-        return sp.series(value, x, x0, n, dir)
+        return expanded(value)
     gaps, cases, order = boundaries(value), [], sp.S.Zero
     at_point = [gap.subs(x, x0) for gap in gaps]
-    if len(gaps) > 3 or any(h.has(sp.nan) or is_zero(h, unknown=True) for h in at_point):
+    if len(gaps) > 3 or any(h.has(sp.nan) or not is_provably_nonzero(h) for h in at_point):
         raise UndecidedError(
             f"The series of {brief(value)} depends on which case holds beside {x} = {x0}. Declare "
             "the symbols positive=True or negative=True, or substitute values."
@@ -61,7 +73,7 @@ def series(value: sp.Expr, x: sp.Symbol, x0: sp.Expr, n: int, dir: str) -> sp.Ex
         if (condition := sp.And(*holds)) != sp.false:
             if (case := in_case(value, dict(zip(gaps, signs)))).has(sp.Piecewise):
                 raise NotImplementedError("its cases are not given by signs")
-            expansion = sp.series(case, x, x0, n, dir)
+            expansion = expanded(case)
             cases.append((expansion.removeO(), condition))
             order += expansion.getO() or 0
     return (cases[0][0] if len(cases) == 1 else _by_power(cases, x)) + order

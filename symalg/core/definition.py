@@ -70,7 +70,8 @@ class Definition:
         names = tuple(self.generator_names), tuple(self.basis_names or ())
         parameters = frozenset(map(identity, self.parameters))
         group = tuple(map(tuple, self.permutations))
-        return self.table.key, parameters, names, declared, group, self.is_complex, self.grades
+        grades = self.grades or None  # refusing them makes no other algebra
+        return self.table.key, parameters, names, declared, group, self.is_complex, grades
 
     @cached_property
     def _hash(self) -> int:
@@ -114,7 +115,7 @@ class Definition:
         matrices = self.matrices and (tuple(self.matrices.generators), self.matrices.as_group)
         parts = (self.real_form, self.square and self.square.entries)
         inner = tuple(part and part.origins for part in parts)
-        return self.source, matrices, self.real_form, self.square, inner
+        return self.source, matrices, self.real_form, self.square, self.grades, inner
 
     def basis_name(self, index: int) -> Monomial:
         if self.basis_names is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from decimal import Decimal
 from typing import TypeAlias
 
 import sympy as sp
@@ -10,11 +11,13 @@ import sympy as sp
 from ..exact.atoms import replaced, variables
 from ..exact.number_text import scalar_text
 from ..exact.symbols import identity
+from ..scalars.rounded import significant_digits
 from ..text.latex import latex_scalar, sum_latex
 from ..text.printing import Monomial, grid_text, sum_text
 from .definition import Definition, Square
 from .terms import Terms, complex_terms
 
+_LONG = 12  # digits
 Show: TypeAlias = Callable[[Definition, Terms, int | None], str]
 
 
@@ -24,6 +27,15 @@ def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
         return value
     clashes = (s for s in variables(value) if identity(s) in names)
     return replaced(value, {s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
+
+
+def readable_terms(terms: Terms, rounded: Collection[Decimal]) -> Terms:
+    """The long fractions that came from full-length floats, as decimals. Only for showing them."""
+    if not any(significant_digits(number) > _LONG for number in rounded):
+        return terms
+    numbers = (n for value in terms.values() for n in value.atoms(sp.Rational))
+    decimals = {n: sp.Float(n, 15) for n in numbers if n.q > 10**_LONG}
+    return {k: replaced(value, decimals) for k, value in terms.items()}
 
 
 def _named_terms(algebra: Definition, terms: Terms) -> list[tuple[sp.Expr, Monomial]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING, NoReturn, SupportsIndex, overload
 
@@ -15,20 +15,22 @@ from ..exact.atoms import variables
 from ..exact.balls import to_complex
 from ..exact.sparse import Vector
 from ..exact.symbols import SymbolConflict, renaming
+from ..scalars.provenance import PLAIN, Provenance, assumptions_in, domain_of, from_decimals
 from ..scalars.reading import (
     ScalarLike,
     Symbolic,
     is_scalar,
 )
+from ..scalars.rounded import notice, noticing_rounded
 from ..scalars.substitutions import (
     Substitutions,
     substitution_steps,
 )
 from ..scalars.tidying import nonzero_conditions
-from ..scalars.zero import is_zero, require_no_order_term
+from ..scalars.zero import all_zero, divisor_is_zero, require_no_order_term
 from .checked_calculus import integrate, series
 from .definition import Definition, definition_of, table_of
-from .display import as_latex, as_text
+from .display import as_latex, as_text, readable_terms
 from .grades import graded_product, grades
 from .inversion import inverse_or_witness
 from .single_values import SingleValue, missing_attribute
@@ -79,13 +81,19 @@ class Element(SingleValue):
     2/5 - 1/5*e1*e2
     """
 
-    __slots__ = ("_algebra", "_terms")
+    __slots__ = ("_algebra", "_terms", "_provenance")
     _op_priority = 20.0  # SymPy scalars on the left defer to us
     __iter__ = None  # indexable, but one value to NumPy and SymPy
 
-    def __init__(self, algebra: Algebra, terms: Terms) -> None:
+    def __init__(self, algebra: Algebra, terms: Terms, provenance: Provenance = PLAIN) -> None:
         self._algebra = algebra
         self._terms = terms
+        self._provenance = provenance
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        # Pickles of earlier releases have no provenance.
+        for name, value in ({"_provenance": PLAIN} | state[1]).items():
+            setattr(self, name, value)
 
     @property
     def _definition(self) -> Definition:
@@ -103,9 +111,13 @@ class Element(SingleValue):
 
     @property
     def assumptions(self) -> tuple[sp.Expr, ...]:
-        """What must be non-zero for the coefficients to be defined and the table to hold."""
+        """What must be non-zero for the coefficients to be defined and the table to hold.
+
+        That includes every divisor that went into the element, even one that has cancelled.
+        """
         denominators = [sp.denom(sp.together(value)) for value in self._terms.values()]
-        return nonzero_conditions([*self._algebra.assumptions, *denominators])
+        divisors = [*self._algebra.assumptions, *denominators, *self._provenance.divisors]
+        return nonzero_conditions(divisors)
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
@@ -128,6 +140,12 @@ class Element(SingleValue):
 
         Write ``subs({t: 1})``, ``subs(t=1)``, ``subs(t, 1)`` or ``subs([(t, 1), …])``. The values
         of a dict go in at once, and those of a list one after another.
+
+        Raises
+        ------
+        InputError
+            If a value contradicts its symbol's assumptions, or makes a divisor zero or a root
+            complex, also one that has since cancelled.
         """
         from .symbol_values import substitute_in
 
@@ -136,8 +154,16 @@ class Element(SingleValue):
             result = substitute_in(result, step)
         return result
 
-    def _like(self, terms: Terms) -> Element:
-        return Element(self._algebra, terms)
+    def _like(self, terms: Terms, relied_on: Provenance = PLAIN) -> Element:
+        """A result that was computed from this element, and from whatever `relied_on` records."""
+        return Element(self._algebra, terms, self._provenance | relied_on)
+
+    def _read_scalar(self, value: object) -> tuple[sp.Expr, Provenance]:
+        if isinstance(value, int | sp.Rational):
+            return read_scalar(self._definition, value), PLAIN
+        with noticing_rounded() as rounded:
+            scalar = read_scalar(self._definition, value)
+        return scalar, domain_of([scalar]) | from_decimals(rounded)
 
     def _paired(self, other: object) -> tuple[Element, Element] | None:
         """Both operands in one algebra."""
@@ -154,12 +180,12 @@ class Element(SingleValue):
         if (pair := self._paired(other)) is None:
             return NotImplemented
         left, right = pair
-        return left._like(add_terms(left._definition, left._terms, right._terms))
+        return left._like(add_terms(left._definition, left._terms, right._terms), right._provenance)
 
     __radd__ = __add__
 
     def __neg__(self) -> Element:
-        return Element(self._algebra, {k: -value for k, value in self._terms.items()})
+        return self._like({k: -value for k, value in self._terms.items()})
 
     def __pos__(self) -> Element:
         return self
@@ -172,21 +198,23 @@ class Element(SingleValue):
 
     def __mul__(self, other: Element | ScalarLike | complex) -> Element:
         if is_scalar(other):
-            scale = read_scalar(self._definition, other)
-            return self._like(scale_terms(self._definition, scale, self._terms))
+            scale, relied_on = self._read_scalar(other)
+            return self._like(scale_terms(self._definition, scale, self._terms), relied_on)
         if (pair := self._paired(other)) is None:
             return NotImplemented
         left, right = pair
-        return left._like(multiply_terms(left._definition, left._terms, right._terms))
+        product = multiply_terms(left._definition, left._terms, right._terms)
+        return left._like(product, right._provenance)
 
     def __rmul__(self, other: ScalarLike | complex) -> Element:
         return self * other if is_scalar(other) else NotImplemented
 
     def __truediv__(self, other: Element | ScalarLike | complex) -> Element:
         if is_scalar(other):
-            if is_zero(divisor := read_scalar(self._definition, other), unknown=False):
+            divisor, relied_on = self._read_scalar(other)
+            if divisor_is_zero(divisor):
                 raise NotInvertibleError("Division by zero.")
-            return self * (1 / divisor)
+            return with_provenance(self * (1 / divisor), relied_on)
         return self * other.inverse() if isinstance(other, Element) else NotImplemented
 
     def __rtruediv__(self, other: ScalarLike | complex) -> Element:
@@ -198,7 +226,8 @@ class Element(SingleValue):
 
             return real_power(self, exponent)
         base = self.inverse() if (count := int(exponent)) < 0 else self
-        return power(base, abs(count), self._algebra.one, lambda x: x._terms.values())
+        result = power(base, abs(count), self._algebra.one, lambda x: x._terms.values())
+        return self._like(result._terms, result._provenance)
 
     def __rpow__(self, base: ScalarLike) -> NoReturn:
         raise InputTypeError("For e**x write x.exp(), and for b**x (sympy.log(b) * x).exp().")
@@ -207,7 +236,8 @@ class Element(SingleValue):
         if (pair := self._paired(other)) is None:
             return NotImplemented
         left, right = pair
-        return left._like(graded_product(left._definition, left._terms, right._terms, kept))
+        product = graded_product(left._definition, left._terms, right._terms, kept)
+        return left._like(product, right._provenance)
 
     def __xor__(self, other: Element | ScalarLike | complex) -> Element:
         if isinstance(other, int) and other != 1:
@@ -264,7 +294,7 @@ class Element(SingleValue):
         return terms_hash(self._definition, self._terms)
 
     def __bool__(self) -> bool:
-        return not all(map(is_zero, self._terms.values()))
+        return not all_zero(self._terms.values())
 
     def star(self) -> Element:
         """The image under the algebra's involution.
@@ -278,9 +308,9 @@ class Element(SingleValue):
         if involution is None:
             from ..maps.wedderburn import pulled_back_star
 
-            return pulled_back_star(self)
+            return self._like(pulled_back_star(self)._terms)
         images = ((value, involution.column(k)) for k, value in self._terms.items())
-        return Element(self._algebra, combine(self._definition, images))
+        return self._like(combine(self._definition, images))
 
     def inverse(self) -> Element:
         """The exact inverse. With symbols, it holds where its `assumptions` are non-zero.
@@ -297,9 +327,9 @@ class Element(SingleValue):
             terms, is_inverse = symbolic_inverse_or_witness(self)
         else:
             terms, is_inverse = inverse_or_witness(self._definition, self._terms)
-        result = Element(self._algebra, terms)
         if is_inverse:
-            return result
+            return self._like(terms, domain_of(terms.values()))
+        result = Element(self._algebra, terms)
         raise NotInvertibleError(
             f"{shortened(repr(self))} is a zero divisor and has no inverse: its product with "
             f"{shortened(repr(result))} is 0. pinv() gives the pseudoinverse.",
@@ -311,25 +341,37 @@ class Element(SingleValue):
         return bool(self._algebra.parameters or self.free_symbols)
 
     def exp(self, exact: bool = False) -> Element:
-        """The exponential: in floats, or in closed form if `exact` or if there are symbols."""
-        from ..calculus.closed_forms import exact_exp
+        """The exponential: in floats, or in closed form if `exact` or if there are symbols.
+
+        Notes
+        -----
+        SymPy floats of more than 15 digits keep their digits wherever there is a closed form.
+        Elsewhere the result has 15.
+        """
+        from ..calculus.closed_forms import exact_exp, refined
         from ..linalg.matrix_functions import expm
 
-        return exact_exp(self) if exact or self._is_symbolic() else expm(self)
+        if exact or self._is_symbolic():
+            return exact_exp(self)
+        return refined(expm(self), self, exact_exp)
 
     def log(self, exact: bool = False) -> Element:
         """The principal logarithm, exact as in `exp`. Of −1 in ℂ or ℍ it is πi."""
-        from ..calculus.closed_forms import exact_log
+        from ..calculus.closed_forms import exact_log, refined
         from ..linalg.matrix_functions import logm
 
-        return exact_log(self) if exact or self._is_symbolic() else logm(self)
+        if exact or self._is_symbolic():
+            return exact_log(self)
+        return refined(logm(self), self, exact_log)
 
     def sqrt(self, exact: bool = False) -> Element:
         """The principal square root, exact as in `exp`. Of −1 in ℂ or ℍ it is i."""
-        from ..calculus.closed_forms import exact_sqrt
+        from ..calculus.closed_forms import exact_sqrt, refined
         from ..linalg.matrix_functions import sqrtm
 
-        return exact_sqrt(self) if exact or self._is_symbolic() else sqrtm(self)
+        if exact or self._is_symbolic():
+            return exact_sqrt(self)
+        return refined(sqrtm(self), self, exact_sqrt)
 
     def trace(self) -> sp.Expr:
         """The trace of the block diagonal of ``iso(x)``, with each ℂ block beside its conjugate.
@@ -353,11 +395,16 @@ class Element(SingleValue):
         return characteristic_polynomial(self, variable)
 
     def _with_verb(self, verb: Verb, *arguments: object, **options: object) -> Element:
-        return self._like(apply_verb(self._definition, self._terms, verb, *arguments, **options))
+        terms = apply_verb(self._definition, self._terms, verb, *arguments, **options)
+        return self._like(terms, assumptions_in(self._terms.values()))
+
+    def _unbound(self, symbols: Iterable[sp.Expr]) -> Element:
+        return Element(self._algebra, self._terms, self._provenance.without(symbols))
 
     def applyfunc(self, function: Callable[[sp.Expr], ScalarLike | complex]) -> Element:
         """The function on every coefficient; with complex scalars, on the complex ones."""
-        return self._like(map_coefficients(self._definition, self._terms, function))
+        result = self._like(map_coefficients(self._definition, self._terms, function))
+        return result._unbound(self.free_symbols - result.free_symbols)
 
     def simplify(self, **options: object) -> Element:
         """SymPy's `simplify` on each coefficient."""
@@ -385,14 +432,21 @@ class Element(SingleValue):
     def integrate(self, *limits: Argument, **options: object) -> Element:
         """The integral, with the arguments of SymPy's `integrate`."""
         given = calculus_arguments(self._definition, self._terms, limits)
-        return self._with_verb(integrate, *given, **options)
+        ranges = (limit for limit in given if isinstance(limit, tuple | list | sp.Tuple))
+        bound = [limit[0] for limit in ranges if len(limit) > 1]
+        return self._with_verb(integrate, *given, **options)._unbound(bound)
 
     def series(
         self, x: Symbolic | str | None = None, x0: ScalarLike = 0, n: int = 6, dir: str = "+"
     ) -> Element:
-        """SymPy's `series` of each coefficient, which ends in its order term."""
+        """SymPy's `series` of each coefficient, which ends in its order term.
+
+        With further symbols, it holds where its `assumptions` are non-zero.
+        """
         symbol = only_symbol(self._terms) if x is None else x
-        return self._with_verb(series, symbol, x0, n=integer(n, "n"), dir=dir)
+        divisors: list[sp.Expr] = []
+        result = self._with_verb(series, symbol, x0, n=integer(n, "n"), dir=dir, divisors=divisors)
+        return with_provenance(result._unbound([symbol]), domain_of(1 / d for d in divisors))
 
     def evalf(self, n: int = 15, subs: Substitutions | None = None, **options: object) -> Element:
         """The coefficients as floats of `n` digits, after `subs` if that is given."""
@@ -407,7 +461,7 @@ class Element(SingleValue):
     def _by_grade(self, factor: Callable[[int], int]) -> Element:
         grade_of = grades(self._definition)
         terms = {k: factor(grade_of[k]) * value for k, value in self._terms.items()}
-        return Element(self._algebra, {k: value for k, value in terms.items() if value != 0})
+        return self._like({k: value for k, value in terms.items() if value != 0})
 
     def grade(self, grade: int) -> Element:
         """The part of one grade, in a Clifford algebra."""
@@ -426,17 +480,21 @@ class Element(SingleValue):
         """Clifford conjugation: reversion followed by the grade involution."""
         return self.reversion().grade_involution()
 
+    @property
+    def _shown_terms(self) -> Terms:
+        return readable_terms(self._terms, self._provenance.rounded)
+
     def __str__(self) -> str:
-        return as_text(self._definition, self._terms)
+        return as_text(self._definition, self._shown_terms)
 
     def __repr__(self) -> str:
-        return as_text(self._definition, self._terms, _SHOWN_TERMS)
+        return as_text(self._definition, self._shown_terms, _SHOWN_TERMS)
 
     def _latex(self, printer: object = None) -> str:
-        return as_latex(self._definition, self._terms)
+        return as_latex(self._definition, self._shown_terms)
 
     def _repr_latex_(self) -> str:
-        return f"${as_latex(self._definition, self._terms, _SHOWN_TERMS)}$"
+        return f"${as_latex(self._definition, self._shown_terms, _SHOWN_TERMS)}$"
 
     if not TYPE_CHECKING:  # a type checker would take it to mean that every attribute exists
 
@@ -449,8 +507,16 @@ def terms_of(x: Element) -> Terms:
     return x._terms
 
 
-def tidy_element(algebra: Algebra, terms: Terms) -> Element:
-    return Element(algebra, tidy_terms(definition_of(algebra), terms))
+def provenance_of(x: Element) -> Provenance:
+    return x._provenance
+
+
+def with_provenance(x: Element, relied_on: Provenance) -> Element:
+    return x if relied_on is PLAIN else x._like(x._terms, relied_on)
+
+
+def tidy_element(algebra: Algebra, terms: Terms, relied_on: Provenance = PLAIN) -> Element:
+    return Element(algebra, tidy_terms(definition_of(algebra), terms), relied_on)
 
 
 def from_vector(algebra: Algebra, vector: Vector) -> Element:
@@ -478,13 +544,15 @@ def require_member(algebra: Algebra, x: Element) -> None:
 
 def as_member(algebra: Algebra, x: Element) -> Element:
     """`x` belongs to this algebra, or to the one that it is the complexification of."""
+    if x._provenance.rounded:
+        notice(x._provenance.rounded)
     if x.algebra is algebra:
         return x
     if definition_of(algebra).real_form == definition_of(x.algebra):
-        return tidy_element(algebra, {2 * k: value for k, value in x._terms.items()})
+        return tidy_element(algebra, {2 * k: v for k, v in x._terms.items()}, x._provenance)
     require_member(algebra, x)
     is_alike = x.algebra.parameters == algebra.parameters
-    return Element(algebra, x._terms) if is_alike else tidy_element(algebra, x._terms)
+    return (Element if is_alike else tidy_element)(algebra, x._terms, x._provenance)
 
 
 def all_generators(algebra: Algebra) -> tuple[Element, ...]:

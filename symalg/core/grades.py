@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
 
@@ -16,13 +17,28 @@ def grades(algebra: Definition) -> tuple[int, ...]:
     if algebra.grades == ():
         raise InputError(
             f"Grades need a basis whose elements have one grade each, and {algebra} has none. "
-            "Take them of inclusion(x)."
+            "Take them in the Clifford algebra that it was made from, as of inclusion(x)."
         )
     if algebra.grades:
         return algebra.grades
     if algebra.real_form is not None:
         return tuple(grade for grade in grades(algebra.real_form) for _ in "ri")
     return clifford_grades(algebra)
+
+
+def _has_generators_of_other_grades(algebra: Definition) -> bool:
+    if algebra.real_form is not None:
+        return _has_generators_of_other_grades(algebra.real_form)
+    if not algebra.grades:
+        return algebra.grades == ()
+    generators = map(algebra.table.generator, range(len(algebra.given_names)))
+    return any(algebra.grades[k] != 1 for generator in generators for k in generator)
+
+
+def made_from(result: Definition, *sources: Definition) -> Definition:
+    """`result`, without grades if it would take the bivectors of a source for its own vectors."""
+    is_misleading = any(map(_has_generators_of_other_grades, sources))
+    return replace(result, grades=()) if is_misleading else result
 
 
 @lru_cache(maxsize=16)

@@ -12,7 +12,7 @@ from ..text.printing import monomial_text
 from .algebra import Algebra
 from .definition import definition_of
 from .display import entry_terms
-from .element import Element, terms_of
+from .element import Element, provenance_of, terms_of
 from .terms import complex_terms
 
 
@@ -55,4 +55,5 @@ def entry(x: Element, index: tuple[int, int]) -> Element:
             f"{brief(index)} on one of {x.algebra}."
         )
     row, column = (range(square.size)[n] for n in index)
-    return Element(Algebra(square.entries), entry_terms(square, terms_of(x), row, column))
+    terms = entry_terms(square, terms_of(x), row, column)
+    return Element(Algebra(square.entries), terms, provenance_of(x))

@@ -10,10 +10,10 @@ from ..base.errors import NotInvertibleError
 from ..exact.atoms import replaced
 from ..exact.fields import Scalar
 from ..exact.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
-from ..scalars.floats import precision_bits, without_floats
+from ..scalars.floats import digits_of, precision_bits, without_floats
 from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points
-from ..scalars.zero import is_zero
+from ..scalars.zero import all_zero, is_zero
 from .action_table import ActionTable
 from .definition import Definition
 from .power_dependency import power_dependency
@@ -79,7 +79,7 @@ def rounded_like(algebra: Definition, x: Terms, inverse: Terms) -> Terms:
     if not any(value.has(sp.Float) for value in x.values()):
         return inverse
     _require_determined(algebra.table, x, inverse)
-    return {k: value.n() for k, value in inverse.items()}
+    return {k: value.n(digits_of(x.values())) for k, value in inverse.items()}
 
 
 def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
@@ -91,6 +91,6 @@ def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
             reciprocal = to_real_scalar(1 / to_real_scalar(divisor))
             inverse = tidy_terms(algebra, {k: reciprocal * value for k, value in y.items()})
             return rounded_like(algebra, x, inverse), True
-        if not all(map(is_zero, y.values())):
+        if not all_zero(y.values()):
             break
     return y, False

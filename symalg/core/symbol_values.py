@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
@@ -13,13 +12,18 @@ from ..base.errors import InputError
 from ..exact.atoms import atoms_of, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity
+from ..scalars.assumptions import require_assumptions
+from ..scalars.provenance import Provenance, assumptions_in, domain_of, lasting_poles, poles_in
 from ..scalars.reading import real_parts_of, to_exact_scalar, to_real_scalar, to_scalar
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.substitutions import Step, key_of, matched, substituted
 from ..text.parser import parse_value
-from .algebra import vocabulary_of
+from .algebra import Algebra, vocabulary_of
 from .definition import definition_of, imaginary_names, table_of
-from .element import Element, from_words, terms_of, tidy_element
-from .terms import read_scalar, with_real_coefficients
+from .element import Element, from_words, provenance_of, terms_of, tidy_element, with_provenance
+from .terms import Terms, read_scalar, with_real_coefficients
+
+Values = list[tuple[str | sp.Expr, sp.Expr]]
 
 
 def _require_analytic(value: sp.Expr, symbols: Sequence[sp.Expr]) -> None:
@@ -35,25 +39,76 @@ def _require_analytic(value: sp.Expr, symbols: Sequence[sp.Expr]) -> None:
         _require_analytic(atom.args[0], symbols)
 
 
-def substitute_in(x: Element, step: Step) -> Element:
-    algebra, table = x.algebra, table_of(x.algebra)
-    held = [*terms_of(x).values(), *algebra.parameters]
+def _read_values(x: Element, step: Step) -> Values:
+    algebra, definition = x.algebra, definition_of(x.algebra)
+    held = [*provenance_of(x).expressions, *terms_of(x).values(), *algebra.parameters]
     symbols = {identity(s): s for value in held for s in variables(value)}
     parameters = {identity(symbol) for symbol in algebra.parameters}
-    definition, read = definition_of(algebra), []
     names = {str(s): s for s in symbols.values()}
     names |= imaginary_names([*names, *definition.given_names]) if definition.is_complex else {}
-    for old, value in step:
+
+    def read(value: object, is_exact: bool = False) -> sp.Expr:
+        value = parse_value(value, names) if isinstance(value, str) else value
+        return read_scalar(definition, to_exact_scalar(value) if is_exact else value)
+
+    values = []
+    for old, given in step:
         if key_of(old) not in symbols and isinstance(vocabulary_of(algebra).get(str(old)), Element):
             raise InputError(
                 f"{old} is an element of {algebra}, and subs replaces only scalar symbols. "
                 "To send generators elsewhere, use homomorphism()."
             )
-        if isinstance(value, str):
-            value = parse_value(value, names)
-        exact = to_exact_scalar(value) if key_of(old) in parameters else value
-        read.append((old, read_scalar(definition, exact)))
-    replacements = matched(read, held)
+        is_parameter = key_of(old) in parameters
+        value = warns_of_rounding(read)(given, True) if is_parameter else read(given)
+        if isinstance(old, sp.Symbol):
+            require_assumptions(old, value)
+        values.append((old, value))
+    return values
+
+
+def _provenance_after(x: Element, values: Values, read: Callable[[sp.Expr], sp.Expr]) -> Provenance:
+    """Checks the values against what `x` relies on, and records what then remains to be checked."""
+
+    def put(expr: sp.Expr) -> sp.Expr:
+        return substituted(expr, matched(values, [expr]), read)
+
+    record = provenance_of(x)
+    try:
+        parts = list(map(put, sorted(record.partial, key=sp.default_sort_key)))
+    except InputError as error:
+        raise type(error)(
+            f"{error} It went into this element, and has cancelled since. Substitute first and "
+            "compute afterwards; or, to take the coefficients as they stand, use A(x.coefficients)."
+        ) from None
+    assumed = [(put(expr), symbol) for expr, symbol in record.assumed]
+    for expr, symbol in assumed:
+        require_assumptions(symbol, expr)
+    still_open = frozenset(pair for pair in assumed if pair[0].free_symbols)
+    after = domain_of(parts) | Provenance(assumed=still_open, rounded=record.rounded)
+    if symbolic := [value for _, value in values if value.free_symbols]:
+        # With nπ for t, SymPy turns sin(t)/t into 0.
+        poles = lasting_poles(map(put, poles_in(terms_of(x).values())))
+        after |= poles | domain_of(symbolic) | assumptions_in(symbolic)
+    return after
+
+
+def _in_new_algebra(algebra: Algebra, terms: Terms, own: dict[sp.Expr, sp.Expr]) -> Element:
+    """Values for parameters may change the basis, so this goes through the words that spell it."""
+    target, table = algebra.subs(own), table_of(algebra)
+    spellings = {k: table.field.write(table.spelling(k)).items() for k in terms}
+    images = (
+        {w: terms[k] * substituted(c, own, to_scalar) for w, c in spellings[k]} for k in terms
+    )
+    return sum((from_words(target, image) for image in images), target.zero)
+
+
+def substitute_in(x: Element, step: Step) -> Element:
+    algebra, definition = x.algebra, definition_of(x.algebra)
+    values = _read_values(x, step)
+    replacements = matched(values, [*terms_of(x).values(), *algebra.parameters])
+    symbols = [old for old in replacements if old.is_Symbol]
+    for symbol in symbols:
+        require_assumptions(symbol, replacements[symbol])
     non_real = [
         s for s, v in replacements.items() if definition.is_complex and real_parts_of(v)[1] != 0
     ]
@@ -61,13 +116,10 @@ def substitute_in(x: Element, step: Step) -> Element:
     for value in terms_of(x).values() if non_real else ():
         _require_analytic(value, non_real)
         substituted(value, real, to_real_scalar)  # these must not make a root complex
-    put = partial(substituted, read=to_scalar if non_real else to_real_scalar)
-    terms = {k: put(value, replacements) for k, value in terms_of(x).items()}
-    own = {s: replacements[s] for s in algebra.parameters if s in replacements}
-    if not own:
-        return tidy_element(algebra, with_real_coefficients(definition, terms))
-    # The basis may change, so go through the words that spell it.
-    target = algebra.subs(own)
-    spellings = {k: table.field.write(table.spelling(k)).items() for k in terms}
-    images = ({w: terms[k] * put(c, own) for w, c in spellings[k]} for k in terms)
-    return sum((from_words(target, image) for image in images), target.zero)
+    read = to_scalar if non_real else to_real_scalar
+    terms = {k: substituted(value, replacements, read) for k, value in terms_of(x).items()}
+    x = with_provenance(x, assumptions_in(symbols))
+    relied_on = _provenance_after(x, values, read)
+    if own := {s: replacements[s] for s in algebra.parameters if s in replacements}:
+        return with_provenance(_in_new_algebra(algebra, terms, own), relied_on)
+    return tidy_element(algebra, with_real_coefficients(definition, terms), relied_on)

@@ -13,7 +13,7 @@ from ..exact.sparse import Vector
 from ..exact.symbols import renaming
 from ..scalars.reading import real_parts_of, require_real_somewhere, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy, visibly_real
-from ..scalars.zero import are_equal, rational_constant
+from ..scalars.zero import all_zero, exact_difference, rational_constant
 from .action_table import ActionTable
 from .definition import Definition
 from .large_products import large_product
@@ -109,9 +109,8 @@ def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
 
 def terms_are_equal(left: Terms, right: Terms) -> bool:
     zero = sp.S.Zero
-    return left == right or all(
-        are_equal(left.get(k, zero), right.get(k, zero)) for k in {*left, *right}
-    )
+    differences = (exact_difference(left.get(k, zero), right.get(k, zero)) for k in left | right)
+    return left == right or all_zero(differences)
 
 
 def terms_hash(algebra: Definition, terms: Terms) -> int:

@@ -11,9 +11,10 @@ from ..base.errors import InputError, InputTypeError, InvolutionError, SymalgErr
 from ..exact.atoms import replaced, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
+from ..scalars.identities import real_namesakes
 from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_zero
 from ..text.parser import parse_value
 from ..text.tokens import is_name
 from .definition import Definition
@@ -66,11 +67,7 @@ def apply_verb(
     given = _symbols_in(arguments)
     # One name is one symbol, and SymPy must know that it is real.
     same = renaming([*held, *given], held)
-    real = {
-        s: sp.Symbol(s.name, **s.assumptions0 | {"real": True})
-        for s in held | given - same.keys()
-        if type(s) is sp.Symbol and s.is_real is None
-    }
+    real = real_namesakes(s for s in held | given - same.keys() if type(s) is sp.Symbol)
     there = real | {old: real.get(new, new) for old, new in same.items()}
     back = {new: old for old, new in real.items()}
     results = {}
@@ -144,7 +141,7 @@ def root_of_trace(algebra: Definition, square: Terms) -> sp.Expr:
     """For `square` = x* x."""
     trace = algebra.field.write(algebra.table.trace)
     value = tidy(sp.Add(*(c * square[k] for k, c in trace.items() if k in square)) / algebra.dim)
-    if not is_zero(value, unknown=False):
+    if not is_provably_zero(value):
         try:
             return apply_verb(algebra, {0: value}, sp.sqrt)[0]
         except InputTypeError:

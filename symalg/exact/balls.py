@@ -20,6 +20,15 @@ _FUNCTIONS = {
     )
     for name in family.split()
 }
+_FUNCTIONS |= {sp.zeta: "zeta", sp.erfi: "erfi", sp.LambertW: "lambertw", sp.Si: "si"}
+_FUNCTIONS |= {sp.airyai: "airy_ai", sp.airybi: "airy_bi", sp.loggamma: "lgamma"}
+_FUNCTIONS |= {sp.elliptic_k: "elliptic_k", sp.elliptic_e: "elliptic_e", sp.Ei: "ei"}
+_FUNCTIONS |= {sp.fresnels: "fresnel_s", sp.fresnelc: "fresnel_c", sp.Ci: "ci", sp.li: "li"}
+# Of an order and an argument.
+_FAMILIES = {sp.besselj: "bessel_j", sp.bessely: "bessel_y", sp.besseli: "bessel_i"}
+_FAMILIES |= {sp.besselk: "bessel_k", sp.polygamma: "polygamma", sp.polylog: "polylog"}
+_OF_RECIPROCAL = {sp.acot: "atan", sp.asec: "acos", sp.acsc: "asin", sp.acoth: "atanh"}
+_CONSTANTS = {sp.EulerGamma: arb.const_euler, sp.Catalan: arb.const_catalan}
 
 
 class NoEnclosure(Exception):
@@ -101,6 +110,8 @@ def _enclose(expr: sp.Expr, bits: int) -> acb:
         return acb.pi()
     if expr is sp.E:
         return acb(1).exp()
+    if expr in _CONSTANTS:
+        return acb(_CONSTANTS[expr]())
     if expr in (sp.GoldenRatio, sp.TribonacciConstant):
         return _enclose(expr.expand(func=True), bits)
     if isinstance(expr, sp.AlgebraicNumber):
@@ -120,6 +131,14 @@ def _enclose(expr: sp.Expr, bits: int) -> acb:
         return parts[0] ** parts[1]
     if expr.func in _FUNCTIONS and len(parts) == 1:
         return getattr(parts[0], _FUNCTIONS[expr.func])()
+    if expr.func in _FAMILIES:
+        return getattr(parts[1], _FAMILIES[expr.func])(parts[0])
+    if expr.func in _OF_RECIPROCAL:
+        return getattr(1 / parts[0], _OF_RECIPROCAL[expr.func])()
+    if isinstance(expr, sp.factorial):
+        return (parts[0] + 1).gamma()
+    if isinstance(expr, sp.Max | sp.Min) and all(part.imag.is_zero() for part in parts):
+        return acb(reduce(arb.max if expr.func is sp.Max else arb.min, (p.real for p in parts)))
     if isinstance(expr, sp.conjugate):
         return parts[0].conjugate()
     if isinstance(expr, sp.re | sp.im):

@@ -24,6 +24,11 @@ def has_cut(expr: sp.Basic) -> bool:
     return isinstance(expr, sp.Function) and not isinstance(expr, _ALWAYS_REAL + _WITHOUT_CUT)
 
 
+def is_entire(expr: sp.Basic) -> bool:
+    """Whether this is a call of a function that has neither poles nor cuts."""
+    return isinstance(expr, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh)
+
+
 def is_declared_complex(expr: sp.Basic) -> bool:
     return (
         isinstance(expr, sp.Symbol | AppliedUndef)

@@ -24,7 +24,7 @@ def identity(symbol: sp.Expr) -> Hashable:
     return symbol if isinstance(symbol, sp.Dummy) else getattr(symbol, "name", None) or str(symbol)
 
 
-def _joint_facts(name: Hashable, namesakes: list[Facts], assume_all: bool) -> Facts:
+def _joint_facts(name: Hashable, namesakes: list[Facts]) -> Facts:
     joint: Facts = {}
     for facts in namesakes:
         for fact in sorted(facts, key=lambda fact: (not facts[fact], len(fact), fact)):
@@ -36,7 +36,7 @@ def _joint_facts(name: Hashable, namesakes: list[Facts], assume_all: bool) -> Fa
         only_zero = True
     if only_zero:
         raise _conflict(name, "their assumptions exclude each other")
-    return {k: v for k, v in joint.items() if assume_all or all(k in facts for facts in namesakes)}
+    return {k: v for k, v in joint.items() if all(k in facts for facts in namesakes)}
 
 
 def _conflict(name: Hashable, reason: str) -> SymbolConflict:
@@ -45,9 +45,7 @@ def _conflict(name: Hashable, reason: str) -> SymbolConflict:
     )
 
 
-def renaming(
-    values: Iterable[sp.Expr], kept: Collection[sp.Expr] = (), assume_all: bool = False
-) -> Renaming:
+def renaming(values: Iterable[sp.Expr], kept: Collection[sp.Expr] = ()) -> Renaming:
     """What to put for symbols that share a name: one of `kept`, or one with the facts they share.
 
     With all their facts, SymPy would turn |t| into t, which a later `subs` could make wrong.
@@ -64,17 +62,17 @@ def renaming(
     for name, namesakes in symbols.items():
         if len(namesakes := namesakes | {own[name]} if name in own else namesakes) > 1:
             ordered = sorted(namesakes, key=lambda s: (s.is_Symbol, sorted(s.assumptions0.items())))
-            facts = _joint_facts(name, [symbol.assumptions0 for symbol in ordered], assume_all)
+            facts = _joint_facts(name, [symbol.assumptions0 for symbol in ordered])
             covering = (s for s in ordered if s.assumptions0 == facts or not s.is_Symbol)
             chosen = own[name] if name in own else next(covering, sp.Symbol(str(name), **facts))
             changes |= dict.fromkeys(namesakes - {chosen}, chosen)
     for name, namesakes in calls.items():
         if len({call.func for call in namesakes}) > 1:
-            facts = _joint_facts(name, [dict(c.default_assumptions) for c in namesakes], assume_all)
+            facts = _joint_facts(name, [dict(c.default_assumptions) for c in namesakes])
             function = sp.Function(name, **facts)
             changes |= {call: function(*call.args).xreplace(changes) for call in namesakes}
     return changes
 
 
-def unified(expr: sp.Expr, assume_all: bool = False) -> sp.Expr:
-    return expr.xreplace(renaming(atoms_of(expr), assume_all=assume_all))
+def unified(expr: sp.Expr) -> sp.Expr:
+    return expr.xreplace(renaming(atoms_of(expr)))

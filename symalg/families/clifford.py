@@ -20,6 +20,7 @@ from ..exact.fields import RATIONALS, Field, Scalar, field_of
 from ..exact.number_text import scalar_text
 from ..exact.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
 from ..scalars.reading import to_exact_real
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions
 from .generating_matrices import MatrixLike, read_square_matrix
 
@@ -73,6 +74,7 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
     return relations
 
 
+@warns_of_rounding
 def clifford(
     p: int | None = None, q: int = 0, r: int = 0, *, metric: MatrixLike | None = None
 ) -> Algebra:

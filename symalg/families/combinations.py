@@ -17,6 +17,7 @@ from ..base.limits import check_limit
 from ..core.action_table import StoredTable
 from ..core.algebra import Algebra, require_algebra
 from ..core.definition import Definition, Square, definition_of, over_field
+from ..core.grades import made_from
 from ..core.words import Polynomial, Relation
 from ..exact.fields import RATIONALS, field_of
 from ..exact.sparse import Vector, apply_matrix, combination, scaled
@@ -169,7 +170,9 @@ def tensor(*algebras: Algebra) -> Algebra:
     )
     ends = [offset + table.generator_count for offset, table in zip(offsets, tables)]
     units = [end - 1 for end, factor in zip(ends, factors) if factor.is_complex]
-    return Algebra(joined_scalars(definition, units, as_sum=False) if units else definition)
+    if units:
+        definition = joined_scalars(definition, units, as_sum=False)
+    return Algebra(made_from(definition, *map(definition_of, algebras)))
 
 
 def _tensor_relations(
@@ -255,16 +258,18 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
         assumptions=_assumptions(parts),
     )
     if basis == "standard":
-        if not all(part.is_complex for part in parts):
-            return Algebra(standard)
-        scalars = list(accumulate((t.generator_count for t in tables), initial=-1))[1:]
-        return Algebra(joined_scalars(standard, scalars, as_sum=True))
-    if len(parts) != 2 or parts[0].dim != parts[1].dim:
+        result = standard
+        if all(part.is_complex for part in parts):
+            scalars = list(accumulate((t.generator_count for t in tables), initial=-1))[1:]
+            result = joined_scalars(standard, scalars, as_sum=True)
+    elif len(parts) == 2 and parts[0].dim == parts[1].dim:
+        result = _plus_minus_basis(standard)
+    else:
         raise InputError(
             'basis="unitary" needs two summands of one dimension; '
             f"got dimensions {[a.dim for a in parts]}."
         )
-    return Algebra(_plus_minus_basis(standard))
+    return Algebra(made_from(result, *map(definition_of, algebras)))
 
 
 def _plus_minus_basis(standard: Definition) -> Definition:
@@ -360,4 +365,6 @@ def complexify(A: Algebra) -> Algebra:
     square = real.square and Square(
         real.square.size, definition_of(complexify(Algebra(real.square.entries)))
     )
-    return Algebra(replace(whole, label=label, is_complex=True, real_form=real, square=square))
+    return Algebra(
+        replace(whole, label=label, is_complex=True, real_form=real, square=square, grades=None)
+    )

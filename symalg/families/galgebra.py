@@ -18,7 +18,9 @@ from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of, tidy_element
 from ..core.grades import clifford_grades, grades
+from ..scalars.provenance import domain_of
 from ..scalars.reading import to_exact_scalar, to_real_scalar
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.zero import is_zero
 from ..text.tokens import is_name
 from .clifford import clifford_from_metric
@@ -72,6 +74,7 @@ def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
     return [item for product in products for item in product.items()]
 
 
+@warns_of_rounding
 def from_galgebra(ga: Ga) -> Algebra:
     """The Clifford algebra of a galgebra ``Ga``, with the basis in galgebra's blade order.
 
@@ -97,9 +100,9 @@ def from_multivector(algebra: Algebra, multivector: Mv) -> Element:
     if (real_form := definition_of(algebra).real_form) is not None:
         return algebra(from_multivector(Algebra(real_form), multivector))
     _require_same_metric(algebra, multivector.Ga)
-    values = (sp.S(value) for value in multivector.blade_rep().blade_coefs())
-    terms = zip(_blade_positions(algebra), values)
-    return tidy_element(algebra, {k: scale * to_real_scalar(value) for (k, scale), value in terms})
+    values = [to_real_scalar(sp.S(value)) for value in multivector.blade_rep().blade_coefs()]
+    terms = {k: scale * value for (k, scale), value in zip(_blade_positions(algebra), values)}
+    return tidy_element(algebra, terms, domain_of(values))
 
 
 def to_galgebra(x: Element, ga: Ga | None = None) -> Mv:

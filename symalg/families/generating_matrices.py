@@ -20,6 +20,7 @@ from ..exact.conjugates import real_and_imaginary
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Vector, combination
 from ..scalars.reading import ScalarLike, to_exact_real
+from ..scalars.rounded import warns_of_rounding
 from ..text.tokens import Names, read_names
 from .structure_constants import read_entry
 
@@ -60,6 +61,7 @@ def sparse_product(left: Vector, right: Vector) -> Vector:
     )
 
 
+@warns_of_rounding
 def from_matrices(
     matrices: Iterable[MatrixLike] | Mapping[str, MatrixLike], *, names: Names | None = None
 ) -> Algebra:

@@ -16,13 +16,14 @@ from ..base.arguments import as_list
 from ..base.errors import InputError
 from ..core.algebra import Algebra, ElementLike, vocabulary_of
 from ..core.definition import GivenMatrices, definition_of, imaginary_names, table_of
-from ..core.element import Element, terms_of, tidy_element
+from ..core.element import Element, provenance_of, terms_of, tidy_element
 from ..core.terms import terms_are_equal
 from ..core.words import WordValues
 from ..exact.fields import Field, Key
 from ..exact.number_text import brief
 from ..exact.sparse import Span, Vector
 from ..scalars.floats import without_floats
+from ..scalars.provenance import domain_of, joined
 from ..scalars.reading import real_parts_of, to_scalar
 from ..text.parser import parse_value
 from .generating_matrices import realified, sparse_product
@@ -94,9 +95,11 @@ def from_rows(algebra: Algebra, value: object) -> Element | None:
         raise InputError(f"{algebra} takes {size} rows of {size} entries each.")
     if square:
         entries = Algebra(square.entries)
-        cells = (terms_of(entries(cast(ElementLike, cell))) for row in rows for cell in row)
-        terms = {n * entries.dim + k: c for n, cell in enumerate(cells) for k, c in cell.items()}
-        return tidy_element(_showing_rows(algebra), terms)
+        cells = [entries(cast(ElementLike, cell)) for row in rows for cell in row]
+        terms = {
+            n * entries.dim + k: c for n, x in enumerate(cells) for k, c in terms_of(x).items()
+        }
+        return tidy_element(_showing_rows(algebra), terms, joined(map(provenance_of, cells)))
     assert given is not None
     units = imaginary_names(definition.given_names)
     values = (parse_value(c, units) if isinstance(c, str) else c for row in rows for c in row)
@@ -161,7 +164,7 @@ def _combination(algebra: Algebra, given: GivenMatrices, matrix: sp.Matrix) -> E
     for k in range(algebra.dim):
         recipe = field.write(span.coordinates({k: field.one}) or {})
         terms[k] = sp.Add(*(c * used[n] for n, c in recipe.items()))
-    x = tidy_element(algebra, terms)
+    x = tidy_element(algebra, terms, domain_of(wanted.values()))
     rebuilt: dict[Key, sp.Expr] = defaultdict(int)
     for k, value in terms_of(x).items():
         for key, c in field.write(basis[k]).items():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -19,8 +19,11 @@ from ..core.algebra import Algebra
 from ..core.definition import Definition, GivenMatrices, definition_of, table_of
 from ..core.element import Element
 from ..core.words import FreeElement, WordValues, word_monomial
-from ..exact.fields import RATIONALS, Key, Scalar
+from ..exact.fields import RATIONALS, Field, Key, Scalar
+from ..exact.polynomials import PolynomialKey, minimal_modulus
+from ..exact.sparse import Vector
 from ..scalars.reading import ScalarLike, to_scalar
+from ..scalars.rounded import has_noticed_rounded, warns_of_rounding
 from ..scalars.tidying import tidy
 from ..scalars.zero import rational_constant
 from ..text.parser import parse_value
@@ -49,6 +52,7 @@ class _Group(NamedTuple):
     identity: int = 0
 
 
+@warns_of_rounding
 def group_algebra(
     G: PermutationGroup | FpGroup | str | ArrayLike | Iterable[Permutation | MatrixLike],
     twist: Twist | None = None,
@@ -162,6 +166,25 @@ def _holds_matrices(G: object) -> bool:
     return is_nested or isinstance(first, sp.MatrixBase) or getattr(first, "ndim", 0) == 2
 
 
+@lru_cache(maxsize=256)
+def _could_be_character(trace: PolynomialKey, field: Field, size: int) -> bool:
+    """Whether it is an algebraic integer whose conjugates are, in the mean square, small enough."""
+    minimal = minimal_modulus(trace.polynomial, field.modulus)
+    degree = minimal.degree()
+    sum_of_squares = minimal[degree - 1] ** 2 - (2 * minimal[degree - 2] if degree > 1 else 0)
+    return minimal.denom() == 1 and abs(sum_of_squares) <= degree * size**2
+
+
+def _has_infinite_order(field: Field, matrix: Vector, size: int) -> bool:
+    """False proves nothing. With finite order, the trace is a sum of roots of unity."""
+    trace = sum((v for (r, c), v in matrix.items() if r == c), field.zero)
+    if not _could_be_character(PolynomialKey(field.to_polynomial(trace)), field, size):
+        return True
+    room = min(field.sign(size * field.one + s * trace) for s in (1, -1))
+    # With the largest trace it is ±1, unless it is a shear or a translation.
+    return room < 0 or (room == 0 and len({(r == c, v) for (r, c), v in matrix.items()}) > 1)
+
+
 def _matrix_group(squares: list[sp.Matrix], with_elements: bool) -> _Group:
     if len({m.rows for m in squares}) != 1 or any(m.free_symbols for m in squares):
         raise InputError("A group needs matrices of one size that hold numbers only.")
@@ -170,13 +193,10 @@ def _matrix_group(squares: list[sp.Matrix], with_elements: bool) -> _Group:
     @cache
     def times(g: int, element: frozenset[tuple[Key, Scalar]]) -> frozenset[tuple[Key, Scalar]]:
         product = sparse_product(generators[g], dict(element))
-        trace = sum((v for (r, c), v in product.items() if r == c), field.zero)
-        # The eigenvalues of a matrix of finite order are roots of unity: small, and integral.
-        is_large = any(field.sign(2 * squares[0].rows * field.one + s * trace) < 0 for s in (1, -1))
-        if is_large or ((value := field.to_sympy(trace)).is_Rational and not value.is_Integer):
-            raise InputError(
-                "These matrices generate an infinite group. Use from_matrices for their span."
-            )
+        if _has_infinite_order(field, product, 2 * squares[0].rows):
+            # With rounded entries, the span is larger than the one that was meant.
+            advice = "" if has_noticed_rounded() else " Use from_matrices for their span."
+            raise InputError(f"These matrices generate an infinite group.{advice}")
         return frozenset(product.items())
 
     one = frozenset(((k, k), field.one) for k in range(2 * squares[0].rows))

@@ -18,6 +18,7 @@ from ..exact.fields import Key, field_of
 from ..exact.number_text import brief
 from ..exact.sparse import Vector
 from ..exact.symbols import renaming
+from ..scalars.assumptions import require_assumptions
 from ..scalars.growth import check_expansion
 from ..scalars.reading import real_parts_of, to_exact_real, to_exact_scalar
 from ..scalars.substitutions import Step, key_of
@@ -41,9 +42,11 @@ def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
             known = ", ".join(symbols) or "none"
             raise InputError(f"{old} is no parameter of {algebra}; its parameters are {known}.")
         number = parse_value(value, units | symbols) if isinstance(value, str) else value
-        read[by_key[key_of(old)]] = (to_exact_scalar if algebra.is_complex else to_exact_real)(
-            number
-        )
+        exact = to_exact_scalar(number) if algebra.is_complex else to_exact_real(number)
+        require_assumptions(parameter := by_key[key_of(old)], exact)
+        if isinstance(old, sp.Symbol):
+            require_assumptions(old, exact)
+        read[parameter] = exact
     kept = [symbol for symbol in algebra.parameters if symbol not in read]
     changes = renaming(read.values(), kept)
     return {symbol: value.xreplace(changes) for symbol, value in read.items()}

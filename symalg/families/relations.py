@@ -20,6 +20,7 @@ from ..core.rewriting import Collapse, RewritingSystem
 from ..core.words import FreeElement, Relation, shortlex, with_i_as_letter, word_monomial
 from ..exact.fields import field_of
 from ..scalars.reading import to_exact_real, to_exact_scalar, to_scalar
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions
 from ..text.lines import statements
 from ..text.parser import parse_equations, read_sympy, require_noncommutative
@@ -36,6 +37,7 @@ Equation = tuple[str, FreeElement]
 Given: TypeAlias = str | sp.Eq | sp.Expr
 
 
+@warns_of_rounding
 def from_relations(
     generators: Names,
     relations: Given | Iterable[Given],

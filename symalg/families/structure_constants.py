@@ -18,6 +18,7 @@ from ..core.element import Element
 from ..exact.fields import Field, field_of
 from ..exact.sparse import Span, Vector, apply_matrix
 from ..scalars.reading import ScalarLike, to_exact_real, to_exact_scalar
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions
 from ..text.parser import parse_value
 from ..text.tokens import Names, require_distinct
@@ -26,6 +27,7 @@ from .declared_involutions import declare_involution
 StructureConstants: TypeAlias = Iterable[Iterable[Element | Iterable[ScalarLike | str]]]
 
 
+@warns_of_rounding
 def from_table(
     c: StructureConstants,
     *,

@@ -123,6 +123,13 @@ def as_column(algebra: Algebra, vector: Vector) -> Matrix:
 def right_side(M: Matrix, given: Finite | Vector, name: str) -> Matrix:
     B: object = given
     if is_vector(given):
+        square = definition_of(M.algebra).square
+        if square and M.shape == (1, 1) and len(cast(Vector, given)) != 1:
+            raise InputError(
+                f"To {name}, an element of {M.algebra} is a single entry, so the right side must "
+                "be one too. For a system in floats, write symalg.matrix(A, rows) with the algebra "
+                "A of the entries; for an exact one, use M.inverse()."
+            )
         B = as_column(M.algebra, cast(Vector, given))
     if not isinstance(B := _converted(cast(Finite, B)), Matrix):
         raise InputTypeError(

@@ -11,7 +11,7 @@ from ..base.progress import progress
 from ..blocks.typesetting import blocks_text
 from ..core.algebra import Algebra, ElementLike, require_algebra, require_no_parameters
 from ..core.definition import definition_of, table_of
-from ..core.element import Element, all_generators
+from ..core.element import Element, all_generators, provenance_of, terms_of
 from ..exact.fields import field_of
 from ..exact.sparse import Span, apply_matrix, invert
 from ..proof.generator_images import GeneratorImages
@@ -58,7 +58,10 @@ class AlgebraIsomorphism(Homomorphism[Element]):
 
     @staticmethod
     def _through(x: Element, sides: Sequence[Isomorphism] | None) -> Element:
-        return block_map_of(sides[1]).inverse(block_map_of(sides[0]).forward(x)) if sides else x
+        if not sides:
+            return x
+        image = block_map_of(sides[1]).inverse(block_map_of(sides[0]).forward(x))
+        return Element(image.algebra, terms_of(image), provenance_of(x))
 
     def __call__(self, x: ElementLike) -> Element:
         if self._matched:

@@ -18,6 +18,7 @@ from ..core.element import Element, all_generators, terms_of
 from ..proof.block_claims import verify_sites
 from ..proof.matrix_tuples import MatrixTuple
 from ..proof.report import MapReport
+from ..scalars.provenance import domain_of
 from ..search.abelian import fourier_sites, recognise_abelian
 from ..search.derivation import derived_sites
 from .float_maps import FloatMaps, FourierMaps
@@ -47,7 +48,8 @@ class BlockMap:
         return tuple(map(to_matrix, self.blocks, self.forward(x)))
 
     def inverse(self, blocks: Sequence[BlockEntries]) -> Element:
-        return Element(self.algebra, self.exact.inverse(blocks))
+        entries = (value for block in blocks for value in block.values())
+        return Element(self.algebra, self.exact.inverse(blocks), domain_of(entries))
 
     def generator_images(
         self, most: int | None, shown: Sequence[int]

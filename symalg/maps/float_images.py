@@ -13,7 +13,7 @@ from ..base.arguments import as_list
 from ..base.errors import InputError, InputTypeError
 from ..core.element import Element
 from ..proof.matrix_tuples import MatrixTuple
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_zero
 from .float_maps import (
     FloatImage,
     FloatMaps,
@@ -161,7 +161,7 @@ def lambdified(
     basis: Sequence[Coordinates], one: Element | MatrixTuple
 ) -> Lambdified[FloatImage | tuple[FloatImage, ...]]:
     """From the real coordinates of the basis' images."""
-    rounded = cache(lambda value: 0.0 if is_zero(value, False) else finite_complex(value).real)
+    rounded = cache(lambda value: 0.0 if is_provably_zero(value) else finite_complex(value).real)
     rows = [{key: rounded(value) for key, value in b.items() if rounded(value)} for b in basis]
     if isinstance(one, Element):
         into = _IntoAlgebra(_Embedding(cast(list[dict[int, float]], rows), one.algebra.dim))

@@ -20,6 +20,7 @@ from ..proof.image_claims import verify_images
 from ..proof.matrix_tuples import MatrixTuple, read_matrix_tuple
 from ..proof.report import MapReport
 from ..scalars.reading import require_real_somewhere
+from ..scalars.rounded import warns_of_rounding
 from ..structure.radical import semisimple_quotient
 from ..text.latex import latex_images, latex_map, latex_scalar
 from .float_images import lambdified
@@ -219,6 +220,7 @@ def homomorphism(
 def homomorphism(
     A: Algebra, images: _Images[object], *, codomain: Algebra | None = None
 ) -> Homomorphism: ...
+@warns_of_rounding
 def homomorphism(
     A: Algebra, images: _Images[Any], *, codomain: Algebra | None = None
 ) -> Homomorphism:

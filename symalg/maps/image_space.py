@@ -16,7 +16,7 @@ from ..base.errors import InputError
 from ..base.messages import shortened
 from ..core.algebra import ElementLike
 from ..core.definition import imaginary_names
-from ..core.element import Element, terms_of, tidy_element
+from ..core.element import Element, provenance_of, terms_of, tidy_element, with_provenance
 from ..core.terms import Terms
 from ..exact.atoms import is_variable
 from ..exact.fields import field_of
@@ -25,6 +25,7 @@ from ..exact.symbols import unified
 from ..proof.generator_images import GeneratorImages, Target, mapped_values, values_in
 from ..proof.matrix_tuples import MatrixTuple, is_matrix_list
 from ..scalars.floats import without_floats
+from ..scalars.provenance import domain_of
 from ..scalars.reading import real_parts_of, to_exact_real, to_matrix_entry
 from ..scalars.tidying import shortest, tidy
 from ..text.parser import parse_value
@@ -145,8 +146,10 @@ class ImageSpace(Generic[Target]):
         one, algebra = self._map.one, self._map.algebra
         if isinstance(one, Element):
             given = one.algebra(cast(ElementLike, value))
+            relied_on = provenance_of(given)
         else:
             given = _read_matrices(value, one)
+            relied_on = domain_of(values_in(given))
         has_floats = any(entry.has(sp.Float) for entry in values_in(given))
         y = mapped_values(given, without_floats) if has_floats else given
         terms, is_inside = self._projection(_exact_coordinates(y))
@@ -154,9 +157,9 @@ class ImageSpace(Generic[Target]):
         if not is_inside and (rest := y + self._map(-x)):
             raise _outside(rest, _holds_floats(value))
         # As on an isomorphism, SymPy's floats stay floats and Python's become exact.
-        return (
-            tidy_element(algebra, self._projection(real_coordinates(given))[0]) if has_floats else x
-        )
+        if has_floats:
+            x = tidy_element(algebra, self._projection(real_coordinates(given))[0])
+        return with_provenance(x, relied_on)
 
 
 def _holds_floats(value: object) -> bool:

@@ -81,7 +81,7 @@ class Isomorphism:
         """Whether ``iso(x.star())`` is the conjugate transpose of ``iso(x)``."""
         if self._is_derived:
             return definition_of(self.algebra).star_is_positive
-        return self.verify().preserves_involution
+        return self.verify().preserves_involution is True  # always decided, for blocks
 
     @overload
     def __call__(self, x: Matrix) -> FloatBlocks: ...

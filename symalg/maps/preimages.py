@@ -11,7 +11,7 @@ import sympy as sp
 from ..base.errors import InputError
 from ..base.messages import shortened
 from ..core.algebra import Algebra, ElementLike
-from ..core.element import Element, terms_of, tidy_element
+from ..core.element import Element, provenance_of, terms_of, tidy_element
 from ..core.terms import Terms
 from ..exact.fields import field_of
 from ..exact.sparse import coordinates_in, difference, span_of
@@ -25,7 +25,8 @@ def linear_image(algebra: Algebra, columns: Sequence[Terms], x: Element) -> Elem
     for j, scale in terms_of(x).items():
         for k, value in columns[j].items():
             sums[k].append(scale * value)
-    return tidy_element(algebra, {k: sp.Add(*summands) for k, summands in sums.items()})
+    terms = {k: sp.Add(*summands) for k, summands in sums.items()}
+    return tidy_element(algebra, terms, provenance_of(x))
 
 
 class Preimages:

@@ -14,12 +14,13 @@ from ..core.action_table import ActionTable
 from ..core.algebra import Algebra, ElementLike, require_algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, all_generators, terms_of
-from ..core.grades import grades
+from ..core.grades import grades, made_from
 from ..exact.fields import field_of
 from ..exact.sparse import Vector
 from ..families.complex_scalars import with_complex_scalars
 from ..proof.generator_images import GeneratorImages
 from ..scalars.reading import to_exact_real
+from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions
 from ..structure.center import commutator_columns, commuting_vectors
 from ..structure.complement import lifted_basis
@@ -110,7 +111,8 @@ def _inherited_grades(A: Algebra, inclusion: GeneratorImages[Element]) -> tuple[
     table = table_of(inclusion.algebra)
     if (outer := _grades_or_none(A)) is None:
         has_words = all(len(table.spelling(k)) == 1 for k in range(table.dim))
-        return None if has_words and definition_of(A).grades is None else ()
+        whole = definition_of(A).real_form or definition_of(A)
+        return None if has_words and whole.grades is None else ()
     found = [{outer[k] for k in terms_of(x)} for x in inclusion.of_basis]
     return tuple(map(min, found)) if all(len(own) == 1 for own in found) else ()
 
@@ -145,6 +147,7 @@ def _on_basis(
     return _included(A, definition, generators, conditions)
 
 
+@warns_of_rounding
 def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Inclusion]:
     """The subalgebra that elements generate with 1, and its inclusion.
 
@@ -237,6 +240,7 @@ def even_subalgebra(A: Algebra) -> tuple[Algebra, Inclusion]:
     return _on_basis(A, table, basis, f"{_bracketed(A)}⁺", chosen=chosen)
 
 
+@warns_of_rounding
 def centralizer(A: Algebra, elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Inclusion]:
     """The subalgebra of all that commutes with the elements, and its inclusion.
 
@@ -311,6 +315,7 @@ def semisimple_part(A: Algebra) -> tuple[Algebra, Inclusion]:
     return _on_basis(A, table, echelon_basis(lifts, table.field), f"semisimple part of {A}")
 
 
+@warns_of_rounding
 def quotient(
     A: Algebra, elements: Iterable[ElementLike] | Element
 ) -> tuple[Algebra, Homomorphism[Element]]:
@@ -360,7 +365,7 @@ def quotient(
     basis_names = outer.basis_names and [outer.basis_name(k) for k in kept]
     definition = Definition(inner, outer.generator_names, f"{_bracketed(A)}/({shown})", basis_names)
     conditions = [*rank_conditions(ideal.vectors, table.field), *denominators(vectors, table.field)]
-    Q = _finished(A, definition, conditions)
+    Q = Algebra(made_from(definition_of(_finished(A, definition, conditions)), outer))
     project = GeneratorImages(A, all_generators(Q), Q.one)
     stars = stars_of(_elements(A, table, vectors))
     if stars is not None and not any(map(project, stars)):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..base.errors import InputError, InputTypeError, InvolutionError
+from ..base.errors import InputError, InputTypeError, InvolutionError, UndecidedError
 from ..blocks.block import Block, foreign_entry, real_parts
 from ..core.algebra import Algebra
 from ..proof.generator_images import GeneratorImages
@@ -38,6 +38,8 @@ def maps_of(given: Isomorphism | Homomorphism, algebra: Algebra) -> FloatMaps:
 @lru_cache(maxsize=16)
 def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
     report = given.verify()
+    if report and None in (report.injective, report.preserves_involution):
+        raise UndecidedError(f"The map is not proved to be a *-isomorphism.\n{report}")
     if not (report and report.injective):
         raise InputError(f"The map is no isomorphism, so it cannot be used.\n{report}")
     maps = (
@@ -45,7 +47,7 @@ def _verified_maps(given: Homomorphism | Isomorphism) -> tuple[FloatMaps, bool]:
         if isinstance(given, Isomorphism)
         else _matrix_maps(images_of(given))
     )
-    return maps, report.preserves_involution
+    return maps, report.preserves_involution is True
 
 
 def _matrix_maps(given: GeneratorImages[MatrixTuple]) -> FloatMaps:

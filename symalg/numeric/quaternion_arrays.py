@@ -3,11 +3,12 @@
 from typing import TypeGuard
 
 import numpy as np
+import sympy as sp
 
 from ..base.arguments import optional_module
 from ..base.errors import InputTypeError
 from ..core.algebra import Algebra
-from ..core.definition import table_of
+from ..core.definition import definition_of, table_of
 from ..families.named_algebras import quaternions
 
 
@@ -21,6 +22,13 @@ def from_quaternion_dtype(array: np.ndarray) -> np.ndarray:
 
 def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
     return optional_module("quaternion", "quaternion").as_quat_array(np.array(coefficients, float))
+
+
+def quaternion_parts(algebra: Algebra, quaternion: sp.Quaternion) -> list[object]:
+    """The coefficients of a single quaternion of SymPy or of numpy-quaternion."""
+    real_form = definition_of(algebra).real_form
+    require_quaternions(Algebra(real_form) if real_form else algebra, "Reading a quaternion")
+    return list(quaternion.args[:4] if isinstance(quaternion, sp.Expr) else quaternion.components)
 
 
 def require_quaternions(algebra: object, what: str) -> None:

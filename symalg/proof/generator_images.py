@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import sympy as sp
 
 from ..core.algebra import Algebra
 from ..core.definition import table_of
-from ..core.element import Element, terms_of, tidy_element
+from ..core.element import Element, provenance_of, terms_of, tidy_element, with_provenance
 from ..core.words import Polynomial, WordValues
 from .matrix_tuples import MatrixTuple
 
@@ -25,7 +25,8 @@ def values_in(image: Target) -> list[sp.Expr]:
 
 def mapped_values(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Target:
     if isinstance(image, Element):
-        return tidy_element(image.algebra, {k: function(c) for k, c in terms_of(image).items()})
+        terms = {k: function(c) for k, c in terms_of(image).items()}
+        return tidy_element(image.algebra, terms, provenance_of(image))
     return MatrixTuple([matrix.applyfunc(function) for matrix in image.matrices], image.is_bare)
 
 
@@ -62,7 +63,10 @@ class GeneratorImages(Generic[Target]):
     def __call__(self, x: Element) -> Target:
         spelling = table_of(self.algebra).spelling
         terms = (self.of_polynomial(spelling(k)) * value for k, value in terms_of(x).items())
-        return sum(terms, self.one * sp.S.Zero)
+        image = sum(terms, self.one * sp.S.Zero)
+        if isinstance(image, Element):
+            return cast(Target, with_provenance(image, provenance_of(x)))
+        return image
 
     def values(self) -> list[sp.Expr]:
         return [value for x in (*self.images, *self.extra.values()) for value in values_in(x)]

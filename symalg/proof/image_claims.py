@@ -10,7 +10,9 @@ from ..core.definition import definition_of, table_of
 from ..core.element import Element, all_generators, from_vector
 from ..exact.number_text import brief
 from ..scalars.floats import without_floats
+from ..scalars.provenance import poles_in
 from ..scalars.sampling import cuts_in, is_real_somewhere, stand_for_reals
+from ..scalars.zero import is_provably_nonzero
 from ..text.printing import monomial_text
 from .generator_images import GeneratorImages, Target
 from .injectivity import COMPLEX_SYMBOLS, kernel_vector
@@ -32,6 +34,8 @@ def verify_images(given: GeneratorImages[Target]) -> tuple[Claim, ...]:
     )
     if (cuts := cuts_in(f.values())) and is_real_somewhere(cuts):
         checked += f", wherever {listing(sorted(map(brief, cuts)), 4)} is real"
+    if doubtful := {p.base for p in poles_in(f.values()) if not is_provably_nonzero(p.base)}:
+        checked += f", wherever {listing(sorted(map(brief, doubtful)), 4)} is not zero, if anywhere"
     unit = None if f(f.algebra.one) == f.one else _UNIT_FAULT
     claims: tuple[Claim, ...] = (
         claim("unit", "1 goes to the identity", unit),

@@ -83,16 +83,23 @@ class MapReport(Report):
     """The report on a map: a `Report` with `injective` and `preserves_involution`."""
 
     @property
-    def injective(self) -> bool:
-        """Whether the map was proved to be a homomorphism with kernel zero."""
-        return any(
-            claim.holds for claim in self.claims if claim.name in ("injective", "bijectivity")
-        )
+    def injective(self) -> bool | None:
+        """Whether the map is a homomorphism with kernel zero. None if that is undecided."""
+        (claim,) = (c for c in self.claims if c.name in ("injective", "bijectivity"))
+        return self._verdict(claim)
 
     @property
-    def preserves_involution(self) -> bool:
-        """Whether `star` goes to the conjugate transpose, or to the codomain's `star`."""
-        return bool(self["involution"])
+    def preserves_involution(self) -> bool | None:
+        """Whether `star` goes to the conjugate transpose, or to the codomain's `star`.
+
+        None if that is undecided.
+        """
+        return self._verdict(self["involution"])
+
+    def _verdict(self, claim: Claim) -> bool | None:
+        """A claim that was not reached is false too, if the map was shown to be no homomorphism."""
+        is_refuted = any(failure.holds is False for failure in self.failures)
+        return False if claim.holds is None and is_refuted else claim.holds
 
 
 def claim(name: str, proof: str, witness: str | None, required: bool = True) -> Claim:

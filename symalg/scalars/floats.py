@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 from itertools import count
@@ -13,6 +14,7 @@ from mpmath import libmp
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
+from .rounded import exact_value_advice, notice, significant_digits
 
 Float: TypeAlias = float | np.floating | sp.Float
 
@@ -20,15 +22,27 @@ Float: TypeAlias = float | np.floating | sp.Float
 _TYPED_DIGITS_PER_BIT = 0.23
 
 
-def from_decimal(value: Decimal) -> sp.Rational:
+def _fraction_of(value: Decimal) -> sp.Rational:
     if not value.is_finite():
         raise InputError(f"Coefficients must be finite; got {str(value).lower()}.")
     check_limit("max_bits", 3.33 * abs(value.adjusted()), "The size of a number")
     return sp.Rational(*value.as_integer_ratio())
 
 
+def from_decimal(value: Decimal) -> sp.Rational:
+    fraction = _fraction_of(value)
+    notice([value])
+    return fraction
+
+
 def precision_bits(value: Float) -> int:
     return value._prec if isinstance(value, sp.Float) else int(np.finfo(type(value)).nmant) + 1
+
+
+def digits_of(values: Iterable[sp.Expr]) -> int:
+    """The decimal digits of the least precise float in these values, but at least 15."""
+    bits = (precision_bits(f) for value in values for f in value.atoms(sp.Float))
+    return max(15, libmp.prec_to_dps(min(bits, default=53)))
 
 
 @lru_cache(maxsize=4096)
@@ -43,7 +57,7 @@ def _shortest(binary: tuple[int, int, int, int], bits: int) -> Decimal:
     )
 
 
-def _as_decimal(value: Float) -> Decimal:
+def as_decimal(value: Float) -> Decimal:
     if isinstance(value, sp.Float):
         return _shortest(value._mpf_, value._prec)
     # Unlike str, this does not depend on NumPy's print options.
@@ -51,15 +65,15 @@ def _as_decimal(value: Float) -> Decimal:
 
 
 def decimal_value(value: Float) -> sp.Rational:
-    return from_decimal(_as_decimal(value))
+    return from_decimal(as_decimal(value))
 
 
 def typed_value(value: Float) -> sp.Rational:
     """As `decimal_value`, but only for a float that can be what somebody typed."""
-    exact, bits = decimal_value(value), precision_bits(value)
-    digits = "".join(map(str, _as_decimal(value).as_tuple().digits)).strip("0")
-    if len(digits) <= _TYPED_DIGITS_PER_BIT * bits:
-        return exact
+    decimal, bits = as_decimal(value), precision_bits(value)
+    if significant_digits(decimal) <= _TYPED_DIGITS_PER_BIT * bits:
+        return from_decimal(decimal)
+    exact = _fraction_of(decimal)
     binary = sp.Rational(*((value,) if isinstance(value, sp.Float) else value.as_integer_ratio()))
     # An integer or a fraction such as 3/64 that has bits to spare was not rounded.
     if binary == exact and (abs(exact.p).bit_length() <= (bits if exact.q == 1 else 0.7 * bits)):
@@ -71,7 +85,7 @@ def typed_value(value: Float) -> sp.Rational:
         return typed_value(float(binary))
     raise InputError(
         f"{value!s} looks like a rounded number, and exact data are needed. "
-        "Write it with SymPy, as in Rational(1, 3) or sqrt(2)."
+        + exact_value_advice(decimal)
     )
 
 

@@ -23,7 +23,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ..base.errors import InputError, InputTypeError
+from ..base.errors import InputError, InputTypeError, UndecidedError
 from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from ..exact.balls import NoEnclosure, enclose
@@ -33,11 +33,23 @@ from ..exact.number_text import brief
 from ..exact.symbols import unified
 from .floats import Float, decimal_value, from_decimal, typed_value
 from .growth import check_expansion
+from .identities import conjugated_symbols
 from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_points
 from .tidying import tidy, visibly_real
-from .zero import is_zero
+from .zero import divisor_is_zero, is_provably_nonzero, is_provably_zero
 
-_POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.log: sp.Id}
+# Each function has a pole where this of its argument is zero.
+_POLES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
+    sp.tan: sp.cos,
+    sp.sec: sp.cos,
+    sp.cot: sp.sin,
+    sp.csc: sp.sin,
+    sp.log: sp.Id,
+    sp.coth: sp.Id,
+    sp.csch: sp.Id,
+    sp.atanh: lambda u: 1 - u**2,
+    sp.acoth: lambda u: 1 - u**2,
+}
 
 
 class Symbolic(Protocol):
@@ -74,17 +86,21 @@ def _from_number(value: object, read_float: Callable[[Float], sp.Rational]) -> s
     raise InputTypeError(f"Expected a number or a SymPy expression, not {brief(value)}.")
 
 
+def divisor_of(part: sp.Basic) -> sp.Expr | None:
+    """What must not be zero for this power or function to be finite, if anything."""
+    if isinstance(part, sp.Pow) and part.exp.is_negative:
+        return part.base
+    return _POLES[part.func](part.args[0]) if part.func in _POLES else None
+
+
 def _require_finite(expr: sp.Expr) -> None:
     if expr.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.AccumBounds):
         raise InputError(f"Coefficients must be finite; got {brief(expr)}.")
     for part in sp.postorder_traversal(expr):
-        if isinstance(part, sp.Pow) and part.exp.is_negative:
-            divisor = part.base
-        elif part.func in _POLES:
-            divisor = _POLES[part.func](part.args[0])
-        else:
+        divisor = divisor_of(part)
+        if divisor is None or divisor.is_Symbol or _is_apart_from_zero(divisor):
             continue
-        if not (divisor.is_Symbol or _is_apart_from_zero(divisor)) and is_zero(divisor, False):
+        if divisor_is_zero(divisor):
             raise InputError(
                 f"Coefficients must be finite, and {brief(part)} is not: {brief(divisor)} is zero."
             )
@@ -168,10 +184,14 @@ def _checked_real(scalar: sp.Expr) -> sp.Expr:
     if _has_real_atoms(scalar):
         return scalar
     difference = scalar - conjugate(scalar)
-    if not is_zero(difference, unknown=False):
+    if not is_provably_zero(difference):
         constants = (replaced(scalar, point) for point in islice(real_points([scalar]), 2))
-        if not is_zero(difference, unknown=True) or any(map(is_evidently_complex, constants)):
+        if is_provably_nonzero(difference) or any(map(is_evidently_complex, constants)):
             raise InputTypeError(f"The coefficient {brief(scalar)} is not real. {COMPLEX_HINT}")
+        if scalar.has(sp.I):  # its imaginary part would be dropped below
+            raise UndecidedError(
+                f"Cannot prove whether {brief(scalar)} is real. Write it without I. {COMPLEX_HINT}"
+            )
     is_rewritten = is_algebraic(scalar) or scalar.has(sp.I, sp.CRootOf)
     return _in_real_atoms(scalar) if is_rewritten else scalar
 
@@ -208,15 +228,9 @@ def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         ) from None
 
 
-def hints_at_complex_symbol(value: sp.Expr) -> bool:
-    """Whoever writes conjugate(b) or im(b) does not mean b to be real."""
-    calls = value.atoms(sp.conjugate, sp.im)
-    return any(not symbol.is_real for call in calls for symbol in variables(call))
-
-
 def to_matrix_entry(value: object) -> sp.Expr:
     """As `to_scalar`, for an entry that is about to be split into real and imaginary parts."""
-    if hints_at_complex_symbol(scalar := to_scalar(value)):
+    if conjugated_symbols(scalar := to_scalar(value)):
         raise InputTypeError(
             f"Symbols stand for real numbers, and {brief(scalar)} treats one as complex. Write it "
             "as a + I*b, in symbols with real=True."

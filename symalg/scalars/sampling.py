@@ -161,7 +161,41 @@ def real_points(values: Iterable[sp.Expr]) -> Iterator[Point]:
         yield point if not found or _distance_from_real(cuts, point).is_zero() else point | found
 
 
+def _is_real_where(value: sp.Expr, known: Collection[sp.Expr]) -> bool:
+    """Whether the roots in `value` are proved real wherever nothing in `known` is negative."""
+    reals = {s: sp.Dummy(real=True) for s in variables(value) if s.is_real is None}
+
+    def is_real(cut: sp.Expr) -> bool:
+        if not cut.is_Pow:
+            return bool(replaced(cut, reals).is_extended_real)
+        ratios = (sp.cancel(cut.base / bound) for bound in (1, *known))
+        return any(replaced(ratio, reals).is_nonnegative for ratio in ratios)
+
+    return all(map(is_real, cuts_in([value])))
+
+
+def _gaps(condition: sp.Basic) -> list[sp.Expr]:
+    """What is not negative where the condition holds."""
+    parts = sp.And.make_args(condition)
+    return [p.gts - p.lts for p in parts if isinstance(p, sp.Lt | sp.Le | sp.Gt | sp.Ge)]
+
+
+def _cases_are_real(expr: sp.Basic, known: tuple[sp.Expr, ...] = ()) -> bool:
+    """`cuts_in` passes over cases, since a root need not be real outside its own."""
+    cases = []
+    if isinstance(expr, sp.Piecewise):
+        for value, condition in expr.args:
+            cases.append((value, (*known, *_gaps(condition))))
+            known = (*known, *_gaps(~condition))
+    elif expr.is_Mul and (steps := [f.args[0] for f in expr.args if isinstance(f, sp.Heaviside)]):
+        cases = [(f, (*known, *steps)) for f in expr.args if not isinstance(f, sp.Heaviside)]
+    else:
+        return all(_cases_are_real(argument, known) for argument in expr.args)
+    return all(_is_real_where(v, bounds) and _cases_are_real(v, bounds) for v, bounds in cases)
+
+
 def stand_for_reals(values: Collection[sp.Expr]) -> bool:
     """Whether the symbols, and their roots, can be real: `conjugate` takes them to be."""
-    unknowns = _unknowns(values)
-    return not any(map(is_declared_complex, unknowns)) and is_real_somewhere(cuts_in(values))
+    if any(map(is_declared_complex, _unknowns(values))):
+        return False
+    return is_real_somewhere(cuts_in(values)) and all(map(_cases_are_real, values))

@@ -13,7 +13,7 @@ from ..exact.atoms import atoms_of, is_variable, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
 from .reading import ScalarLike, Symbolic, is_scalar
-from .zero import is_zero, require_no_order_term
+from .zero import divisor_is_zero, require_no_order_term
 
 Substitutions: TypeAlias = (
     Mapping[str, ScalarLike | str]
@@ -95,7 +95,7 @@ def substituted(
             expr.xreplace(replacements) if is_plain else expr.subs(replacements, simultaneous=True)
         )
 
-    if is_zero(put(sp.denom(sp.together(value))), unknown=False):
+    if divisor_is_zero(put(sp.denom(sp.together(value)))):
         raise InputError(f"These values make the denominator of {brief(value)} zero.")
     try:
         return read(put(value))

@@ -15,7 +15,7 @@ from ..exact.fields import field_with
 from ..exact.number_fields import field_around
 from ..exact.rational_functions import RationalFunctions
 from ..exact.symbols import renaming
-from .zero import has_denominator, is_zero
+from .zero import has_denominator, is_provably_zero
 
 _FEW_SUMMANDS = 24  # that SymPy's own polynomials cancel in a moment
 _SQUARES = {
@@ -59,14 +59,14 @@ def summands(expr: sp.Expr) -> int:
 
 def _cancelled(expr: sp.Expr) -> sp.Expr:
     if summands(expr) <= _FEW_SUMMANDS or expr.has(sp.Float):
-        return sp.S.Zero if is_zero(expr, unknown=False) else sp.cancel(expr)
+        return sp.S.Zero if is_provably_zero(expr) else sp.cancel(expr)
     functions = RationalFunctions(atoms_of(expr))
     cancelled = functions.to_sympy(functions.from_sympy(expr))
     if functions.is_plain:
         return cancelled
     # Roots multiply out on the way back, and cos t and sin t are not independent.
     top, bottom = (part.expand() for part in sp.fraction(cancelled))
-    if is_zero(top, unknown=False):
+    if is_provably_zero(top):
         return sp.S.Zero
     if summands(top) + summands(bottom) <= _FEW_SUMMANDS:
         return sp.cancel(top / bottom)

@@ -1,10 +1,14 @@
-"""Whether a SymPy value is zero, decided by proof and never by `simplify`."""
+"""Whether a SymPy value is zero, decided by proof and never by `simplify`.
+
+There are three answers. Each function says what it makes of the third.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import combinations
+from enum import Enum, auto
+from itertools import combinations, islice, product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,7 +16,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ..base.errors import UndecidedError
-from ..exact.algebraic import algebraic_is_zero, rational_value
+from ..exact.algebraic import algebraic_is_zero, algebraic_sign, rational_value
 from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced, split_by_monomial
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import with_parts_expanded
@@ -21,7 +25,19 @@ from ..exact.rational_functions import RationalFunctions
 from ..exact.symbols import unified
 from .cases import boundaries, in_case
 from .floats import without_floats
+from .identities import independent_logarithms, with_real_symbols
 from .sampling import real_points
+
+# SymPy compares the arguments of these, which fails once they are spelled with complex numbers.
+_COMPARING = (sp.Max, sp.Min, sp.Heaviside)
+_WAVES = (TrigonometricFunction, HyperbolicFunction)
+_BY_CASES = (sp.Piecewise, sp.Abs, sp.sign, sp.Max, sp.Min, sp.Heaviside)
+
+
+class _Answer(Enum):
+    YES = auto()
+    NO = auto()
+    UNDECIDED = auto()
 
 
 def has_denominator(expr: sp.Expr) -> bool:
@@ -35,7 +51,7 @@ def _exceeds_its_order(expr: sp.Expr) -> bool:
     if rest.has(sp.Order) or any(point != 0 for order in orders for point in order.point):
         return False
     is_polynomial = all(rest.is_polynomial(*order.variables) for order in orders if order.variables)
-    return is_polynomial and not is_zero(rest, unknown=True)
+    return is_polynomial and is_provably_nonzero(rest)
 
 
 def require_no_order_term(values: Iterable[sp.Expr]) -> None:
@@ -47,19 +63,25 @@ def require_no_order_term(values: Iterable[sp.Expr]) -> None:
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:
-    expr = with_parts_expanded(unified(without_floats(expr), assume_all=True))
+    expr = with_parts_expanded(unified(without_floats(expr)))
+    expr = replaced(expr, independent_logarithms([expr]))
     return expr.xreplace({d: d.doit() for d in expr.atoms(sp.Derivative)})
 
 
 def _spellings(expr: sp.Expr) -> list[sp.Expr]:
     """`expr`, and with exponentials, in which trigonometric identities become polynomial ones."""
-    if not expr.has(TrigonometricFunction, HyperbolicFunction):
+    if not expr.has(*_WAVES):
         return [expr]
-    exponential = expr.replace(
-        lambda e: isinstance(e, TrigonometricFunction | HyperbolicFunction),
-        lambda e: e if is_algebraic(e) else e.rewrite(sp.exp),
+    hidden = {part: sp.Dummy() for part in expr.atoms(*_COMPARING)}
+    hidden |= {part: sp.Dummy() for part in expr.atoms(sp.Piecewise) if _compares_waves(part)}
+    exponential = replaced(expr, hidden).replace(
+        lambda e: isinstance(e, _WAVES), lambda e: e if is_algebraic(e) else e.rewrite(sp.exp)
     )
-    return [expr, exponential]
+    return [expr, replaced(exponential, {dummy: part for part, dummy in hidden.items()})]
+
+
+def _compares_waves(cases: sp.Piecewise) -> bool:
+    return any(condition.has(*_WAVES) for _, condition in cases.args)
 
 
 def _nonzero_terms(polynomial: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -71,41 +93,100 @@ def _fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return expr.as_numer_denom() if has_denominator(expr) else (expr, sp.S.One)
 
 
-def is_zero(expr: sp.Expr, unknown: bool | None = None) -> bool:
-    """Whether `expr` is identically zero. With no proof either way: `unknown`, or an error."""
+def _answer(expr: sp.Expr) -> _Answer:
+    """Whether `expr` is zero for all real values of its symbols."""
     if expr.is_Number:
-        return bool(expr.is_zero)
+        return _Answer.YES if expr.is_zero else _Answer.NO
     if expr.has(sp.Order):
-        if _exceeds_its_order(expr):
-            return False
-        if unknown is None:
-            require_no_order_term([expr])
-        return bool(unknown)
+        return _Answer.NO if _exceeds_its_order(expr) else _Answer.UNDECIDED
     expr = _prepared(expr)
+    if (answer := _by_expanding(expr)) is not _Answer.UNDECIDED:
+        return answer
+    if _is_somewhere_nonzero(expr):
+        return _Answer.NO
+    real = with_real_symbols(expr)
+    if real != expr and (answer := _by_expanding(real)) is not _Answer.UNDECIDED:
+        return answer
+    if real.has(*_BY_CASES) and _is_zero_in_every_case(real):
+        return _Answer.YES
+    return _Answer.UNDECIDED
+
+
+def _by_expanding(expr: sp.Expr) -> _Answer:
     if is_algebraic(expr):
-        return algebraic_is_zero(expr)
+        return _Answer.YES if algebraic_is_zero(expr) else _Answer.NO
     if has_denominator(expr) and all(atom.is_Symbol for atom in atoms_of(expr)):
         # SymPy would multiply all the denominators together and expand.
         with suppress(ZeroDivisionError):
-            return not RationalFunctions(atoms_of(expr)).from_sympy(expr)
+            value = RationalFunctions(atoms_of(expr)).from_sympy(expr)
+            return _Answer.NO if value else _Answer.YES
     for spelling in _spellings(expr):
-        terms = _nonzero_terms(_fraction(spelling)[0])
-        if not terms or all(map(_is_plain_monomial, terms)):
-            return not terms
-    if expr.has(sp.Piecewise) and _is_zero_in_every_case(expr):
-        return True
-    if _is_somewhere_nonzero(expr):
-        return False
-    if unknown is not None:
-        return unknown
-    raise UndecidedError(
-        f"Cannot prove whether {brief(expr)} is zero. Rewrite it, give its symbols assumptions "
-        "such as positive=True, or substitute values."
-    )
+        if not (terms := _nonzero_terms(_fraction(spelling)[0])):
+            return _Answer.YES
+        if all(map(_is_plain_monomial, terms)):
+            return _Answer.NO
+    return _Answer.UNDECIDED
+
+
+def is_provably_zero(expr: sp.Expr) -> bool:
+    """For a shortcut: whatever follows from False must also be right for a zero."""
+    return _answer(expr) is _Answer.YES
+
+
+def is_provably_nonzero(expr: sp.Expr) -> bool:
+    """Whatever follows from False must also be right for an expression that is not zero."""
+    return _answer(expr) is _Answer.NO
+
+
+def is_zero(expr: sp.Expr) -> bool:
+    """Whether `expr` is identically zero. With no proof either way, it raises `UndecidedError`."""
+    return all_zero([expr])
+
+
+def all_zero(values: Iterable[sp.Expr]) -> bool:
+    """As `is_zero`. One value that is not zero settles it, even if others are undecided."""
+    undecided = []
+    for value in values:
+        if (answer := _answer(value)) is _Answer.NO:
+            return False
+        if answer is _Answer.UNDECIDED:
+            undecided.append(value)
+    if undecided:
+        require_no_order_term(undecided)
+        raise UndecidedError(
+            f"Cannot prove whether {brief(undecided[0])} is zero. Rewrite it, give its symbols "
+            "assumptions such as positive=True, or substitute values."
+        )
+    return True
+
+
+def divisor_is_zero(divisor: sp.Expr) -> bool:
+    """An undecided number is refused. With symbols it is False, and the caller records it."""
+    if (answer := _answer(divisor)) is not _Answer.UNDECIDED or divisor.has(sp.Order):
+        return answer is _Answer.YES
+    number = sp.factor_terms(divisor).as_independent(*divisor.free_symbols, as_Add=False)[0]
+    if not divisor.free_symbols or not is_provably_nonzero(number):
+        raise UndecidedError(
+            f"Cannot prove whether the divisor {brief(divisor)} is zero. Rewrite it, or put a "
+            "symbol in its place."
+        )
+    return False
+
+
+def sign_of_number(number: sp.Expr) -> int | None:
+    """The proved sign of a real number, or None. SymPy would settle it in floats."""
+    if is_algebraic(number):
+        return algebraic_sign(number)
+    for bits in (256, 4096):
+        with suppress(NoEnclosure):
+            if not (ball := enclose(number, bits).real).contains(0):
+                return 1 if ball > 0 else -1
+    return None
 
 
 def _is_zero_in_every_case(expr: sp.Expr) -> bool:
     """For cases by the sign of one polynomial h."""
+    expr = expr.replace(lambda e: isinstance(e, _BY_CASES[1:]), lambda e: e.rewrite(sp.Piecewise))
     h, *others = boundaries(expr) or [sp.S.Zero]
     if others or h.is_number or not h.is_polynomial():
         return False
@@ -116,13 +197,17 @@ def _is_zero_in_every_case(expr: sp.Expr) -> bool:
     top, bottom = _fraction(on)
     # Where h = 0, so is every multiple of h.
     is_multiple = top.is_polynomial() and sp.cancel(top / h).is_polynomial()
-    is_zero_on = is_zero(on, False) or (is_multiple and bottom.is_number)
-    return is_zero_on and is_zero(below, False) and is_zero(above, False)
+    is_zero_on = is_provably_zero(on) or (is_multiple and bottom.is_number)
+    return is_zero_on and is_provably_zero(below) and is_provably_zero(above)
+
+
+def exact_difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    """Floats become exact first, since subtracting them would round."""
+    return sp.S.Zero if left == right else without_floats(left) - without_floats(right)
 
 
 def are_equal(left: sp.Expr, right: sp.Expr) -> bool:
-    """Floats become exact first, since subtracting them would round."""
-    return left == right or is_zero(without_floats(left) - without_floats(right))
+    return is_zero(exact_difference(left, right))
 
 
 def _is_plain_monomial(monomial: sp.Expr) -> bool:
@@ -141,12 +226,16 @@ def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
     # f(a) and f(b) may be given different values only if a and b differ.
     for first, second in combinations(expr.atoms(AppliedUndef), 2):
         differences = (a - b for a, b in zip(first.args, second.args))
-        if first.func == second.func and all(is_zero(d, unknown=True) for d in differences):
+        if first.func == second.func and not any(map(is_provably_nonzero, differences)):
             return False
-    for point in real_points([expr]):
+    precisions = [512]
+    if not expr.free_symbols:  # as in log(n + 1) − log(n), which is as small as n is long
+        sizes = (max(abs(r.p), r.q).bit_length() for r in expr.atoms(sp.Rational))
+        precisions.append(4096 + 4 * max(sizes, default=0))
+    for point, bits in product(real_points([expr]), precisions):
         # An integral or a limit has no value once a number stands for its variable.
         with suppress(NoEnclosure, ValueError):
-            if not enclose(replaced(expr, point), 512).contains(0):
+            if not enclose(replaced(expr, point), bits).contains(0):
                 return True
     return False
 
@@ -155,7 +244,7 @@ def rational_constant(expr: sp.Expr) -> sp.Rational | None:
     """The rational number that `is_zero` can prove `expr` equal to, if there is one."""
     if (expr := without_floats(expr)).is_Rational:
         return expr
-    if is_algebraic(expr := _prepared(expr)):
+    if is_algebraic(expr := with_real_symbols(_prepared(expr))):
         return rational_value(expr)
     for spelling in _spellings(expr):
         top, bottom = map(_nonzero_terms, _fraction(spelling))
@@ -165,4 +254,8 @@ def rational_constant(expr: sp.Expr) -> sp.Rational | None:
             ratios = {rational_value(top[monomial] / bottom[monomial]) for monomial in top}
             if len(ratios) == 1:
                 return ratios.pop()
+    for point in islice(real_points([expr]), 1) if expr.has(*_BY_CASES) else ():
+        with suppress(TypeError, ValueError):
+            if (value := replaced(expr, point)).is_Rational and is_provably_zero(expr - value):
+                return value
     return None

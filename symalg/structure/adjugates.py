@@ -22,7 +22,7 @@ from ..exact.rational_functions import (
 from ..exact.sparse import Span, Vector, scaled
 from ..scalars.floats import without_floats
 from ..scalars.tidying import shortest
-from ..scalars.zero import is_zero
+from ..scalars.zero import is_provably_zero, is_zero
 from .characteristic import characteristic_root, modulo_radical
 from .powers import (
     Powers,
@@ -82,7 +82,7 @@ def _over_one_denominator(
     if not functions.is_plain:
         # Roots multiply out on the way back.
         bottom = shortest(bottom.expand())
-        terms = {k: top.expand() for k, top in terms.items() if not is_zero(top, unknown=False)}
+        terms = {k: top.expand() for k, top in terms.items() if not is_provably_zero(top)}
     reciprocal = sp.Pow(bottom, -1)
     inverse = {k: top * reciprocal for k, top in terms.items()}
     return tidy_terms(algebra, inverse) if bottom.is_number else inverse

@@ -18,7 +18,7 @@ from ..exact.sparse import Vector, combination, scaled
 from ..exact.symbols import identity
 from ..scalars.floats import precision_bits, without_floats
 from ..scalars.tidying import shortest, tidy
-from ..scalars.zero import is_zero, require_no_order_term
+from ..scalars.zero import is_provably_zero, require_no_order_term
 from .free_variables import free_variable
 from .powers import Powers, check_result, checked_dot, checked_sum, functions_for
 from .radical import radical_vectors, semisimple_quotient
@@ -148,7 +148,7 @@ def determinant(x: Element) -> sp.Expr:
     if (expanded := functions.to_sympy(root)).is_number:
         return _rounding(x)(tidy(tidy(expanded) ** repeats))
     factors = [(_tidy_value(functions, base), n * repeats) for base, n in functions.factors(root)]
-    if not functions.is_plain and any(is_zero(base, unknown=False) for base, _ in factors):
+    if not functions.is_plain and any(is_provably_zero(base) for base, _ in factors):
         return sp.S.Zero
     return _rounding(x)(product_of([(shortest(base), n) for base, n in factors]))
 

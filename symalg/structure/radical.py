@@ -10,6 +10,7 @@ from ..core.action_table import spin
 from ..core.algebra import Algebra, require_algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, from_vector
+from ..core.grades import made_from
 from ..exact.fields import Field
 from ..exact.sparse import Vector, kernel, span_of
 from ..families.complex_scalars import with_complex_scalars
@@ -110,4 +111,6 @@ def semisimple_quotient(A: Algebra) -> Algebra:
         declared=declared and [quotient.evaluate(table.polynomial(v)) for v in declared],
         assumptions=A.assumptions,
     )
-    return Algebra(with_complex_scalars(definition) if whole.is_complex else definition)
+    if whole.is_complex:
+        definition = with_complex_scalars(definition)
+    return Algebra(made_from(definition, whole))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
@@ -21,6 +22,7 @@ from ..exact.atoms import variables
 from ..exact.number_text import brief
 from ..scalars.growth import check_expansion
 from ..scalars.reading import is_scalar, to_exact_scalar
+from ..scalars.rounded import notice
 from ..scalars.zero import is_zero
 from .tokens import Token, parse_error, tokenize
 
@@ -143,7 +145,10 @@ class _Parser:
     def number(self, token: Token) -> sp.Rational:
         if len(token.text) > _MAX_DIGITS:
             raise parse_error(self.text, token.position, f"over {_MAX_DIGITS} digits.")
-        return sp.Rational(*Fraction(token.text).as_integer_ratio())
+        number = sp.Rational(*Fraction(token.text).as_integer_ratio())
+        if not number.is_Integer and "/" not in token.text:  # ½ arrives as 1/2
+            notice([Decimal(token.text)])
+        return number
 
     def atom(self) -> Parsed:
         if token := self.take("number"):

@@ -285,3 +285,8 @@ def test_small_inverses_are_guarded_too():
 
 def test_a_nan_is_not_lost_in_a_maximum():
     assert np.isnan(in_numpy(sa.lambdify([T, U], sp.Max(T, U)))([np.nan, 1], [1, np.nan])).all()
+
+
+def test_a_comparison_with_a_trigonometric_constant():
+    f = sa.lambdify([T], H("i") * sp.Min(T, sp.tan(1)))
+    assert np.allclose([f(1.0), f(3.0)], [[1], [np.tan(1)]])

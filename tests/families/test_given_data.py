@@ -102,3 +102,31 @@ def test_a_printed_matrix_reads_back():
         with pytest.raises(sa.InputError):
             attempt()
     assert M2("[[E12, E21], [E11, E12]]") == M2("2 E12")
+
+
+@pytest.mark.parametrize(
+    "generators",
+    [
+        [[[-1, 0], [0, 1]], [[-1, 1], [0, 1]]],
+        [[[0, -1, 1, 0], [1, 0, 0, 1], [0, 0, 0, -1], [0, 0, 1, 0]]],
+        [[["sqrt(2)/3", "-sqrt(7)/3"], ["sqrt(7)/3", "sqrt(2)/3"]]],
+        [[["1 - sqrt(2)", -1], [1, 0]]],
+    ],
+)
+def test_an_infinite_group_is_named_as_such(generators):
+    with pytest.raises(sa.InputError, match="infinite group"):
+        sa.group_algebra(generators)
+
+
+def test_quaternions_of_other_libraries_are_elements():
+    quaternion, H = pytest.importorskip("quaternion"), sa.quaternions()
+    for q in (sp.Quaternion(1, 2, 3, 4), quaternion.quaternion(1, 2, 3, 4)):
+        assert H(q) == H("1 + 2i + 3j + 4k") == sa.complexify(H)(q)
+        with pytest.raises(sa.InputTypeError, match="needs the quaternions"):
+            sa.clifford(2)(q)
+
+
+def test_solving_with_one_element_of_a_matrix_algebra_names_the_cause():
+    M = sa.matrix_algebra(2, sa.quaternions())([[1, "i"], ["j", 2]])
+    with pytest.raises(sa.InputError, match=r"single entry.*symalg\.matrix"):
+        sa.linalg.solve(M, [1, "k"])

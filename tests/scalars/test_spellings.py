@@ -123,6 +123,8 @@ def test_symbols_of_one_name(path, first, second, third, v, u):
         assert len(T.parameters) == 1 and T("y^2") - third == 1
         gap = u.value**2 - u.value * v.value
         assume(abs(gap) > 1e-30)
+        if u.value < 0 and any(a.is_nonnegative for a in (first, second, third)):
+            continue  # the value contradicts the symbol
         inverse = (T("x") + third).inverse().subs(second, u.given)
         S = inverse.algebra
         assert is_combination(inverse, (u.value / gap, S.one), (-1 / gap, S("x")))

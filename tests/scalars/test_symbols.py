@@ -24,7 +24,7 @@ def test_a_parameter_under_other_assumptions():
 def test_merging_changes_no_value():
     assert (H(t) + real_t * H("i")).coefficients == (t, t, 0, 0)
     positive = sp.Symbol("t", positive=True)
-    assert (H("i") * abs(t) + positive).subs(t, -1) == H("i - 1") and H(abs(t)) == positive
+    assert (H("i") * abs(t) + positive).subs(t, -1) == H("i - 1") and H(abs(t)) != positive
     assert H(t - real_t).coefficients == (0, 0, 0, 0) and H(sp.cos(t)) == sp.cos(real_t)
     assert H(sp.Function("f")(t)) == sp.Function("f", real=True)(real_t)
     assert H(sp.Dummy("t")) != sp.Dummy("t")

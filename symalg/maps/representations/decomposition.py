@@ -17,6 +17,7 @@ from ...blocks.representation import Representation
 from ...families.generating_matrices import MatrixLike
 from ...proof.decomposition_claims import verify_parts
 from ...proof.report import Report
+from ...scalars.rounded import warns_of_rounding
 from .adapted_basis import AdaptedBasis
 from .display import decomposition_html, decomposition_latex, decomposition_text, headline
 from .reading import RepresentationLike, in_one_field, read_generators
@@ -126,6 +127,7 @@ def adapted_basis_of(d: Decomposition) -> AdaptedBasis:
     return d._adapted
 
 
+@warns_of_rounding
 def decompose(rep: RepresentationLike) -> Decomposition:
     """Split a representation into irreducible parts, exactly. The result has passed its proof.
 

@@ -23,6 +23,7 @@ from ...exact.elimination import echelon, in_lines, independent, of_moderate_siz
 from ...exact.field_matrices import Cells, FieldMatrix
 from ...exact.number_text import brief
 from ...exact.polynomials import ONE
+from ...scalars.rounded import warns_of_rounding
 from ...scalars.tidying import tidy
 from ...search.representations.acting import generates_little
 from ...search.representations.commuting import intertwining_basis
@@ -36,6 +37,7 @@ _SHORT_WORDS, _LONG_WORDS, _TRIES, _SMALL = 60, 6, 12, 64
 _TRIED_COLUMNS, _TRIED_IMAGES = 4, 64
 
 
+@warns_of_rounding
 def commutant(rep: RepresentationLike) -> tuple[sp.Matrix, ...]:
     """A basis of the matrices that commute with a representation.
 
@@ -60,6 +62,7 @@ def commutant(rep: RepresentationLike) -> tuple[sp.Matrix, ...]:
     return tuple(own.matrix(cells, given.size, given.size) for cells in basis)
 
 
+@warns_of_rounding
 def intertwiner(rep1: RepresentationLike, rep2: RepresentationLike) -> sp.Matrix:
     """An invertible T with ``T * rep1(x) == rep2(x) * T``, unitary if there is a unitary one.
 

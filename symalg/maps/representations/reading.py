@@ -28,8 +28,9 @@ from ...exact.number_text import brief
 from ...families.generating_matrices import MatrixLike
 from ...proof.image_claims import homomorphism_fault
 from ...proof.matrix_relations import satisfies_relations
-from ...scalars.floats import decimal_value
+from ...scalars.floats import as_decimal, decimal_value
 from ...scalars.reading import to_exact_real, to_exact_scalar
+from ...scalars.rounded import exact_value_advice
 from ...text.parser import parse_value
 from ..homomorphism import Homomorphism, images_of
 from ..isomorphism import Isomorphism
@@ -42,11 +43,6 @@ RepresentationLike: TypeAlias = (
     " | Mapping[str, MatrixLike]"
 )
 Entries: TypeAlias = dict[tuple[int, int], sp.Expr]
-
-_GUESSING = (
-    " Or let SymPy guess, naming any roots: sp.Matrix(M).applyfunc(lambda x: sp.nsimplify("
-    "sp.N(x, chop=1e-12), [sp.sqrt(3)], tolerance=1e-12)), and check the guess on your relations."
-)
 
 
 class Generators(NamedTuple):
@@ -112,7 +108,8 @@ def _exact_entry(value: object) -> sp.Expr:
         if (10 % exact.q and 1024 % exact.q) or abs(exact) > 2**53:
             raise InputError(
                 f"{number!s} looks like a rounded number, and exact matrices are needed. Build "
-                "them with SymPy's Rational, sqrt and cos." + _GUESSING * (exact.q > 10**12)
+                "them with SymPy's Rational, sqrt and cos. "
+                + exact_value_advice(as_decimal(number))
             )
     exact = to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
     for atom in (atom for atom in atoms_of(exact) if not is_algebraic(atom)):

@@ -26,9 +26,10 @@ from ...exact.number_text import brief
 from ...exact.polynomials import ONE
 from ...exact.symbols import renaming
 from ...scalars.floats import precision_bits
-from ...scalars.reading import hints_at_complex_symbol, to_exact_scalar, to_scalar
+from ...scalars.identities import conjugated_symbols
+from ...scalars.reading import to_exact_scalar, to_scalar
 from ...scalars.tidying import tidy
-from ...scalars.zero import is_zero
+from ...scalars.zero import is_provably_zero, is_zero
 from ...text.parser import parse_value
 from .adapted_basis import AdaptedBasis
 from .reading import Entries, each_entry, floats_in, given_entries
@@ -121,7 +122,7 @@ def _require_commuting(given: Representation, parts: Mapping[sp.Expr, Operator])
 
 
 def _may_be_complex(value: sp.Expr) -> bool:
-    return hints_at_complex_symbol(value) or not is_zero(value - conjugate(value), unknown=False)
+    return bool(conjugated_symbols(value)) or not is_provably_zero(value - conjugate(value))
 
 
 def _exactly(adapted: AdaptedBasis, entries: Entries) -> tuple[sp.Matrix, ...]:

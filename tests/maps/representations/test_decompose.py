@@ -211,7 +211,7 @@ def test_a_subspace_with_no_complement_is_shown(rep):
 @pytest.mark.parametrize(
     ("rep", "words"),
     [
-        ([floats(rotation(3)).real], "rounded number.*nsimplify"),
+        ([floats(rotation(3)).real], "rounded number.*SymPy"),
         ([[[-0.5, -0.87], [0.87, -0.5]]], r"Entry \(0, 1\) of rep\[0\]: -0.87 looks"),
         ([[[1e-16, 1], [1, 0]]], "rounded"),
         ([[[np.nan]]], "finite"),
@@ -234,11 +234,9 @@ def test_bad_input(rep, words):
 
 
 def test_the_advice_on_floats_works():
-    M = floats(rotation(3)).real + 1e-17
-    guess = sp.Matrix(M).applyfunc(
-        lambda x: sp.nsimplify(sp.N(x, chop=1e-12), [sp.sqrt(3)], tolerance=1e-12)
-    )
-    assert guess == rotation(3)
+    with pytest.raises(sa.InputError, match=r"write -sqrt\(3\)/2 with SymPy"):
+        sa.decompose([[[-0.5, -0.866025], [0.866025, -0.5]]])
+    assert parts_of(sa.decompose([[[-0.5, "-sqrt(3)/2"], ["sqrt(3)/2", -0.5]]])) == [["C", 1, 1]]
     assert parts_of(sa.decompose([[[0.6, -0.8], [0.8, 0.6]]])) == [["C", 1, 1]]
 
 

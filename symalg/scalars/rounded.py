@@ -1,0 +1,158 @@
+"""Decimals that look rounded: noticing them as they are read, and guessing what was meant.
+
+A guess only words a warning. No result depends on it.
+"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache, wraps
+from itertools import product
+from typing import ParamSpec, TypeVar
+
+import sympy as sp
+
+from ..base.errors import InputError, LimitError, RoundingWarning
+from ..base.messages import listing
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_ALWAYS_ROUNDED = 5  # significant digits; shorter decimals must resemble a well-known number
+_FAMOUS = frozenset(map(Decimal, ["0.33", "0.67", "0.71", "0.87", "1.41", "1.73"]))
+_noticed: ContextVar[list[Decimal] | None] = ContextVar("noticed", default=None)
+
+
+def significant_digits(number: Decimal) -> int:
+    return len("".join(map(str, number.as_tuple().digits)).strip("0"))
+
+
+def _places(number: Decimal) -> int:
+    return significant_digits(number) - number.adjusted() - 1
+
+
+def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
+    """Simple numbers near `size`, the simplest first. More digits can tell more of them apart."""
+    is_short = digits < _ALWAYS_ROUNDED
+    largest = 9 if is_short else min(10 ** ((digits - 2) // 2) * 3, 1000)
+    yield sp.Rational(Fraction(size).limit_denominator(min(largest, 12)))
+    yield from (sp.pi / n for n in (1, 2, 4))
+    square = Fraction(size**2).limit_denominator(largest)
+    if square.numerator <= largest:
+        yield sp.sqrt(sp.Rational(square))
+    yield from ((sp.sqrt(5) + sign) / n for n in (2, 4) for sign in (1, -1))
+    if is_short:
+        return
+    turns = Fraction(size / math.pi).limit_denominator(12)
+    if turns.numerator <= 24:
+        yield sp.pi * sp.Rational(turns)
+    for scale in (scale for scale in (1, 2) if size < scale):
+        angle = Fraction(math.acos(size / scale) / math.pi).limit_denominator(min(largest, 60))
+        yield scale * sp.cos(sp.pi * sp.Rational(angle), evaluate=False)
+    for bottom, radicand, times in product((1, 2, 3, 4), (2, 3, 5), (1, -1, 2, -2)):
+        whole = round(size * bottom - times * math.sqrt(radicand))
+        if abs(whole) <= 9:
+            yield (whole + times * sp.sqrt(radicand)) / bottom
+    yield from (sp.cbrt(2), sp.cbrt(3), sp.root(2, 4), sp.E, sp.log(2))
+    yield sp.Rational(Fraction(size).limit_denominator(largest))
+
+
+@lru_cache(maxsize=1024)
+def likely_value(number: Decimal) -> sp.Expr | None:
+    """A simple exact number that gives these digits when it is rounded or cut, if one is found."""
+    size, digits = abs(float(number)), significant_digits(number)
+    if not 1e-4 < size < 1e4:
+        return None
+    unit = max(10.0 ** -_places(number), 1e-14 * size)
+    for value in _candidates(size, digits):
+        is_decimal = value.is_Rational and 10**20 % value.q == 0
+        if -0.51 * unit <= float(value) - size < unit and (digits > 12 or not is_decimal):
+            return -value if number < 0 else value
+    return None
+
+
+def looks_rounded(number: Decimal) -> bool:
+    """Integers, short decimals and fractions such as 1/64 are taken to be meant."""
+    if number.copy_abs() in _FAMOUS:
+        return True
+    digits = significant_digits(number)
+    if digits < 3 or _places(number) < 3 or number.as_integer_ratio()[1].bit_count() == 1:
+        return False
+    return digits >= _ALWAYS_ROUNDED or likely_value(number) is not None
+
+
+def notice(numbers: Iterable[Decimal]) -> None:
+    """Tell whoever is listening that these decimals have been read as exact numbers."""
+    if (noticed := _noticed.get()) is not None:
+        noticed += filter(looks_rounded, numbers)
+
+
+@contextmanager
+def noticing_rounded() -> Iterator[list[Decimal]]:
+    """Collect the rounded decimals that are read in the block. Outer blocks get them too."""
+    noticed: list[Decimal] = []
+    token = _noticed.set(noticed)
+    try:
+        yield noticed
+    finally:
+        _noticed.reset(token)
+        notice(noticed)
+
+
+def has_noticed_rounded() -> bool:
+    return bool(_noticed.get())
+
+
+def exact_value_advice(number: Decimal) -> str:
+    if (value := likely_value(number)) is None:
+        return "Write the exact value, with SymPy or in text, as in sqrt(3)/2 or Rational(1, 3)."
+    written = f"Rational({value.p}, {value.q})" if value.is_Rational and value.q > 1 else str(value)
+    shown = str(value).replace("pi", "π")
+    for root in value.atoms(sp.Pow):
+        shown = shown.replace(f"sqrt({root.base})", f"√{root.base}")
+    in_text = f"{value} in text" if written != str(value) else "the same in text"
+    return f"If you mean {shown}, write {written} with SymPy, or {in_text}."
+
+
+def _description(numbers: list[Decimal]) -> str:
+    distinct = list(dict.fromkeys(number.copy_abs() for number in numbers))
+    first = next((n for n in distinct[:32] if likely_value(n) is not None), distinct[0])
+    guesses = (
+        f"{n} ≈ {likely_value(n)}" if likely_value(n) is not None else str(n)
+        for n in distinct[:5]
+        if n != first
+    )
+    others = listing(list(guesses))
+    top, bottom = first.as_integer_ratio()
+    return (
+        f"{first} looks like a rounded number, and was read as exactly {top}/{bottom}, which can "
+        f"give quite another algebra. {exact_value_advice(first)} If you mean the decimal, write "
+        f'Rational("{first}"), or {top}/{bottom} in text.' + (others and f" Likewise {others}.")
+    )
+
+
+def warns_of_rounding(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function that makes its arguments part of an algebra or a map. It warns once."""
+
+    @wraps(function)
+    def warning(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        if _noticed.get() is not None:
+            return function(*args, **kwargs)
+        with noticing_rounded() as noticed:
+            try:
+                result = function(*args, **kwargs)
+            except (InputError, LimitError) as error:
+                if noticed and "rounded number" not in str(error):
+                    error.args = (f"{error} The cause may be rounding: {_description(noticed)}",)
+                raise
+        if noticed:
+            warnings.warn(_description(noticed), RoundingWarning, stacklevel=2)
+        return result
+
+    return warning
