@@ -25,9 +25,27 @@ from .library import parameters_of
 from .listing import Listing, Options
 from .numpy_source import docstring, require_python_names
 from .printing import joined, wrapped
-from .sympy_proofs import COMMON, INJECTIVE, ISOMORPHISM, RELATIONS_HOLD, SPANNING, STAR
+from .sympy_fields import THETA, Certificate, as_rebuilt, certificate_for
+from .sympy_proofs import (
+    COMMON,
+    DISCS,
+    INJECTIVE,
+    ISOMORPHISM,
+    RELATIONS_HOLD,
+    SPANNING,
+    STAR,
+    WITH_CERTIFICATES,
+    WITHOUT_CERTIFICATES,
+)
 
-_NEEDED = "Add CRootOf Matrix Mul Symbol construct_domain diag expand minimal_polynomial symbols"
+# What the text of the proofs may use.
+_FROM_SYMPY = (
+    "Abs Add CRootOf I Matrix Mul Poly QQ QQ_I Rational S Symbol chebyshevu_poly conjugate "
+    "construct_domain cos diag expand eye im minimal_polynomial pi re sin symbols"
+)
+
+# The field of each block, or None for a user's matrices, and the matrices of the generators.
+_Blocks = Sequence[tuple[str | None, Sequence[sp.MatrixBase]]]
 
 
 class _Printer(StrPrinter):
@@ -80,99 +98,150 @@ def _presentation(algebra: Definition) -> list[Polynomial]:
     return [needed[word] for word in sorted(needed, key=shortlex)]
 
 
+def _stars(algebra: Algebra) -> list[dict[str, sp.Expr]]:
+    """The involution of each generator, as a polynomial in the generators."""
+    table, stars = definition_of(algebra).table, []
+    for x in all_generators(algebra):
+        terms = terms_of(x.star()).items()
+        stars.append(combination([(c, table.field.write(table.spelling(k))) for k, c in terms]))
+    return stars
+
+
+def _entries(matrices: Iterable[sp.MatrixBase]) -> list[sp.Expr]:
+    return [value for matrix in matrices for value in matrix.values()]
+
+
+def _require_decidable(numbers: Sequence[sp.Expr], has_parameters: bool) -> None:
+    constants = {atom for atom in atoms_of(*numbers) if not is_variable(atom) and atom is not sp.I}
+    if not all(map(is_algebraic, constants)) or (has_parameters and constants):
+        raise InputError(
+            f"SymPy alone cannot decide equality with {brief(min(constants, key=str))} in these "
+            "matrices: use algebraic numbers, or symbols with rational ones. Substitute values."
+        )
+
+
+def _certificates(blocks: _Blocks, scalars: list[sp.Expr], has_star: bool) -> list[Certificate]:
+    """The fields that the script will ask for, smallest first."""
+    wanted = [(scalars, False)]
+    if all(kind is None for kind, _ in blocks):
+        wanted.append((scalars + _entries(m for _, matrices in blocks for m in matrices), True))
+    else:
+        wanted += [(scalars + _entries(images), has_star or kind != "C") for kind, images in blocks]
+    certificates: list[Certificate] = []
+    for numbers, needs_conjugates in wanted:
+        certificate = certificate_for(numbers, needs_conjugates)
+        if certificate is not None and certificate not in certificates:
+            certificates.append(certificate)
+    return sorted(certificates, key=lambda certificate: sp.degree(certificate.modulus))
+
+
+def _listed(name: str, items: Iterable[str]) -> list[str]:
+    lines = [line for item in items for line in wrapped(f"{item},", 4)]
+    return [f"{name} = [", *lines, "]"] if lines else [f"{name} = []"]
+
+
+def _polynomial_text(terms: Mapping[str, sp.Expr], names: Sequence[str], show: _Printer) -> str:
+    def spelled(word: str) -> str:
+        return "*".join(g if n == 1 else f"{g}**{n}" for g, n in word_monomial(word, names))
+
+    words = sorted(terms, key=shortlex, reverse=True)
+    return format_sum([(as_rebuilt(terms[w]), spelled(w) or "1") for w in words], show, "*", "(%s)")
+
+
+def _block_lines(blocks: _Blocks, show: _Printer) -> list[str]:
+    lines = ["# For each block: its field, its number of rows, and the matrix of each generator."]
+    lines.append("BLOCKS = [")
+    for kind, matrices in blocks:
+        lines.append(f"    ({kind!r}, {matrices[0].rows if matrices else 1}, [")
+        for matrix in matrices:
+            rows = ", ".join(f"[{', '.join(map(show, row))}]" for row in matrix.tolist())
+            lines += wrapped(f"Matrix([{rows}]),", 8)
+        lines.append("    ]),")
+    return [*lines, "]"]
+
+
+def _certificate_lines(certificates: Sequence[Certificate], show: _Printer) -> list[str]:
+    lines = [
+        "# Hints, which are checked before they are used. Each has a number theta, its polynomial,",
+        "# other numbers and the conjugate of theta as polynomials in it, and a number of digits.",
+        "theta = Symbol('theta')",
+        "FIELDS = [",
+    ]
+    for field in certificates:
+        values = ", ".join(f"{show(atom)}: {show(value)}" for atom, value in field.values.items())
+        mirror = "None" if field.conjugate is None else show(field.conjugate)
+        items = [show(field.primitive), show(field.modulus), f"{{{values}}}", mirror, field.digits]
+        lines += ["    (", *(line for item in items for line in wrapped(f"{item},", 8)), "    ),"]
+    return [*lines, "]"]
+
+
 def _script(
     title: str,
     algebra: Algebra,
     parameters: Sequence[sp.Expr],
-    blocks: Sequence[tuple[str | None, Sequence[sp.MatrixBase]]],
+    blocks: _Blocks,
     has_star: bool,
-    ending: str,
+    conclusions: Sequence[str],
 ) -> str:
-    definition, field = definition_of(algebra), definition_of(algebra).field
+    definition = definition_of(algebra)
     names = [f"g{n + 1}" for n in range(len(definition.generator_names))]
-    show = _Printer({p: f"p{n + 1}" for n, p in enumerate(parameters)})
-    relations = [field.write(p) for p in _presentation(definition)]
-    values = [v for _, matrices in blocks for m in matrices for v in m.values()]
-    atoms = atoms_of(*values, *(c for p in relations for c in p.values()))
-    others = {atom for atom in atoms if not is_variable(atom) and atom is not sp.I}
-    if not all(map(is_algebraic, others)) or (parameters and others):
-        raise InputError(
-            f"SymPy alone cannot decide equality with {brief(min(others, key=str))} in these "
-            "matrices: use algebraic numbers, or symbols with rational ones. Substitute values."
-        )
-
-    def polynomial(terms: Mapping[str, sp.Expr]) -> str:
-        def spelled(word: str) -> str:
-            return "*".join(g if n == 1 else f"{g}**{n}" for g, n in word_monomial(word, names))
-
-        words = sorted(terms, key=shortlex, reverse=True)
-        return format_sum([(terms[w], spelled(w) or "1") for w in words], show, "*", "(%s)")
-
-    def listed(name: str, items: Iterable[str]) -> str:
-        return "\n".join(
-            [f"{name} = [", *(x for item in items for x in wrapped(f"{item},", 4)), "]"]
-        )
-
-    def block(kind: str | None, matrices: Sequence[sp.MatrixBase]) -> list[str]:
-        lines = [f"    ({kind!r}, {matrices[0].rows if matrices else 1}, ["]
-        for matrix in matrices:
-            rows = ", ".join(f"[{', '.join(map(show, row))}]" for row in matrix.tolist())
-            lines += wrapped(f"Matrix([{rows}]),", 8)
-        return [*lines, "    ]),"]
+    show = _Printer({THETA: "theta", **{p: f"p{n + 1}" for n, p in enumerate(parameters)}})
+    relations = [definition.field.write(p) for p in _presentation(definition)]
+    stars = _stars(algebra) if has_star else []
+    scalars = [sp.expand(as_rebuilt(c)) for p in relations + stars for c in p.values()]
+    entries = _entries(matrix for _, matrices in blocks for matrix in matrices)
+    _require_decidable(scalars + entries, bool(parameters))
+    certificates = _certificates(blocks, scalars, has_star)
 
     data = [f"GENERATORS = symbols({names}, commutative=False)"]
-    data += [f"{', '.join(names)}, = GENERATORS"] * bool(names)
+    if names:
+        data.append(f"{', '.join(names)}, = GENERATORS")
     data += [f"p{n + 1} = Symbol('p{n + 1}', real=True)" for n in range(len(parameters))]
     data += ["", "# The algebra is the real one in which each of these is 0."]
-    data += [listed("RELATIONS", map(polynomial, relations)), f"DIMENSION = {algebra.dim}"]
-    data += [
-        "",
-        "# For each block: its field, its number of rows, and the matrix of each generator.",
-    ]
-    data += [
-        "BLOCKS = [",
-        *(line for kind, matrices in blocks for line in block(kind, matrices)),
-        "]",
-    ]
-    if has_star:
-        table, stars = definition.table, []
-        for x in all_generators(algebra):
-            terms = [(c, field.write(table.spelling(k))) for k, c in terms_of(x.star()).items()]
-            stars.append(polynomial(combination(terms)))
-        data += ["", "# The involution of each generator.", listed("STARS", stars)]
-    legend = [f"  {new} is {old}" for new, old in zip(names, definition.generator_names)]
-    legend += [f"  p{n + 1} is {p}, for generic real values" for n, p in enumerate(parameters)]
+    data += _listed("RELATIONS", (_polynomial_text(p, names, show) for p in relations))
+    data += [f"DIMENSION = {algebra.dim}", "", *_block_lines(blocks, show)]
+    data += ["", "# The involution of each generator, if a claim is made about it."]
+    data += _listed("STARS", (_polynomial_text(p, names, show) for p in stars))
+    if certificates:
+        data += ["", *_certificate_lines(certificates, show)]
+
+    proof = [COMMON, DISCS, WITH_CERTIFICATES if certificates else WITHOUT_CERTIFICATES]
+    proof += [RELATIONS_HOLD, *([STAR] if has_star else []), *conclusions]
+    used = set(re.findall(r"\w+", "\n".join(data + proof))).intersection(_FROM_SYMPY.split())
     notes = [
         title,
         "",
         "Generated by symalg, which it does not use. It raises an error if a step fails.",
+        *(f"  {new} is {old}" for new, old in zip(names, definition.generator_names)),
+        *(f"  p{n + 1} is {p}, for generic real values" for n, p in enumerate(parameters)),
     ]
-    parts = [COMMON, RELATIONS_HOLD, *[STAR] * has_star, ending]
-    used = {name for name in _NEEDED.split() if re.search(rf"\b{name}[(.)]", "".join(data + parts))}
     opening = [
-        docstring(Listing([*notes, *legend], {}).header),
+        docstring(Listing(notes, {}).header),
         _import_lines(used | show.imports) + "\nfrom sympy.polys.matrices import DomainMatrix",
         "\n".join(data),
     ]
-    return joined([joined(opening), *parts], gap=2)
+    return joined([joined(opening), *proof], gap=2)
 
 
 def isomorphism_script(iso: BlockMap) -> str:
     images = [iso.matrices(x) for x in all_generators(iso.algebra)]
     blocks = [(block.field, [image[n] for image in images]) for n, block in enumerate(iso.blocks)]
-    has_star = iso.verify().preserves_involution
+    # A star that is pulled back from the blocks is their conjugate transpose by definition.
+    has_own_star = definition_of(iso.algebra).involution is not None
+    has_star = has_own_star and iso.verify().preserves_involution is True
     title = f"Proves {iso.headline}."
-    return _script(title, iso.algebra, (), blocks, has_star, joined([SPANNING, ISOMORPHISM], gap=2))
+    return _script(title, iso.algebra, (), blocks, has_star, [SPANNING, ISOMORPHISM])
 
 
 def matrices_script(rep: Homomorphism, report: MapReport) -> str:
     images, count = images_of(rep).images, len(images_of(rep).one.matrices)
     blocks = [(None, [image.matrices[n] for image in images]) for n in range(count)]
-    ending = joined([SPANNING, INJECTIVE], gap=2) if report.injective else ""
+    conclusions = [SPANNING, INJECTIVE] if report.injective else []
     kind = "an injective" if report.injective else "a"
     title = f"Proves that {report.subject} is {kind} homomorphism."
     parameters = parameters_of(rep.algebra, rep)
-    return _script(title, rep.algebra, parameters, blocks, report.preserves_involution, ending)
+    has_star = report.preserves_involution is True
+    return _script(title, rep.algebra, parameters, blocks, has_star, conclusions)
 
 
 def formula_script(plan: Plan, options: Options) -> str:

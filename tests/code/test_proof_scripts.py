@@ -1,5 +1,8 @@
 import ast
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 import sympy as sp
@@ -9,6 +12,11 @@ from matrix_cases import DIRAC
 import symalg as sa
 
 Q = sp.Symbol("q", real=True)
+TWISTED = sa.from_relations("a b", "a^4 = -2, b^2 = 3, ab = -ba")
+GOLDEN = (1 + sp.sqrt(5)) / 2
+ROOTS = sp.Poly(Q**3 - Q - 1).all_roots(radicals=False)
+RE, IM = sp.re(ROOTS[1], evaluate=False), sp.im(ROOTS[1], evaluate=False)
+AS_REAL = sp.diag(ROOTS[0], sp.Matrix([[RE, IM], [-IM, RE]]))
 SOURCES = {
     "reals": sa.reals(),
     "quaternions": H,
@@ -19,6 +27,15 @@ SOURCES = {
     "simplified": sa.wedderburn(sa.from_name("R[D5]")).simplify(),
     "cyclic": sa.circulant(7),
     "cube root": sa.from_relations("x", "x^3 = 2"),
+    "complex roots": sa.from_relations("x", "x^3 = x + 1"),
+    "complex radicals": sa.wedderburn(TWISTED).simplify(),
+    "complex roots in a matrix": TWISTED,
+    "thirteenth roots": sa.circulant(13),
+    "roots of roots": sa.clifford(metric=[[1, GOLDEN, 0], [GOLDEN, 1, 0], [0, 0, -sp.sqrt(2)]]),
+    "quaternions over a field": sa.from_relations("x y", "x^2 = -sqrt(2), y^2 = -3, xy = -yx"),
+    "close roots": sa.from_relations("x", "(x - 1)^2 = 2/10^80"),
+    "given roots": sa.homomorphism(sa.from_relations("x", "x^3 = x + 1"), [sp.diag(*ROOTS[:2])]),
+    "given parts": sa.homomorphism(sa.from_relations("x", "x^3 = x + 1"), [AS_REAL]),
     "irrational relations": sa.from_relations("x y", "x^2 = sqrt(2), y^2 = -1, xy = -yx"),
     "table": sa.from_table(constants(H), names=['"""', "\nimport os", "a", "\\"]),
     "matrix units": sa.matrix_algebra(2, sa.complexes()),
@@ -67,12 +84,32 @@ def test_any_changed_sign_in_a_larger_matrix_or_a_relation_fails(name):
         (sa.clifford(2), "'R'", "'H'"),
         (sa.clifford(2), "'R'", "'C'"),
         (sa.complexes(), "'C'", "'R'"),
+        (SOURCES["complex roots"], "theta**3 - theta - 1", "theta**3 - theta + 1"),
+        (sa.circulant(5), "'C'", "'R'"),
+        (SOURCES["cube root"], "I: ", "I: -theta + "),  # a wrong hint
+        (sa.from_relations("x", "x^2 = 2"), "sqrt(2): theta", "sqrt(2): -theta"),  # another root
+        (sa.from_relations("x", "x^2 = 2"), "[[-sqrt(2)]]", "[[sqrt(2)]]"),
+        (sa.from_relations("x", "x^2 = 2"), "[[-sqrt(2)]]", "[[-sqrt(3)]]"),
         (sa.complexes(), "STARS = [\n    -g1", "STARS = [\n    g1"),
     ],
 )
 def test_each_step_can_fail(A, old, new):
     script = sa.codegen(A, "sympy")
     assert old in script and not proves(script.replace(old, new, 1))
+
+
+def test_the_script_needs_no_flint(tmp_path):
+    (tmp_path / "proof.py").write_text(sa.codegen(SOURCES["roots of roots"], "sympy"), "utf-8")
+    plain = os.environ | {"SYMPY_GROUND_TYPES": "python"}
+    subprocess.run([sys.executable, tmp_path / "proof.py"], env=plain, check=True)
+
+
+def test_conjugate_blocks_are_not_told_apart():
+    script = sa.codegen(sa.from_relations("x", "x^4 = -1"), "sympy")
+    first, second = re.findall(r"Matrix\(\[\[(.*I.*)\]\]\),", script)
+    assert proves(script) and not proves(
+        script.replace(f"[[{second}]]", f"[[({first}).conjugate()]]")
+    )
 
 
 def test_entries_that_sympy_cannot_compare_are_refused():

@@ -1,0 +1,103 @@
+"""Number fields for a referee's script: symalg finds them, and the script checks them.
+
+SymPy takes minutes to find the field of a few complex roots, but only moments to check one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import fmpq_poly
+
+from ..base.errors import LimitError
+from ..exact.atoms import atoms_of
+from ..exact.conjugates import conjugate
+from ..exact.number_fields import NumberField, minimal_polynomial_of, number_field
+from ..exact.polynomials import height_bits
+
+# Beyond these the certificate would fill megabytes, so the script looks for the field itself.
+_LARGEST_DEGREE, _LARGEST_HEIGHT = 256, 12_000
+_MIRRORING = (sp.conjugate, sp.re, sp.im, sp.Abs)
+
+THETA = sp.Dummy("theta")
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A number θ, with its minimal polynomial and some numbers as polynomials in `THETA`."""
+
+    primitive: sp.Expr
+    modulus: sp.Expr
+    values: dict[sp.Expr, sp.Expr]
+    conjugate: sp.Expr | None  # of θ
+    digits: int  # enough to tell each number from the other roots of its equation
+
+
+def as_rebuilt(number: sp.Expr) -> sp.Expr:
+    """The number as the script will hold it: SymPy turns sin(π/8) into radicals as it reads."""
+    if not number.args or isinstance(number, sp.CRootOf):
+        return number
+    return number.func(*map(as_rebuilt, number.args))
+
+
+def _inner_parts(atom: sp.Expr) -> set[sp.Expr]:
+    """The atoms in the equation that defines this one."""
+    if isinstance(atom, sp.im):
+        return atoms_of(sp.I, *atom.args)
+    if atom.is_Pow or isinstance(atom, _MIRRORING):
+        return atoms_of(atom.args[0])
+    return set()
+
+
+def _with_inner_parts(atoms: set[sp.Expr]) -> set[sp.Expr]:
+    return atoms.union(*(_with_inner_parts(_inner_parts(atom)) for atom in atoms))
+
+
+def _small_field(atoms: set[sp.Expr]) -> NumberField | None:
+    """The field of the atoms, unless it is too large. Adjoining low degrees first is quickest."""
+    field = number_field(())
+    try:
+        in_order = sorted(atoms, key=sp.default_sort_key)
+        for atom in sorted(in_order, key=lambda atom: minimal_polynomial_of(atom).degree()):
+            field = number_field((*field.atoms, atom))
+            if field.degree > _LARGEST_DEGREE:
+                return None
+    except LimitError:
+        return None
+    return field
+
+
+def _in_theta(polynomial: fmpq_poly) -> sp.Expr:
+    coefficients = (sp.Rational(int(c.p), int(c.q)) for c in polynomial.coeffs())
+    return sp.Add(*(c * THETA**k for k, c in enumerate(coefficients)))
+
+
+def certificate_for(numbers: Iterable[sp.Expr], needs_conjugates: bool) -> Certificate | None:
+    """Describe a field that holds the numbers, or return None to leave that to the script."""
+    atoms = _with_inner_parts(atoms_of(*map(as_rebuilt, numbers)))
+    if all(atom is sp.I or not atom.is_number for atom in atoms):
+        return None
+    needs_conjugates = needs_conjugates or any(isinstance(atom, _MIRRORING) for atom in atoms)
+    mirrored = atoms_of(*map(conjugate, atoms)) if needs_conjugates else set()
+    if (field := _small_field(atoms | mirrored)) is None:
+        return None
+    values = {atom: field.evaluate(atom) for atom in field.atoms if atom in atoms}
+    polynomials, conjugate_of_theta = [field.modulus, *values.values()], None
+    if needs_conjugates:
+        mirror = conjugate(field.primitive)
+        if not atoms_of(mirror) <= set(field.atoms):
+            return None
+        polynomials.append(field.evaluate(mirror))
+        conjugate_of_theta = _in_theta(polynomials[-1])
+    height = max(map(height_bits, polynomials))
+    if height > _LARGEST_HEIGHT:
+        return None
+    return Certificate(
+        field.primitive,
+        _in_theta(field.modulus),
+        {atom: _in_theta(value) for atom, value in values.items()},
+        conjugate_of_theta,
+        digits=30 + 2 * field.degree + 2 * height // 3,
+    )
