@@ -18,7 +18,7 @@ from ..exact.fields import Field, to_fmpq, to_rational
 from ..exact.guessing import guessed
 from ..exact.polynomials import THETA
 from ..exact.precision import working_precision
-from ..exact.readable import display, display_as_given
+from ..exact.readable import display, display_as_given, root_of_display
 from ..exact.sparse import Vector, invert, to_dense
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_zero
@@ -45,9 +45,11 @@ def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
 class _Numbers:
     """The SymPy value of a stored entry at one site, square roots of weights included."""
 
-    def __init__(self, site: Site, field: Field) -> None:
+    def __init__(self, site: Site, field: Field, by_root: bool = False) -> None:
         self.component = site.component
-        if self.component.degree == field.degree > 2:
+        if by_root:
+            self._show = root_of_display(site.place)
+        elif self.component.degree == field.degree > 2:
             self._show = display_as_given(field, self.component.ground, self.component.modulus)
         else:
             self._show = display(site.place)
@@ -114,6 +116,12 @@ class ExactMaps:
                     sums[position] += [monomial * term for term in sp.Add.make_args(number)]
             blocks.append({position: sp.Add(*summands) for position, summands in sums.items()})
         return blocks
+
+    def spelled_by_root(self, site: Site) -> ExactMaps:
+        """The map onto one block, with its numbers written in one `CRootOf`."""
+        maps = ExactMaps(self.algebra, [site])
+        maps._numbers[site] = _Numbers(site, self.algebra.field, by_root=True)
+        return maps
 
     def rows(self, component: Component, vectors: Sequence[Vector] | None = None) -> fmpq_mat:
         """One flattened thin image per vector; by default, per basis element."""

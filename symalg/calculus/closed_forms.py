@@ -19,7 +19,7 @@ from ..linalg.matrix_functions import expm, logm, sqrtm
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn
 from ..scalars.floats import digits_of, without_floats
-from ..scalars.identities import independent_logarithms, plain_squares
+from ..scalars.identities import independent_logarithms, plain_squares, split_logarithms
 from ..scalars.provenance import Provenance, assumptions_in, cuts_of, domain_of
 from ..scalars.reading import (
     ScalarLike,
@@ -52,8 +52,9 @@ def _solved(
     require_no_order_term(terms_of(x).values())
     algebra = definition_of(x.algebra)
     exact = {k: shortest(without_floats(value)) for k, value in terms_of(x).items()}
-    if identities := independent_logarithms(exact.values()) | plain_squares(exact.values()):
-        exact = tidy_terms(algebra, {k: replaced(v, identities) for k, v in exact.items()})
+    for identities_in in (split_logarithms, independent_logarithms, plain_squares):
+        if identities := identities_in(exact.values()):
+            exact = tidy_terms(algebra, {k: replaced(v, identities) for k, v in exact.items()})
     space = Workspace(algebra, exact)
     is_mixed = space.field.atoms and space.field.parameters and not algebra.field.atoms
     if is_mixed and not space.as_ray(space.x):
@@ -68,12 +69,20 @@ def _solved(
         ) from None
 
 
+def _to_digits(value: sp.Expr, digits: int) -> sp.Expr:
+    """SymPy rounds the argument of a function first, which would lose all of log(1 + 1e-40)."""
+    if not value.is_number:
+        return sp.nfloat(value, digits)
+    longest = max((r.q.bit_length() for r in value.atoms(sp.Rational)), default=0)
+    return value.evalf(digits + longest // 3).evalf(digits)
+
+
 def _element(x: Element, terms: Terms, relied_on: Provenance) -> Element:
     """As precise as the floats of x, if it has any."""
     terms = {k: tidy(value) if is_algebraic(value) else value for k, value in terms.items()}
     if any(value.has(sp.Float) for value in terms_of(x).values()):
         digits = digits_of(terms_of(x).values())
-        terms = {k: sp.nfloat(value, digits) for k, value in terms.items()}
+        terms = {k: _to_digits(value, digits) for k, value in terms.items()}
     return Element(x.algebra, {k: value for k, value in terms.items() if value != 0}, relied_on)
 
 
@@ -146,11 +155,12 @@ def refined(rough: Element, x: Element, exact: Callable[[Element], Element]) -> 
     if digits_of(terms_of(x).values()) > 15:
         with suppress(UndecidedError, LimitError, LinearAlgebraError):
             return exact(x)
-    return rough
+    return with_provenance(rough, provenance_of(x))
 
 
 def _in_floats(x: Element, digits: int) -> Element:
-    return Element(x.algebra, {k: value.evalf(digits) for k, value in terms_of(x).items()})
+    terms = {k: value.evalf(digits) for k, value in terms_of(x).items()}
+    return Element(x.algebra, terms, provenance_of(x))
 
 
 def real_power(x: Element, p: ScalarLike) -> Element:

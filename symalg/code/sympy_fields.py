@@ -19,6 +19,7 @@ from ..exact.polynomials import height_bits
 
 # Beyond these the certificate would fill megabytes, so the script looks for the field itself.
 _LARGEST_DEGREE, _LARGEST_HEIGHT = 256, 12_000
+_QUICK_DEGREE = 32
 _MIRRORING = (sp.conjugate, sp.re, sp.im, sp.Abs)
 
 THETA = sp.Dummy("theta")
@@ -46,6 +47,8 @@ def _inner_parts(atom: sp.Expr) -> set[sp.Expr]:
     """The atoms in the equation that defines this one."""
     if isinstance(atom, sp.im):
         return atoms_of(sp.I, *atom.args)
+    if isinstance(atom, sp.tan | sp.cot | sp.sec | sp.csc):
+        return atoms_of(sp.sin(*atom.args), sp.cos(*atom.args))
     if atom.is_Pow or isinstance(atom, _MIRRORING):
         return atoms_of(atom.args[0])
     return set()
@@ -55,14 +58,14 @@ def _with_inner_parts(atoms: set[sp.Expr]) -> set[sp.Expr]:
     return atoms.union(*(_with_inner_parts(_inner_parts(atom)) for atom in atoms))
 
 
-def _small_field(atoms: set[sp.Expr]) -> NumberField | None:
+def _small_field(atoms: set[sp.Expr], largest_degree: int) -> NumberField | None:
     """The field of the atoms, unless it is too large. Adjoining low degrees first is quickest."""
     field = number_field(())
     try:
         in_order = sorted(atoms, key=sp.default_sort_key)
         for atom in sorted(in_order, key=lambda atom: minimal_polynomial_of(atom).degree()):
             field = number_field((*field.atoms, atom))
-            if field.degree > _LARGEST_DEGREE:
+            if field.degree > largest_degree:
                 return None
     except LimitError:
         return None
@@ -74,6 +77,12 @@ def _in_theta(polynomial: fmpq_poly) -> sp.Expr:
     return sp.Add(*(c * THETA**k for k, c in enumerate(coefficients)))
 
 
+def is_in_small_field(numbers: Iterable[sp.Expr]) -> bool:
+    """Whether the script can work quickly with the numbers as they are written."""
+    atoms = _with_inner_parts(atoms_of(*map(as_rebuilt, numbers)))
+    return _small_field(atoms, _QUICK_DEGREE) is not None
+
+
 def certificate_for(numbers: Iterable[sp.Expr], needs_conjugates: bool) -> Certificate | None:
     """Describe a field that holds the numbers, or return None to leave that to the script."""
     atoms = _with_inner_parts(atoms_of(*map(as_rebuilt, numbers)))
@@ -81,7 +90,7 @@ def certificate_for(numbers: Iterable[sp.Expr], needs_conjugates: bool) -> Certi
         return None
     needs_conjugates = needs_conjugates or any(isinstance(atom, _MIRRORING) for atom in atoms)
     mirrored = atoms_of(*map(conjugate, atoms)) if needs_conjugates else set()
-    if (field := _small_field(atoms | mirrored)) is None:
+    if (field := _small_field(atoms | mirrored, _LARGEST_DEGREE)) is None:
         return None
     values = {atom: field.evaluate(atom) for atom in field.atoms if atom in atoms}
     polynomials, conjugate_of_theta = [field.modulus, *values.values()], None

@@ -196,6 +196,10 @@ class CertifiedField:
         if isinstance(atom, (cos, sin)):  # cos(k pi/n) is a root of sin(n x)/sin(x), in cos(x)
             turns = atom.args[0] / pi - (S.Half if isinstance(atom, sin) else 0)
             return Poly(chebyshevu_poly(turns.q - 1, theta), domain=QQ), self.domain.zero
+        if isinstance(atom, (tan, cot, sec, csc)):
+            s, c, one = self.number(sin(*atom.args)), self.number(cos(*atom.args)), self.domain.one
+            top, bottom = {tan: (s, c), cot: (c, s), sec: (one, c), csc: (one, s)}[atom.func]
+            return Poly(theta, domain=QQ), top / bottom
         if isinstance(atom, (conjugate, re, im, Abs)):
             z, mirror = self.number(atom.args[0]), self.conjugate(atom.args[0])
             if isinstance(atom, conjugate):

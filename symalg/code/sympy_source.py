@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from ..base.errors import InputError
+from ..blocks.block import Block, to_matrix
+from ..blocks.component import Site
 from ..core.algebra import Algebra
 from ..core.definition import Definition, definition_of
 from ..core.element import all_generators, terms_of
@@ -25,7 +27,7 @@ from .library import parameters_of
 from .listing import Listing, Options
 from .numpy_source import docstring, require_python_names
 from .printing import joined, wrapped
-from .sympy_fields import THETA, Certificate, as_rebuilt, certificate_for
+from .sympy_fields import THETA, Certificate, as_rebuilt, certificate_for, is_in_small_field
 from .sympy_proofs import (
     COMMON,
     DISCS,
@@ -41,7 +43,7 @@ from .sympy_proofs import (
 # What the text of the proofs may use.
 _FROM_SYMPY = (
     "Abs Add CRootOf I Matrix Mul Poly QQ QQ_I Rational S Symbol chebyshevu_poly conjugate "
-    "construct_domain cos diag expand eye im minimal_polynomial pi re sin symbols"
+    "construct_domain cos cot csc diag expand eye im minimal_polynomial pi re sec sin symbols tan"
 )
 
 # The field of each block, or None for a user's matrices, and the matrices of the generators.
@@ -223,9 +225,19 @@ def _script(
     return joined([joined(opening), *proof], gap=2)
 
 
+def _generator_matrices(iso: BlockMap, site: Site) -> list[sp.Matrix]:
+    block = Block(site.field, site.component.size)
+    generators = list(map(terms_of, all_generators(iso.algebra)))
+    matrices = [to_matrix(block, *iso.exact.forward(x, [site])) for x in generators]
+    if site.component.degree <= 2 or is_in_small_field(_entries(matrices)):
+        return matrices
+    # Written as 2^(1/7)·(cos(2π/7) + i·sin(2π/7)), a root of degree 7 needs a field of degree 84.
+    by_root = iso.exact.spelled_by_root(site)
+    return [to_matrix(block, *by_root.forward(x, [site])) for x in generators]
+
+
 def isomorphism_script(iso: BlockMap) -> str:
-    images = [iso.matrices(x) for x in all_generators(iso.algebra)]
-    blocks = [(block.field, [image[n] for image in images]) for n, block in enumerate(iso.blocks)]
+    blocks = [(site.field, _generator_matrices(iso, site)) for site in iso.sites]
     # A star that is pulled back from the blocks is their conjugate transpose by definition.
     has_own_star = definition_of(iso.algebra).involution is not None
     has_star = has_own_star and iso.verify().preserves_involution is True

@@ -11,6 +11,7 @@ import sympy as sp
 from ..base.errors import InputError, UndecidedError
 from ..exact.conjugates import has_cut
 from ..exact.number_text import brief
+from ..scalars.assumptions import require_assumptions
 from ..scalars.branches import Approach
 from ..scalars.cases import boundaries, in_case
 from ..scalars.floats import without_floats
@@ -33,8 +34,20 @@ def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
         )
 
 
+def _require_within_reach(variable: sp.Expr, point: sp.Expr) -> None:
+    """An end of an integral or the centre of a series may be 0 for a positive variable, not −1."""
+    if point.is_infinite:
+        point = sp.sign(point)
+    if variable.is_nonnegative:
+        require_assumptions(sp.Symbol(str(variable), nonnegative=True), point)
+    if variable.is_nonpositive:
+        require_assumptions(sp.Symbol(str(variable), nonpositive=True), point)
+
+
 def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options: object) -> sp.Expr:
     for limit in limits:
+        for end in limit[1:] if isinstance(limit, tuple) else ():
+            _require_within_reach(limit[0], sp.S(end))
         integrand, value = value, sp.integrate(value, limit, **options)
         _check_antiderivative(integrand, limit[0] if isinstance(limit, tuple) else limit)
         if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds):
@@ -53,6 +66,7 @@ def series(
     SymPy takes the last case of a `Piecewise` whose conditions it cannot decide.
     """
     near = Approach(x, sp.S(x0), dir)
+    _require_within_reach(x, near.point)
 
     def expanded(expr: sp.Expr) -> sp.Expr:
         divisors.extend(near.conditions(expr))

@@ -29,12 +29,22 @@ def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
     return replaced(value, {s: sp.Symbol(f"Symbol({str(s)!r})") for s in clashes})
 
 
+def _as_decimal(fraction: sp.Rational, digits: int) -> sp.Float:
+    """With more digits where these would pass for a whole number, as 1.0 for 1 + 1e-17."""
+    while True:
+        shown = Decimal(str(sp.Float(fraction, digits)))
+        if shown != shown.to_integral_value():
+            return sp.Float(fraction, digits)
+        digits += 2
+
+
 def readable_terms(terms: Terms, rounded: Collection[Decimal]) -> Terms:
     """The long fractions that came from full-length floats, as decimals. Only for showing them."""
-    if not any(significant_digits(number) > _LONG for number in rounded):
+    digits = max(map(significant_digits, rounded), default=0)
+    if digits <= _LONG:
         return terms
     numbers = (n for value in terms.values() for n in value.atoms(sp.Rational))
-    decimals = {n: sp.Float(n, 15) for n in numbers if n.q > 10**_LONG}
+    decimals = {n: _as_decimal(n, max(digits, 15)) for n in numbers if n.q > 10**_LONG}
     return {k: replaced(value, decimals) for k, value in terms.items()}
 
 

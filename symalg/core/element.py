@@ -199,7 +199,9 @@ class Element(SingleValue):
     def __mul__(self, other: Element | ScalarLike | complex) -> Element:
         if is_scalar(other):
             scale, relied_on = self._read_scalar(other)
-            return self._like(scale_terms(self._definition, scale, self._terms), relied_on)
+            scaled = self._like(scale_terms(self._definition, scale, self._terms), relied_on)
+            cancelled = scale.free_symbols and scale.free_symbols - scaled.free_symbols
+            return with_provenance(scaled, assumptions_in(cancelled))
         if (pair := self._paired(other)) is None:
             return NotImplemented
         left, right = pair
@@ -401,9 +403,14 @@ class Element(SingleValue):
     def _unbound(self, symbols: Iterable[sp.Expr]) -> Element:
         return Element(self._algebra, self._terms, self._provenance.without(symbols))
 
+    def _as_they_stand(self) -> Element:
+        """Without a record of the poles and roots that show, for a verb that may move them."""
+        return Element(self._algebra, self._terms, self._provenance.hidden_by(self._terms.values()))
+
     def applyfunc(self, function: Callable[[sp.Expr], ScalarLike | complex]) -> Element:
         """The function on every coefficient; with complex scalars, on the complex ones."""
-        result = self._like(map_coefficients(self._definition, self._terms, function))
+        terms = map_coefficients(self._definition, self._terms, function)
+        result = self._as_they_stand()._like(terms)
         return result._unbound(self.free_symbols - result.free_symbols)
 
     def simplify(self, **options: object) -> Element:
@@ -434,7 +441,7 @@ class Element(SingleValue):
         given = calculus_arguments(self._definition, self._terms, limits)
         ranges = (limit for limit in given if isinstance(limit, tuple | list | sp.Tuple))
         bound = [limit[0] for limit in ranges if len(limit) > 1]
-        return self._with_verb(integrate, *given, **options)._unbound(bound)
+        return self._as_they_stand()._with_verb(integrate, *given, **options)._unbound(bound)
 
     def series(
         self, x: Symbolic | str | None = None, x0: ScalarLike = 0, n: int = 6, dir: str = "+"
@@ -456,7 +463,7 @@ class Element(SingleValue):
         """The Moore–Penrose pseudoinverse, in floats."""
         from ..linalg.solvers import pinv
 
-        return pinv(self)
+        return with_provenance(pinv(self), self._provenance)
 
     def _by_grade(self, factor: Callable[[int], int]) -> Element:
         grade_of = grades(self._definition)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
@@ -13,9 +14,16 @@ from ..exact.atoms import atoms_of, variables
 from ..exact.number_text import brief
 from ..exact.symbols import identity
 from ..scalars.assumptions import require_assumptions
-from ..scalars.provenance import Provenance, assumptions_in, domain_of, lasting_poles, poles_in
+from ..scalars.provenance import (
+    Provenance,
+    assumptions_in,
+    domain_of,
+    from_decimals,
+    lasting_poles,
+    poles_in,
+)
 from ..scalars.reading import real_parts_of, to_exact_scalar, to_real_scalar, to_scalar
-from ..scalars.rounded import warns_of_rounding
+from ..scalars.rounded import noticing_rounded, warns_of_rounding
 from ..scalars.substitutions import Step, key_of, matched, substituted
 from ..text.parser import parse_value
 from .algebra import Algebra, vocabulary_of
@@ -39,7 +47,8 @@ def _require_analytic(value: sp.Expr, symbols: Sequence[sp.Expr]) -> None:
         _require_analytic(atom.args[0], symbols)
 
 
-def _read_values(x: Element, step: Step) -> Values:
+def _read_values(x: Element, step: Step) -> tuple[Values, list[Decimal]]:
+    """The values, and the decimals that look rounded among those that go into coefficients."""
     algebra, definition = x.algebra, definition_of(x.algebra)
     held = [*provenance_of(x).expressions, *terms_of(x).values(), *algebra.parameters]
     symbols = {identity(s): s for value in held for s in variables(value)}
@@ -51,19 +60,23 @@ def _read_values(x: Element, step: Step) -> Values:
         value = parse_value(value, names) if isinstance(value, str) else value
         return read_scalar(definition, to_exact_scalar(value) if is_exact else value)
 
-    values = []
+    values, rounded = [], []
     for old, given in step:
         if key_of(old) not in symbols and isinstance(vocabulary_of(algebra).get(str(old)), Element):
             raise InputError(
                 f"{old} is an element of {algebra}, and subs replaces only scalar symbols. "
                 "To send generators elsewhere, use homomorphism()."
             )
-        is_parameter = key_of(old) in parameters
-        value = warns_of_rounding(read)(given, True) if is_parameter else read(given)
+        if key_of(old) in parameters:
+            value = warns_of_rounding(read)(given, True)
+        else:
+            with noticing_rounded() as noticed:
+                value = read(given)
+            rounded += noticed
         if isinstance(old, sp.Symbol):
             require_assumptions(old, value)
         values.append((old, value))
-    return values
+    return values, rounded
 
 
 def _provenance_after(x: Element, values: Values, read: Callable[[sp.Expr], sp.Expr]) -> Provenance:
@@ -104,7 +117,7 @@ def _in_new_algebra(algebra: Algebra, terms: Terms, own: dict[sp.Expr, sp.Expr])
 
 def substitute_in(x: Element, step: Step) -> Element:
     algebra, definition = x.algebra, definition_of(x.algebra)
-    values = _read_values(x, step)
+    values, rounded = _read_values(x, step)
     replacements = matched(values, [*terms_of(x).values(), *algebra.parameters])
     symbols = [old for old in replacements if old.is_Symbol]
     for symbol in symbols:
@@ -117,9 +130,11 @@ def substitute_in(x: Element, step: Step) -> Element:
         _require_analytic(value, non_real)
         substituted(value, real, to_real_scalar)  # these must not make a root complex
     read = to_scalar if non_real else to_real_scalar
+    is_complex = definition.is_complex and any(real_parts_of(v)[1] != 0 for _, v in values)
     terms = {k: substituted(value, replacements, read) for k, value in terms_of(x).items()}
     x = with_provenance(x, assumptions_in(symbols))
-    relied_on = _provenance_after(x, values, read)
+    relied_on = _provenance_after(x, values, to_scalar if is_complex else to_real_scalar)
+    relied_on |= from_decimals(rounded)
     if own := {s: replacements[s] for s in algebra.parameters if s in replacements}:
         return with_provenance(_in_new_algebra(algebra, terms, own), relied_on)
     return tidy_element(algebra, with_real_coefficients(definition, terms), relied_on)

@@ -42,14 +42,17 @@ def _display(coefficients: tuple[int, ...], index: int) -> Display:
         return _cosine_display(place, *cyclotomic)
     if theta is None and not any(coefficients[1:-1]):
         return _binomial_display(place)
-    if theta is None:
-        polynomial = sp.Poly(coefficients[::-1], sp.Symbol("x"))
-        order = (
-            [index]
-            if place.is_real
-            else sorted(range(len(coefficients) - 1), key=lambda k: abs(k - index))
-        )
-        theta = matching(sp.CRootOf(polynomial, k) for k in order)
+    return root_of_display(place) if theta is None else _power_display(theta, modulus)
+
+
+def root_of_display(place: Place) -> Display:
+    """As polynomials in a `CRootOf`."""
+    modulus, index = place.modulus, place.index
+    polynomial = sp.Poly(integer_coefficients(modulus)[::-1], sp.Symbol("x"))
+    # SymPy numbers the real roots as we do, and the complex ones nearly so.
+    nearest_first = sorted(range(modulus.degree()), key=lambda k: abs(k - index))
+    roots = (sp.CRootOf(polynomial, k) for k in nearest_first)
+    theta = next(root for root in roots if root_index(modulus, partial(enclose, root)) == index)
     return _power_display(theta, modulus)
 
 

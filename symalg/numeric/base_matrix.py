@@ -25,7 +25,7 @@ from .complex_arrays import complex_element
 from .indexing import Index, Integer
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .lazy import is_lazy
-from .ownership import HoldsArray, as_part
+from .ownership import HoldsArray, as_part, as_update
 
 Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial | np.ndarray
 
@@ -290,6 +290,21 @@ class BaseMatrix(HoldsArray):
         if not (number := real_number(divisor, self.dtype)):
             raise NotInvertibleError("Division by zero.")
         return self._with(self._array / number)
+
+    def __iadd__(self, other: Self) -> Self:
+        return as_update(self, self + other)
+
+    def __isub__(self, other: Self) -> Self:
+        return as_update(self, self - other)
+
+    def __imatmul__(self, other: Self) -> Self:
+        return as_update(self, self @ other)
+
+    def __imul__(self, factor: Factor) -> Self:
+        return as_update(self, self * factor)
+
+    def __itruediv__(self, divisor: ScalarLike | np.ndarray) -> Self:
+        return as_update(self, self / divisor)
 
     def _entry_text(self, entry: np.ndarray) -> str:
         """The largest terms, in the order of the basis."""

@@ -141,6 +141,13 @@ def selection(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Selecti
             "With this index NumPy would reorder the batch axes. Pick the members first, and their "
             "rows and columns in a second step, as in M[:, [0, 1]][..., 0]."
         )
+    has_member = any(isinstance(item, int) for item in batch)
+    if has_member and isinstance(rows, slice) and arrays and not in_batch:
+        warnings.warn(
+            "With this index rows stay rows here, while NumPy moves the listed columns to the "
+            "front. Pick the member first, as in M[0][:, [0, 1]].",
+            stacklevel=3,
+        )
     is_entry = all(isinstance(item, int) for item in items)
     kept = _kept_axis(rows, shape[-2]), _kept_axis(columns, shape[-1])
     return Selection(tuple(batch), *kept, is_entry)

@@ -84,6 +84,13 @@ class HoldsArray:
 Holder = TypeVar("Holder", bound=HoldsArray)
 
 
+def as_update(old: HoldsArray, new: Holder) -> Holder:
+    """Marks the result of ``old += …``, which in NumPy would have been written into `old`."""
+    if old._is_part and isinstance(new, HoldsArray):
+        new._is_part, new._unread = True, _UnreadWrite()
+    return new
+
+
 def as_part(M: Holder) -> Holder:
     """Marks a new matrix that in NumPy would be a view, so that a lost assignment to it warns."""
     M._is_part = True

@@ -20,6 +20,10 @@ def _switches(part: sp.Basic) -> list[sp.Expr]:
         return [part.args[0]]
     if isinstance(part, sp.asin | sp.acos | sp.acosh):
         return [1 - part.args[0] ** 2]
+    if isinstance(part, sp.acot):
+        return [part.args[0]]
+    if isinstance(part, sp.asec | sp.acsc | sp.acoth | sp.asech):
+        return [part.args[0], 1 - part.args[0] ** 2]
     if isinstance(part, sp.floor | sp.ceiling | sp.frac):
         return [sp.sin(sp.pi * part.args[0])]
     if isinstance(part, sp.Max | sp.Min):
@@ -71,7 +75,8 @@ class Approach(NamedTuple):
     def conditions(self, expr: sp.Expr) -> Iterator[sp.Expr]:
         """What must not be zero for the series at generic values of the other symbols to hold."""
         for part in expr.atoms(sp.Pow, sp.Function, sp.Max, sp.Min):
-            if not part.has(self.variable) or part.free_symbols == {self.variable}:
+            symbols = part.free_symbols | self.point.free_symbols
+            if not part.has(self.variable) or symbols == {self.variable}:
                 continue
             if isinstance(part, sp.atan2):
                 yield from self._angle_conditions(*part.args)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import combinations
 
@@ -86,6 +87,26 @@ def independent_logarithms(values: Collection[sp.Expr]) -> Replacements:
     return {
         call: sp.Add(sp.log(rest), *(exponent * logarithm(r) for r, exponent in powers))
         for call, (powers, rest) in split.items()
+    }
+
+
+def split_logarithms(values: Collection[sp.Expr]) -> Replacements:
+    """Logarithms of products, as sums of the logarithms that stand beside them.
+
+    Where log(a) and log(b) are real, a and b are positive, and so log(a·b²) = log(a) + 2 log(b).
+    """
+    calls = {call for value in values for call in value.atoms(sp.log) if call.free_symbols}
+    positive = {call.args[0] for call in calls}
+    found = {}
+    for call in calls:
+        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(call.args[0])]
+        if all(n.is_Rational and (base in positive or base.is_positive) for base, n in powers):
+            found[call] = sp.Add(*(n * sp.log(base) for base, n in powers))
+    uses = Counter(part for total in found.values() for part in total.atoms(sp.log))
+    return {
+        call: total
+        for call, total in found.items()
+        if total != call and any(uses[part] > 1 for part in total.atoms(sp.log))
     }
 
 

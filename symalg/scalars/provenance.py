@@ -7,7 +7,7 @@ a record of the poles, roots and assumptions that went into it, and `subs` check
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache, reduce
 
@@ -17,8 +17,10 @@ from ..exact.atoms import atoms_of, variables
 from ..exact.conjugates import has_cut, is_entire
 from .assumptions import declared_facts
 from .reading import divisor_of
+from .rounded import significant_digits
 from .zero import is_provably_nonzero
 
+_KEPT_DECIMALS = 16  # enough for a warning, however many went into a sum
 _BY_CASES = (sp.Piecewise, sp.Abs, sp.re, sp.im)
 _BINDING = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Subs, sp.Order)
 _EVERYWHERE_REAL = (sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.atan, sp.asinh, sp.erf)
@@ -47,9 +49,11 @@ class Provenance:
             return self
         if self is PLAIN:
             return other
-        return Provenance(
-            self.partial | other.partial, self.assumed | other.assumed, self.rounded | other.rounded
-        )
+        rounded = self.rounded | other.rounded
+        if len(rounded) > 2 * _KEPT_DECIMALS:
+            longest = sorted(rounded, key=lambda number: (-significant_digits(number), number))
+            rounded = frozenset(longest[:_KEPT_DECIMALS])
+        return Provenance(self.partial | other.partial, self.assumed | other.assumed, rounded)
 
     @property
     def expressions(self) -> list[sp.Expr]:
@@ -58,6 +62,10 @@ class Provenance:
     @property
     def divisors(self) -> list[sp.Expr]:
         return [part.base for part in self.partial if part.is_Pow and part.exp.is_negative]
+
+    def hidden_by(self, values: Iterable[sp.Expr]) -> Provenance:
+        """The part of the record that these coefficients no longer show."""
+        return replace(self, partial=self.partial - domain_of(values).partial)
 
     def without(self, bound: Iterable[sp.Expr]) -> Provenance:
         """The record once these symbols have lost their meaning, as in a definite integral."""

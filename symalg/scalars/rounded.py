@@ -25,6 +25,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _ALWAYS_ROUNDED = 5  # significant digits; shorter decimals must resemble a well-known number
+_PLAIN_DENOMINATOR = 200  # a decimal such as 0.925 is a fraction that somebody may well mean
 _FAMOUS = frozenset(map(Decimal, ["0.33", "0.67", "0.71", "0.87", "1.41", "1.73"]))
 _noticed: ContextVar[list[Decimal] | None] = ContextVar("noticed", default=None)
 
@@ -39,8 +40,8 @@ def _places(number: Decimal) -> int:
 
 def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
     """Simple numbers near `size`, the simplest first. More digits can tell more of them apart."""
-    is_short = digits < _ALWAYS_ROUNDED
-    largest = 9 if is_short else min(10 ** ((digits - 2) // 2) * 3, 1000)
+    is_short = digits < 4
+    largest = 12 if digits < _ALWAYS_ROUNDED else min(10 ** ((digits - 2) // 2) * 3, 1000)
     yield sp.Rational(Fraction(size).limit_denominator(min(largest, 12)))
     yield from (sp.pi / n for n in (1, 2, 4))
     square = Fraction(size**2).limit_denominator(largest)
@@ -53,7 +54,7 @@ def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
     if turns.numerator <= 24:
         yield sp.pi * sp.Rational(turns)
     for scale in (scale for scale in (1, 2) if size < scale):
-        angle = Fraction(math.acos(size / scale) / math.pi).limit_denominator(min(largest, 60))
+        angle = Fraction(math.acos(size / scale) / math.pi).limit_denominator(min(2 * largest, 60))
         yield scale * sp.cos(sp.pi * sp.Rational(angle), evaluate=False)
     for bottom, radicand, times in product((1, 2, 3, 4), (2, 3, 5), (1, -1, 2, -2)):
         whole = round(size * bottom - times * math.sqrt(radicand))
@@ -81,10 +82,15 @@ def looks_rounded(number: Decimal) -> bool:
     """Integers, short decimals and fractions such as 1/64 are taken to be meant."""
     if number.copy_abs() in _FAMOUS:
         return True
-    digits = significant_digits(number)
-    if digits < 3 or _places(number) < 3 or number.as_integer_ratio()[1].bit_count() == 1:
+    digits, places = significant_digits(number), _places(number)
+    if digits < 3 or places < 3:
         return False
-    return digits >= _ALWAYS_ROUNDED or likely_value(number) is not None
+    top, bottom = number.as_integer_ratio()
+    if abs(top) == 1 or bottom.bit_count() == 1 or _PLAIN_DENOMINATOR % bottom == 0:
+        return False
+    if places >= 4 or digits >= _ALWAYS_ROUNDED:
+        return True
+    return likely_value(number) is not None
 
 
 def notice(numbers: Iterable[Decimal]) -> None:

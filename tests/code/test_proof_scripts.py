@@ -30,6 +30,8 @@ SOURCES = {
     "complex roots": sa.from_relations("x", "x^3 = x + 1"),
     "complex radicals": sa.wedderburn(TWISTED).simplify(),
     "complex roots in a matrix": TWISTED,
+    "seventh roots of 2": sa.from_relations("x", "x^7 = 2"),
+    "tangents": sa.homomorphism(sa.clifford(1), [[[0, sp.tan(sp.pi / 7)], [sp.cot(sp.pi / 7), 0]]]),
     "thirteenth roots": sa.circulant(13),
     "roots of roots": sa.clifford(metric=[[1, GOLDEN, 0], [GOLDEN, 1, 0], [0, 0, -sp.sqrt(2)]]),
     "quaternions over a field": sa.from_relations("x y", "x^2 = -sqrt(2), y^2 = -3, xy = -yx"),

@@ -188,3 +188,41 @@ def test_values_before_and_after_give_one_answer_or_none(symbol, number, name, v
         left = np.einsum("i,ijk->kj", np.array(before.coefficients, float), table)
         expected = scipy.linalg.expm(left) @ np.array(before.algebra.one.coefficients, float)
         assert np.allclose(np.array(after.coefficients, float), expected)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(log(t**2), 2 * log(t)), (log(a * b), log(a) + log(b))]
+)
+def test_logarithms_of_products_are_those_of_their_factors(first, second):
+    value = exp(first)
+    assert M([[first, 1], [0, second]]).exp() == M([[value, value], [0, value]])
+
+
+@pytest.mark.parametrize("name", ["exp", "log", "sqrt", "pinv"])
+def test_floats_keep_the_record_of_a_symbol_that_has_cancelled(name):
+    x = (2 * n * pi * P("e1 e2") + P("e1 e4")).exp() if name != "pinv" else H.one / n * n
+    with pytest.raises(sa.InputError, match="denominator"):
+        getattr(x, name)().subs(n, 0)
+
+
+@pytest.mark.parametrize(
+    "compute",
+    [
+        lambda: (p * i).log().integrate((p, -2, -1)),
+        lambda: (H.one * abs(p)).integrate((p, -sp.oo, 1)),
+        lambda: (p * i).sqrt().series(p, -1, 2),
+        lambda: (p * i / abs(p * i)).subs(p=-1),
+        lambda: without_orders((t * P("e1 e2") + P("e1 e4")).exp().series(t, n * pi, 1)).subs(n, 0),
+        lambda: without_orders((H.one * sp.acot(a - t)).series(t, 0, 2)).subs(a, 0),
+    ],
+)
+def test_other_ways_to_put_in_a_value_are_checked_too(compute):
+    with pytest.raises(sa.InputError):
+        compute()
+
+
+def test_a_pole_that_a_verb_has_moved_or_removed_is_no_longer_checked():
+    assert (H.one / sqrt(1 - t**2)).integrate(t).subs(t, 1) == pi / 2
+    assert (H.one / t).applyfunc(lambda c: c.subs(t, t + 1)).subs(t, 0) == 1
+    assert (sa.complexify(H).one / t * t).subs(t, I) == 1
+    assert (p * i).integrate((p, 0, 2)) == 2 * i

@@ -4,6 +4,7 @@ import copy
 import pickle
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -100,3 +101,25 @@ def test_the_coefficients_are_the_matrixs_own():
     X[0, 0] = 1
     X.coefficients[1, 1, 0] = 1
     assert sa.eye(H, 2) == X and np.asarray(X) is X.coefficients
+
+
+def test_an_update_in_a_loop_warns_and_one_by_index_arrives():
+    B = sa.matrix(sa.reals(), np.ones((2, 3, 3, 1)))
+    with pytest.warns(RuntimeWarning, match="assignment was lost"):
+        for X in B:
+            X *= 2
+    X.copy()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        B[0] *= 2
+        B[1, 0] += B[1, 1]
+        row = B[0, 0]
+        row += B[0, 1]
+        row += B[0, 2]
+        assert row.coefficients.sum() == 18
+        del row
+    assert not caught and B.coefficients.sum() == 30
+
+
+def test_an_index_that_numpy_would_transpose_warns():
+    with pytest.warns(UserWarning, match="rows stay rows"):
+        assert sa.matrix(sa.reals(), np.ones((2, 3, 3, 1)))[0, :, [0, 1]].shape == (3, 2)

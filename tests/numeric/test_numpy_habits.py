@@ -252,6 +252,7 @@ SLICES = st.builds(slice, *[st.none() | st.integers(-3, 3)] * 2, st.sampled_from
 ITEMS = st.integers(-3, 2) | SLICES
 
 
+@pytest.mark.filterwarnings("ignore:With this index rows stay rows")
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.tuples(ITEMS, ITEMS, ITEMS), st.sampled_from([None, 0, 1, 2]))
 def test_assignment_follows_numpy(key, listed):

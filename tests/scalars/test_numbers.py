@@ -1,6 +1,7 @@
 """Irrational, huge, rounded and non-real numbers on their way in."""
 
 import pickle
+import warnings
 from decimal import Decimal
 
 import mpmath
@@ -107,7 +108,8 @@ def test_floats_in_images_are_judged_as_exact_decimals():
         (C, H("i") * nearly),
         (C, [[0, -1], [nearly, 0]]),
     ]:
-        assert not sa.homomorphism(A, [image]).verify()
+        with warnings.catch_warnings(action="ignore", category=sa.RoundingWarning):
+            assert not sa.homomorphism(A, [image]).verify()
     assert sa.homomorphism(C, [sp.Float(0.6) * H("i") + sp.Float(0.8) * H("j")]).verify()
 
 

@@ -109,3 +109,48 @@ def test_fractions_that_came_from_floats_print_as_decimals():
     assert len(x.inverse()._repr_latex_()) < 100 and x.inverse() * x == 1
     assert str(H([0.1, 0.2, 0, 0]).inverse()) == "2 - 4*i"
     assert str(H(sp.Rational(1, 3**40))) == f"1/{3**40}"
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        "0.9239",
+        "0.3827",
+        "0.2887",
+        "1.802",
+        "2.414",
+        "3.162",
+        "3.464",
+        "0.0833",
+        "6.123e-17",
+    ],
+)
+def test_four_digits_are_rounded_too(number):
+    with pytest.warns(sa.RoundingWarning):
+        FAMILY.subs(q=number)
+
+
+@pytest.mark.parametrize("number", [0.925, 0.845, 0.775, 1.225, 0.0125, 1.25e-5, 12.34, 0.3125])
+def test_plain_fractions_are_not(number):
+    with warnings.catch_warnings(action="error"):
+        assert FAMILY.subs(q=number)("x^2") == sp.Rational(str(number))
+
+
+def test_a_substituted_decimal_warns_when_it_reaches_an_algebra():
+    x = (1 + sp.Symbol("s") * H("i")).subs(s=0.866025)
+    with pytest.warns(sa.RoundingWarning, match="√3/2"):
+        sa.subalgebra([x])
+
+
+def test_a_decimal_never_prints_as_a_whole_number():
+    x = H([np.sqrt(0.5), np.sqrt(0.5), 0, 0])
+    assert x * x.star() != 1 and 0 < Decimal(str(x * x.star())) - 1 < Decimal("1e-15")
+    for typed in ["1.00000000000000000001", str(pi.n(36))]:
+        assert str(H(typed)) == typed
+    y = H([0.1, 0.2, 0.3, np.sqrt(0.86)])
+    assert H(str(y)) == y
+
+
+def test_a_small_part_of_a_precise_logarithm_is_kept():
+    real = H([sp.Float(1, 30), sp.Float("1e-20", 30), 0, 0]).log()[0]
+    assert abs(real / sp.Float("5e-41", 30) - 1) < 1e-25
