@@ -19,7 +19,7 @@ from sympy.combinatorics import Permutation, PermutationGroup
 from timing import in_new_process, peak_megabytes, report
 
 import symalg as sa
-from symalg.exact.number_fields import number_field
+from symalg.exact.fields.generated import number_field
 from symalg.families.named_groups import named_group
 
 # Each with its target, as a share of GAP's time.

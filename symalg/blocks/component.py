@@ -21,10 +21,10 @@ from flint import fmpq_mat, fmpq_poly
 
 from ..core.action_table import ActionTable
 from ..core.words import Polynomial, WordValues
-from ..exact.fields import Scalar
-from ..exact.places import Place, column_polynomial
+from ..exact.fields.embedding import Place, column_polynomial
+from ..exact.fields.interface import Scalar
+from ..exact.matrices.sparse import Vector
 from ..exact.polynomials import LONG, ONE, THETA
-from ..exact.sparse import Vector
 
 # A matrix over D as {(row, column, unit): element of L}, with no zero values.
 Entries = dict[tuple[int, int, int], fmpq_poly]

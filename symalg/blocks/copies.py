@@ -20,11 +20,11 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..exact.elimination import coordinates
-from ..exact.field_matrices import FieldMatrix, Operator
-from ..exact.places import Place
+from ..exact.fields.block_field import Tower
+from ..exact.fields.embedding import Place
+from ..exact.matrices.elimination import coordinates
+from ..exact.matrices.over_fields import FieldMatrix, Operator
 from ..exact.polynomials import ONE
-from ..exact.towers import Tower
 from .block import Block
 from .component import UNIT_SIGNS
 from .representation import Representation

@@ -14,12 +14,13 @@ from ..core.terms import Terms, tidy_terms
 from ..exact.atoms import split_by_monomial
 from ..exact.balls import enclose
 from ..exact.conjugates import conjugate
-from ..exact.fields import Field, to_fmpq, to_rational
+from ..exact.fields.interface import Field
+from ..exact.fields.rationals import to_fmpq, to_rational
 from ..exact.guessing import guessed
+from ..exact.matrices.sparse import Vector, invert, to_dense
 from ..exact.polynomials import THETA
 from ..exact.precision import working_precision
-from ..exact.readable import display, display_as_given, root_of_display
-from ..exact.sparse import Vector, invert, to_dense
+from ..exact.writing.plain import display, display_as_given, root_of_display
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_zero
 from .block import REAL_DIMENSION, BlockEntries

@@ -15,15 +15,16 @@ from sympy.polys.matrices import DomainMatrix
 from ..base.errors import InputError
 from ..base.progress import heartbeat
 from ..exact.conjugates import real_and_imaginary
-from ..exact.expression_size import expression_size
-from ..exact.field_matrices import Cells, FieldMatrix
-from ..exact.fields import Field, to_fmpq, to_rational
-from ..exact.places import Place, midpoint
+from ..exact.fields.block_field import Tower, real_tower, tower_display, with_i
+from ..exact.fields.embedding import Place, midpoint
+from ..exact.fields.interface import Field
+from ..exact.fields.rationals import to_fmpq, to_rational
+from ..exact.matrices.over_fields import Cells, FieldMatrix
 from ..exact.polynomials import ONE, THETA, compose, height_bits, minimal_modulus
 from ..exact.precision import working_precision
-from ..exact.readable import Display, display
-from ..exact.short_forms import root_display, short_display
-from ..exact.towers import Tower, real_tower, tower_display, with_i
+from ..exact.writing.plain import Display, display
+from ..exact.writing.short import root_display, short_display
+from ..exact.writing.size import expression_size
 from ..scalars.tidying import visibly_real
 from .copies import Part
 from .representation import Representation

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
-from ..exact.field_matrices import Cells, Operator, transposed
-from ..exact.fields import Field
+from ..exact.fields.block_field import Tower
+from ..exact.fields.interface import Field
+from ..exact.matrices.over_fields import Cells, Operator, transposed
 from ..exact.polynomials import compose
-from ..exact.towers import Tower
 
 
 def _negated(cells: Cells) -> Cells:

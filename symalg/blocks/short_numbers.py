@@ -8,11 +8,11 @@ from functools import cached_property
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from ..exact.fields import Field
+from ..exact.fields.interface import Field
 from ..exact.polynomials import ONE, compose, power_modulo
-from ..exact.readable import Display
-from ..exact.recognition import Named
-from ..exact.short_forms import root_display, short_display
+from ..exact.writing.plain import Display
+from ..exact.writing.recognition import Named
+from ..exact.writing.short import root_display, short_display
 from .component import Site
 
 LARGEST_NAMED_DEGREE = 64

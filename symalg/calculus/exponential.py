@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import reduce
 
 from ..core.action_table import ActionTable
-from ..exact.sparse import Span, Vector, add_scaled, difference, scaled
+from ..exact.matrices.sparse import Span, Vector, add_scaled, difference, scaled
 from .functions import Exp, Wave
 from .interpolation import Modes, add_mode
 from .spectrum import NoClosedForm, has_degree_two, number

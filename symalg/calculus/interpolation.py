@@ -10,12 +10,13 @@ from flint import fmpq_poly
 
 from ..exact.atoms import is_algebraic
 from ..exact.conjugates import real_and_imaginary
-from ..exact.fields import Field, Scalar, to_fmpq, to_rational
-from ..exact.number_fields import as_real_root
-from ..exact.number_text import brief
-from ..exact.places import Place
-from ..exact.readable import display
-from ..exact.sparse import Vector, add_scaled
+from ..exact.fields.embedding import Place
+from ..exact.fields.generated import as_real_root
+from ..exact.fields.interface import Field, Scalar
+from ..exact.fields.rationals import to_fmpq, to_rational
+from ..exact.matrices.sparse import Vector, add_scaled
+from ..exact.writing.plain import display
+from ..exact.writing.text import brief
 from ..scalars.provenance import poles_in
 from ..scalars.tidying import shortest, tidy
 from .functions import Function, Pair

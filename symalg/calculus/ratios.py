@@ -10,8 +10,9 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly
 
 from ..base.limits import check_limit
-from ..exact.fields import Field, Scalar, to_rational
-from ..exact.rational_functions import RationalFunction, RationalFunctions
+from ..exact.fields.interface import Field, Scalar
+from ..exact.fields.rational_functions import RationalFunction, RationalFunctions
+from ..exact.fields.rationals import to_rational
 from ..exact.symbols import identity
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 from ..base.errors import UndecidedError
 from ..exact.algebraic import algebraic_sign
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_nonzero, is_provably_zero, is_zero, sign_of_number
 from .ratios import Ratios

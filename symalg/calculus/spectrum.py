@@ -10,8 +10,8 @@ import sympy as sp
 
 from ..base.errors import UndecidedError
 from ..core.action_table import ActionTable
-from ..exact.fields import Field, Scalar
-from ..exact.sparse import Span, Vector, apply_matrix, coordinates_in, span_of
+from ..exact.fields.interface import Field, Scalar
+from ..exact.matrices.sparse import Span, Vector, apply_matrix, coordinates_in, span_of
 from .ratios import Ratios
 
 Polynomial = list[Scalar]  # ascending, with no zero on top

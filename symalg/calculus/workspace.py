@@ -13,10 +13,11 @@ from ..base.limits import check_limit
 from ..core.definition import Definition
 from ..core.terms import Terms
 from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced, variables
-from ..exact.fields import Scalar, field_of
-from ..exact.number_text import brief
-from ..exact.sparse import Vector, add_scaled, scaled
+from ..exact.fields.construction import field_of
+from ..exact.fields.interface import Scalar
+from ..exact.matrices.sparse import Vector, add_scaled, scaled
 from ..exact.symbols import identity
+from ..exact.writing.text import brief
 from ..scalars.provenance import lasting_poles, poles_in
 from ..scalars.tidying import shortest
 from ..scalars.zero import divisor_is_zero

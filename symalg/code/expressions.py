@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..base.errors import InputError
 from ..exact.atoms import is_variable
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..maps.float_maps import finite_complex
 from .polynomials import Monomial, Polynomial, polynomial_values
 from .program import ONE, ZERO, Builder, Value

@@ -15,7 +15,7 @@ from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import Element
 from ..exact.conjugates import real_and_imaginary
-from ..exact.sparse import Vector, span_of
+from ..exact.matrices.sparse import Vector, span_of
 from ..maps.block_map import BlockMap
 from ..maps.isomorphism import block_map_of
 from ..maps.wedderburn import wedderburn

@@ -17,8 +17,8 @@ from ..base.errors import LimitError, NotInvertibleError, NotSemisimpleError
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
 from ..exact.atoms import variables
-from ..exact.integer_matrices import hstack
-from ..exact.sparse import span_of
+from ..exact.matrices.rational import hstack
+from ..exact.matrices.sparse import span_of
 from ..maps.isomorphism import block_map_of
 from ..maps.subalgebras import subalgebra
 from ..maps.wedderburn import wedderburn

@@ -16,8 +16,8 @@ from ..core.definition import Definition, definition_of
 from ..core.element import all_generators, terms_of
 from ..core.words import Polynomial, shortlex, word_monomial
 from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced
-from ..exact.number_text import brief
-from ..exact.sparse import combination, difference
+from ..exact.matrices.sparse import combination, difference
+from ..exact.writing.text import brief
 from ..maps.block_map import BlockMap
 from ..maps.homomorphism import Homomorphism, images_of
 from ..proof.report import MapReport

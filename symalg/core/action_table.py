@@ -6,9 +6,9 @@ import hashlib
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 
-from ..exact.fields import Field, Key, Portable, Scalar
-from ..exact.number_text import scalar_key
-from ..exact.sparse import Span, Vector, combination, dot, transpose
+from ..exact.fields.interface import Field, Key, Portable, Scalar
+from ..exact.matrices.sparse import Span, Vector, combination, dot, transpose
+from ..exact.writing.text import scalar_key
 from .words import Polynomial, WordValues
 
 

@@ -13,8 +13,8 @@ from ..base.arguments import as_list, integer
 from ..base.errors import InputError, InputTypeError
 from ..base.messages import listing, shortened
 from ..exact.atoms import variables
-from ..exact.number_text import scalar_text
 from ..exact.symbols import identity
+from ..exact.writing.text import scalar_text
 from ..scalars.provenance import domain_of, from_decimals, joined
 from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
 from ..scalars.rounded import noticing_rounded, warns_of_rounding

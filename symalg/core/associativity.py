@@ -1,6 +1,6 @@
 """Checks that a table which came from outside is an associative algebra."""
 
-from ..exact.sparse import apply_matrix, to_dense
+from ..exact.matrices.sparse import apply_matrix, to_dense
 from .action_table import ActionTable
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..base.errors import InputError, UndecidedError
 from ..exact.conjugates import has_cut
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..scalars.assumptions import require_assumptions
 from ..scalars.branches import Approach
 from ..scalars.cases import boundaries, in_case

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..base.errors import InputError, InvolutionError
-from ..exact.fields import Field, Portable, Scalar
-from ..exact.number_text import scalar_key
-from ..exact.sparse import Vector
+from ..exact.fields.interface import Field, Portable, Scalar
+from ..exact.matrices.sparse import Vector
 from ..exact.symbols import identity
+from ..exact.writing.text import scalar_key
 from ..scalars.tidying import nonzero_conditions
 from ..text.printing import Monomial
 from .action_table import ActionTable, StoredTable

@@ -9,8 +9,8 @@ from typing import TypeAlias
 import sympy as sp
 
 from ..exact.atoms import replaced, variables
-from ..exact.number_text import scalar_text
 from ..exact.symbols import identity
+from ..exact.writing.text import scalar_text
 from ..scalars.rounded import significant_digits
 from ..text.latex import latex_scalar, sum_latex
 from ..text.printing import Monomial, grid_text, sum_text

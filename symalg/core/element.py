@@ -13,7 +13,7 @@ from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..base.messages import shortened
 from ..exact.atoms import variables
 from ..exact.balls import to_complex
-from ..exact.sparse import Vector
+from ..exact.matrices.sparse import Vector
 from ..exact.symbols import SymbolConflict, renaming
 from ..scalars.provenance import PLAIN, Provenance, assumptions_in, domain_of, from_decimals
 from ..scalars.reading import (

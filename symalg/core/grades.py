@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import combinations_with_replacement, product
 
 from ..base.errors import InputError
-from ..exact.sparse import combination
+from ..exact.matrices.sparse import combination
 from .definition import Definition
 from .terms import Terms, add_terms, multiply_terms
 

@@ -7,7 +7,7 @@ from typing import SupportsIndex
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..text.printing import monomial_text
 from .algebra import Algebra
 from .definition import definition_of

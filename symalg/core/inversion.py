@@ -8,8 +8,8 @@ import sympy as sp
 
 from ..base.errors import NotInvertibleError
 from ..exact.atoms import replaced
-from ..exact.fields import Scalar
-from ..exact.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
+from ..exact.fields.interface import Scalar
+from ..exact.matrices.sparse import Vector, apply_matrix, dense_kernel, from_dense, to_dense
 from ..scalars.floats import digits_of, precision_bits, without_floats
 from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points

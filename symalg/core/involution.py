@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..exact.definiteness import is_positive_definite
-from ..exact.fields import Field, Scalar
-from ..exact.sparse import Vector, apply_matrix, kernel, scaled, transpose
+from ..exact.fields.interface import Field, Scalar
+from ..exact.matrices.definiteness import is_positive_definite
+from ..exact.matrices.sparse import Vector, apply_matrix, kernel, scaled, transpose
 from .action_table import ActionTable
 from .power_dependency import power_dependency
 from .words import Relation, WordValues

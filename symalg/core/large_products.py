@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import sympy as sp
 
 from ..exact.atoms import atoms_of
-from ..exact.rational_functions import RationalFunction, RationalFunctions
-from ..exact.sparse import Vector
+from ..exact.fields.rational_functions import RationalFunction, RationalFunctions
+from ..exact.matrices.sparse import Vector
 from ..scalars.tidying import summands, tidy, visibly_real
 from .definition import Definition
 

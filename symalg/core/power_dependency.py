@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..exact.fields import Scalar
-from ..exact.sparse import Span, Vector
+from ..exact.fields.interface import Scalar
+from ..exact.matrices.sparse import Span, Vector
 from .action_table import ActionTable
 
 

@@ -10,8 +10,8 @@ from itertools import count
 from ..base.errors import LimitError
 from ..base.limits import check_limit, limit, limit_advice
 from ..base.progress import progress
-from ..exact.fields import Field, Scalar
-from ..exact.sparse import add_scaled, combination, difference, scaled
+from ..exact.fields.interface import Field, Scalar
+from ..exact.matrices.sparse import add_scaled, combination, difference, scaled
 from .words import Polynomial, shortlex
 
 

@@ -11,8 +11,8 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ..base.errors import InputError
 from ..exact.atoms import atoms_of, variables
-from ..exact.number_text import brief
 from ..exact.symbols import identity
+from ..exact.writing.text import brief
 from ..scalars.assumptions import require_assumptions
 from ..scalars.provenance import (
     Provenance,

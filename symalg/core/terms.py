@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from ..exact.atoms import atoms_of
-from ..exact.fields import field_of
-from ..exact.sparse import Vector
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import Vector
 from ..exact.symbols import renaming
 from ..scalars.reading import real_parts_of, require_real_somewhere, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy, visibly_real

@@ -9,8 +9,8 @@ import sympy as sp
 
 from ..base.errors import InputError, InputTypeError, InvolutionError, SymalgError
 from ..exact.atoms import replaced, variables
-from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
+from ..exact.writing.text import brief
 from ..scalars.identities import real_namesakes
 from ..scalars.reading import ScalarLike, is_scalar, to_real_scalar, to_scalar
 from ..scalars.tidying import tidy

@@ -13,8 +13,8 @@ import sympy as sp
 
 from ..base.errors import InputError
 from ..base.limits import check_limit
-from ..exact.number_text import brief
-from ..exact.sparse import Vector
+from ..exact.matrices.sparse import Vector
+from ..exact.writing.text import brief
 from ..scalars.growth import check_nesting, check_product
 from ..scalars.reading import real_parts_of
 from ..text.printing import Monomial

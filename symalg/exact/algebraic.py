@@ -21,7 +21,7 @@ from ..base.errors import LimitError
 from ..base.limits import check_limit
 from .atoms import half_turns
 from .balls import enclose, root_coefficients
-from .number_fields import field_around, minimal_polynomial_of
+from .fields.generated import field_around, minimal_polynomial_of
 from .polynomials import integer_coefficients
 from .precision import working_precision
 

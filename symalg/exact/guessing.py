@@ -6,8 +6,8 @@ import sympy as sp
 from flint import arb, fmpz_mat
 
 from .balls import enclose
-from .fields import to_rational
-from .places import midpoint
+from .fields.embedding import midpoint
+from .fields.rationals import to_rational
 from .precision import working_precision
 
 

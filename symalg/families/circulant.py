@@ -14,8 +14,8 @@ from ..core.action_table import FormulaTable
 from ..core.algebra import Algebra
 from ..core.definition import Definition
 from ..core.words import Polynomial, Relation
-from ..exact.fields import RATIONALS
-from ..exact.sparse import Vector
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.sparse import Vector
 
 
 class CyclicTable(FormulaTable):

@@ -16,9 +16,11 @@ from ..core.algebra import Algebra
 from ..core.definition import Definition
 from ..core.involution import transpose_involution
 from ..core.words import Polynomial, Relation
-from ..exact.fields import RATIONALS, Field, Scalar, field_of
-from ..exact.number_text import scalar_text
-from ..exact.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
+from ..exact.fields.construction import field_of
+from ..exact.fields.interface import Field, Scalar
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.sparse import Vector, add_scaled, apply_matrix, dot, invert, scaled
+from ..exact.writing.text import scalar_text
 from ..scalars.reading import to_exact_real
 from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions

@@ -19,8 +19,9 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import Definition, Square, definition_of, over_field
 from ..core.grades import made_from
 from ..core.words import Polynomial, Relation
-from ..exact.fields import RATIONALS, field_of
-from ..exact.sparse import Vector, apply_matrix, combination, scaled
+from ..exact.fields.construction import field_of
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.sparse import Vector, apply_matrix, combination, scaled
 from ..scalars.tidying import nonzero_conditions
 from ..text.printing import subscript
 from .complex_scalars import joined_scalars, unit_name, with_unit_named

@@ -9,7 +9,7 @@ from itertools import chain, count
 from ..core.action_table import ActionTable, StoredTable
 from ..core.definition import Definition
 from ..core.words import Polynomial, WordValues, word_monomial
-from ..exact.sparse import Span, Vector, combination, coordinates_in, difference, scaled
+from ..exact.matrices.sparse import Span, Vector, combination, coordinates_in, difference, scaled
 from ..text.printing import Monomial
 
 

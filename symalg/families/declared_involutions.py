@@ -14,7 +14,7 @@ from ..core.element import Element, all_generators, from_vector, terms_of
 from ..core.involution import Involution
 from ..core.terms import complex_terms
 from ..exact.conjugates import conjugate
-from ..exact.fields import field_of
+from ..exact.fields.construction import field_of
 from ..scalars.reading import to_exact_real
 
 

@@ -17,8 +17,9 @@ from ..core.algebra import Algebra
 from ..core.definition import Definition, GivenMatrices
 from ..core.involution import transpose_involution
 from ..exact.conjugates import real_and_imaginary
-from ..exact.fields import Field, field_of
-from ..exact.sparse import Vector, combination
+from ..exact.fields.construction import field_of
+from ..exact.fields.interface import Field
+from ..exact.matrices.sparse import Vector, combination
 from ..scalars.reading import ScalarLike, to_exact_real
 from ..scalars.rounded import warns_of_rounding
 from ..text.tokens import Names, read_names

@@ -19,9 +19,9 @@ from ..core.definition import GivenMatrices, definition_of, imaginary_names, tab
 from ..core.element import Element, provenance_of, terms_of, tidy_element
 from ..core.terms import terms_are_equal
 from ..core.words import WordValues
-from ..exact.fields import Field, Key
-from ..exact.number_text import brief
-from ..exact.sparse import Span, Vector
+from ..exact.fields.interface import Field, Key
+from ..exact.matrices.sparse import Span, Vector
+from ..exact.writing.text import brief
 from ..scalars.floats import without_floats
 from ..scalars.provenance import domain_of, joined
 from ..scalars.reading import real_parts_of, to_scalar

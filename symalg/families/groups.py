@@ -19,9 +19,10 @@ from ..core.algebra import Algebra
 from ..core.definition import Definition, GivenMatrices, definition_of, table_of
 from ..core.element import Element
 from ..core.words import FreeElement, WordValues, word_monomial
-from ..exact.fields import RATIONALS, Field, Key, Scalar
+from ..exact.fields.interface import Field, Key, Scalar
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.sparse import Vector
 from ..exact.polynomials import PolynomialKey, minimal_modulus
-from ..exact.sparse import Vector
 from ..scalars.reading import ScalarLike, to_scalar
 from ..scalars.rounded import has_noticed_rounded, warns_of_rounding
 from ..scalars.tidying import tidy

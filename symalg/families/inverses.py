@@ -14,8 +14,8 @@ import sympy as sp
 from ..base.errors import InputError, LimitError
 from ..core.rewriting import RewritingSystem
 from ..core.words import FreeElement, Polynomial, word_monomial
-from ..exact.fields import field_of
-from ..exact.sparse import Span, apply_matrix, combination
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import Span, apply_matrix, combination
 from ..text.printing import sum_text
 
 Side: TypeAlias = dict[str, sp.Expr]

@@ -14,10 +14,11 @@ from ..core.definition import Definition, definition_of, imaginary_names
 from ..core.element import from_words
 from ..core.words import FreeElement, Relation
 from ..exact.atoms import replaced
-from ..exact.fields import Key, field_of
-from ..exact.number_text import brief
-from ..exact.sparse import Vector
+from ..exact.fields.construction import field_of
+from ..exact.fields.interface import Key
+from ..exact.matrices.sparse import Vector
 from ..exact.symbols import renaming
+from ..exact.writing.text import brief
 from ..scalars.assumptions import require_assumptions
 from ..scalars.growth import check_expansion
 from ..scalars.reading import real_parts_of, to_exact_real, to_exact_scalar

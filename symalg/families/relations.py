@@ -18,7 +18,7 @@ from ..core.definition import Definition, imaginary_names
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import Collapse, RewritingSystem
 from ..core.words import FreeElement, Relation, shortlex, with_i_as_letter, word_monomial
-from ..exact.fields import field_of
+from ..exact.fields.construction import field_of
 from ..scalars.reading import to_exact_real, to_exact_scalar, to_scalar
 from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions

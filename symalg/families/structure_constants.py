@@ -15,8 +15,9 @@ from ..core.algebra import Algebra, ByGenerator, ElementLike
 from ..core.associativity import associativity_witness
 from ..core.definition import Definition
 from ..core.element import Element
-from ..exact.fields import Field, field_of
-from ..exact.sparse import Span, Vector, apply_matrix
+from ..exact.fields.construction import field_of
+from ..exact.fields.interface import Field
+from ..exact.matrices.sparse import Span, Vector, apply_matrix
 from ..scalars.reading import ScalarLike, to_exact_real, to_exact_scalar
 from ..scalars.rounded import warns_of_rounding
 from ..scalars.tidying import nonzero_conditions

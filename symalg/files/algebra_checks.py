@@ -16,7 +16,7 @@ from ..core.definition import Definition, GivenMatrices, imaginary_names, table_
 from ..core.normal_words import normal_words, repeatable_word
 from ..core.rewriting import RewritingSystem
 from ..core.words import FreeElement, Polynomial, Relation, WordValues
-from ..exact.sparse import Vector, scaled
+from ..exact.matrices.sparse import Vector, scaled
 from ..families.clifford import clifford_from_metric
 from ..families.combinations import complexify, matrix_algebra
 from ..families.complex_scalars import has_paired_basis

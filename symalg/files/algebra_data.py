@@ -15,8 +15,9 @@ from ..core.definition import Definition, GivenMatrices, Square, definition_of
 from ..core.involution import Involution
 from ..core.words import Polynomial, Relation
 from ..exact.atoms import is_algebraic
-from ..exact.fields import Field, Key, field_of, field_with
-from ..exact.sparse import Vector
+from ..exact.fields.construction import field_of, field_with
+from ..exact.fields.interface import Field, Key
+from ..exact.matrices.sparse import Vector
 from ..families.circulant import CyclicTable, circulant
 from ..families.clifford import BladeTable, clifford
 from ..families.declared_involutions import check_involution

@@ -7,10 +7,10 @@ from flint import fmpq_poly
 from ..base.limits import check_limit
 from ..blocks.copies import Copies, Part
 from ..blocks.representation import Representation
-from ..exact.field_matrices import Cells, FieldMatrix
-from ..exact.fields import Field
+from ..exact.fields.block_field import Tower
+from ..exact.fields.interface import Field
+from ..exact.matrices.over_fields import Cells, FieldMatrix
 from ..exact.polynomials import compose, is_irreducible
-from ..exact.towers import Tower
 from ..maps.representations.decomposition import Decomposition, adapted_basis_of
 from .algebra_data import read_field
 from .expression_data import Json, read_index, read_text, write_expression

@@ -11,8 +11,8 @@ from ..base.limits import check_limit
 from ..blocks.component import Component, Site, build_component
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
-from ..exact.fields import Field
-from ..exact.places import places
+from ..exact.fields.embedding import places
+from ..exact.fields.interface import Field
 from ..exact.polynomials import compose, is_irreducible
 from ..exact.precision import working_precision
 from ..maps.homomorphism import Homomorphism, Matrices, homomorphism, images_of

@@ -12,8 +12,8 @@ from ..blocks.typesetting import blocks_text
 from ..core.algebra import Algebra, ElementLike, require_algebra, require_no_parameters
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, all_generators, provenance_of, terms_of
-from ..exact.fields import field_of
-from ..exact.sparse import Span, apply_matrix, invert
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import Span, apply_matrix, invert
 from ..proof.generator_images import GeneratorImages
 from ..proof.image_claims import involution_claim, verify_images
 from ..proof.matrix_tuples import MatrixTuple

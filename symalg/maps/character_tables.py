@@ -14,7 +14,7 @@ from ..blocks.block import Block
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
 from ..core.element import Element
-from ..exact.number_text import scalar_text
+from ..exact.writing.text import scalar_text
 from ..text.latex import latex_scalar, latex_text, monomial_latex
 from ..text.printing import Monomial, grid_text, monomial_text
 

@@ -19,10 +19,10 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import table_of
 from ..core.words import WordValues
 from ..exact.balls import root_of_unity
-from ..exact.cyclotomic_sums import cyclotomic_sum, unit_root
-from ..exact.fields import to_rational
+from ..exact.fields.rationals import to_rational
 from ..exact.polynomials import ONE
 from ..exact.precision import working_precision
+from ..exact.writing.cyclotomic_sums import cyclotomic_sum, unit_root
 from ..families.algebra_names import from_name
 from ..families.groups import group_algebra
 from ..structure.basis_group import BasisGroup

@@ -12,8 +12,8 @@ from ..base.errors import InputError, InputTypeError, UndecidedError
 from ..core.algebra import Algebra, ByGenerator, ElementLike, require_algebra, vocabulary_of
 from ..core.definition import definition_of
 from ..core.element import Element, all_generators
-from ..exact.number_text import brief
 from ..exact.symbols import renaming
+from ..exact.writing.text import brief
 from ..families.generating_matrices import MatrixLike
 from ..proof.generator_images import GeneratorImages, Target
 from ..proof.image_claims import verify_images

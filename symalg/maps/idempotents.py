@@ -11,7 +11,7 @@ from ..core.algebra import Algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element
 from ..core.terms import Terms
-from ..exact.sparse import apply_matrix
+from ..exact.matrices.sparse import apply_matrix
 from ..structure.center import center_vectors
 from ..structure.complement import lifted_basis
 from ..structure.radical import semisimple_quotient

@@ -19,8 +19,15 @@ from ..core.definition import imaginary_names
 from ..core.element import Element, provenance_of, terms_of, tidy_element, with_provenance
 from ..core.terms import Terms
 from ..exact.atoms import is_variable
-from ..exact.fields import field_of
-from ..exact.sparse import Vector, add_scaled, apply_matrix, combination, difference, invert
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import (
+    Vector,
+    add_scaled,
+    apply_matrix,
+    combination,
+    difference,
+    invert,
+)
 from ..exact.symbols import unified
 from ..proof.generator_images import GeneratorImages, Target, mapped_values, values_in
 from ..proof.matrix_tuples import MatrixTuple, is_matrix_list

@@ -10,7 +10,7 @@ from ..core.algebra import Algebra
 from ..core.definition import definition_of, over_field, table_of
 from ..core.element import Element, terms_of
 from ..core.involution import transpose_involution
-from ..exact.fields import field_of
+from ..exact.fields.construction import field_of
 from ..scalars.reading import to_exact_real
 from ..scalars.tidying import nonzero_conditions
 from ..structure.subspaces import denominators

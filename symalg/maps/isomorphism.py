@@ -20,7 +20,7 @@ from ..blocks.typesetting import blocks_text, image_latex, image_text
 from ..core.algebra import Algebra, ElementLike
 from ..core.definition import definition_of
 from ..core.element import Element
-from ..exact.expression_size import is_long
+from ..exact.writing.size import is_long
 from ..families.generating_matrices import MatrixLike
 from ..proof.report import MapReport
 from ..search.simpler.selection import simpler_sites

@@ -13,8 +13,8 @@ from ..base.messages import shortened
 from ..core.algebra import Algebra, ElementLike
 from ..core.element import Element, provenance_of, terms_of, tidy_element
 from ..core.terms import Terms
-from ..exact.fields import field_of
-from ..exact.sparse import coordinates_in, difference, span_of
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import coordinates_in, difference, span_of
 from ..proof.generator_images import GeneratorImages
 from .homomorphism import Homomorphism, images_of
 

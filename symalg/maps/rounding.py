@@ -12,11 +12,11 @@ from ..blocks.component import Site
 from ..blocks.exact_maps import ExactMaps
 from ..core.signed import SignedMap
 from ..core.words import WordValues
-from ..exact.integer_matrices import RationalMatrix
-from ..exact.places import midpoint
+from ..exact.fields.embedding import midpoint
+from ..exact.matrices.rational import RationalMatrix
+from ..exact.matrices.sparse import from_dense
 from ..exact.polynomials import ONE, THETA
 from ..exact.precision import working_precision
-from ..exact.sparse import from_dense
 from ..search.anticommuting import recognise_blades
 from .float_maps import LinearMaps, too_large
 

@@ -15,8 +15,8 @@ from ..core.algebra import Algebra, ElementLike, require_algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, all_generators, terms_of
 from ..core.grades import grades, made_from
-from ..exact.fields import field_of
-from ..exact.sparse import Vector
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import Vector
 from ..families.complex_scalars import with_complex_scalars
 from ..proof.generator_images import GeneratorImages
 from ..scalars.reading import to_exact_real

@@ -9,7 +9,7 @@ from ..core.algebra import Algebra, require_algebra, require_no_parameters
 from ..core.definition import definition_of
 from ..core.element import Element
 from ..exact.conjugates import conjugate
-from ..exact.fields import Field
+from ..exact.fields.interface import Field
 from ..search.derivation import derived_sites
 from ..structure.radical import radical_vectors
 from .isomorphism import Isomorphism, block_map_of

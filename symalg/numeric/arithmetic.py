@@ -20,7 +20,7 @@ from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
 from ..core.signed import signed_table
 from ..exact.balls import to_complex
-from ..exact.sparse import Vector
+from ..exact.matrices.sparse import Vector
 from ..families.circulant import CyclicTable
 from ..maps.block_map import LARGEST_DENSE_DIM
 from ..maps.float_maps import (

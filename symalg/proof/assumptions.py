@@ -6,7 +6,7 @@ from ..core.algebra import Algebra, require_algebra, require_no_parameters
 from ..core.definition import definition_of, table_of
 from ..core.element import from_vector
 from ..core.involution import Involution, transpose_involution
-from ..exact.sparse import difference, scaled, transpose
+from ..exact.matrices.sparse import difference, scaled, transpose
 from ..structure.radical import radical_vectors
 from .report import Claim, Report, claim
 

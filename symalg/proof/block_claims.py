@@ -14,7 +14,7 @@ from ..blocks.block import REAL_DIMENSION
 from ..blocks.component import Component, Evaluator, Site
 from ..core.action_table import FormulaTable
 from ..core.definition import Definition
-from ..exact.places import Place, intended_root
+from ..exact.fields.embedding import Place, intended_root
 from ..exact.polynomials import (
     THETA,
     compose,

@@ -13,11 +13,11 @@ from flint import acb
 from ..base.progress import heartbeat, progress
 from ..blocks.copies import Copies, Part, actions, on_units, right_multiplications, unit_weights
 from ..blocks.representation import Representation
-from ..exact.elimination import independent, reductions
-from ..exact.field_matrices import FieldMatrix
-from ..exact.places import intended_root
+from ..exact.fields.block_field import Tower
+from ..exact.fields.embedding import intended_root
+from ..exact.matrices.elimination import independent, reductions
+from ..exact.matrices.over_fields import FieldMatrix
 from ..exact.polynomials import ONE, compose, is_irreducible
-from ..exact.towers import Tower
 from .irreducibility import generates_all_matrices
 from .report import Claim, claim
 

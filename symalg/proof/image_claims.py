@@ -8,7 +8,7 @@ from ..base.errors import InvolutionError, UndecidedError
 from ..base.messages import listing, shortened
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, all_generators, from_vector
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..scalars.floats import without_floats
 from ..scalars.provenance import poles_in
 from ..scalars.sampling import cuts_in, is_real_somewhere, stand_for_reals

@@ -13,9 +13,9 @@ from ..core.element import Element, terms_of, tidy_element
 from ..exact.atoms import atoms_of, is_variable, replaced
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import real_and_imaginary
-from ..exact.fields import field_of
+from ..exact.fields.construction import field_of
+from ..exact.matrices.sparse import kernel
 from ..exact.precision import working_precision
-from ..exact.sparse import kernel
 from ..scalars.reading import to_real_scalar
 from ..scalars.sampling import Point, real_points, stand_for_reals
 from .generator_images import GeneratorImages, Target

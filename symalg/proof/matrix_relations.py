@@ -6,11 +6,11 @@ from ..base.progress import heartbeat
 from ..blocks.representation import Representation
 from ..core.definition import Definition
 from ..core.words import Polynomial, WordValues
-from ..exact.field_matrices import FieldMatrix
-from ..exact.fields import Scalar
+from ..exact.fields.block_field import Tower
+from ..exact.fields.interface import Scalar
+from ..exact.matrices.over_fields import FieldMatrix
+from ..exact.matrices.sparse import Vector
 from ..exact.polynomials import compose
-from ..exact.sparse import Vector
-from ..exact.towers import Tower
 
 
 def satisfies_relations(algebra: Definition, given: Representation, tower: Tower) -> bool:

@@ -9,8 +9,8 @@ import sympy as sp
 
 from ..base.messages import shortened
 from ..exact.conjugates import conjugate
-from ..exact.number_text import brief
 from ..exact.symbols import renaming
+from ..exact.writing.text import brief
 from ..families.generating_matrices import MatrixLike, read_square_matrix
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_zero

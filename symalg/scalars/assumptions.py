@@ -9,7 +9,7 @@ import sympy as sp
 from ..base.errors import InputError, UndecidedError
 from ..exact.atoms import is_algebraic, replaced, variables
 from ..exact.balls import NoEnclosure, enclose
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from .floats import without_floats
 from .identities import real_namesakes
 from .reading import real_parts_of

@@ -28,9 +28,9 @@ from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
-from ..exact.number_fields import as_real_root
-from ..exact.number_text import brief
+from ..exact.fields.generated import as_real_root
 from ..exact.symbols import unified
+from ..exact.writing.text import brief
 from .floats import Float, decimal_value, from_decimal, typed_value
 from .growth import check_expansion
 from .identities import conjugated_symbols

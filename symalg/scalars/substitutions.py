@@ -10,8 +10,8 @@ import sympy as sp
 from ..base.errors import InputError, InputTypeError
 from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_variable, variables
-from ..exact.number_text import brief
 from ..exact.symbols import identity, renaming
+from ..exact.writing.text import brief
 from .reading import ScalarLike, Symbolic, is_scalar
 from .zero import divisor_is_zero, require_no_order_term
 

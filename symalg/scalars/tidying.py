@@ -11,9 +11,9 @@ from ..base.errors import LimitError
 from ..exact.algebraic import rational_value, reduce_roots
 from ..exact.atoms import atoms_of, is_algebraic, is_arithmetic, split_by_monomial
 from ..exact.conjugates import with_parts_expanded
-from ..exact.fields import field_with
-from ..exact.number_fields import field_around
-from ..exact.rational_functions import RationalFunctions
+from ..exact.fields.construction import field_with
+from ..exact.fields.generated import field_around
+from ..exact.fields.rational_functions import RationalFunctions
 from ..exact.symbols import renaming
 from .zero import has_denominator, is_provably_zero
 

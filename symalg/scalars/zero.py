@@ -20,9 +20,9 @@ from ..exact.algebraic import algebraic_is_zero, algebraic_sign, rational_value
 from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced, split_by_monomial
 from ..exact.balls import NoEnclosure, enclose
 from ..exact.conjugates import with_parts_expanded
-from ..exact.number_text import brief
-from ..exact.rational_functions import RationalFunctions
+from ..exact.fields.rational_functions import RationalFunctions
 from ..exact.symbols import unified
+from ..exact.writing.text import brief
 from .cases import boundaries, in_case
 from .floats import without_floats
 from .identities import independent_logarithms, with_real_symbols

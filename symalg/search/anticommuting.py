@@ -13,9 +13,9 @@ from flint import fmpq_poly
 from ..blocks.component import Entries, Site, build_component
 from ..core.action_table import ActionTable
 from ..core.involution import Involution
-from ..exact.places import places
+from ..exact.fields.embedding import places
+from ..exact.matrices.sparse import scaled
 from ..exact.polynomials import ONE, THETA
-from ..exact.sparse import scaled
 
 SignedBlade = tuple[int, int]  # (sign, mask)
 

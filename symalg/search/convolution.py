@@ -16,8 +16,8 @@ from flint import fmpq
 from ..base.progress import heartbeat
 from ..core.action_table import ActionTable
 from ..core.signed import signed_actions
-from ..exact.integer_matrices import EXACT_BITS, RationalMatrix, fitted
-from ..exact.sparse import Vector
+from ..exact.matrices.rational import EXACT_BITS, RationalMatrix, fitted
+from ..exact.matrices.sparse import Vector
 
 SMALLEST_CONVOLVED = 256  # below this the whole matrix of a factor is as quick
 _SUBGROUP_TRIES = 32

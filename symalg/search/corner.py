@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq_mat
 
-from ..exact.integer_matrices import (
+from ..exact.matrices.rational import (
     PRIME,
     RationalMatrix,
     Subspace,

@@ -10,7 +10,7 @@ from ..blocks.component import Site
 from ..core.action_table import ActionTable
 from ..core.algebra import Algebra
 from ..core.definition import Definition, definition_of, table_of
-from ..exact.fields import Field
+from ..exact.fields.interface import Field
 from ..structure.radical import require_semisimple
 from .abelian import fourier_sites, recognise_abelian
 from .anticommuting import blade_sites, inverts_blades, recognise_blades

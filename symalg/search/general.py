@@ -11,8 +11,8 @@ from ..base.progress import progress
 from ..blocks.component import Site
 from ..core.action_table import ActionTable
 from ..core.involution import Involution
-from ..exact.integer_matrices import RationalMatrix
-from ..exact.places import intended_root, places
+from ..exact.fields.embedding import intended_root, places
+from ..exact.matrices.rational import RationalMatrix
 from ..exact.polynomials import compose
 from .corner import Corner
 from .modules import module_component

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
-from ..exact.integer_matrices import RationalMatrix, identity
+from ..exact.matrices.rational import RationalMatrix, identity
 
 _ROUNDS = 12
 _CLOSURES = 3

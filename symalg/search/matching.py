@@ -9,7 +9,7 @@ from ..base.limits import check_limit
 from ..base.progress import heartbeat
 from ..core.action_table import ActionTable
 from ..core.power_dependency import power_dependency
-from ..exact.sparse import Span, Vector, apply_matrix, coordinates_in, scaled, span_of
+from ..exact.matrices.sparse import Span, Vector, apply_matrix, coordinates_in, scaled, span_of
 from ..structure.subspaces import few_generators, generated
 
 # A product takes about as long as this many steps of a completion, plus those for its terms.

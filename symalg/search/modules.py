@@ -5,8 +5,8 @@ from __future__ import annotations
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ..blocks.component import Component
-from ..exact.integer_matrices import RationalMatrix, Subspace, flint_columns, hstack, identity
-from ..exact.places import column_polynomial
+from ..exact.fields.embedding import column_polynomial
+from ..exact.matrices.rational import RationalMatrix, Subspace, flint_columns, hstack, identity
 from ..exact.polynomials import ONE, THETA
 from .balancing import balancing_basis
 from .corner import Corner

@@ -14,10 +14,11 @@ from ..base.progress import heartbeat
 from ..core.action_table import ActionTable, StoredTable
 from ..core.involution import Involution
 from ..core.words import Polynomial
-from ..exact.fields import RATIONALS, Scalar
-from ..exact.integer_matrices import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
+from ..exact.fields.interface import Scalar
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.rational import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
+from ..exact.matrices.sparse import Vector, combination, transpose
 from ..exact.polynomials import THETA
-from ..exact.sparse import Vector, combination, transpose
 from ..structure.center import center_vectors
 from .convolution import SMALLEST_CONVOLVED, recognise_group
 

@@ -8,8 +8,8 @@ from itertools import combinations, count, islice
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from ..exact.integer_matrices import RationalMatrix
-from ..exact.places import places
+from ..exact.fields.embedding import places
+from ..exact.matrices.rational import RationalMatrix
 from ..exact.polynomials import THETA
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra, over_rationals

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..exact.integer_matrices import RationalMatrix
-from ..exact.places import Place, places
+from ..exact.fields.embedding import Place, places
+from ..exact.matrices.rational import RationalMatrix
+from ..exact.matrices.sparse import dense_kernel
 from ..exact.polynomials import THETA, height_bits
-from ..exact.sparse import dense_kernel
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra
 

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator
 from itertools import count, islice
 
-from ..exact.integer_matrices import RationalMatrix
+from ..exact.matrices.rational import RationalMatrix
 from ..exact.polynomials import is_irreducible
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra

@@ -12,14 +12,15 @@ from ..core.element import Element, terms_of
 from ..core.inversion import inverse_or_witness, rounded_like
 from ..core.large_products import without_denominators
 from ..core.terms import Terms, tidy_terms
-from ..exact.common_factors import without_common_factor
-from ..exact.fields import RATIONALS, Field
-from ..exact.rational_functions import (
+from ..exact.fields.common_factors import without_common_factor
+from ..exact.fields.interface import Field
+from ..exact.fields.rational_functions import (
     RationalFunction,
     RationalFunctions,
     with_integer_coefficients,
 )
-from ..exact.sparse import Span, Vector, scaled
+from ..exact.fields.rationals import RATIONALS
+from ..exact.matrices.sparse import Span, Vector, scaled
 from ..scalars.floats import without_floats
 from ..scalars.tidying import shortest
 from ..scalars.zero import is_provably_zero, is_zero

@@ -13,7 +13,7 @@ from ..base.messages import shortened
 from ..core.algebra import Algebra
 from ..core.definition import definition_of, table_of
 from ..core.element import from_vector
-from ..exact.sparse import Vector
+from ..exact.matrices.sparse import Vector
 
 
 class BasisGroup:

@@ -8,7 +8,7 @@ from ..core.action_table import ActionTable
 from ..core.algebra import Algebra, require_algebra
 from ..core.definition import table_of
 from ..core.element import Element, from_vector
-from ..exact.sparse import Vector, apply_matrix, difference, kernel
+from ..exact.matrices.sparse import Vector, apply_matrix, difference, kernel
 
 
 def center_vectors(table: ActionTable) -> list[Vector]:

@@ -13,8 +13,8 @@ from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, terms_of
 from ..core.terms import Terms
 from ..exact.atoms import variables
-from ..exact.rational_functions import RationalFunction, RationalFunctions, product_of
-from ..exact.sparse import Vector, combination, scaled
+from ..exact.fields.rational_functions import RationalFunction, RationalFunctions, product_of
+from ..exact.matrices.sparse import Vector, combination, scaled
 from ..exact.symbols import identity
 from ..scalars.floats import precision_bits, without_floats
 from ..scalars.tidying import shortest, tidy

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..core.action_table import ActionTable
 from ..core.involution import Involution
 from ..core.words import WordValues
-from ..exact.sparse import Vector, apply_matrix, combination, difference, invert
+from ..exact.matrices.sparse import Vector, apply_matrix, combination, difference, invert
 
 
 def lifted_basis(

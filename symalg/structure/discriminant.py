@@ -14,10 +14,11 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import table_of
 from ..core.words import WordValues
 from ..exact.atoms import replaced
-from ..exact.determinants import number_determinant, pivots
-from ..exact.fields import Scalar, to_rational
-from ..exact.rational_functions import RationalFunctions, product_of
-from ..exact.sparse import Vector, apply_matrix, combination, span_of, transpose
+from ..exact.fields.interface import Scalar
+from ..exact.fields.rational_functions import RationalFunctions, product_of
+from ..exact.fields.rationals import to_rational
+from ..exact.matrices.determinants import number_determinant, pivots
+from ..exact.matrices.sparse import Vector, apply_matrix, combination, span_of, transpose
 from .center import center_vectors
 from .function_tables import over_functions, specialisations
 from .radical import radical_vectors

@@ -8,8 +8,8 @@ from itertools import chain, count
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError
-from ..exact.number_text import brief
 from ..exact.symbols import identity
+from ..exact.writing.text import brief
 from ..text.tokens import is_name
 
 

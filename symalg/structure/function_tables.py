@@ -13,9 +13,10 @@ import sympy as sp
 
 from ..core.action_table import ActionTable, StoredTable
 from ..exact.atoms import replaced
-from ..exact.fields import Field, Scalar, field_with
-from ..exact.rational_functions import RationalFunction, RationalFunctions
-from ..exact.sparse import Vector
+from ..exact.fields.construction import field_with
+from ..exact.fields.interface import Field, Scalar
+from ..exact.fields.rational_functions import RationalFunction, RationalFunctions
+from ..exact.matrices.sparse import Vector
 
 Point = dict[sp.Expr, sp.Integer]
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import count
 
 from ..core.definition import Definition
-from ..exact.sparse import Vector
+from ..exact.matrices.sparse import Vector
 from ..text.printing import Monomial
 from ..text.tokens import is_name
 

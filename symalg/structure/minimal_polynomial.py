@@ -10,8 +10,8 @@ from ..core.element import Element, terms_of
 from ..core.power_dependency import power_dependency
 from ..core.terms import in_one_field
 from ..exact.atoms import is_variable
-from ..exact.number_text import brief
 from ..exact.symbols import identity
+from ..exact.writing.text import brief
 from ..scalars.reading import to_exact_real
 from .free_variables import free_variable
 

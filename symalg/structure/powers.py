@@ -10,9 +10,9 @@ from ..base.limits import limit, limit_advice
 from ..core.action_table import ActionTable
 from ..core.definition import Definition
 from ..core.terms import Terms
-from ..exact.fields import field_of
-from ..exact.rational_functions import FLINT_SPEEDUP, RationalFunction, RationalFunctions
-from ..exact.sparse import Vector, combination, from_dense, to_dense
+from ..exact.fields.construction import field_of
+from ..exact.fields.rational_functions import FLINT_SPEEDUP, RationalFunction, RationalFunctions
+from ..exact.matrices.sparse import Vector, combination, from_dense, to_dense
 
 _SYMPY_WEIGHT = 5  # a term of a result is built, tidied and printed by SymPy
 _DENSE_DIM = 2048

@@ -11,8 +11,8 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, from_vector
 from ..core.grades import made_from
-from ..exact.fields import Field
-from ..exact.sparse import Vector, kernel, span_of
+from ..exact.fields.interface import Field
+from ..exact.matrices.sparse import Vector, kernel, span_of
 from ..families.complex_scalars import with_complex_scalars
 from .function_tables import quickest_table, specialisations
 

@@ -11,8 +11,8 @@ import sympy as sp
 from ..core.action_table import ActionTable
 from ..core.definition import Definition
 from ..core.terms import Terms
-from ..exact.fields import Field, Scalar
-from ..exact.sparse import Vector, apply_matrix, combination, dot, span_of
+from ..exact.fields.interface import Field, Scalar
+from ..exact.matrices.sparse import Vector, apply_matrix, combination, dot, span_of
 from .center import center_vectors
 from .function_tables import quickest_table
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from ..core.action_table import ActionTable, StoredTable, spin
-from ..exact.fields import Field
-from ..exact.sparse import Span, Vector, combination, coordinates_in, scaled, span_of
+from ..exact.fields.interface import Field
+from ..exact.matrices.sparse import Span, Vector, combination, coordinates_in, scaled, span_of
 from ..scalars.tidying import nonzero_conditions
 
 

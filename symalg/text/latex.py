@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
-from ..exact.number_text import digits_of, scalar_text
+from ..exact.writing.text import digits_of, scalar_text
 from .printing import Monomial, format_sum
 
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋"

@@ -19,7 +19,7 @@ import sympy as sp
 from ..base.errors import InputError, InputTypeError, ParseError
 from ..base.limits import check_limit
 from ..exact.atoms import variables
-from ..exact.number_text import brief
+from ..exact.writing.text import brief
 from ..scalars.growth import check_expansion
 from ..scalars.reading import is_scalar, to_exact_scalar
 from ..scalars.rounded import notice

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
 
-from ..exact.number_text import scalar_text
+from ..exact.writing.text import scalar_text
 
 # A product of named factors with exponents; the empty one is 1.
 Monomial = tuple[tuple[str, int], ...]

@@ -4,8 +4,8 @@ from flint import fmpq_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symalg.exact.elimination import echelon, in_lines, null_columns, orthogonal_lines
-from symalg.exact.field_matrices import FieldMatrix, Operator
+from symalg.exact.matrices.elimination import echelon, in_lines, null_columns, orthogonal_lines
+from symalg.exact.matrices.over_fields import FieldMatrix, Operator
 
 MODULI = [fmpq_poly(c) for c in ([0, 1], [1, 0, 1], [1, 1, 1, 1, 1])] + [
     fmpq_poly([-2, 0, 0, 3], 3)

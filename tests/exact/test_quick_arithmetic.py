@@ -11,11 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symalg as sa
-from symalg.exact.definiteness import is_positive_definite
-from symalg.exact.fields import RATIONALS, field_of
-from symalg.exact.places import Place
+from symalg.exact.fields.construction import field_of
+from symalg.exact.fields.embedding import Place
+from symalg.exact.fields.rationals import RATIONALS
+from symalg.exact.matrices.definiteness import is_positive_definite
+from symalg.exact.matrices.sparse import apply_matrix, from_dense, kernel, span_of
 from symalg.exact.polynomials import THETA, compose, is_irreducible
-from symalg.exact.sparse import apply_matrix, from_dense, kernel, span_of
 
 ROOT = sp.cbrt(2)
 FIELD = field_of([ROOT])

@@ -5,10 +5,10 @@ from flint import fmpq_poly, fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symalg.exact.places import places
+from symalg.exact.fields.embedding import places
 from symalg.exact.polynomials import THETA
-from symalg.exact.recognition import as_cosine, cosine, radical_powers
-from symalg.exact.short_forms import root_display, short_display
+from symalg.exact.writing.recognition import as_cosine, cosine, radical_powers
+from symalg.exact.writing.short import root_display, short_display
 
 COSINES = [fmpq_poly(fmpz_poly.cos_minpoly(n)) for n in (5, 7, 9, 15, 16, 24)]
 OTHERS = [fmpq_poly(fmpz_poly.cyclotomic(n)) for n in (7, 12, 15)]

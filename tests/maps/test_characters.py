@@ -13,7 +13,7 @@ from sympy.combinatorics.fp_groups import FpGroup
 from sympy.combinatorics.free_groups import free_group
 
 import symalg as sa
-from symalg.exact.cyclotomic_sums import cyclotomic_sum
+from symalg.exact.writing.cyclotomic_sums import cyclotomic_sum
 
 PHI, PSI = (1 + sp.sqrt(5)) / 2, (1 - sp.sqrt(5)) / 2
 S3 = [(1, 1, 1), (1, -1, 1), (2, 0, -1)]

@@ -9,7 +9,7 @@ import symalg as sa
 from symalg.blocks.component import Evaluator, Site
 from symalg.core.action_table import StoredTable
 from symalg.core.definition import table_of
-from symalg.exact.fields import RATIONALS
+from symalg.exact.fields.rationals import RATIONALS
 from symalg.maps.isomorphism import block_map_of
 from symalg.proof.cyclic_vector import is_worthwhile, orbit_check
 

@@ -10,7 +10,7 @@ from sympy import I, sqrt
 
 import symalg as sa
 from symalg.blocks.copies import Part
-from symalg.exact.field_matrices import FieldMatrix
+from symalg.exact.matrices.over_fields import FieldMatrix
 from symalg.maps.representations.decomposition import adapted_basis_of
 from symalg.maps.representations.reading import in_one_field, read_generators
 

@@ -12,8 +12,8 @@ from helpers import CGA, H, blocks_of, floats
 from oracle import close, is_combination, mp
 
 import symalg as sa
-from symalg.exact.fields import field_of
-from symalg.exact.number_fields import number_field
+from symalg.exact.fields.construction import field_of
+from symalg.exact.fields.generated import number_field
 from symalg.exact.polynomials import THETA
 
 fr, R, C = sa.from_relations, sa.reals(), sa.complexes()

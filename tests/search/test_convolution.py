@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import symalg as sa
 from symalg.core.definition import definition_of, table_of
-from symalg.exact.integer_matrices import RationalMatrix, fitted, independent_columns
+from symalg.exact.matrices.rational import RationalMatrix, fitted, independent_columns
 from symalg.search import rational_algebra
 from symalg.search.convolution import recognise_group
 from symalg.search.general import find_sites

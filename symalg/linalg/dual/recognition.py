@@ -10,7 +10,7 @@ import numpy as np
 from ...base.errors import InvolutionError
 from ...core.algebra import Algebra
 from ...core.definition import definition_of
-from ...exact.sparse import Vector, apply_matrix, combination, kernel, scaled
+from ...exact.matrices.sparse import Vector, apply_matrix, combination, kernel, scaled
 from ...numeric.arithmetic import block_maps
 from ...structure.center import center_vectors
 from ...structure.complement import lifted_basis

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 from ...core.algebra import Algebra
 from ...core.definition import table_of
 from ...exact.balls import NoEnclosure, enclose
-from ...exact.sparse import Vector
+from ...exact.matrices.sparse import Vector
 
 Position = tuple[int, int, int]  # row, column, basis index
 # What multiplies one basis element: a matrix, or for speed a number when that is 1 x 1.

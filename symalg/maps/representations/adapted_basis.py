@@ -20,10 +20,10 @@ from ...blocks.part_numbers import (
     rounded,
 )
 from ...blocks.representation import Representation
-from ...exact.field_matrices import Cells, FieldMatrix
-from ...exact.places import Place
+from ...exact.fields.block_field import real_tower
+from ...exact.fields.embedding import Place
+from ...exact.matrices.over_fields import Cells, FieldMatrix
 from ...exact.polynomials import ONE
-from ...exact.towers import real_tower
 
 
 class AdaptedBasis:

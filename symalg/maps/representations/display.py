@@ -9,10 +9,10 @@ from flint import fmpq_poly
 
 from ...base.messages import listing, shortened
 from ...blocks.copies import Part, actions
-from ...exact.number_text import scalar_text
-from ...exact.places import Place
+from ...exact.fields.embedding import Place
 from ...exact.polynomials import THETA, minimal_modulus
-from ...exact.readable import display
+from ...exact.writing.plain import display
+from ...exact.writing.text import scalar_text
 from ...text.html_tables import html_table
 from ...text.latex import latex_text
 from ...text.printing import grid_text

@@ -19,10 +19,10 @@ from ...base.progress import heartbeat, progress
 from ...blocks.copies import Copies
 from ...blocks.part_numbers import OwnNumbers, TowerNumbers, as_matrix
 from ...blocks.representation import Representation
-from ...exact.elimination import echelon, in_lines, independent, of_moderate_size
-from ...exact.field_matrices import Cells, FieldMatrix
-from ...exact.number_text import brief
+from ...exact.matrices.elimination import echelon, in_lines, independent, of_moderate_size
+from ...exact.matrices.over_fields import Cells, FieldMatrix
 from ...exact.polynomials import ONE
+from ...exact.writing.text import brief
 from ...scalars.rounded import warns_of_rounding
 from ...scalars.tidying import tidy
 from ...search.representations.acting import generates_little

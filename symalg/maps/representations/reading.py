@@ -22,9 +22,11 @@ from ...core.definition import definition_of
 from ...core.element import all_generators
 from ...exact.atoms import atoms_of, is_algebraic
 from ...exact.conjugates import real_and_imaginary
-from ...exact.field_matrices import Cells
-from ...exact.fields import RATIONALS, Field, field_of
-from ...exact.number_text import brief
+from ...exact.fields.construction import field_of
+from ...exact.fields.interface import Field
+from ...exact.fields.rationals import RATIONALS
+from ...exact.matrices.over_fields import Cells
+from ...exact.writing.text import brief
 from ...families.generating_matrices import MatrixLike
 from ...proof.image_claims import homomorphism_fault
 from ...proof.matrix_relations import satisfies_relations

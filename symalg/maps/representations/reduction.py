@@ -20,11 +20,11 @@ from ...blocks.part_numbers import OwnNumbers, as_matrix
 from ...blocks.representation import Representation
 from ...exact.balls import to_complex
 from ...exact.conjugates import conjugate
-from ...exact.field_matrices import Cells, FieldMatrix, Operator
-from ...exact.fields import to_fmpq
-from ...exact.number_text import brief
+from ...exact.fields.rationals import to_fmpq
+from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator
 from ...exact.polynomials import ONE
 from ...exact.symbols import renaming
+from ...exact.writing.text import brief
 from ...scalars.floats import precision_bits
 from ...scalars.identities import conjugated_symbols
 from ...scalars.reading import to_exact_scalar, to_scalar

@@ -7,9 +7,9 @@ from ...base.messages import shortened
 from ...blocks.copies import Part
 from ...blocks.part_numbers import OwnNumbers
 from ...blocks.representation import Representation
-from ...exact.elimination import echelon
-from ...exact.field_matrices import FieldMatrix
-from ...exact.number_text import brief
+from ...exact.matrices.elimination import echelon
+from ...exact.matrices.over_fields import FieldMatrix
+from ...exact.writing.text import brief
 from ...proof.decomposition_claims import verify_parts
 from ...search.representations.complements import NoComplement
 from ...search.representations.parts import find_parts

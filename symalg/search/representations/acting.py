@@ -13,11 +13,12 @@ from ...blocks.representation import Representation
 from ...core.action_table import StoredTable
 from ...core.algebra import Algebra
 from ...core.definition import Definition
-from ...exact.field_matrices import Cells, FieldMatrix, Operator, transposed
-from ...exact.fields import RATIONALS, Field
+from ...exact.fields.block_field import real_tower
+from ...exact.fields.interface import Field
+from ...exact.fields.rationals import RATIONALS
+from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator, transposed
+from ...exact.matrices.sparse import Vector
 from ...exact.polynomials import ONE
-from ...exact.sparse import Vector
-from ...exact.towers import real_tower
 from .spinning import orbit, random_vectors, shortest_words
 
 

@@ -12,10 +12,10 @@ from flint import fmpq_poly
 from ...base.limits import check_limit
 from ...base.progress import heartbeat
 from ...blocks.representation import Representation
-from ...exact.elimination import echelon, null_columns, reductions
-from ...exact.field_matrices import Cells, FieldMatrix, Operator
+from ...exact.fields.block_field import Tower
+from ...exact.matrices.elimination import echelon, null_columns, reductions
+from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator
 from ...exact.polynomials import ONE, power_modulo
-from ...exact.towers import Tower
 from .spinning import Echelon, random_vectors
 
 Moves = list[tuple[int, fmpq_poly]]  # for each column, the row and value of its one entry

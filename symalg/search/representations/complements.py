@@ -9,10 +9,10 @@ from flint import fmpq_poly
 from ...base.progress import heartbeat
 from ...blocks.representation import Representation
 from ...core.definition import table_of
-from ...exact.elimination import echelon, null_columns
-from ...exact.field_matrices import FieldMatrix, Operator
+from ...exact.fields.block_field import real_tower
+from ...exact.matrices.elimination import echelon, null_columns
+from ...exact.matrices.over_fields import FieldMatrix, Operator
 from ...exact.polynomials import ONE, THETA
-from ...exact.towers import real_tower
 from .acting import ActingAlgebra, is_table_exact
 from .real_parts import table_form
 from .spinning import orbit

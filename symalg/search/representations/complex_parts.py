@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...blocks.copies import on_units, right_multiplications
-from ...exact.elimination import normalised, orthogonal_lines
-from ...exact.field_matrices import FieldMatrix
-from ...exact.places import Place
+from ...exact.fields.block_field import Extension, with_i, with_square_root
+from ...exact.fields.embedding import Place
+from ...exact.matrices.elimination import normalised, orthogonal_lines
+from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.polynomials import ONE, compose
-from ...exact.towers import Extension, with_i, with_square_root
 from .real_parts import Family, independent_lines
 
 

@@ -9,10 +9,10 @@ from ...base.limits import limit, limit_advice
 from ...blocks.copies import Copies, Part, actions
 from ...blocks.representation import Representation
 from ...core.definition import table_of
-from ...exact.elimination import normalised, of_moderate_size
-from ...exact.field_matrices import FieldMatrix
+from ...exact.fields.block_field import real_tower
+from ...exact.matrices.elimination import normalised, of_moderate_size
+from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.polynomials import ONE
-from ...exact.towers import real_tower
 from .acting import ActingAlgebra, commutant_algebra, generated_algebra
 from .commuting import intertwining_basis
 from .complements import NoComplement, look_for_submodule, radical_image

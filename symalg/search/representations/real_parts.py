@@ -17,13 +17,13 @@ from ...blocks.component import Component, Evaluator, Site
 from ...blocks.copies import on_units, unit_weights
 from ...core.action_table import ActionTable
 from ...core.definition import table_of
-from ...exact.elimination import in_lines, independent, normalised, orthogonal_lines
-from ...exact.field_matrices import FieldMatrix
-from ...exact.fields import Field
-from ...exact.integer_matrices import RationalMatrix
-from ...exact.places import Place, intended_root
+from ...exact.fields.block_field import Extension, Tower, adjoined
+from ...exact.fields.embedding import Place, intended_root
+from ...exact.fields.interface import Field
+from ...exact.matrices.elimination import in_lines, independent, normalised, orthogonal_lines
+from ...exact.matrices.over_fields import FieldMatrix
+from ...exact.matrices.rational import RationalMatrix
 from ...exact.polynomials import ONE, THETA, compose
-from ...exact.towers import Extension, Tower, adjoined
 from ..derivation import derived_sites
 from .acting import ActingAlgebra
 from .spinning import orbit

@@ -8,8 +8,8 @@ import numpy as np
 from flint import fmpq_poly
 
 from ...base.progress import heartbeat
-from ...exact.elimination import Reduction, reductions
-from ...exact.field_matrices import FieldMatrix, Operator
+from ...exact.matrices.elimination import Reduction, reductions
+from ...exact.matrices.over_fields import FieldMatrix, Operator
 
 _SUMMED = 2**13  # products of residues that fit int64 together
 

@@ -15,7 +15,7 @@ from ...blocks.component import UNIT_SIGNS, Evaluator, Site
 from ...core.action_table import ActionTable
 from ...core.words import Polynomial, WordValues
 from ...exact.balls import to_complex
-from ...exact.integer_matrices import hstack
+from ...exact.matrices.rational import hstack
 from ...exact.polynomials import THETA, as_columns, compose, power_modulo
 from ...exact.precision import working_precision
 

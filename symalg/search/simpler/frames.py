@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq
 
 from ...base.progress import heartbeat
-from ...exact.integer_matrices import flint_columns, hstack
+from ...exact.matrices.rational import flint_columns, hstack
 from ...exact.polynomials import ONE
 from .block_space import (
     TOLERANCE,

@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
 from ...blocks.component import Component, Site, build_component
-from ...exact.integer_matrices import hstack
-from ...exact.places import Place, places
+from ...exact.fields.embedding import Place, places
+from ...exact.matrices.rational import hstack
 from ...exact.polynomials import compose
 from .block_space import BlockSpace, columns_of, kernel, value_at
 

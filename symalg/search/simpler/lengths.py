@@ -15,8 +15,8 @@ from flint import fmpq_mat, fmpq_poly
 from ...blocks.component import Evaluator, Site
 from ...blocks.exact_maps import numbers_at
 from ...core.definition import Definition
-from ...exact.expression_size import expression_size
-from ...exact.number_text import scalar_text
+from ...exact.writing.size import expression_size
+from ...exact.writing.text import scalar_text
 
 _SAMPLED_ENTRIES = 1500
 _OTHERS_WEIGHT, _ROOT_WEIGHT = 3, 2

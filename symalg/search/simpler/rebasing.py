@@ -9,7 +9,7 @@ from itertools import product
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ...blocks.component import UNIT_SIGNS, Component, Entries, build_component
-from ...exact.integer_matrices import hstack
+from ...exact.matrices.rational import hstack
 from ...exact.polynomials import THETA, power_modulo
 from .alignment import Plan
 from .block_space import BlockSpace, columns_of

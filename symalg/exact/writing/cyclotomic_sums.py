@@ -10,8 +10,8 @@ from functools import lru_cache
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .fields import to_rational
-from .polynomials import ONE, THETA
+from ..fields.rationals import to_rational
+from ..polynomials import ONE, THETA
 
 
 @lru_cache(maxsize=16384)

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from ..base.limits import check_limit
-from .balls import enclose
-from .fields import to_rational
-from .places import Place
-from .polynomials import ONE, THETA, minimal_modulus, power_modulo
-from .precision import working_precision
+from ...base.limits import check_limit
+from ..balls import enclose
+from ..fields.embedding import Place
+from ..fields.rationals import to_rational
+from ..polynomials import ONE, THETA, minimal_modulus, power_modulo
+from ..precision import working_precision
 
 # Cosines of other multiples of π need nested radicals, if radicals can express them at all.
 _PLAIN_DENOMINATORS = (1, 2, 3, 4, 5, 6, 12)

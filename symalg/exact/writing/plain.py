@@ -12,11 +12,12 @@ from itertools import count, islice, product
 import sympy as sp
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
 
-from .balls import enclose, root_index, root_of_unity
-from .fields import Field, to_rational
-from .places import Place, midpoint
-from .polynomials import THETA, compose, height_bits, integer_coefficients
-from .precision import working_precision
+from ..balls import enclose, root_index, root_of_unity
+from ..fields.embedding import Place, midpoint
+from ..fields.interface import Field
+from ..fields.rationals import to_rational
+from ..polynomials import THETA, compose, height_bits, integer_coefficients
+from ..precision import working_precision
 
 _LARGEST_CONDUCTOR = 240
 _LARGEST_LATTICE = 48

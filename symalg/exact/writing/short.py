@@ -10,20 +10,13 @@ from itertools import islice, product
 import sympy as sp
 from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
-from .expression_size import expression_size, has_nested_root
-from .fields import to_rational
-from .places import Place
-from .polynomials import ONE, THETA, as_columns, height_bits, minimal_modulus, power_modulo
-from .precision import working_precision
-from .readable import Display, display
-from .recognition import (
-    Named,
-    as_cosine,
-    half_turns_of,
-    on_circle,
-    radical_powers,
-    with_sign_of,
-)
+from ..fields.embedding import Place
+from ..fields.rationals import to_rational
+from ..polynomials import ONE, THETA, as_columns, height_bits, minimal_modulus, power_modulo
+from ..precision import working_precision
+from .plain import Display, display
+from .recognition import Named, as_cosine, half_turns_of, on_circle, radical_powers, with_sign_of
+from .size import expression_size, has_nested_root
 
 _MOST_CLUES, _TRIED_ANCHORS, _SMALL_BITS = 24, 4, 40
 

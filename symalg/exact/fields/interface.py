@@ -11,16 +11,16 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from sympy.polys.domains import AlgebraicField
 
-from ..base.errors import InputError
-from .algebraic import algebraic_is_zero, algebraic_sign
-from .atoms import atoms_of, is_algebraic, is_arithmetic, is_variable, split_by_monomial
-from .balls import to_complex
-from .conjugates import conjugate
-from .field_numbers import FieldNumber
-from .number_fields import minimal_polynomial_of, number_field
-from .number_text import brief
-from .polynomials import compose
-from .symbols import identity, renaming
+from ...base.errors import InputError
+from ..algebraic import algebraic_is_zero, algebraic_sign
+from ..atoms import atoms_of, is_algebraic, is_arithmetic, is_variable, split_by_monomial
+from ..balls import to_complex
+from ..conjugates import conjugate
+from ..polynomials import compose
+from ..symbols import identity, renaming
+from ..writing.text import brief
+from .generated import minimal_polynomial_of, number_field
+from .number_field import FieldNumber
 
 # An element of a Field: an fmpq, a FieldNumber, or with parameters an element of a SymPy domain.
 Scalar: TypeAlias = Any

@@ -11,10 +11,10 @@ import numpy as np
 from flint import fmpq_poly, nmod_mat, nmod_poly
 from sympy import nextprime
 
-from ..base.progress import heartbeat
-from .field_matrices import FieldMatrix
-from .integer_matrices import RationalMatrix
-from .polynomials import integer_coefficients, power_modulo
+from ...base.progress import heartbeat
+from ..polynomials import integer_coefficients, power_modulo
+from .over_fields import FieldMatrix
+from .rational import RationalMatrix
 from .sparse import pivot_columns
 
 # Sums of 2¹³ products of residues fit int64. No round number, as users' entries may be.

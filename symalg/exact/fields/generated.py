@@ -14,12 +14,11 @@ from itertools import count
 import sympy as sp
 from flint import acb, acb_poly, fmpq, fmpq_poly, fmpz_poly
 
-from ..base.errors import InputError
-from ..base.limits import check_limit, limit
-from .atoms import atoms_of, half_turns, is_arithmetic
-from .balls import enclose, root_coefficients, root_index
-from .number_text import brief
-from .polynomials import (
+from ...base.errors import InputError
+from ...base.limits import check_limit, limit
+from ..atoms import atoms_of, half_turns, is_arithmetic
+from ..balls import enclose, root_coefficients, root_index
+from ..polynomials import (
     ONE,
     THETA,
     as_columns,
@@ -30,7 +29,8 @@ from .polynomials import (
     power_modulo,
     sums_of_roots,
 )
-from .precision import working_precision
+from ..precision import working_precision
+from ..writing.text import brief
 
 
 @dataclass(frozen=True, eq=False)

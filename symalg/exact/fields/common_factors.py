@@ -6,7 +6,7 @@ from functools import reduce
 
 from flint import fmpq_mpoly
 
-from .fields import field_with
+from .construction import field_with
 from .rational_functions import RationalFunctions
 
 _NORM_SIZE = 400  # terms times the field's degree; the norms of longer polynomials are too slow

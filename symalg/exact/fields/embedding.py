@@ -7,16 +7,16 @@ from functools import lru_cache
 
 from flint import acb, arb, fmpq, fmpq_mat, fmpq_poly
 
-from .balls import enclose, refine_root, root_index, roots
-from .fields import Field
-from .polynomials import (
+from ..balls import enclose, refine_root, root_index, roots
+from ..polynomials import (
     LONG,
     PolynomialKey,
     height_bits,
     integer_coefficients,
     long_cyclotomic_order,
 )
-from .precision import working_precision
+from ..precision import working_precision
+from .interface import Field
 
 
 def column_polynomial(column: fmpq_mat) -> fmpq_poly:

@@ -6,8 +6,8 @@ import sympy as sp
 from flint import fmpz
 from sympy.printing.str import StrPrinter
 
-from ..base.messages import shortened
-from .atoms import without_tribonacci
+from ...base.messages import shortened
+from ..atoms import without_tribonacci
 
 
 def digits_of(integer: int) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
-from .field_numbers import FieldNumber
-from .fields import Field, Key, Scalar
+from ..fields.interface import Field, Key, Scalar
+from ..fields.number_field import FieldNumber
 
 Vector = dict[Key, Scalar]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ..base.limits import check_limit
-from .fields import Field, Scalar
-from .rational_functions import FLINT_SPEEDUP
+from ...base.limits import check_limit
+from ..fields.interface import Field, Scalar
+from ..fields.rational_functions import FLINT_SPEEDUP
 from .sparse import Vector, add_scaled, to_dense
 
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from flint import fmpq_poly
 
-from .integer_matrices import RationalMatrix, SparseOperator, fitted
-from .polynomials import ONE, THETA
+from ..polynomials import ONE, THETA
+from .rational import RationalMatrix, SparseOperator, fitted
 from .sparse import Vector
 
 # A matrix as {(row, column): polynomial in θ}, with no zero values.

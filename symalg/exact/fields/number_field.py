@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from .polynomials import power_modulo
+from ..polynomials import power_modulo
 
 _RATIONAL = (int, fmpz, fmpq)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from flint import fmpz_mat
 
-from .fields import Field
+from ..fields.interface import Field
 from .sparse import Vector, add_scaled, prefers_dense, to_dense, transpose
 
 _LARGEST_BY_SIGNS = 24  # the characteristic polynomial costs size⁴

@@ -10,14 +10,11 @@ from itertools import count
 import sympy as sp
 from flint import acb, fmpq_poly
 
-from ..base.limits import check_limit
-from .balls import root_index
-from .elimination import independent
-from .field_matrices import FieldMatrix, powers_of
-from .fields import Field
-from .number_fields import factor_at
-from .places import Place, intended_root
-from .polynomials import (
+from ...base.limits import check_limit
+from ..balls import root_index
+from ..matrices.elimination import independent
+from ..matrices.over_fields import FieldMatrix, powers_of
+from ..polynomials import (
     ONE,
     THETA,
     compose,
@@ -26,8 +23,11 @@ from .polynomials import (
     power_modulo,
     sums_of_roots,
 )
-from .precision import working_precision
-from .readable import Display, display
+from ..precision import working_precision
+from ..writing.plain import Display, display
+from .embedding import Place, intended_root
+from .generated import factor_at
+from .interface import Field
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy.polys.polyutils import dict_from_expr
 
-from .atoms import is_arithmetic
-from .fields import RATIONALS, Field, Portable, field_with, to_rational
+from ..atoms import is_arithmetic
+from .construction import field_with
+from .interface import Field, Portable
+from .rationals import RATIONALS, to_rational
 
 FLINT_SPEEDUP = 250  # products of two terms that count as one against the limit max_terms
 

@@ -1,0 +1,3 @@
+"""Exact numbers as SymPy expressions and as text."""
+
+__all__: list[str] = []
