@@ -29,7 +29,7 @@ from .base.errors import (
 )
 from .base.limits import limits
 from .blocks.block import Block
-from .code.formulas import Formula, lambdify
+from .code.formulas.formula import Formula, lambdify
 from .code.generation import codegen
 from .core.algebra import Algebra
 from .core.element import Element

@@ -1,3 +1,3 @@
-"""Generated code."""
+"""Generated code. `formulas` builds on `languages`, and both build on `programs`."""
 
 __all__: list[str] = []

@@ -17,15 +17,15 @@ from ..maps.homomorphism import Homomorphism
 from ..maps.isomorphism import Isomorphism, block_map_of, require_proved
 from ..maps.wedderburn import wedderburn
 from ..structure.radical import radical_vectors
-from .c_source import c_header, c_source
-from .formulas import Formula, plan_of
-from .latex_source import formula_latex, isomorphism_latex, matrices_latex, product_latex
-from .library import EXTRAS, library
-from .listing import Options
-from .names import require_identifier
-from .numpy_source import numpy_source
-from .octave_source import octave_source
-from .sympy_source import formula_script, isomorphism_script, matrices_script
+from .formulas.formula import Formula, plan_of
+from .languages.c_source import c_header, c_source
+from .languages.latex_source import formula_latex, isomorphism_latex, matrices_latex, product_latex
+from .languages.names import require_identifier
+from .languages.numpy_source import numpy_source
+from .languages.octave_source import octave_source
+from .languages.sympy_source import formula_script, isomorphism_script, matrices_script
+from .library import EXTRAS, library, parameters_of
+from .programs.listing import Options
 
 Source: TypeAlias = Algebra | Isomorphism | Homomorphism | Formula
 
@@ -63,8 +63,10 @@ def _for_matrices(rep: Homomorphism, language: str, options: Options, extra: lis
         )
     if not (report := rep.verify()):
         raise InputError(f"Code is only generated for a verified map.\n{report}")
-    if language not in _PRINTERS:
-        return matrices_latex(rep, report) if language == "latex" else matrices_script(rep, report)
+    if language == "latex":
+        return matrices_latex(rep, report)
+    if language == "sympy":
+        return matrices_script(rep, report, parameters_of(rep.algebra, rep))
     blocks = _blocks_of(rep.algebra)
     listing = library(report.subject, rep.algebra, extra, blocks, (rep, report.injective is True))
     return _PRINTERS[language](listing, options)
@@ -129,11 +131,14 @@ def codegen(
         return _for_formula(source, language, options, names)
     algebra = source if isinstance(source, Algebra) else source.algebra
     check_limit("max_terms", algebra.dim**2, "The number of terms in the generated code")
-    if isinstance(source, Homomorphism):
-        return _for_matrices(source, language, options, names)
+    blocks: BlockMap | None
     if isinstance(source, Isomorphism):
         require_proved(source, "Code is only generated for a verified map.")
-    blocks = _blocks_of(algebra) if isinstance(source, Algebra) else block_map_of(source)
+        blocks = block_map_of(source)
+    elif isinstance(source, Homomorphism):
+        return _for_matrices(source, language, options, names)
+    else:
+        blocks = _blocks_of(algebra)
     if language in _PRINTERS:
         headline = blocks.headline if blocks else str(algebra)
         return _PRINTERS[language](library(headline, algebra, names, blocks), options)

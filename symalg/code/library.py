@@ -17,12 +17,12 @@ from ..maps.block_map import BlockMap
 from ..maps.homomorphism import Homomorphism, images_of
 from ..maps.image_space import ImageSpace
 from ..text.printing import monomial_text
-from .expressions import Expressions
-from .inverses import Division
-from .listing import Listing, Shape
-from .products import BlockMatrices, Table
-from .program import Argument, Builder, Program, Value
-from .sums import times_matrix
+from .programs.expressions import Expressions
+from .programs.inverses import Division
+from .programs.listing import Listing, Shape
+from .programs.products import BlockMatrices, Table
+from .programs.program import Argument, Builder, Program, Value
+from .programs.sums import times_matrix
 
 EXTRAS = ("inverse", "det", "reversion")
 

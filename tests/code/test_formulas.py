@@ -186,7 +186,7 @@ def test_broadcasting_precision_and_pickling():
 
 
 def test_a_long_program_runs_without_numba(monkeypatch):
-    monkeypatch.setattr("symalg.code.compiled.LARGEST_COMPILED", 0)
+    monkeypatch.setattr("symalg.code.formulas.compiled.LARGEST_COMPILED", 0)
     assert sa.lambdify([V, T], abs(V) * T)([[3, 4, 0]], [1, 2]).tolist() == [5, 10]
 
 

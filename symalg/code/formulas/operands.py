@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..base.errors import InputError, InputTypeError
-from ..base.messages import listing, shortened
-from ..core.element import Element, terms_of, tidy_element
-from ..exact.atoms import is_variable, variables
-from ..exact.symbols import identity
-from ..scalars.floats import without_floats
-from ..scalars.reading import is_scalar, to_real_scalar
-from ..scalars.zero import is_provably_zero, require_no_order_term
+from ...base.errors import InputError, InputTypeError
+from ...base.messages import listing, shortened
+from ...core.element import Element, terms_of, tidy_element
+from ...exact.atoms import is_variable, variables
+from ...exact.symbols import identity
+from ...scalars.floats import without_floats
+from ...scalars.reading import is_scalar, to_real_scalar
+from ...scalars.zero import is_provably_zero, require_no_order_term
 
 
 class Operand(NamedTuple):

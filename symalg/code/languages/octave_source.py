@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from string import Template
 
-from .listing import Listing, Options
+from ..programs.listing import Listing, Options
 from .names import require_free
 from .printing import COMPARISONS, Syntax, joined, statements, wrapped
 

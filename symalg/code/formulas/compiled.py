@@ -10,10 +10,10 @@ from typing import cast
 
 import numpy as np
 
-from .listing import Listing, Options
-from .numpy_source import FORMS, assignment, numpy_name, numpy_source
-from .printing import Step, Syntax, statements
-from .program import Program
+from ..languages.numpy_source import FORMS, assignment, numpy_name, numpy_source
+from ..languages.printing import Step, Syntax, statements
+from ..programs.listing import Listing, Options
+from ..programs.program import Program
 
 # Past this, numba takes minutes, and NumPy on chunks is only a few times slower.
 LARGEST_COMPILED = 4000

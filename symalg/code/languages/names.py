@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 
-from ..base.errors import InputError, InputTypeError
+from ...base.errors import InputError, InputTypeError
 
 
 def require_identifier(text: object, what: str) -> str:

@@ -6,10 +6,10 @@ import keyword
 from collections.abc import Iterable
 from string import Template
 
-from .listing import Listing, Options
+from ..programs.listing import Listing, Options
+from ..programs.program import Program
 from .names import require_free
 from .printing import COMPARISONS, Step, Syntax, joined, statements, wrapped
-from .program import Program
 
 _USED = "np ValueError complex enumerate float int isinstance len range tuple zip"
 FORMS = COMPARISONS | {"and": "{} & {}", "or": "{} | {}", "not": "np.logical_not({})"}

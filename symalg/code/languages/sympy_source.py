@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from ..base.errors import InputError
-from ..blocks.block import Block, to_matrix
-from ..blocks.component import Site
-from ..core.algebra import Algebra
-from ..core.definition import Definition, definition_of
-from ..core.element import all_generators, terms_of
-from ..core.words import Polynomial, shortlex, word_monomial
-from ..exact.atoms import atoms_of, is_algebraic, is_variable, replaced
-from ..exact.matrices.sparse import combination, difference
-from ..exact.writing.text import brief
-from ..maps.block_map import BlockMap
-from ..maps.homomorphism import Homomorphism, images_of
-from ..proof.report import MapReport
-from ..text.printing import format_sum
-from .formulas import Plan
-from .library import parameters_of
-from .listing import Listing, Options
+from ...base.errors import InputError
+from ...blocks.block import Block, to_matrix
+from ...blocks.component import Site
+from ...core.algebra import Algebra
+from ...core.definition import Definition, definition_of
+from ...core.element import all_generators, terms_of
+from ...core.words import Polynomial, shortlex, word_monomial
+from ...exact.atoms import atoms_of, is_algebraic, is_variable, replaced
+from ...exact.matrices.sparse import combination, difference
+from ...exact.writing.text import brief
+from ...maps.block_map import BlockMap
+from ...maps.homomorphism import Homomorphism, images_of
+from ...proof.report import MapReport
+from ...text.printing import format_sum
+from ..programs.listing import Listing, Options
 from .numpy_source import docstring, require_python_names
 from .printing import joined, wrapped
 from .sympy_fields import THETA, Certificate, as_rebuilt, certificate_for, is_in_small_field
@@ -39,6 +38,9 @@ from .sympy_proofs import (
     WITH_CERTIFICATES,
     WITHOUT_CERTIFICATES,
 )
+
+if TYPE_CHECKING:
+    from ..formulas.formula import Plan
 
 # What the text of the proofs may use.
 _FROM_SYMPY = (
@@ -245,13 +247,12 @@ def isomorphism_script(iso: BlockMap) -> str:
     return _script(title, iso.algebra, (), blocks, has_star, [SPANNING, ISOMORPHISM])
 
 
-def matrices_script(rep: Homomorphism, report: MapReport) -> str:
+def matrices_script(rep: Homomorphism, report: MapReport, parameters: Sequence[sp.Expr]) -> str:
     images, count = images_of(rep).images, len(images_of(rep).one.matrices)
     blocks = [(None, [image.matrices[n] for image in images]) for n in range(count)]
     conclusions = [SPANNING, INJECTIVE] if report.injective else []
     kind = "an injective" if report.injective else "a"
     title = f"Proves that {report.subject} is {kind} homomorphism."
-    parameters = parameters_of(rep.algebra, rep)
     has_star = report.preserves_involution is True
     return _script(title, rep.algebra, parameters, blocks, has_star, conclusions)
 

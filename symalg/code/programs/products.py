@@ -10,13 +10,13 @@ from itertools import accumulate
 import numpy as np
 import sympy as sp
 
-from ..base.limits import check_limit, limit
-from ..core.algebra import Algebra
-from ..core.definition import table_of
-from ..maps.block_map import BlockMap
-from ..maps.float_maps import LinearMaps
-from ..maps.rounding import dense_maps
-from ..numeric.arithmetic import regular_maps
+from ...base.limits import check_limit, limit
+from ...core.algebra import Algebra
+from ...core.definition import table_of
+from ...maps.block_map import BlockMap
+from ...maps.float_maps import LinearMaps
+from ...maps.rounding import dense_maps
+from ...numeric.arithmetic import regular_maps
 from .elimination import Arithmetic, Grid, as_grid, flattened
 from .expressions import Expressions
 from .program import Builder, Value

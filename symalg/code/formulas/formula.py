@@ -9,16 +9,16 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from ..base.errors import InputError, InputTypeError
-from ..base.messages import listing
-from ..core.element import Element
-from ..maps.float_maps import FloatImage, real_array
-from ..scalars.reading import ScalarLike, Symbolic
+from ...base.errors import InputError, InputTypeError
+from ...base.messages import listing
+from ...core.element import Element
+from ...maps.float_maps import FloatImage, real_array
+from ...scalars.reading import ScalarLike, Symbolic
+from ..languages.names import require_identifier
+from ..programs.listing import Listing
+from ..programs.program import Program
 from .compiled import Kernel, kernel_for
-from .listing import Listing
-from .names import require_identifier
 from .operands import Operand, read_operands, read_outputs
-from .program import Program
 from .routes import cheapest_route
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 import zlib
 
-from .listing import Listing, Options
+from ..programs.listing import Listing, Options
+from ..programs.program import Program
 from .names import require_free
 from .printing import COMPARISONS, Syntax, joined, statements, wrapped
-from .program import Program
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TypeAlias
 
-from ..blocks.block import REAL_DIMENSION, Block
-from ..blocks.component import UNIT_SIGNS
+from ...blocks.block import REAL_DIMENSION, Block
+from ...blocks.component import UNIT_SIGNS
 from .program import ONE, ZERO, Builder, Value
 
 Number: TypeAlias = list[Value]  # its 1, 2 or 4 real parts

@@ -10,17 +10,17 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from ..base.limits import check_limit, limit
-from ..core.algebra import Algebra
-from ..core.definition import definition_of, table_of
-from ..core.element import Element
-from ..exact.conjugates import real_and_imaginary
-from ..exact.matrices.sparse import Vector, span_of
-from ..maps.block_map import BlockMap
-from ..maps.isomorphism import block_map_of
-from ..maps.wedderburn import wedderburn
-from ..structure.complement import lifted_basis
-from ..structure.radical import radical_vectors, semisimple_quotient
+from ...base.limits import check_limit, limit
+from ...core.algebra import Algebra
+from ...core.definition import definition_of, table_of
+from ...core.element import Element
+from ...exact.conjugates import real_and_imaginary
+from ...exact.matrices.sparse import Vector, span_of
+from ...maps.block_map import BlockMap
+from ...maps.isomorphism import block_map_of
+from ...maps.wedderburn import wedderburn
+from ...structure.complement import lifted_basis
+from ...structure.radical import radical_vectors, semisimple_quotient
 from .elimination import Arithmetic, as_grid, flattened
 from .expressions import Expressions
 from .products import BlockMatrices, Table, dense

@@ -13,24 +13,24 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from ..base.errors import LimitError, NotInvertibleError, NotSemisimpleError
-from ..core.definition import definition_of, table_of
-from ..core.element import Element, terms_of
-from ..exact.atoms import variables
-from ..exact.matrices.rational import hstack
-from ..exact.matrices.sparse import span_of
-from ..maps.isomorphism import block_map_of
-from ..maps.subalgebras import subalgebra
-from ..maps.wedderburn import wedderburn
-from ..scalars.zero import has_denominator, is_provably_zero
-from .expressions import Expressions
+from ...base.errors import LimitError, NotInvertibleError, NotSemisimpleError
+from ...core.definition import definition_of, table_of
+from ...core.element import Element, terms_of
+from ...exact.atoms import variables
+from ...exact.matrices.rational import hstack
+from ...exact.matrices.sparse import span_of
+from ...maps.isomorphism import block_map_of
+from ...maps.subalgebras import subalgebra
+from ...maps.wedderburn import wedderburn
+from ...scalars.zero import has_denominator, is_provably_zero
+from ..programs.expressions import Expressions
+from ..programs.inverses import Division
+from ..programs.polynomials import polynomial_values
+from ..programs.products import WORST_CONDITION
+from ..programs.program import Argument, Builder, Program, Value
+from ..programs.sums import times_matrix
 from .factoring import as_flint, refactored
-from .inverses import Division
 from .operands import Operand
-from .polynomials import polynomial_values
-from .products import WORST_CONDITION
-from .program import Argument, Builder, Program, Value
-from .sums import times_matrix
 
 _CHEAP = 40  # operations, below which blocks never pay
 _MOST_EXPANDED = 3_000_000  # terms that a change of variables may pass through

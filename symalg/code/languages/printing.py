@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import InputError
-from .program import CONDITIONS, Program, Value
+from ...base.errors import InputError
+from ..programs.program import CONDITIONS, Program, Value
 
 _LONGEST = 400  # characters of an expression; compilers recurse once per term
 _SUM, _PRODUCT, _ATOM = range(3)

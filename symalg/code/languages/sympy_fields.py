@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq_poly
 
-from ..base.errors import LimitError
-from ..exact.atoms import atoms_of
-from ..exact.conjugates import conjugate
-from ..exact.fields.generated import NumberField, minimal_polynomial_of, number_field
-from ..exact.polynomials import height_bits
+from ...base.errors import LimitError
+from ...exact.atoms import atoms_of
+from ...exact.conjugates import conjugate
+from ...exact.fields.generated import NumberField, minimal_polynomial_of, number_field
+from ...exact.polynomials import height_bits
 
 # Beyond these the certificate would fill megabytes, so the script looks for the field itself.
 _LARGEST_DEGREE, _LARGEST_HEIGHT = 256, 12_000

@@ -8,10 +8,10 @@ from functools import cache, reduce
 
 import sympy as sp
 
-from ..base.errors import InputError
-from ..exact.atoms import is_variable
-from ..exact.writing.text import brief
-from ..maps.float_maps import finite_complex
+from ...base.errors import InputError
+from ...exact.atoms import is_variable
+from ...exact.writing.text import brief
+from ...maps.float_maps import finite_complex
 from .polynomials import Monomial, Polynomial, polynomial_values
 from .program import ONE, ZERO, Builder, Value
 from .sums import combinations_of
