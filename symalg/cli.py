@@ -145,7 +145,7 @@ def _run(options: argparse.Namespace) -> int:
         and os.path.samefile(source, options.save)
     ):
         raise InputError(f"--save would overwrite the input {source}. Choose another file.")
-    if isinstance(subject, Homomorphism) and options.code:
+    if isinstance(subject, Homomorphism) and not isinstance(subject, Isomorphism) and options.code:
         if options.simplify or options.quotient:
             raise InputError("--simplify and --quotient do not apply to your own matrices.")
         return _finish(subject, _code(subject, options), options)
