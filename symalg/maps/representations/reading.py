@@ -170,7 +170,7 @@ def _from_map(f: Homomorphism | Isomorphism) -> Generators:
     names = list(definition_of(algebra).generator_names) or ["1"]
     joined = [parts[0] if len(parts) == 1 else sp.diag(*parts) for parts in images]
     read = _from_matrices(names, joined, [f"the image of {name}" for name in names])
-    if isinstance(f, Homomorphism):
+    if not isinstance(f, Isomorphism):
         _require_homomorphism(f, read)
     return read._replace(algebra=algebra, is_named=True)
 
