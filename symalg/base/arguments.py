@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Collection, Iterable, Mapping
+from contextvars import ContextVar
 from numbers import Integral
 from types import ModuleType
 from typing import Any, cast
@@ -10,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError, InputTypeError, MissingDependencyError
+
+_reading_numbers = ContextVar("reading numbers", default=False)
 
 
 def integer(value: object, name: str, least: int = 0) -> int:
@@ -35,6 +38,26 @@ def as_list(value: object, what: str) -> list[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputTypeError(f"{what} must be a list, not {type(value).__name__}.")
     return list(value)
+
+
+def array_of_numbers(values: object) -> np.ndarray:
+    """Convert a user's argument as `np.asarray` does, but refuse matrices over an algebra.
+
+    Their coefficients would pass for entries. Searching nested lists for them would be slow, so
+    each matrix asks `is_reading_numbers` when NumPy reaches it.
+    """
+    if type(values) is np.ndarray:
+        return values
+    token = _reading_numbers.set(True)
+    try:
+        return np.asarray(values)
+    finally:
+        _reading_numbers.reset(token)
+
+
+def is_reading_numbers() -> bool:
+    """Tell whether `array_of_numbers` is converting an argument at this moment."""
+    return _reading_numbers.get()
 
 
 def optional_module(name: str, extra: str) -> ModuleType:

@@ -1,12 +1,12 @@
-"""What makes an exact element one value, and no sequence or real number, to NumPy and SymPy."""
+"""Makes NumPy and SymPy treat an exact element as one value, not a sequence or a real number."""
 
 from collections.abc import Callable, Iterable, Mapping
-from inspect import currentframe, unwrap
-from types import FrameType
+from inspect import unwrap
 
 import numpy as np
 import sympy as sp
 
+from ..base.callers import sympy_needs_a_polynomial, sympy_needs_an_expression
 from ..base.errors import InputTypeError
 
 # These would take the element for a real number, and return it or 0.
@@ -23,6 +23,8 @@ _SYMPY_ADVICE = (
 
 
 class _NotSympifiable(InputTypeError, sp.SympifyError):
+    """SymPy tried to put an element into an expression or a matrix."""
+
     def __str__(self) -> str:
         return _SYMPY_ADVICE
 
@@ -31,32 +33,20 @@ class _NotAnExpression(InputTypeError, AttributeError):
     """SymPy asked an element for something that only its own expressions have."""
 
 
-def _frame(depth: int) -> FrameType:
-    """That of the caller for 1, of its caller for 2, and so on up to the outermost."""
-    frame = currentframe()
-    assert frame is not None
-    for _ in range(depth):
-        frame = frame.f_back or frame
-    return frame
-
-
-def _module(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__"))
-
-
 class SingleValue:
+    """The base of exact elements and Laurent polynomials, which answers NumPy and SymPy."""
+
     __slots__ = ()
     __array_ufunc__ = None  # NumPy scalars on the left defer to us
 
     @property
     def __sympy__(self) -> bool:
-        """Any value but None makes `sympify` pass the element on, so that its methods are called.
+        """Make `sympify` pass the element on, so that `sp.simplify` can call its method.
 
-        It must not get into an expression or a matrix, where SymPy would let it commute. Only the
-        caller tells those cases apart.
+        Any value but None does that. But the element must not get into an expression or a matrix,
+        where SymPy would let it commute.
         """
-        is_strict = _frame(2).f_locals.get("strict")
-        if is_strict or _module(_frame(3)).startswith("sympy.matrices"):
+        if sympy_needs_an_expression():
             raise _NotSympifiable(_SYMPY_ADVICE)
         return False  # True would make `sympy.S.One == x` False
 
@@ -67,20 +57,23 @@ class SingleValue:
         args: tuple[object, ...],
         kwargs: Mapping[str, object],
     ) -> object:
+        """Run NumPy's own code, which sees one opaque object, unless its answer would mislead."""
         if function in _MISLEADING:
             raise InputTypeError(
                 f"NumPy's {function.__name__} does not apply to an element of an algebra. Use "
                 "x.star(), or work on its coefficients."
             )
-        if (plain := unwrap(function)) is function:
+        implementation = unwrap(function)
+        if implementation is function:
             return NotImplemented
-        return plain(*args, **kwargs)
+        return implementation(*args, **kwargs)
 
 
 def missing_attribute(name: str) -> Exception:
+    """Return the error for `Element.__getattr__`, with advice if SymPy has such an attribute."""
     if name.startswith("__") or not hasattr(sp.Expr, name):
         return AttributeError(f"'Element' object has no attribute {name!r}")
     # `sympy.factor` would swallow an AttributeError for `args`, and then fail with no advice.
-    is_factoring = name == "args" and _module(_frame(3)).startswith("sympy.polys")
+    is_factoring = name == "args" and sympy_needs_a_polynomial()
     error = InputTypeError if is_factoring else _NotAnExpression
     return error(f"There is no {name!r}. {_SYMPY_ADVICE}")

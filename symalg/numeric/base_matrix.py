@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from inspect import currentframe, signature
-from types import FrameType
+from inspect import signature
 from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..base.arguments import integer
+from ..base.arguments import integer, is_reading_numbers
+from ..base.callers import ArrayUse, array_use
 from ..base.errors import InputError, InputTypeError, NotInvertibleError
 from ..core.algebra import Algebra
 from ..core.element import Element
@@ -31,15 +31,6 @@ Factor: TypeAlias = ScalarLike | Element | LaurentPolynomial | np.ndarray
 
 _SHOWN_SIDE, _SHOWN_TERMS = 6, 4
 _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficients."
-# These would read the coefficients as entries, as in np.max([M, N]) or scipy.linalg.expm(M).
-_MISREADING = ("numpy", "scipy", "sympy", "dask", "symalg")
-
-
-def _is_adding(frame: FrameType) -> bool:
-    """Whether this is a function of NumPy's that adds up a list, as it can with whole matrices."""
-    if frame.f_code.co_name == "_wrapreduction":
-        return frame.f_locals.get("ufunc") is np.add
-    return frame.f_code.co_name in ("_wrapit", "_replace_nan", "average", "diff")
 
 
 def real_number(value: object, dtype: FloatType = np.float64) -> float:
@@ -58,17 +49,19 @@ class BaseMatrix(HoldsArray):
     _algebra: Algebra | LaurentAlgebra
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
-        """The coefficients; an array of objects holds the matrix itself."""
-        # NumPy converts a list before it asks its items, so only the caller tells what is meant.
-        caller = getattr(currentframe(), "f_back", None)
-        module = str(caller.f_globals.get("__name__")) if caller else ""
-        is_added = caller and module.startswith("numpy.") and _is_adding(caller)
-        if is_added or (dtype is not None and np.dtype(dtype).kind == "O"):
+        """Return the coefficients, or for an array of objects the matrix itself.
+
+        A library that would take the coefficients for entries is refused.
+        """
+        use = ArrayUse.COMPUTING if is_reading_numbers() else array_use()
+        wants_objects = dtype is not None and np.dtype(dtype).kind == "O"
+        if use is ArrayUse.ADDING or wants_objects:
             holder = np.empty((), object)
             holder[()] = self
             return holder
-        is_comparison = module.startswith("numpy.testing") and isinstance(self._algebra, Algebra)
-        if module.partition(".")[0] in _MISREADING and not is_comparison:
+        # Laurent matrices with equal coefficients may still differ in their exponents.
+        is_laurent = not isinstance(self._algebra, Algebra)
+        if use is ArrayUse.COMPUTING or (use is ArrayUse.TESTING and is_laurent):
             raise InputTypeError(
                 f"A matrix over an algebra is no array of numbers. {_WAY_OUT} For several "
                 "matrices there are sum, np.stack and np.block."

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..base.arguments import array_of_numbers
 from ..base.errors import InputError
 from ..core.algebra import Algebra
 from ..core.definition import definition_of
@@ -39,7 +40,7 @@ def complex_element(algebra: Algebra, value: object) -> Element | None:
 def as_complex(values: object) -> np.ndarray | None:
     """As a complex array, if that is what they are."""
     with suppress(TypeError, ValueError):
-        array = values if is_lazy(values) else np.asarray(values)
+        array = values if is_lazy(values) else array_of_numbers(values)
         if array.dtype.kind == "c":
             return array.astype(np.complex64 if array.dtype == np.complex64 else complex)
         if array.dtype.kind == "O" and not is_lazy(array):

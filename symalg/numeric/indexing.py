@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..base.arguments import array_of_numbers
 from ..base.errors import InputError
 
 Integer: TypeAlias = int | np.integer
@@ -35,7 +36,7 @@ def _read_item(item: object) -> AxisIndex | EllipsisType:
         return item
     if isinstance(item, int | np.integer) and not isinstance(item, bool):
         return int(item)
-    array = np.asarray(item)
+    array = array_of_numbers(item)
     if not array.size and array.dtype != bool:
         return array.astype(int)
     if array.dtype.kind not in ("iub" if array.ndim else "iu"):
