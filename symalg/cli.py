@@ -1,4 +1,4 @@
-"""The `symalg` command."""
+"""The `symalg` command, which prints an algebra's isomorphism, table or generated code."""
 
 from __future__ import annotations
 
@@ -54,16 +54,19 @@ _PLAIN_SIGNS = {
     "₋": "-",
 }
 _LARGEST_FULL_TABLE = 128
+_ROWS_OF_LARGER_TABLE = 16
 _SIMPLIFY_OPTION_HINT = SIMPLIFY_HINT.replace("iso.simplify()", "--simplify")
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandLineParser(argparse.ArgumentParser):
+    """A parser that raises `InputError` for bad arguments, where argparse would exit."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See symalg --help.")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = _CommandLineParser(
         prog="symalg",
         description="Find and verify the exact isomorphism onto matrices over R, C and H.",
         epilog=_EXAMPLES,
@@ -117,33 +120,38 @@ def _read_limits(settings: Sequence[str]) -> dict[str, int]:
 
 
 def _read_subject(text: str) -> Saved:
+    """Return what the command's argument stands for: a named algebra, or a file's contents."""
     is_file = os.path.exists(text) and not os.path.isdir(text)
     if not (is_file or os.sep in text or text.lower().endswith((".toml", ".json"))):
         return from_name(text)
     content = read_text_file(text)
     is_saved = content.lstrip().startswith("{") or text.lower().endswith(".json")
-    return (from_text if is_saved else from_toml)(content, text)
+    return from_text(content, text) if is_saved else from_toml(content, text)
 
 
 def _code(source: Algebra | Isomorphism | Homomorphism, options: argparse.Namespace) -> str:
     extra = [name for names in options.extra for name in names.replace(",", " ").split()]
-    dtype = options.dtype or DTYPES[0]
+    dtype = DTYPES[0] if options.dtype is None else options.dtype
     return codegen(source, options.code, prefix=options.prefix, dtype=dtype, extra=extra).rstrip()
 
 
-def _run(options: argparse.Namespace) -> int:
+def _require_compatible(options: argparse.Namespace) -> None:
     if options.simplify and options.table:
         raise InputError("--simplify changes the matrices, and --table prints none. Leave one out.")
     if (options.prefix or options.dtype or options.extra) and not options.code:
         raise InputError("--prefix, --dtype and --extra shape generated code. Add --code.")
+
+
+def _is_same_file(first: str, second: str) -> bool:
+    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
+
+
+def _run(options: argparse.Namespace) -> int:
+    """Do what the options ask, and return the exit status."""
+    _require_compatible(options)
     source = " ".join(options.algebra)
     subject = _read_subject(source)
-    if (
-        options.save
-        and os.path.exists(source)
-        and os.path.exists(options.save)
-        and os.path.samefile(source, options.save)
-    ):
+    if options.save and _is_same_file(source, options.save):
         raise InputError(f"--save would overwrite the input {source}. Choose another file.")
     if isinstance(subject, Homomorphism) and not isinstance(subject, Isomorphism) and options.code:
         if options.simplify or options.quotient:
@@ -154,68 +162,75 @@ def _run(options: argparse.Namespace) -> int:
             f"{source} holds neither an algebra nor its blocks. Open it with symalg.load in Python."
         )
     algebra = subject if isinstance(subject, Algebra) else subject.algebra
-    if algebra.parameters and not (options.table or (options.code and not options.simplify)):
+    code_may_skip_blocks = bool(options.code) and not options.simplify
+    if algebra.parameters and not (options.table or code_may_skip_blocks):
         raise InputError(
             "The blocks depend on the values of the parameters. Write numbers for them, or use "
             "--table or --code, with which --save keeps the algebra."
         )
     if options.quotient:
         algebra = semisimple_quotient(algebra)
-    if options.code and not options.simplify and (algebra.parameters or radical_vectors(algebra)):
+    if code_may_skip_blocks and (algebra.parameters or radical_vectors(algebra)):
         return _finish(algebra, _code(algebra, options), options)
     if options.table:
-        result, text = (
-            algebra,
-            algebra.table().text(None if algebra.dim <= _LARGEST_FULL_TABLE else 16),
-        )
-    else:
-        result = subject if isinstance(subject, Isomorphism) else wedderburn(algebra)  # type: ignore[assignment]
-        assert isinstance(result, Isomorphism)
-        if not (report := result.verify()):
-            print(report, file=sys.stderr if options.code else sys.stdout)
-            return 1
-        if options.simplify:
-            result = result.simplify()
-            report = result.verify()
-        text = (
-            _code(result, options)
-            if options.code
-            else f"{result!r}\n\n{report}".replace(SIMPLIFY_HINT, _SIMPLIFY_OPTION_HINT)
-        )
-    return _finish(result, text, options)
+        shown = None if algebra.dim <= _LARGEST_FULL_TABLE else _ROWS_OF_LARGER_TABLE
+        return _finish(algebra, algebra.table().text(shown), options)
+    iso = subject if isinstance(subject, Isomorphism) else wedderburn(algebra)
+    return _verify_and_print(iso, options)
+
+
+def _verify_and_print(iso: Isomorphism, options: argparse.Namespace) -> int:
+    """Print an isomorphism or its code if it verifies, and return the exit status."""
+    report = iso.verify()
+    if not report:
+        print(report, file=sys.stderr if options.code else sys.stdout)
+        return 1
+    if options.simplify:
+        iso = iso.simplify()
+        report = iso.verify()
+    if options.code:
+        return _finish(iso, _code(iso, options), options)
+    text = f"{iso!r}\n\n{report}".replace(SIMPLIFY_HINT, _SIMPLIFY_OPTION_HINT)
+    return _finish(iso, text, options)
 
 
 def _finish(result: Saved, text: str, options: argparse.Namespace) -> int:
+    """Save the result if --save asks for it, print the text, and return the status of success."""
     if options.save:
         save(result, options.save)
     print(text)
     return 0
 
 
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """ASCII for what the console cannot show."""
-    assert isinstance(error, UnicodeEncodeError)
-    characters = error.object[error.start : error.end]
+def _plain_character(character: str) -> str:
+    if character in _PLAIN_SIGNS:
+        return _PLAIN_SIGNS[character]
     # Only letters and digits are folded: a wide quote must not become a real one in generated code.
-    plain = "".join(
-        _PLAIN_SIGNS.get(c) or (unicodedata.normalize("NFKC", c) if c.isalnum() else c)
-        for c in characters
-    )
+    return unicodedata.normalize("NFKC", character) if character.isalnum() else character
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Replace what the console cannot show by ASCII. This is an error handler for `codecs`."""
+    assert isinstance(error, UnicodeEncodeError)
+    plain = "".join(map(_plain_character, error.object[error.start : error.end]))
     return plain.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def _one_line(error: SymalgError) -> str:
+    """Return an error's first line, with its advice reworded for the command line and TOML."""
     message = str(error).partition("\n")[0]
     if isinstance(error, LimitError):
         return message.replace(f"symalg.limits({error.limit}=...)", f"--limit {error.limit}=N")
     if isinstance(error, NotSemisimpleError):
         return message.replace("semisimple_quotient(A)", "--quotient for the semisimple quotient")
-    return message.replace(
-        PARAMETER_HINT, PARAMETER_HINT.replace("parameters=", 'parameters = "…"')
-    ).replace(COMPLEX_HINT[1:], 'or complex scalars write scalars = "C".')
+    toml_hint = PARAMETER_HINT.replace("parameters=", 'parameters = "…"')
+    message = message.replace(PARAMETER_HINT, toml_hint)
+    # The hint's first letter may be in either case.
+    return message.replace(COMPLEX_HINT[1:], 'or complex scalars write scalars = "C".')
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     codecs.register_error("symalg", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

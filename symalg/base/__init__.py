@@ -1,3 +1,3 @@
-"""Errors, limits, progress, threads and plain arguments."""
+"""What every layer uses: errors, limits, checks of arguments, progress bars and threads."""
 
 __all__: list[str] = []

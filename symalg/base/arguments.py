@@ -1,4 +1,4 @@
-"""Checks of plain arguments that many entry points share."""
+"""Checks the plain arguments, such as integers and lists, that many entry points share."""
 
 import importlib
 from collections.abc import Collection, Iterable, Mapping
@@ -16,6 +16,7 @@ _reading_numbers = ContextVar("reading numbers", default=False)
 
 
 def integer(value: object, name: str, least: int = 0) -> int:
+    """Return the argument called `name` as an int, refusing booleans and values below `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputTypeError(f"{name} must be an integer, not {value!r}.")
     if int(value) < least:
@@ -24,13 +25,14 @@ def integer(value: object, name: str, least: int = 0) -> int:
 
 
 def choice(value: object, name: str, options: Collection[str]) -> str:
+    """Return the argument called `name`, which must be one of the strings in `options`."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
     return value
 
 
 def as_list(value: object, what: str) -> list[Any]:
-    """The items of a list, tuple, array or other iterable that is not text."""
+    """Return the items of a list, tuple, array or other iterable that is not text or a mapping."""
     if isinstance(value, np.ndarray) and value.ndim and value.dtype.char in "efFgG":
         return list(np.asarray(value))  # tolist would change the width of the floats
     if hasattr(value, "tolist"):
@@ -61,6 +63,7 @@ def is_reading_numbers() -> bool:
 
 
 def optional_module(name: str, extra: str) -> ModuleType:
+    """Import an optional package, or raise an error that names the extra that installs it."""
     try:
         return importlib.import_module(name)
     except ImportError as error:
@@ -71,7 +74,7 @@ def optional_module(name: str, extra: str) -> ModuleType:
 
 
 def one_per_axis(value: object, count: int) -> list[object]:
-    """The items of a list, or else `count` times the one value."""
-    return (
-        list(cast(Iterable[object], value)) if np.ndim(cast(ArrayLike, value)) else [value] * count
-    )
+    """Return the items of a list, or a single value repeated for each of `count` axes."""
+    if np.ndim(cast(ArrayLike, value)):
+        return list(cast(Iterable[object], value))
+    return [value] * count

@@ -1,4 +1,4 @@
-"""Compiles kernels with numba, which this module loads."""
+"""Compiles kernels with numba. Importing this module loads numba, which is slow."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 def compiler(**options: object) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
-    """A decorator that caches on disk, if numba finds a folder that it may write to."""
+    """Return a decorator that compiles a kernel, and caches it on disk if numba may write there."""
     jit: Callable[..., Callable[[Callable[..., Result]], Callable[..., Result]]] = njit
 
     def compile_kernel(function: Callable[..., Result]) -> Callable[..., Result]:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class SymalgError(Exception):
-    """Base of every error that symalg raises. Keyword details become attributes."""
+    """Every error that symalg raises derives from this one. Keyword details become attributes."""
 
     def __init__(self, message: str, **details: object) -> None:
         super().__init__(message)

@@ -27,8 +27,12 @@ _current = dict(_DEFAULTS)
 
 
 class _Change:
+    """The values that one call of `limits` set, and the thread that made the call."""
+
     def __init__(self, values: dict[str, int]) -> None:
-        self.values, self.thread, self.is_block = values, threading.get_ident(), False
+        self.values = values
+        self.thread = threading.get_ident()
+        self.is_block = False  # True once a `with` statement has entered it
 
 
 # The changes in force, oldest first. A block takes out its own wherever that stands, since
@@ -44,6 +48,7 @@ def _begin(change: _Change) -> None:
 
 
 def _end(block: _Change) -> None:
+    """Take a ``with`` block's change out of force, and work out the limits from the others."""
     with _lock:
         position = _changes.index(block)
         # What the block's own code changed for good ends with it too.
@@ -106,9 +111,11 @@ def limit(name: str) -> int:
 
 
 def limit_advice(name: str) -> str:
+    """Return the end of an error message, which states a limit and says how to raise it."""
     return f"the limit {name} = {_current[name]}. Raise it with symalg.limits({name}=...)."
 
 
 def check_limit(name: str, value: float, what: str) -> None:
+    """Raise `LimitError` if a value exceeds the named limit. `what` begins the message."""
     if value > _current[name]:
         raise LimitError(f"{what} exceeds {limit_advice(name)}", limit=name)

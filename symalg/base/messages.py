@@ -1,4 +1,4 @@
-"""Long things made short, for messages and displays."""
+"""Shortens long lists and texts for messages and displays, and holds a hint that many share."""
 
 from __future__ import annotations
 
@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 
 def listing(items: Sequence[str], most: int = 8, separator: str = ", ") -> str:
-    rest = [f"… ({len(items) - most} more)"] if len(items) > most else []
-    return separator.join([*items[:most], *rest])
+    """Join the first `most` items, and say how many more there are."""
+    shown = list(items[:most])
+    if len(items) > most:
+        shown.append(f"… ({len(items) - most} more)")
+    return separator.join(shown)
 
 
 def shortened(text: str, most: int = 200) -> str:

@@ -12,7 +12,10 @@ DELAY_SECONDS = 2.0
 
 
 class _Bar(tqdm):
-    """A plain bar, even if hidden, leaves a thread and fixes multiprocessing's start method."""
+    """A bar without tqdm's side effects.
+
+    A plain bar, even if hidden, leaves a thread running and fixes multiprocessing's start method.
+    """
 
     monitor_interval = 0
     _lock = TqdmDefaultWriteLock.th_lock  # the part of tqdm's lock that is for threads
@@ -30,6 +33,7 @@ _innermost: ContextVar[tqdm | None] = ContextVar("progress bar", default=None)
 
 @contextmanager
 def progress(description: str, unit: str, total: int | None = None) -> Iterator[tqdm]:
+    """Show a bar in a terminal or notebook, once the block has run for `DELAY_SECONDS`."""
     on_terminal = getattr(sys.stderr, "isatty", lambda: False)()
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     with _Bar(
@@ -49,6 +53,6 @@ def progress(description: str, unit: str, total: int | None = None) -> Iterator[
 
 
 def heartbeat() -> None:
-    """Keep the bar's clock running during one long step."""
+    """Keep the clock of the innermost bar running during one long step."""
     if (bar := _innermost.get()) is not None:
         bar.update(0)

@@ -1,4 +1,4 @@
-"""Independent matrices on several cores. LAPACK's own threads gain little on small ones."""
+"""Spreads a batch of matrices over the cores, as LAPACK's threads gain little on small ones."""
 
 from __future__ import annotations
 
@@ -17,13 +17,16 @@ from threadpoolctl import ThreadpoolController
 
 _LEAST_WORK = 1_000_000  # below this, starting threads costs more than it saves
 _LARGEST_SIDE = 512  # above this, LAPACK uses the cores well by itself
-_PIECE_BYTES, _MOST_TURNS = 2**18, 16  # smaller or more pieces would cost more in calls
-_busy = threading.RLock()
+_PIECE_BYTES = 2**18  # smaller pieces would cost more in calls
+_MOST_PIECES_PER_WORKER = 16  # and so would more of them
+_blas_limit_lock = threading.RLock()
 
 # A child must not inherit the limit on BLAS threads without the thread that would lift it.
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_busy.acquire, after_in_parent=_busy.release, after_in_child=_busy.release
+        before=_blas_limit_lock.acquire,
+        after_in_parent=_blas_limit_lock.release,
+        after_in_child=_blas_limit_lock.release,
     )
 
 
@@ -33,23 +36,36 @@ def _blas() -> ThreadpoolController:
 
 
 def workers_for(work: int) -> int:
-    """As many as BLAS may use, so that OMP_NUM_THREADS and threadpoolctl are respected."""
+    """Return how many threads to use for this many operations.
+
+    Large work gets as many as BLAS may use, so that OMP_NUM_THREADS and threadpoolctl are
+    respected.
+    """
     if work < _LEAST_WORK:
         return 1
     return min((library["num_threads"] for library in _blas().info()), default=1)
 
 
-def _side_by_side(
+def _pieces(flat: np.ndarray, workers: int) -> list[slice]:
+    """Cut a batch into nearly equal slices, the same number for each worker if it is long."""
+    per_worker = min(_MOST_PIECES_PER_WORKER, 1 + flat.nbytes // (workers * _PIECE_BYTES))
+    count = min(len(flat), workers * per_worker)
+    return [slice(len(flat) * k // count, len(flat) * (k + 1) // count) for k in range(count)]
+
+
+def _on_threads(
     function: Callable[[np.ndarray], tuple[np.ndarray, ...]], flat: np.ndarray, workers: int
 ) -> tuple[np.ndarray, ...]:
-    """On plain threads, since an executor takes no work once the main thread has ended.
+    """Apply a function to the pieces of a batch on several threads, and join the results.
 
-    Each takes the next piece when it is free and copies the results into place, so a slow core
-    holds up nobody, and the memory of one piece serves the next.
+    Each thread takes the next piece when it is free and copies the results into place, so a slow
+    core holds up nobody, and the memory of one piece serves the next. They are plain threads, since
+    an executor takes no work once the main thread has ended.
     """
-    count = min(len(flat), workers * min(_MOST_TURNS, 1 + flat.nbytes // (workers * _PIECE_BYTES)))
-    pieces = [slice(len(flat) * k // count, len(flat) * (k + 1) // count) for k in range(count)]
-    waiting, unfinished, lock = deque(range(count)), set(range(count)), threading.Lock()
+    pieces = _pieces(flat, workers)
+    waiting = deque(range(len(pieces)))
+    unfinished = set(waiting)
+    lock = threading.Lock()
     results: list[np.ndarray] = []
 
     def finish(k: int) -> None:
@@ -89,23 +105,29 @@ def over_batch(
     core_axes: int,
     work: int | None = None,
 ) -> tuple[np.ndarray, ...]:
-    """`function` takes and returns arrays with one leading batch axis, and fixed dtypes.
+    """Apply a function to a batch of matrices, on several threads where that pays.
 
-    `work` is its number of operations, if the stack does not hold the matrices themselves.
+    The last `core_axes` axes of `stack` hold one matrix, and the others are the batch. `function`
+    takes and returns arrays with one leading batch axis, and fixed dtypes. `work` is its number of
+    operations, if the stack does not hold the matrices themselves.
     """
     batch, core = stack.shape[:-core_axes], stack.shape[-core_axes:]
-    flat, side = stack.reshape(math.prod(batch), *core), min(core[:2])
-    is_shared = len(flat) > 1 and side <= _LARGEST_SIDE
-    workers = min(len(flat), workers_for(work or flat.size * (side + 16))) if is_shared else 1
+    flat = stack.reshape(math.prod(batch), *core)
+    side = min(core[:2])
+    workers = 1
+    if len(flat) > 1 and side <= _LARGEST_SIDE:
+        if not work:
+            work = flat.size * (side + 16)
+        workers = min(len(flat), workers_for(work))
     # Even a few small matrices wake the BLAS threads, which then spin and hold the other cores.
     wakes_blas = len(flat) > 1 and 24 < side <= 96
     # The limit on BLAS threads is global, so only one caller at a time may set and restore it.
-    if (workers > 1 or wakes_blas) and _busy.acquire(blocking=False):
+    if (workers > 1 or wakes_blas) and _blas_limit_lock.acquire(blocking=False):
         try:
             with _blas().limit(limits=1):
-                results = _side_by_side(function, flat, workers) if workers > 1 else function(flat)
+                results = _on_threads(function, flat, workers) if workers > 1 else function(flat)
         finally:
-            _busy.release()
+            _blas_limit_lock.release()
     else:
         results = function(flat)
     if len(batch) == 1:

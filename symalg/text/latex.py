@@ -1,4 +1,4 @@
-"""Names, scalars and sums as LaTeX. Whatever a user named stays text."""
+"""Writes names, scalars and sums as LaTeX. A user's names never become commands."""
 
 from __future__ import annotations
 
@@ -31,27 +31,31 @@ def _latex_character(character: str) -> str:
     if character.isascii():
         return character if character.isprintable() else r"\ "
     greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if greek and (letter := greek[2].lower().replace("lamda", "lambda")) in greek_letters_set:
-        return sp.latex(sp.Symbol(letter.title() if greek[1] == "CAPITAL" else letter)) + " "
+    if greek:
+        letter = greek[2].lower().replace("lamda", "lambda")  # Unicode's spelling
+        if letter in greek_letters_set:
+            return sp.latex(sp.Symbol(letter.title() if greek[1] == "CAPITAL" else letter)) + " "
     return rf"\text{{{character}}}"
 
 
-def _latex_piece(match: re.Match[str]) -> str:
+def _latex_word_or_character(match: re.Match[str]) -> str:
     return rf"\mathrm{{{match[0]}}}" if len(match[0]) > 1 else _latex_character(match[0])
 
 
 def latex_text(text: str) -> str:
-    """Arbitrary text for math mode."""
-    pieces = re.split(f"([{_SUBSCRIPTS}]+)", re.sub(" ?([⊗⊕×≅→|]) ?", r"\1", text))
-    return "".join(
-        "{}_{" + piece.translate(_FROM_SUBSCRIPT) + "}"
-        if odd % 2
-        else re.sub("[A-Za-z]{2,}|.", _latex_piece, piece, flags=re.DOTALL)
-        for odd, piece in enumerate(pieces)
-    )
+    """Escape arbitrary text for math mode, with words upright and subscripts lowered."""
+    unspaced = re.sub(" ?([⊗⊕×≅→|]) ?", r"\1", text)  # LaTeX spaces these signs itself
+    latex = ""
+    for piece in re.split(f"([{_SUBSCRIPTS}]+)", unspaced):
+        if piece.startswith(tuple(_SUBSCRIPTS)):
+            latex += "{}_{" + piece.translate(_FROM_SUBSCRIPT) + "}"
+        else:
+            latex += re.sub("[A-Za-z]{2,}|.", _latex_word_or_character, piece, flags=re.DOTALL)
+    return latex
 
 
 def latex_name(name: str) -> str:
+    """Write a name as mathematics: e12 gets a subscript, and alpha becomes a Greek letter."""
     if "∧" in name.strip("∧"):
         return r" \wedge ".join(map(latex_name, name.split("∧")))
     match = re.fullmatch(rf"([^\W\d_{_SUBSCRIPTS}]+)_?([0-9_{_SUBSCRIPTS}]*)", name)
@@ -66,7 +70,10 @@ def latex_name(name: str) -> str:
 
 
 class _SafeLatexPrinter(LatexPrinter):
-    """SymPy passes names into its LaTeX as they are, and lets other classes write their own."""
+    """A printer that escapes whatever a user named.
+
+    SymPy's own passes names into its LaTeX as they are, and lets other classes write their own.
+    """
 
     def _print(self, expr: object, **options: str) -> str:
         if isinstance(expr, sp.Symbol):
@@ -81,13 +88,15 @@ class _SafeLatexPrinter(LatexPrinter):
         return super()._print(expr, **options)
 
     def _print_Rational(self, expr: sp.Rational) -> str:
-        sign, top = "-" * (expr.p < 0), digits_of(abs(expr.p))
-        return (
-            sign + top if expr.q == 1 else rf"{sign and '- '}\frac{{{top}}}{{{digits_of(expr.q)}}}"
-        )
+        top = digits_of(abs(expr.p))
+        if expr.q == 1:
+            return f"-{top}" if expr.p < 0 else top
+        fraction = rf"\frac{{{top}}}{{{digits_of(expr.q)}}}"
+        return f"- {fraction}" if expr.p < 0 else fraction
 
 
 def _has_own_name(expr: sp.Basic) -> bool:
+    """Tell whether SymPy would print a name that the user chose, other than through a symbol."""
     return hasattr(expr, "name") and not isinstance(expr, sp.Function | sp.Indexed | sp.IndexedBase)
 
 
@@ -97,7 +106,7 @@ def latex_scalar(value: sp.Expr) -> str:
 
 def monomial_latex(monomial: Monomial) -> str:
     factors = (latex_name(name) + ("" if n == 1 else f"^{{{n}}}") for name, n in monomial)
-    return " ".join(factors) or "1"
+    return " ".join(factors) if monomial else "1"
 
 
 def sum_latex(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
@@ -106,17 +115,19 @@ def sum_latex(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
 
 
 def latex_images(images: Sequence[tuple[str, str]]) -> str:
-    """A map for `sympy.latex`: one row per generator, with no dollar signs."""
+    """Write a map for `sympy.latex`, with one row per generator and no dollar signs."""
     rows = [rf"{latex_name(name)} &\mapsto {image}" for name, image in images]
-    body = r" \\ ".join(rows or [r"1 &\mapsto 1"])
+    body = r" \\ ".join(rows) if rows else r"1 &\mapsto 1"
     return rf"\begin{{aligned}}{body}\end{{aligned}}"
 
 
 def latex_map(headline: str, images: Sequence[tuple[str, str]], note: str) -> str:
-    """A map for a notebook: its headline, then generator names with their LaTeX images."""
+    """Write a map for a notebook: its headline, each generator's LaTeX image, and a note."""
     cells = [rf"{latex_name(name)} \mapsto {image}" for name, image in images]
     per_row = 3 if all(len(cell) < 220 for cell in cells) else 1
     rows = [r", \qquad ".join(cells[n : n + per_row]) for n in range(0, len(cells), per_row)]
-    rows = [latex_text(headline), *rows, *[rf"\text{{{note}}}"] * bool(note)]
+    rows = [latex_text(headline), *rows]
+    if note:
+        rows.append(rf"\text{{{note}}}")
     body = r" \\[1ex] ".join(f"& {row}" for row in rows)
     return rf"$\displaystyle\begin{{aligned}}{body}\end{{aligned}}$"

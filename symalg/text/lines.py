@@ -14,14 +14,17 @@ def _indent(line: str) -> int:
 
 
 def _continues(so_far: str, line: str) -> bool:
+    """Tell whether a line continues the relation so far, or raise if that is ambiguous."""
     before, after = so_far.strip(), line.strip()
     is_open = sum(map(before.count, _OPENING)) > sum(map(before.count, _CLOSING))
     if is_open or before.endswith(("+", *_MINUS, *_JOINING)) or after.startswith(_JOINING):
         return True
     if not after.startswith(("+", *_MINUS)):
         return False
+    # A leading sign may add a term to the relation so far, or begin another relation.
     is_spaced = after[1:2].isspace()
-    if "=" in before.rpartition(",")[2] and "=" in after.partition(",")[0]:
+    are_both_equations = "=" in before.rpartition(",")[2] and "=" in after.partition(",")[0]
+    if are_both_equations:
         if not is_spaced:
             return False
     elif after.startswith("+") or (is_spaced and _indent(line) > _indent(so_far)):
@@ -35,11 +38,12 @@ def _continues(so_far: str, line: str) -> bool:
 
 
 def statements(text: str) -> list[str]:
+    """Split text into its relations, each joined onto one line."""
     found: list[str] = []
     for part in text.split(";"):
         lines = [line for line in part.splitlines() if line.strip()]
         for number, line in enumerate(lines):
-            if number and _continues(found[-1], line):
+            if number > 0 and _continues(found[-1], line):
                 found[-1] = f"{found[-1].rstrip()} {line.strip()}"
             else:
                 found.append(line)

@@ -1,4 +1,4 @@
-"""Monomials, sums and grids as plain text."""
+"""Writes monomials, sums and grids as plain text."""
 
 from __future__ import annotations
 
@@ -19,7 +19,9 @@ def subscript(number: int) -> str:
 
 
 def monomial_text(monomial: Monomial) -> str:
-    return "*".join(name if n == 1 else f"{name}^{n}" for name, n in monomial) or "1"
+    if not monomial:
+        return "1"
+    return "*".join(name if n == 1 else f"{name}^{n}" for name, n in monomial)
 
 
 def format_sum(
@@ -28,6 +30,11 @@ def format_sum(
     product: str,
     bracket: str,
 ) -> str:
+    """Write a sum of coefficients times names, in plain text or in LaTeX.
+
+    `show` writes a coefficient, `product` stands between it and its name, and `bracket` is the
+    %-template for a coefficient that is itself a sum.
+    """
     text = ""
     for value, name in terms:
         is_negative = not value.is_Add and value.could_extract_minus_sign()
@@ -35,11 +42,14 @@ def format_sum(
         if name != "1":
             factor = bracket % shown if value.is_Add else shown
             shown = name if shown == "1" else factor + product + name
-        if is_negative or shown.startswith("-"):
-            text += (" - " if text else "-") + (shown if is_negative else shown[1:].lstrip())
-        else:
-            text += (" + " if text else "") + shown
-    return text or "0"
+        if not is_negative and shown.startswith("-"):  # a sum whose first term is negative
+            is_negative, shown = True, shown[1:].lstrip()
+        if text:
+            text += " - " if is_negative else " + "
+        elif is_negative:
+            text = "-"
+        text += shown
+    return text if text else "0"
 
 
 def sum_text(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
@@ -48,5 +58,6 @@ def sum_text(terms: Iterable[tuple[sp.Expr, Monomial]]) -> str:
 
 
 def grid_text(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Return the lines of a table whose columns are aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in rows]
