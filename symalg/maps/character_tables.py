@@ -1,4 +1,4 @@
-"""The `CharacterTable` class."""
+"""A finite group's character table as users see it: its indexing and its display."""
 
 from __future__ import annotations
 
@@ -23,6 +23,16 @@ _SHOWN, _SHOWN_POINTS = 24, 12
 Row = tuple[sp.Expr, ...]
 
 
+def _cycles_text(images: Sequence[int]) -> str:
+    """Write a permutation as "(0 1)(2 3)", and the identity as "()"."""
+    from sympy.combinatorics import Permutation
+
+    cycles = Permutation(images).cyclic_form
+    if not cycles:
+        return "()"
+    return "".join(f"({' '.join(map(str, cycle))})" for cycle in cycles)
+
+
 class CharacterTable(Sequence[Row]):
     """The characters of a finite group, as `character_table` returns them.
 
@@ -37,7 +47,7 @@ class CharacterTable(Sequence[Row]):
         classes: Sequence[tuple[int, int, int]],
         rows: Sequence[tuple[int, Block, Row]],
     ) -> None:
-        """A class is (basis index, order, size), and a row (block index, block, values)."""
+        """Take each class as (basis index, order, size), and each row as (index, block, values)."""
         self._algebra = algebra
         self._members, self._orders, self._sizes = zip(*classes)
         self._block_indices, self._blocks, self._rows = zip(*rows)
@@ -87,7 +97,7 @@ class CharacterTable(Sequence[Row]):
         return self._rows[operator.index(row)][column]
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self._rows, object).astype(dtype or object)
+        return np.array(self._rows, object).astype(object if dtype is None else dtype)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CharacterTable) and self._algebra == other._algebra
@@ -96,16 +106,14 @@ class CharacterTable(Sequence[Row]):
         return hash(self._algebra)
 
     def _permutations(self, most: int | None) -> list[str]:
-        """The representatives as cycles, where the group acts on few points."""
+        """Write the first `most` representatives as cycles, if the group acts on few points."""
         definition = definition_of(self._algebra)
-        known = (definition.real_form or definition).permutations
+        real = definition if definition.real_form is None else definition.real_form
+        known = real.permutations
         if not known or len(known[0]) > min(_SHOWN_POINTS, len(known) - 1):
             return []
-        from sympy.combinatorics import Permutation
-
-        stride = definition.dim // len(known)
-        forms = (Permutation(known[k // stride]).cyclic_form for k in self._members[:most])
-        return ["".join(f"({' '.join(map(str, c))})" for c in form) or "()" for form in forms]
+        stride = definition.dim // len(known)  # 2 with complex scalars, where i·g follows g
+        return [_cycles_text(known[k // stride]) for k in self._members[:most]]
 
     def _cells(
         self,
@@ -114,7 +122,7 @@ class CharacterTable(Sequence[Row]):
         monomial: Callable[[Monomial], str],
         scalar: Callable[[sp.Expr], str],
     ) -> tuple[list[list[str]], list[list[str]]]:
-        """The heading and the body."""
+        """Return the heading's rows and the characters' rows, cut at `most` classes and rows."""
         names = map(definition_of(self._algebra).basis_name, self._members[:most])
         heading = [[text("class"), *map(monomial, names)]]
         if permutations := self._permutations(most):

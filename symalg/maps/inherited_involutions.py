@@ -17,7 +17,7 @@ from ..structure.subspaces import denominators
 
 
 def stars_of(elements: Sequence[Element]) -> list[Element] | None:
-    """None where their algebra has no involution."""
+    """Return the star of each element, or None if their algebra has no involution."""
     try:
         return [x.star() for x in elements]
     except InvolutionError:
@@ -27,19 +27,27 @@ def stars_of(elements: Sequence[Element]) -> list[Element] | None:
 def with_stars_of(
     algebra: Algebra, originals: Sequence[Element], carry: Callable[[Element], Element | None]
 ) -> Algebra:
-    """`carry` takes `originals` to the generators, and gives None for what it cannot take."""
-    if (stars := stars_of(originals)) is None:
+    """Give a subalgebra or a quotient the involution of the algebra that it was made from.
+
+    `originals` are that algebra's elements which become the generators. `carry` takes its elements
+    into the new algebra, or returns None for one outside it. The new algebra is returned as it is
+    if there is no involution to hand on, or if it would derive the same one by itself.
+    """
+    stars = stars_of(originals)
+    if stars is None:
         return algebra
     images = []
     for star in stars:
-        if (image := carry(star)) is None:
+        image = carry(star)
+        if image is None:
             return algebra
         images.append({k: to_exact_real(value) for k, value in terms_of(image).items()})
     # A star that is pulled back from the blocks may need numbers that the table does not.
     field = field_of([value for x in images for value in x.values()], table_of(algebra).field)
     definition = over_field(definition_of(algebra), field)
     vectors = [field.read(x.items()) for x in images]
-    if (own := transpose_involution(definition.table)) and own.images == vectors:
+    derived = transpose_involution(definition.table)
+    if derived is not None and derived.images == vectors:
         return algebra
     conditions = [*definition.assumptions, *denominators(vectors, field)]
     assumptions = nonzero_conditions(conditions, field.parameters)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ..base.errors import InvolutionError
+from ..blocks.block import BlockEntries
 from ..core.algebra import Algebra, require_algebra, require_no_parameters
 from ..core.definition import definition_of
 from ..core.element import Element
@@ -39,7 +40,8 @@ def wedderburn(A: Algebra) -> Isomorphism:
     """
     require_no_parameters(require_algebra(A, "wedderburn"), "The isomorphism")
     definition = definition_of(A)
-    texts = (definition.label, *(relation.text for relation in definition.relations or ()))
+    relations = () if definition.relations is None else definition.relations
+    texts = (definition.label, *(relation.text for relation in relations))
     return _cached_isomorphism(A, definition.field, texts, definition.origins)
 
 
@@ -47,11 +49,16 @@ def wedderburn(A: Algebra) -> Isomorphism:
 def _cached_isomorphism(
     algebra: Algebra, field: Field, texts: tuple[str, ...], origins: object
 ) -> Isomorphism:
-    """Equal algebras share an isomorphism unless they print or convert differently."""
+    """Derive the isomorphism of an algebra, once.
+
+    The other arguments only key the cache: equal algebras share an isomorphism unless they print
+    or convert differently.
+    """
     return Isomorphism(algebra, derived_sites(algebra), is_derived=True)
 
 
 def pulled_back_star(x: Element) -> Element:
+    """Return the element whose blocks are the conjugate transposes of those of `x`."""
     algebra = x.algebra
     if algebra.parameters or radical_vectors(algebra):
         reason = "has free parameters" if algebra.parameters else "is not semisimple"
@@ -60,9 +67,12 @@ def pulled_back_star(x: Element) -> Element:
             "A.with_involution({generator: image, ...})."
         )
     blocks = block_map_of(wedderburn(algebra))
-    return blocks.inverse(
-        [
-            {(c, r, u): -value if u else conjugate(value) for (r, c, u), value in entries.items()}
-            for entries in blocks.forward(x)
-        ]
-    )
+    return blocks.inverse([_conjugate_transpose(entries) for entries in blocks.forward(x)])
+
+
+def _conjugate_transpose(entries: BlockEntries) -> BlockEntries:
+    """Transpose a block, conjugate its numbers, and negate its parts along i, j and k."""
+    return {
+        (column, row, unit): conjugate(value) if unit == 0 else -value
+        for (row, column, unit), value in entries.items()
+    }

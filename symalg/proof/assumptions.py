@@ -10,6 +10,8 @@ from ..exact.matrices.sparse import difference, scaled, transpose
 from ..structure.radical import radical_vectors
 from .report import Claim, Report, claim
 
+_NO_INVOLUTION = "the algebra has no involution"
+
 
 class AssumptionReport(Report):
     """The `Report` of `check_assumptions`. It is true when all four claims hold."""
@@ -39,32 +41,73 @@ class AssumptionReport(Report):
 
 
 def unitary_basis_fault(algebra: Algebra) -> str | None:
-    """Re is the normalised trace, which on a unitary basis with A1 is the first coefficient."""
+    """Say why the basis is not unitary and orthogonal under Re(x* y), or return None if it is.
+
+    Re is the normalised trace, which on a unitary basis with A1 is the first coefficient.
+    """
     table, involution = table_of(algebra), definition_of(algebra).involution
     if involution is None:
         return "the involution does not keep the field of the coefficients"
     for k, (star, products) in enumerate(zip(involution.columns, involution.gram)):
         if table.multiply(star, table.basis_vector(k)) != table.unit:
             return f"{algebra.basis[k]} is not unitary"
-        for j in products.keys() - {k}:
-            return f"{algebra.basis[k]} and {algebra.basis[j]} are not orthogonal"
+        if others := products.keys() - {k}:
+            return f"{algebra.basis[k]} and {algebra.basis[others.pop()]} are not orthogonal"
     return None
 
 
 def _isometry_fault(algebra: Algebra, involution: Involution) -> str | None:
+    """Look for a unitary element that changes norms: a basis element b, or exp(t·(b − b*))."""
     table, one = table_of(algebra), table_of(algebra).field.one
     for k, star in enumerate(involution.columns):
         x = table.basis_vector(k)
-        skew = table.left_matrix(difference(x, star))
-        if transpose(skew, table.dim) != [scaled(-one, column) for column in skew]:
-            return (
-                f"exp(t·({from_vector(algebra, difference(x, star))})) is unitary but changes norms"
-            )
-        if table.multiply(star, x) == table.unit and (
-            transpose(table.left_matrix(x), table.dim) != table.left_matrix(star)
-        ):
+        skew = difference(x, star)
+        matrix = table.left_matrix(skew)
+        if transpose(matrix, table.dim) != [scaled(-one, column) for column in matrix]:
+            return f"exp(t·({from_vector(algebra, skew)})) is unitary but changes norms"
+        is_unitary = table.multiply(star, x) == table.unit
+        if is_unitary and transpose(table.left_matrix(x), table.dim) != table.left_matrix(star):
             return f"{algebra.basis[k]} is unitary but changes norms"
     return None
+
+
+def _has_no_involution(A: Algebra) -> bool:
+    """Return whether none is declared or derived, and there are no blocks to pull one back from."""
+    return definition_of(A).involution is None and bool(radical_vectors(A))
+
+
+def _a1_claim(A: Algebra) -> Claim:
+    table, fault = table_of(A), None
+    if table.unit != table.basis_vector(0):
+        fault = f"the first basis element is {A.basis[0]}, not 1"
+    return claim("A1", "the first basis element is 1", fault)
+
+
+def _a2_claim(A: Algebra, a3: Claim) -> Claim:
+    if a3:
+        return Claim("A2", True, "known through A3, which implies it")
+    if _has_no_involution(A):
+        return claim("A2", "", _NO_INVOLUTION)
+    involution = definition_of(A).involution
+    fault = None if involution is None else _isometry_fault(A, involution)
+    if fault:
+        return claim("A2", "", fault)
+    return Claim("A2", None, "A3 fails, and no unitary element was found that changes norms")
+
+
+def _a3_claim(A: Algebra) -> Claim:
+    involution, transposition = definition_of(A).involution, transpose_involution(table_of(A))
+    fault = None
+    if transposition is None:
+        fault = "the regular representation is not closed under the transpose"
+    elif involution is None or involution.images != transposition.images:
+        fault = "the declared involution is not the transpose"
+    return claim("A3", "each generator's transpose is left multiplication by its star", fault)
+
+
+def _unitary_basis_claim(A: Algebra) -> Claim:
+    fault = _NO_INVOLUTION if _has_no_involution(A) else unitary_basis_fault(A)
+    return claim("unitary basis", "b* b = 1 and Re(a* b) = 0 for distinct basis elements", fault)
 
 
 def check_assumptions(A: Algebra) -> AssumptionReport:
@@ -83,37 +126,6 @@ def check_assumptions(A: Algebra) -> AssumptionReport:
     (False, True, True, False)
     """
     require_no_parameters(require_algebra(A, "check_assumptions"), "Each assumption")
-    table, involution = table_of(A), definition_of(A).involution
-    transposition = transpose_involution(table)
-    a3 = None
-    if transposition is None:
-        a3 = "the regular representation is not closed under the transpose"
-    elif involution is None or involution.images != transposition.images:
-        a3 = "the declared involution is not the transpose"
-    if a3 is None:
-        a2 = Claim("A2", True, "known through A3, which implies it")
-    elif involution is None and radical_vectors(A):
-        a2 = claim("A2", "", "the algebra has no involution")
-    elif fault := involution and _isometry_fault(A, involution):
-        a2 = claim("A2", "", fault)
-    else:
-        a2 = Claim("A2", None, "A3 fails, and no unitary element was found that changes norms")
-    a1 = (
-        None
-        if table.unit == table.basis_vector(0)
-        else f"the first basis element is {A.basis[0]}, not 1"
-    )
-    basis = (
-        "the algebra has no involution"
-        if not involution and radical_vectors(A)
-        else unitary_basis_fault(A)
-    )
-    return AssumptionReport(
-        f"Assumptions on {A}",
-        (
-            claim("A1", "the first basis element is 1", a1),
-            a2,
-            claim("A3", "each generator's transpose is left multiplication by its star", a3),
-            claim("unitary basis", "b* b = 1 and Re(a* b) = 0 for distinct basis elements", basis),
-        ),
-    )
+    a3 = _a3_claim(A)
+    claims = _a1_claim(A), _a2_claim(A, a3), a3, _unitary_basis_claim(A)
+    return AssumptionReport(f"Assumptions on {A}", claims)

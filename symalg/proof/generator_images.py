@@ -18,12 +18,14 @@ Target = TypeVar("Target", Element, MatrixTuple)
 
 
 def values_in(image: Target) -> list[sp.Expr]:
+    """Return the coefficients of an element, or the entries of matrices, without the zeros."""
     if isinstance(image, Element):
         return list(terms_of(image).values())
     return [value for matrix in image.matrices for value in matrix.todok().values()]
 
 
 def mapped_values(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Target:
+    """Apply a function to each coefficient of an element, or to each entry of matrices."""
     if isinstance(image, Element):
         terms = {k: function(c) for k, c in terms_of(image).items()}
         return tidy_element(image.algebra, terms, provenance_of(image))
@@ -31,6 +33,13 @@ def mapped_values(image: Target, function: Callable[[sp.Expr], sp.Expr]) -> Targ
 
 
 class GeneratorImages(Generic[Target]):
+    """The linear map that sends each basis element to its spelling, evaluated on the images.
+
+    `images` has one image per generator, the scalar i of a complex algebra last, and `one` is the
+    identity of the codomain. `extra` holds images that a user claimed for other named elements,
+    such as the quaternion k. They are checked, and not used.
+    """
+
     def __init__(
         self,
         algebra: Algebra,
@@ -41,7 +50,6 @@ class GeneratorImages(Generic[Target]):
         self.algebra = algebra
         self.images: Sequence[Target] = tuple(images)
         self.one: Target = one
-        # Images claimed for named basis elements, such as k.
         self.extra: Mapping[str, Target] = dict(extra or {})
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -52,11 +60,13 @@ class GeneratorImages(Generic[Target]):
         return WordValues(self.one, lambda g, tail: self.images[g] * tail)
 
     def of_polynomial(self, polynomial: Polynomial) -> Target:
+        """Evaluate a polynomial in the generators on their images."""
         terms = table_of(self.algebra).field.write(polynomial).items()
         return sum((self._words[word] * value for word, value in terms), self.one * sp.S.Zero)
 
     @cached_property
     def of_basis(self) -> list[Target]:
+        """The image of each basis element."""
         table = table_of(self.algebra)
         return [self.of_polynomial(table.spelling(k)) for k in range(table.dim)]
 
@@ -69,9 +79,11 @@ class GeneratorImages(Generic[Target]):
         return image
 
     def values(self) -> list[sp.Expr]:
+        """Return the non-zero coefficients or entries of all the images."""
         return [value for x in (*self.images, *self.extra.values()) for value in values_in(x)]
 
     def with_each_value(self, function: Callable[[sp.Expr], sp.Expr]) -> GeneratorImages[Target]:
+        """Return the map with a function applied to each coefficient or entry of its images."""
         images = [mapped_values(image, function) for image in self.images]
         extra = {name: mapped_values(image, function) for name, image in self.extra.items()}
         return GeneratorImages(self.algebra, images, self.one, extra)

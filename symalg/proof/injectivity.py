@@ -9,6 +9,7 @@ from flint import arb_mat
 
 from ..base.errors import UndecidedError
 from ..base.messages import shortened
+from ..core.algebra import Algebra
 from ..core.element import Element, terms_of, tidy_element
 from ..exact.atoms import atoms_of, is_variable, replaced
 from ..exact.balls import NoEnclosure, enclose
@@ -22,12 +23,11 @@ from .generator_images import GeneratorImages, Target
 from .matrix_tuples import MatrixTuple
 
 _BITS = 512
-
-
 COMPLEX_SYMBOLS = "the symbols, or their roots, are not all real; substitute values for them"
 
 
 def _coordinates(image: Element | MatrixTuple) -> Mapping[Hashable, sp.Expr]:
+    """Key an element's coefficients by basis index, or entries by matrix, row and column."""
     if isinstance(image, Element):
         return {k: value for k, value in terms_of(image).items()}
     return {
@@ -38,6 +38,7 @@ def _coordinates(image: Element | MatrixTuple) -> Mapping[Hashable, sp.Expr]:
 
 
 def _real_coordinates(coordinates: Mapping[Hashable, sp.Expr]) -> Mapping[Hashable, sp.Expr]:
+    """Split each coordinate into its real and its imaginary part."""
     return {
         (key, n): part
         for key, value in coordinates.items()
@@ -46,8 +47,11 @@ def _real_coordinates(coordinates: Mapping[Hashable, sp.Expr]) -> Mapping[Hashab
     }
 
 
-def kernel_vector(f: GeneratorImages[Target]) -> str | None:
-    """Why the map is not injective, or None if it is. With symbols: for generic values."""
+def injectivity_fault(f: GeneratorImages[Target]) -> str | None:
+    """Say why a map is not injective, or return None if it is, for generic values of any symbols.
+
+    Raise `UndecidedError` if neither can be proved.
+    """
     algebra, one = f.algebra, f.one
     room = one.algebra.dim if isinstance(one, Element) else sum(2 * m.rows**2 for m in one.matrices)
     if algebra.dim > room:
@@ -59,15 +63,20 @@ def kernel_vector(f: GeneratorImages[Target]) -> str | None:
         return None
     if not stand_for_reals(values):
         raise UndecidedError(COMPLEX_SYMBOLS)
-    images = list(map(_real_coordinates, images))
-    rows = {key: n for n, key in enumerate(dict.fromkeys(key for image in images for key in image))}
-    values = {value for image in images for value in image.values()}
+    return _dependency(algebra, list(map(_real_coordinates, images)))
+
+
+def _dependency(algebra: Algebra, images: list[Mapping[Hashable, sp.Expr]]) -> str | None:
+    """Describe a linear dependency among the real images of the basis, by exact elimination."""
+    keys = dict.fromkeys(key for image in images for key in image)
+    rows = {key: n for n, key in enumerate(keys)}
     if algebra.dim > len(rows):
         return f"dimension {algebra.dim} does not fit into the {len(rows)} real entries in use"
-    field = field_of(values, opaque=True)
+    field = field_of({value for image in images for value in image.values()}, opaque=True)
     columns = [field.read((rows[key], value) for key, value in image.items()) for image in images]
-    for vector in kernel(columns, len(rows), field)[:1]:
-        return f"{shortened(repr(tidy_element(algebra, field.write(vector))), 80)} goes to 0"
+    if dependencies := kernel(columns, len(rows), field):
+        x = tidy_element(algebra, field.write(dependencies[0]))
+        return f"{shortened(repr(x), 80)} goes to 0"
     if not all(map(is_variable, field.parameters)):
         # To the field cos(t) and sin(t) are independent, so it may have missed a dependency.
         raise UndecidedError("no proof either way was found; substitute values for the symbols")
@@ -75,7 +84,10 @@ def kernel_vector(f: GeneratorImages[Target]) -> str | None:
 
 
 def _is_independent_at(images: list[Mapping[Hashable, sp.Expr]], point: Point) -> bool:
-    """A ball that excludes 0 proves the real Gram determinant non-zero, with no field to build."""
+    """Return whether balls prove the images independent at these values of the symbols.
+
+    It is enough that the real Gram determinant's ball excludes 0, which needs no field to be built.
+    """
     keys = dict.fromkeys(key for image in images for key in image)
     try:
         balls = [

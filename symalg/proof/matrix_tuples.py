@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
 
@@ -17,7 +17,7 @@ from ..scalars.zero import is_zero
 
 
 def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
-    """SymPy's own product is slow on radicals, and leaves them unexpanded."""
+    """Multiply two square matrices. SymPy's product is slow on radicals, and does not expand."""
     rows, sums = defaultdict(list), defaultdict(list)
     for (k, j), value in right.todok().items():
         rows[k].append((j, value))
@@ -27,13 +27,23 @@ def _product(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
     return _matrix(left.rows, {position: sp.Add(*terms) for position, terms in sums.items()})
 
 
-def _matrix(size: int, entries: dict[tuple[int, int], sp.Expr]) -> sp.SparseMatrix:
+def _matrix(size: int, entries: Mapping[tuple[int, int], sp.Expr]) -> sp.SparseMatrix:
+    """Build a square matrix with tidy entries, in which symbols of one name are the same."""
     changes = renaming(entries.values())
     tidied = {position: tidy(value.xreplace(changes)) for position, value in entries.items()}
     return sp.SparseMatrix(size, size, tidied)
 
 
+def _sum(left: sp.SparseMatrix, right: sp.SparseMatrix) -> sp.SparseMatrix:
+    entries = dict(left.todok())
+    for position, value in right.todok().items():
+        entries[position] = entries[position] + value if position in entries else value
+    return _matrix(left.rows, entries)
+
+
 class MatrixTuple:
+    """Square matrices that are added and multiplied block by block, with equality by proof."""
+
     def __init__(self, matrices: Sequence[sp.MatrixBase], is_bare: bool) -> None:
         self.matrices = list(matrices)
         self.is_bare = is_bare  # given as one matrix rather than as a tuple
@@ -42,6 +52,7 @@ class MatrixTuple:
         return MatrixTuple(list(matrices), self.is_bare)
 
     def as_given(self) -> sp.Matrix | tuple[sp.Matrix, ...]:
+        """Return copies for a user: one matrix if it came as one, and otherwise a tuple."""
         copies = tuple(sp.Matrix(m) for m in self.matrices)
         return copies[0] if self.is_bare else copies
 
@@ -52,11 +63,7 @@ class MatrixTuple:
         return self._like(sp.eye(m.rows) for m in self.matrices)
 
     def __add__(self, other: MatrixTuple) -> MatrixTuple:
-        return self._like(
-            _matrix(m.rows, a | b | {k: a[k] + b[k] for k in a.keys() & b.keys()})
-            for m, n in zip(self.matrices, other.matrices)
-            for a, b in [(m.todok(), n.todok())]
-        )
+        return self._like(map(_sum, self.matrices, other.matrices))
 
     def __mul__(self, other: MatrixTuple | sp.Expr) -> MatrixTuple:
         if isinstance(other, MatrixTuple):
@@ -68,12 +75,14 @@ class MatrixTuple:
         )
 
     def star(self) -> MatrixTuple:
+        """Return the conjugate transposes."""
         return self._like(
             _matrix(m.rows, {(j, i): conjugate(v) for (i, j), v in m.todok().items()})
             for m in self.matrices
         )
 
     def first_nonzero(self) -> str | None:
+        """Describe the first non-zero entry and its place, or return None if all are zero."""
         for number, matrix in enumerate(self.matrices):
             for position, value in sorted(matrix.todok().items()):
                 if not is_zero(value):
@@ -89,7 +98,7 @@ class MatrixTuple:
 
 
 def is_matrix_list(value: object) -> bool:
-    """As opposed to one matrix, which may be a list of rows."""
+    """Return whether a value is a list of matrices, as opposed to one matrix's list of rows."""
 
     def is_matrix(part: object) -> bool:
         if isinstance(part, list | tuple):
@@ -100,6 +109,7 @@ def is_matrix_list(value: object) -> bool:
 
 
 def read_matrix_tuple(image: MatrixLike | Sequence[MatrixLike], what: str) -> MatrixTuple:
+    """Read a user's square matrix, or a list of them. `what` names it in errors."""
     if is_matrix_list(image):
-        return MatrixTuple([read_square_matrix(part, what) for part in image], False)
-    return MatrixTuple([read_square_matrix(image, what)], True)
+        return MatrixTuple([read_square_matrix(part, what) for part in image], is_bare=False)
+    return MatrixTuple([read_square_matrix(image, what)], is_bare=True)

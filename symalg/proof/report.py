@@ -34,8 +34,9 @@ class Claim:
         return bool(self.holds)
 
     def _row(self) -> list[str]:
+        """Return the name, the verdict and the reason, as a report shows them."""
         verdict = {True: "holds", False: "FAILS" if self.required else "no", None: "undecided"}
-        return [self.name, verdict[self.holds], self.witness or self.proof]
+        return [self.name, verdict[self.holds], explanation(self)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,10 +69,13 @@ class Report:
         return f"{self.subject}: {'verified exactly' if self else 'NOT verified'}"
 
     def __repr__(self) -> str:
-        width = max(len(claim.name) for claim in self.claims)
         rows = [claim._row() for claim in self.claims]
-        wide = max(len(verdict) for _, verdict, _ in rows)
-        lines = (f"  {name:<{width}}  {verdict:<{wide}}  {text}" for name, verdict, text in rows)
+        name_width = max(len(name) for name, _, _ in rows)
+        verdict_width = max(len(verdict) for _, verdict, _ in rows)
+        lines = (
+            f"  {name:<{name_width}}  {verdict:<{verdict_width}}  {reason}"
+            for name, verdict, reason in rows
+        )
         return "\n".join([self._headline(), *lines])
 
     def _repr_html_(self) -> str:
@@ -97,10 +101,16 @@ class MapReport(Report):
         return self._verdict(self["involution"])
 
     def _verdict(self, claim: Claim) -> bool | None:
-        """A claim that was not reached is false too, if the map was shown to be no homomorphism."""
+        """Return whether a claim holds. If a required one is refuted, an open one is false too."""
         is_refuted = any(failure.holds is False for failure in self.failures)
         return False if claim.holds is None and is_refuted else claim.holds
 
 
 def claim(name: str, proof: str, witness: str | None, required: bool = True) -> Claim:
+    """Return a decided claim, which holds unless there is a witness against it."""
     return Claim(name, witness is None, proof, witness, required)
+
+
+def explanation(claim: Claim) -> str:
+    """Return the witness against a claim, or else its proof or what was tried."""
+    return claim.witness if claim.witness else claim.proof
