@@ -56,7 +56,8 @@ def test_imports_point_down_and_the_proof_knows_nothing_of_the_search():
             if layer not in (module[0], "_version") and LEVELS[layer] >= LEVELS[module[0]]:
                 upward.add(owner or module)
     assert LEVELS["search"] == LEVELS["proof"]
-    assert upward <= {"Algebra", "Element", "BaseMatrix"}  # in methods: x.exp(), M ** -1
+    # These import inside their methods, for x.exp(), M ** -1 and iso(M).
+    assert upward <= {"Algebra", "Element", "BaseMatrix", "Isomorphism"}
 
 
 def test_no_module_reads_the_private_fields_of_another():

@@ -41,6 +41,14 @@ assert_type(
 )
 assert_type(forward(np.ones(4)), tuple[NDArray[np.inexact], ...])
 
+maps: list[sa.Homomorphism] = [iso, sa.isomorphism(H, H), sa.subalgebra([i])[1], sa.quotient_map(H)]
+assert_type(maps[0].preserves_involution, bool | None)
+assert_type(maps[0].codomain, sa.Algebra | None)
+assert_type(iso.preserves_involution, bool)
+assert_type(iso.codomain, None)
+assert_type(sa.isomorphism(H, H).codomain, sa.Algebra)
+assert_type(list(iso.images), list[str])
+
 characters = assert_type(sa.character_table("S3"), sa.CharacterTable)
 assert_type(characters.representatives[0], Element)
 assert_type(characters.sizes, tuple[int, ...])
@@ -92,9 +100,7 @@ def rank_one(factors: linalg.SVDResult) -> Matrix:
 with tempfile.TemporaryDirectory() as folder:
     sa.save(iso, path := Path(folder) / "iso.json")
     loaded = sa.load(path)
-assert_type(
-    loaded, sa.Algebra | sa.LaurentAlgebra | sa.Isomorphism | sa.Homomorphism | sa.Decomposition
-)
+assert_type(loaded, sa.Algebra | sa.LaurentAlgebra | sa.Homomorphism | sa.Decomposition)
 assert isinstance(loaded, sa.Isomorphism) and loaded.verify()
 
 if TYPE_CHECKING:  # each of these is a mistake

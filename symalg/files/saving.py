@@ -1,4 +1,4 @@
-"""`save` and `load`."""
+"""Saving and loading: which kind of object a file holds, and what a damaged one raises."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from ..maps.algebra_isomorphism import (
     isomorphism_from_images,
     sides_of,
 )
-from ..maps.homomorphism import Homomorphism, images_of
+from ..maps.homomorphism import Homomorphism, Inclusion, images_of
 from ..maps.isomorphism import Isomorphism
-from ..maps.preimages import Inclusion
 from ..maps.representations.decomposition import Decomposition
 from ..numeric.laurent_algebra import LaurentAlgebra, laurent
 from .algebra_data import read_algebra, write_algebra
@@ -26,9 +25,20 @@ from .expression_data import Json
 from .map_data import read_homomorphism, read_isomorphism, write_homomorphism, write_isomorphism
 from .text_files import FilePath, read_text_file, require_decoded, write_text_file
 
-Saved: TypeAlias = Algebra | LaurentAlgebra | Isomorphism | Homomorphism | Decomposition
+Saved: TypeAlias = Algebra | LaurentAlgebra | Homomorphism | Decomposition
 
 FORMAT_VERSION = 1
+
+# What reading may raise on data of the wrong shape or with wrong values.
+_SIGNS_OF_DAMAGE = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+    BasePolynomialError,
+)
 
 
 def _write(obj: Saved) -> Json:
@@ -40,21 +50,8 @@ def _write(obj: Saved) -> Json:
             "variables": obj.variables,
             "algebra": write_algebra(obj.over),
         }
-    if isinstance(obj, Isomorphism):
-        return {"kind": "isomorphism", **write_isomorphism(obj)}
-    if isinstance(obj, AlgebraIsomorphism):
-        if is_identity(obj):
-            return {"kind": "identity", "algebra": write_algebra(obj.algebra)}
-        if (sides := sides_of(obj)) is None:
-            return {"kind": "homomorphism", "bijective": True, **write_homomorphism(obj)}
-        return {
-            "kind": "algebra isomorphism",
-            "sides": [write_isomorphism(side) for side in sides],
-        }
-    if isinstance(obj, Inclusion):
-        return {"kind": "homomorphism", "injective": True, **write_homomorphism(obj)}
     if isinstance(obj, Homomorphism):
-        return {"kind": "homomorphism", **write_homomorphism(obj)}
+        return _write_map(obj)
     if isinstance(obj, Decomposition):
         return {"kind": "decomposition", **write_decomposition(obj)}
     raise InputTypeError(
@@ -63,27 +60,54 @@ def _write(obj: Saved) -> Json:
     )
 
 
+def _write_map(f: Homomorphism) -> Json:
+    """Write a map by its most specific class, so that it is loaded as one of that class."""
+    if isinstance(f, Isomorphism):
+        return {"kind": "isomorphism", **write_isomorphism(f)}
+    if isinstance(f, AlgebraIsomorphism):
+        if is_identity(f):
+            return {"kind": "identity", "algebra": write_algebra(f.algebra)}
+        sides = sides_of(f)
+        if sides is None:
+            return {"kind": "homomorphism", "bijective": True, **write_homomorphism(f)}
+        return {"kind": "algebra isomorphism", "sides": list(map(write_isomorphism, sides))}
+    if isinstance(f, Inclusion):
+        return {"kind": "homomorphism", "injective": True, **write_homomorphism(f)}
+    return {"kind": "homomorphism", **write_homomorphism(f)}
+
+
 def _read(data: Json) -> Saved:
-    kind = data["kind"]
-    if kind == "decomposition":
-        return read_decomposition(data)
-    if kind == "algebra isomorphism":
-        left, right = map(read_isomorphism, data["sides"])
-        if left.blocks != right.blocks:
-            raise ValueError("the two sides have different blocks")
-        return AlgebraIsomorphism(left.algebra, (left, right))
-    if kind == "homomorphism" and data.get("bijective") and data["codomain"]:
-        return isomorphism_from_images(images_of(read_homomorphism(data)))
-    if kind == "homomorphism" and data.get("injective") and data["codomain"]:
-        return Inclusion(images_of(read_homomorphism(data)))
-    if kind in ("isomorphism", "homomorphism"):
-        return (read_isomorphism if kind == "isomorphism" else read_homomorphism)(data)
-    if kind not in ("algebra", "laurent algebra", "identity"):
-        raise ValueError(f"the kind {kind!r} is unknown")
-    algebra = read_algebra(data["algebra"])
-    if kind == "laurent algebra":
-        return laurent(data["variables"], algebra)
-    return algebra if kind == "algebra" else AlgebraIsomorphism(algebra, None)
+    match data["kind"]:
+        case "algebra":
+            return read_algebra(data["algebra"])
+        case "laurent algebra":
+            algebra = read_algebra(data["algebra"])
+            return laurent(data["variables"], algebra)
+        case "isomorphism":
+            return read_isomorphism(data)
+        case "identity":
+            return AlgebraIsomorphism(read_algebra(data["algebra"]), None)
+        case "algebra isomorphism":
+            left, right = map(read_isomorphism, data["sides"])
+            if left.blocks != right.blocks:
+                raise ValueError("the two sides have different blocks")
+            return AlgebraIsomorphism(left.algebra, (left, right))
+        case "homomorphism":
+            return _read_map_by_images(data)
+        case "decomposition":
+            return read_decomposition(data)
+        case kind:
+            raise ValueError(f"the kind {kind!r} is unknown")
+
+
+def _read_map_by_images(data: Json) -> Homomorphism:
+    """Read a homomorphism, as an isomorphism or an inclusion if the file claims that it is one."""
+    f = read_homomorphism(data)
+    if f.codomain is not None and data.get("bijective"):
+        return isomorphism_from_images(images_of(f))
+    if f.codomain is not None and data.get("injective"):
+        return Inclusion(images_of(f))
+    return f
 
 
 def save(obj: Saved, path: FilePath) -> None:
@@ -123,6 +147,7 @@ def load(path: FilePath) -> Saved:
 
 
 def from_text(text: str, path: FilePath) -> Saved:
+    """Read the contents of a saved file. `path` only names it in errors."""
     require_decoded(text, path)
     try:
         data = json.loads(text)
@@ -146,20 +171,9 @@ def from_text(text: str, path: FilePath) -> Saved:
         return _read(data)
     except LimitError:
         raise
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-        BasePolynomialError,
-    ) as error:
-        cause = (
-            f"{error} is missing or unknown"
-            if isinstance(error, KeyError)
-            else str(error).rstrip(".")
-        )
+    except _SIGNS_OF_DAMAGE as error:
+        is_key = isinstance(error, KeyError)
+        cause = f"{error} is missing or unknown" if is_key else str(error).rstrip(".")
         raise FileFormatError(
             f"{path} is damaged: {cause}. Save it again from its source."
         ) from None

@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import cast
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from ..base.arguments import as_list
@@ -20,9 +21,9 @@ from .float_maps import (
     Lambdified,
     complex_array,
     finite_complex,
-    real_array,
+    is_single_precision,
+    read_coefficients,
     require_finite,
-    require_last_axis,
     stray_tolerance,
 )
 from .image_space import Coordinates
@@ -30,14 +31,26 @@ from .image_space import Coordinates
 _EPSILON = np.finfo(float).eps
 
 
-def _coefficients(values: object, dim: int) -> np.ndarray:
-    array = real_array(values, "The coefficients")
-    require_last_axis(array.shape, dim, "(..., dim)")
-    return array
+def _pseudoinverse(matrix: np.ndarray) -> np.ndarray:
+    """Return a right inverse of a matrix, and refuse one whose rows are dependent in floats."""
+    # Scales of coordinates and of basis elements should cost no digits.
+    columns = np.abs(matrix).max(axis=0)
+    rows = np.abs(matrix / columns).max(axis=1)
+    balanced = matrix / columns / np.where(rows > 0, rows, 1)[:, None]
+    u, values, vt = np.linalg.svd(balanced, full_matrices=False)
+    if len(values) < len(matrix) or values[-1] < 100 * _EPSILON * values[0]:
+        raise InputError(
+            "In floats the images of the basis are dependent. Use the exact inverse, or images "
+            "that are closer to unitary."
+        )
+    return (vt.T / values) @ u.T / rows / columns[:, None]
 
 
 class _Embedding:
-    """An injective linear map on real rows. Only the coordinates that images use are stored."""
+    """An injective linear map from real rows of length `dim` to rows of length `width`.
+
+    Only the coordinates that the images of the basis use are stored.
+    """
 
     def __init__(self, basis: Sequence[dict[int, float]], width: int) -> None:
         self.dim, self.width = len(basis), width
@@ -45,17 +58,7 @@ class _Embedding:
         self._forward = np.zeros((self.dim, len(self._used)))
         for row, b in zip(self._forward, basis):
             row[np.searchsorted(self._used, list(b))] = list(b.values())
-        # Scales of coordinates and of basis elements should cost no digits.
-        columns = np.abs(self._forward).max(axis=0)
-        rows = np.abs(self._forward / columns).max(axis=1)
-        balanced = self._forward / columns / np.where(rows > 0, rows, 1)[:, None]
-        u, values, vt = np.linalg.svd(balanced, full_matrices=False)
-        if len(values) < self.dim or values[-1] < 100 * _EPSILON * values[0]:
-            raise InputError(
-                "In floats the images of the basis are dependent. Use the exact inverse, or images "
-                "that are closer to unitary."
-            )
-        self._back = (vt.T / values) @ u.T / rows / columns[:, None]
+        self._back = _pseudoinverse(self._forward)
 
     def forward(self, coefficients: np.ndarray) -> np.ndarray:
         if len(self._used) == self.width:
@@ -65,44 +68,52 @@ class _Embedding:
         return image
 
     def inverse(self, image: np.ndarray, is_single: bool) -> np.ndarray:
+        """Return the preimages of rows, unless one is further from the image than rounding."""
         allowed = stray_tolerance(is_single) * np.abs(image).max(initial=0)
         x = image[..., self._used] @ self._back
         # One more step removes what the condition of the map adds to the rounding errors.
         x += (image[..., self._used] - x @ self._forward) @ self._back
         rest = np.abs(image - self.forward(x))
         if rest.max(initial=0) > allowed:
+            # Discount the rounding errors of the product that was just formed.
             rest[..., self._used] -= 16 * _EPSILON * (np.abs(x) @ np.abs(self._forward))
             if rest.max() > allowed:
                 index = tuple(map(int, np.unravel_index(rest.argmax(), rest.shape)[:-1]))
+                subject = f"Item {index} of the batch" if index else "This"
                 raise InputError(
-                    f"{f'Item {index} of the batch' if index else 'This'} is outside the image of "
-                    f"the map, by {rest.max():.2g} where rounding may account for {allowed:.2g}.",
+                    f"{subject} is outside the image of the map, by {rest.max():.2g} where "
+                    f"rounding may account for {allowed:.2g}.",
                     witness=index,
                 )
         return x.astype(np.float32 if is_single else float, copy=False)
 
 
 class _IntoAlgebra:
+    """The float maps between the coefficients of a domain and those of a codomain."""
+
     def __init__(self, embedding: _Embedding) -> None:
         self._embedding = embedding
 
     def forward(self, coefficients: ArrayLike) -> np.ndarray:
-        array = _coefficients(coefficients, self._embedding.dim)
+        array = read_coefficients(coefficients, self._embedding.dim)
         return self._embedding.forward(array).astype(array.dtype, copy=False)
 
     def inverse(self, coefficients: Iterable[ArrayLike]) -> np.ndarray:
-        array = _coefficients(coefficients, self._embedding.width)
+        array = read_coefficients(coefficients, self._embedding.width)
         return self._embedding.inverse(array, array.dtype == np.float32)
 
 
 class _IntoMatrices:
-    """The matrices lie end to end as one complex row, seen as real."""
+    """The float maps between coefficients and matrices.
+
+    For the embedding, the matrices lie end to end as one complex row, which is seen as real.
+    """
 
     def __init__(self, basis: Sequence[dict[Hashable, float]], one: MatrixTuple) -> None:
         self._sides, self._is_bare = [m.rows for m in one.matrices], one.is_bare
         self._starts = np.cumsum([0, *(side**2 for side in self._sides)]).tolist()
         keys = cast(set[tuple[int, int, int, int]], {key for b in basis for key in b})
-        self._complex = {number for number, _, _, part in keys if part}
+        self._complex = {number for number, _, _, part in keys if part == 1}  # not all real
         places: dict[Hashable, int] = {
             (n, r, c, part): 2 * (self._starts[n] + r * self._sides[n] + c) + part
             for n, r, c, part in keys
@@ -111,7 +122,7 @@ class _IntoMatrices:
         self._embedding = _Embedding(rows, 2 * self._starts[-1])
 
     def forward(self, coefficients: ArrayLike) -> FloatImage | tuple[FloatImage, ...]:
-        array = _coefficients(coefficients, self._embedding.dim)
+        array = read_coefficients(coefficients, self._embedding.dim)
         entries = self._embedding.forward(array).view(complex)
         entries = entries.astype(np.result_type(array, np.complex64), copy=False)
         pieces = np.split(entries, self._starts[1:-1], axis=-1)
@@ -126,21 +137,24 @@ class _IntoMatrices:
     def inverse(self, matrices: Iterable[ArrayLike]) -> np.ndarray:
         is_one = self._is_bare or hasattr(matrices, "shape")
         given = [matrices] if is_one else as_list(matrices, "The matrices")
-        arrays = list(map(_numbers, given))
+        arrays = list(map(_read_array, given))
         expected = [(side, side) for side in self._sides]
         if [a.shape[-2:] for a in arrays] != expected or len({a.shape[:-2] for a in arrays}) > 1:
-            form = f"a tuple of arrays that share a batch shape and end in shapes {expected[:8]}"
-            raise InputError(
-                f"Expected {f'an array that ends in {expected[0]}' if self._is_bare else form}; "
-                f"got {', '.join(str(a.shape) for a in arrays[:8]) or 'none'}."
-            )
+            if self._is_bare:
+                form = f"an array that ends in {expected[0]}"
+            else:
+                form = (
+                    f"a tuple of arrays that share a batch shape and end in shapes {expected[:8]}"
+                )
+            got = ", ".join(str(a.shape) for a in arrays[:8]) if arrays else "none"
+            raise InputError(f"Expected {form}; got {got}.")
         pieces = [a.reshape(*a.shape[:-2], side**2) for a, side in zip(arrays, self._sides)]
         entries = np.ascontiguousarray(np.concatenate(pieces, axis=-1), complex)
-        is_single = all(a.dtype in (np.float32, np.complex64) for a in arrays)
-        return self._embedding.inverse(entries.view(float), is_single)
+        return self._embedding.inverse(entries.view(float), is_single_precision(arrays))
 
 
-def _numbers(matrix: object) -> np.ndarray:
+def _read_array(matrix: object) -> np.ndarray:
+    """Read a user's matrices as an array of finite real or complex numbers."""
     try:
         array = np.asarray(matrix)
         array = complex_array(array, "The matrices") if array.dtype.kind == "O" else array
@@ -160,8 +174,12 @@ def _numbers(matrix: object) -> np.ndarray:
 def lambdified(
     basis: Sequence[Coordinates], one: Element | MatrixTuple
 ) -> Lambdified[FloatImage | tuple[FloatImage, ...]]:
-    """From the real coordinates of the basis' images."""
-    rounded = cache(lambda value: 0.0 if is_provably_zero(value) else finite_complex(value).real)
+    """Return a map's float maps, given the real coordinates of the images of the basis."""
+
+    @cache
+    def rounded(value: sp.Expr) -> float:
+        return 0.0 if is_provably_zero(value) else finite_complex(value).real
+
     rows = [{key: rounded(value) for key, value in b.items() if rounded(value)} for b in basis]
     if isinstance(one, Element):
         into = _IntoAlgebra(_Embedding(cast(list[dict[int, float]], rows), one.algebra.dim))
@@ -171,10 +189,10 @@ def lambdified(
 
 
 def _across(source: FloatMaps, target: FloatMaps, coefficients: object) -> np.ndarray:
-    array = _coefficients(coefficients, source.dim)
+    array = read_coefficients(coefficients, source.dim)
     return target.join(source.split(array.astype(float))).astype(array.dtype)
 
 
 def through_blocks(left: FloatMaps, right: FloatMaps) -> Lambdified[FloatImage]:
-    """Between two algebras that both map onto the same blocks."""
+    """Return the float maps between two algebras that both map onto the same blocks."""
     return Lambdified(partial(_across, left, right), partial(_across, right, left))

@@ -39,9 +39,11 @@ else:
 
 
 class FloatMaps:
+    """The way from an algebra's coefficients to its blocks and back, in floats."""
+
     dim: int
     runs: list[Run]
-    is_identity = False
+    is_identity = False  # the coefficients are the blocks' entries already
     is_quaternion = False  # the coefficients are those of 1, i, j and k
     is_number = False  # ℝ, ℂ or ℍ, on 1 and then imaginary units in any order and of any sign
     noise = 1.0  # about how much a round trip magnifies rounding errors
@@ -53,8 +55,16 @@ class FloatMaps:
         raise NotImplementedError
 
 
+def _is_signed_permutation(invertible: np.ndarray) -> bool:
+    units = np.count_nonzero(abs(invertible) == 1)
+    return bool(np.count_nonzero(invertible) == units == len(invertible))
+
+
 class LinearMaps(FloatMaps):
-    """By two matrices, dense or sparse, that act on rows: packed = coefficients @ forward."""
+    """Float maps by two matrices, dense or sparse, that act on rows.
+
+    ``coefficients @ forward`` holds the real parts of all the blocks' entries, end to end.
+    """
 
     def __init__(self, blocks: Sequence[Block], forward: Operator, inverse: Operator) -> None:
         self.dim, self.runs = forward.shape[0], runs_of(blocks)
@@ -66,9 +76,9 @@ class LinearMaps(FloatMaps):
         )
         self.is_quaternion = self.is_identity and list(blocks) == [Block("H", 1)]
         if isinstance(forward, np.ndarray):
+            is_one_number = len(blocks) == 1 and blocks[0].size == 1
             self.is_number = bool(
-                len(blocks) == blocks[0].size == forward[0, 0] == 1
-                and np.count_nonzero(forward) == np.count_nonzero(abs(forward) == 1) == self.dim
+                is_one_number and forward[0, 0] == 1 and _is_signed_permutation(forward)
             )
             # Blind to the scale of each basis element, which costs no digits.
             self.noise = float(
@@ -89,6 +99,12 @@ class LinearMaps(FloatMaps):
 
 
 class FourierMaps(FloatMaps):
+    """Float maps of an abelian group algebra by the FFT, with one block per frequency.
+
+    Of two conjugate frequencies, only one is a block. `is_cycle` says that the basis is the powers
+    of one generator, in order, and that some block is complex.
+    """
+
     def __init__(self, grid: CyclicGrid) -> None:
         self.grid, self.dim = grid, int(np.prod(grid.orders))
         real, complex_, _ = grid.frequencies
@@ -120,7 +136,10 @@ class FourierMaps(FloatMaps):
         spectrum[:, real] = real_values
         if len(complex_):
             values = np.ascontiguousarray(parts[1]).view(complex).reshape(-1, len(complex_))
-            spectrum[:, complex_ if len(grid.orders) > 1 else slice(1, len(complex_) + 1)] = values
+            # On one axis the complex frequencies are consecutive, and a slice is quicker.
+            places = complex_ if len(grid.orders) > 1 else slice(1, len(complex_) + 1)
+            spectrum[:, places] = values
+            # The half spectrum holds both members of some conjugate pairs.
             spectrum[:, partners[partners >= 0]] = values[:, partners >= 0].conj()
         cells = scipy.fft.irfftn(
             spectrum.reshape(-1, *grid.half_shape),
@@ -132,7 +151,7 @@ class FourierMaps(FloatMaps):
         return cells if grid.basis is None else cells[..., np.argsort(grid.basis)]
 
     def as_matrices(self) -> LinearMaps:
-        """For a small group, products with these are faster than the FFT."""
+        """Return the same maps as two matrices, which beat the FFT for a small group."""
         forward = np.hstack([part.reshape(self.dim, -1) for part in self.split(np.eye(self.dim))])
         blocks = [run.block for run in self.runs for _ in range(run.repeats)]
         # The columns are orthogonal, with squared length dim if real and dim / 2 if complex.
@@ -140,7 +159,7 @@ class FourierMaps(FloatMaps):
         return LinearMaps(blocks, forward, weights[:, None] * forward.T)
 
     def cycle_stacks(self, array: np.ndarray) -> list[np.ndarray]:
-        """If `is_cycle`: matrices (..., m, n, dim) as their real and their complex slices."""
+        """Split matrices (..., m, n, dim) into a real and a complex stack. Needs `is_cycle`."""
         import scipy.fft
 
         cells = np.moveaxis(array.astype(float, copy=False), -1, -3)
@@ -149,6 +168,7 @@ class FourierMaps(FloatMaps):
         return [spectrum.real[..., real, :, :], spectrum[..., 1 : len(complex_) + 1, :, :]]
 
     def from_cycle_stacks(self, real: np.ndarray, complex_: np.ndarray) -> np.ndarray:
+        """Undo `cycle_stacks`."""
         import scipy.fft
 
         spectrum = np.concatenate(
@@ -158,8 +178,9 @@ class FourierMaps(FloatMaps):
         return scipy.fft.irfft(np.moveaxis(spectrum, -3, -1), self.dim, workers=workers)
 
     def convolve(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """The product of matrices (..., m, n, dim), with no sorting of the frequencies."""
+        """Multiply matrices (..., m, n, dim) per frequency, with no sorting into blocks."""
         grid, count = self.grid, len(self.grid.orders)
+        # The axes of the frequencies: after those of the matrices, or before them.
         last, first = tuple(range(-count, 0)), tuple(range(-count - 2, -2))
 
         def slices(array: np.ndarray) -> np.ndarray:
@@ -177,7 +198,7 @@ class FourierMaps(FloatMaps):
 
 
 def real_array(values: object, what: str) -> np.ndarray:
-    """Finite real floats: float32 if they come so, else float64."""
+    """Read a user's values as finite real floats: float32 if they come so, else float64."""
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":
@@ -206,7 +227,10 @@ def all_finite(array: np.ndarray) -> bool:
 
 
 def require_finite(array: np.ndarray, what: str, start: tuple[int, ...] = ()) -> None:
-    """`start` is where the array's leading axes begin within a larger one."""
+    """Refuse an array that holds inf or nan, and name the first index.
+
+    If the array is a chunk of a larger one, `start` is where its leading axes begin in that.
+    """
     if not all_finite(array):
         index = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         whole = tuple(a + b for a, b in zip_longest(index, start, fillvalue=0))
@@ -221,7 +245,7 @@ def too_large(what: str, dtype: FloatType = np.float64) -> InputError:
 
 
 def complex_array(values: ArrayLike, what: str) -> np.ndarray:
-    """Python's and SymPy's numbers have no largest value, so they may not fit."""
+    """Convert to a complex array, and refuse numbers of Python or SymPy that are too large."""
     given = np.asarray(values)
     try:
         array = given.astype(complex)
@@ -233,7 +257,9 @@ def complex_array(values: ArrayLike, what: str) -> np.ndarray:
 
 
 def require_last_axis(shape: tuple[int, ...], dim: int, layout: str) -> None:
-    if len(shape) < layout.count(",") or shape[-1] != dim:
+    """Refuse a shape that does not fit a layout such as "(..., m, n, dim)"."""
+    named_axes = layout.count(",")
+    if len(shape) < named_axes or shape[-1] != dim:
         raise InputError(
             f"Expected shape {layout} with dim = {dim}, the algebra's dimension; got {shape}."
         )
@@ -256,28 +282,52 @@ class Lambdified(NamedTuple, Generic[Form]):
 
 
 def stray_tolerance(is_single: bool) -> float:
-    """How far from the image a matrix may be, as a share of the largest entry given."""
+    """Return how far from the image a matrix may be, as a share of the largest entry given."""
     return 1e-3 if is_single else 1e-8
 
 
+def is_single_precision(arrays: Iterable[np.ndarray]) -> bool:
+    return all(array.dtype in (np.float32, np.complex64) for array in arrays)
+
+
+def nearest_over(field: str, matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Project complex matrices onto those over ℝ, ℂ or ℍ.
+
+    Return the real parts (..., m, n, δ) of the projection, and how far each complex entry moved.
+    """
+    parts = real_parts(field, matrices)
+    if field == "H":
+        return parts, np.abs(matrices - embed_quaternions(parts))
+    return parts, np.abs(matrices.imag) if field == "R" else np.zeros(matrices.shape)
+
+
 def finite_complex(value: sp.Expr) -> complex:
+    """Round an exact entry of a map's images, and refuse it if it overflows."""
     with suppress(OverflowError):
-        if cmath.isfinite(number := to_complex(value)):
+        number = to_complex(value)
+        if cmath.isfinite(number):
             return number
     raise too_large("An entry of the images")
 
 
+def read_coefficients(values: object, dim: int) -> np.ndarray:
+    """Read a user's coefficients as a finite real array (..., dim)."""
+    array = real_array(values, "The coefficients")
+    require_last_axis(array.shape, dim, "(..., dim)")
+    return array
+
+
 def to_matrices(maps: FloatMaps, coefficients: ArrayLike) -> tuple[np.ndarray, ...]:
-    array = real_array(coefficients, "The coefficients")
-    require_last_axis(array.shape, maps.dim, "(..., dim)")
+    """Map coefficients to one array per block. This is ``iso.lambdify().forward``."""
+    array = read_coefficients(coefficients, maps.dim)
     matrices: list[np.ndarray] = []
     for run, part in zip(maps.runs, maps.split(array.astype(float))):
         if run.block.field == "H":
             stack = embed_quaternions(part)
+        elif run.block.field == "C":
+            stack = np.ascontiguousarray(part).view(complex)[..., 0]
         else:
-            stack = (np.ascontiguousarray(part).view(complex) if run.block.field == "C" else part)[
-                ..., 0
-            ]
+            stack = part[..., 0]
         if array.dtype == np.float32:
             stack = stack.astype(np.float32 if run.block.field == "R" else np.complex64)
         matrices.extend(np.moveaxis(stack, -3, 0))
@@ -285,28 +335,24 @@ def to_matrices(maps: FloatMaps, coefficients: ArrayLike) -> tuple[np.ndarray, .
 
 
 def from_matrices(maps: FloatMaps, matrices: Iterable[ArrayLike]) -> np.ndarray:
-    blocks = [run.block for run in maps.runs for _ in range(run.repeats)]
-    arrays = [np.asarray(m) for m in ([matrices] if isinstance(matrices, np.ndarray) else matrices)]
+    """Map one array per block back to coefficients. This is ``iso.lambdify().inverse``."""
+    listed = [matrices] if isinstance(matrices, np.ndarray) else matrices
+    arrays = [np.asarray(matrix) for matrix in listed]
     arrays = [complex_array(a, "The matrices") if a.dtype.kind == "O" else a for a in arrays]
-    expected = [(block.side, block.side) for block in blocks]
+    expected = [(block.side, block.side) for block, repeats in maps.runs for _ in range(repeats)]
     if [a.shape[-2:] for a in arrays] != expected or len({a.shape[:-2] for a in arrays}) > 1:
         raise InputError(
             f"Expected a tuple of arrays that end in shapes {expected[:8]} and share a batch "
             f"shape; got {[a.shape for a in arrays[:8]]}."
         )
-    is_single = all(a.dtype in (np.float32, np.complex64) for a in arrays)
-    scale = max(np.abs(a).max(initial=0) for a in arrays)
+    is_single = is_single_precision(arrays)
+    allowed = stray_tolerance(is_single) * max(np.abs(a).max(initial=0) for a in arrays)
     parts, start = [], 0
     for block, repeats in maps.runs:
         stack = np.stack(arrays[start : start + repeats], -3).astype(complex)
         require_finite(stack, "The matrices")
-        part = real_parts(block.field, stack)
-        stray = (
-            stack - embed_quaternions(part)
-            if block.field == "H"
-            else stack.imag * (block.field == "R")
-        )
-        if np.abs(stray).max(initial=0) > stray_tolerance(is_single) * scale:
+        part, distances = nearest_over(block.field, stack)
+        if distances.max(initial=0) > allowed:
             raise InputError(
                 f"A matrix for the block {block} is outside the image: it is not of that form."
             )

@@ -1,4 +1,4 @@
-"""The `Homomorphism` class, and the functions that make one."""
+"""The base class of every map, inclusions, and the making of a map from its images."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, overlo
 import sympy as sp
 
 from ..base.errors import InputError, InputTypeError, UndecidedError
+from ..base.messages import shortened
 from ..core.algebra import Algebra, ByGenerator, ElementLike, require_algebra, vocabulary_of
 from ..core.definition import definition_of
 from ..core.element import Element, all_generators
@@ -25,7 +26,7 @@ from ..structure.radical import semisimple_quotient
 from ..text.latex import latex_images, latex_map, latex_scalar
 from .float_images import lambdified
 from .float_maps import FloatImage, Lambdified
-from .image_space import ImageSpace
+from .image_space import ImageSpace, Subspace
 
 _SHOWN = 8
 
@@ -43,10 +44,11 @@ else:
 
 
 class Homomorphism(Generic[Image]):
-    """A claimed homomorphism. `homomorphism`, `isomorphism` and `quotient_map` return one.
+    """A map out of an algebra, into another algebra or into matrices. Every map in symalg is one.
 
     Calling it on an element gives an element of the codomain, or matrices in the form in which
-    the images were given. That is only meaningful once `verify` has said yes.
+    the images were given. A map that you made with `homomorphism`, or loaded from a file, is only
+    a claim until `verify` has said yes.
     """
 
     def __init__(self, images: GeneratorImages[Any]) -> None:
@@ -67,8 +69,17 @@ class Homomorphism(Generic[Image]):
 
     @property
     def images(self) -> dict[str, Image]:
-        """Generator name → image."""
+        """The image of each generator, by the generator's name."""
         return dict(zip(self.algebra.generator_names, map(self._for_user, self._map.images)))
+
+    @property
+    def preserves_involution(self) -> bool | None:
+        """Whether `star` goes to the conjugate transpose, or to the codomain's `star`.
+
+        This is the verdict of `verify`, which it runs. It is None if that is undecided, as where
+        an algebra has no involution.
+        """
+        return self.verify().preserves_involution
 
     def _for_user(self, image: Element | MatrixTuple) -> Image:
         return cast(Image, image if isinstance(image, Element) else image.as_given())
@@ -84,6 +95,7 @@ class Homomorphism(Generic[Image]):
         return MapReport(self._headline(), verify_images(self._map))
 
     def _require_injective(self) -> None:
+        """Verify the map, and refuse it unless it is proved to be an injective homomorphism."""
         report = self.verify()
         if not report:
             raise InputError(f"The map is no homomorphism, so it cannot be used.\n{report}")
@@ -169,10 +181,12 @@ class Homomorphism(Generic[Image]):
 
     def __repr__(self) -> str:
         lines = [f"{name} ↦ {brief(image)}" for name, image in list(self.images.items())[:_SHOWN]]
-        return "\n".join([self._headline(), *lines] + ["…"] * (len(self._map.images) > _SHOWN))
+        if len(self._map.images) > _SHOWN:
+            lines.append("…")
+        return "\n".join([self._headline(), *lines])
 
     def _latex(self, printer: object = None) -> str:
-        """For ``sympy.latex``: every image in full, and that of the scalar i unless it is i."""
+        """Give ``sympy.latex`` every image in full, and that of the scalar i unless it is i."""
 
         def show(image: Element | MatrixTuple) -> str:
             if isinstance(image, Element):
@@ -180,8 +194,7 @@ class Homomorphism(Generic[Image]):
             return r" \oplus ".join(map(latex_scalar, image.matrices))
 
         definition, one, images = definition_of(self.algebra), self._map.one, self._map.images
-        has_i = not isinstance(one, Element) or definition_of(one.algebra).is_complex
-        if definition.is_complex and has_i and images[-1] == one * sp.I:
+        if definition.is_complex and _has_complex_scalars(one) and images[-1] == one * sp.I:
             images = images[:-1]
         return latex_images(list(zip(definition.generator_names, map(show, images))))
 
@@ -193,14 +206,50 @@ class Homomorphism(Generic[Image]):
                 latex_scalar(m) if m.rows <= _SHOWN else r"(\dots)" for m in image.matrices
             )
 
-        images = list(zip(self._map.algebra.generator_names, map(show, self._map.images[:_SHOWN])))
-        note = f"({len(images)} of {len(self._map.images)} shown)" * (
-            len(self._map.images) > _SHOWN
-        )
+        images = list(zip(self.algebra.generator_names, map(show, self._map.images[:_SHOWN])))
+        count = len(self._map.images)
+        note = f"({len(images)} of {count} shown)" if count > _SHOWN else ""
         return latex_map(self._headline(), images, note)
 
 
+class Inclusion(Homomorphism[Element]):
+    """The `Homomorphism` from a subalgebra into its algebra, with the way back as `inverse`."""
+
+    @property
+    def codomain(self) -> Algebra:
+        """The algebra that holds the images."""
+        return cast(Algebra, super().codomain)
+
+    @cached_property
+    def _subspace(self) -> Subspace:
+        """The image, which is found without `verify`, since a proof would cost far more."""
+        return Subspace(self._map)
+
+    def inverse(self, y: ElementLike) -> Element:
+        """An element of the codomain as one of the subalgebra.
+
+        Raises
+        ------
+        InputError
+            If it does not lie in the subalgebra. The `witness` is its part outside.
+        """
+        element = self.codomain(y)
+        x, rest = self._subspace.split(element)
+        if rest:
+            raise InputError(
+                f"{shortened(repr(element), 80)} does not lie in {self.algebra}, so it has no "
+                f"preimage. It would after subtracting {shortened(repr(rest), 80)}.",
+                witness=rest,
+            )
+        return x
+
+
+def _has_complex_scalars(image: Element | MatrixTuple) -> bool:
+    return isinstance(image, MatrixTuple) or definition_of(image.algebra).is_complex
+
+
 def images_of(f: Homomorphism) -> GeneratorImages[Any]:
+    """Return the data of a map. For an `Isomorphism`, the first call computes all its matrices."""
     return f._map
 
 
@@ -240,29 +289,12 @@ def homomorphism(
     >>> bool(report), report.injective, report.preserves_involution
     (True, True, True)
     """
-    names = require_algebra(A, "homomorphism").generator_names
-    if isinstance(images, list | tuple) and len(images) == len(names):
-        images = dict(zip(names, images))
-    if not isinstance(images, Mapping):
-        raise InputTypeError(f"Give a dict with an image for each of {', '.join(names)}.")
-    by_element = {x: name for name, x in reversed(list(zip(names, A.generators)))}
-    given = {
-        by_element.get(k, str(k)) if isinstance(k, Element) else str(k): v
-        for k, v in images.items()
-    }
-    if len(given) < len(images):
-        raise InputError("A generator is given two images. Keep one.")
-    if missing := [name for name in names if name not in given]:
-        raise InputError(
-            f"No image is given for {', '.join(missing)}; each of {', '.join(names)} needs one."
-        )
-    if unknown := [name for name in given if name not in names and name not in vocabulary_of(A)]:
-        raise InputError(f"{unknown[0]!r} is no generator; the generators are {', '.join(names)}.")
+    given = _images_by_name(require_algebra(A, "homomorphism"), images)
     if codomain is None:
         codomain = next((x.algebra for x in given.values() if isinstance(x, Element)), None)
     if codomain is not None:
         one = require_algebra(codomain, "codomain").one
-        f = _in_shared_symbols(A, {name: codomain(x) for name, x in given.items()}, one)
+        f = _generator_images(A, {name: codomain(x) for name, x in given.items()}, one)
         require_real_somewhere(f.values())
         return Homomorphism(f)
     read = {name: read_matrix_tuple(x, f"The image of {name}") for name, x in given.items()}
@@ -270,29 +302,59 @@ def homomorphism(
     if len({tuple(size) for size in sizes.values()}) > 1:
         raise InputError(f"All images must have the same size; got {sizes}.")
     identity = next(iter(read.values()), MatrixTuple([sp.eye(1)], True)).identity()
-    return Homomorphism(_in_shared_symbols(A, read, identity))
+    return Homomorphism(_generator_images(A, read, identity))
 
 
-def _in_shared_symbols(
+def _images_by_name(A: Algebra, images: _Images[Value]) -> dict[str, Value]:
+    """Key a user's images by name, and check that each generator has exactly one."""
+    names = A.generator_names
+    listed = ", ".join(names)
+    if isinstance(images, list | tuple) and len(images) == len(names):
+        return dict(zip(names, images))
+    if not isinstance(images, Mapping):
+        raise InputTypeError(f"Give a dict with an image for each of {listed}.")
+    # Of equal generators, the first one lends its name.
+    by_element = {x: name for name, x in reversed(list(zip(names, A.generators)))}
+
+    def name_of(key: object) -> str:
+        return by_element.get(key, str(key)) if isinstance(key, Element) else str(key)
+
+    given = {name_of(key): image for key, image in images.items()}
+    if len(given) < len(images):
+        raise InputError("A generator is given two images. Keep one.")
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"No image is given for {', '.join(missing)}; each of {listed} needs one.")
+    if unknown := [name for name in given if name not in names and name not in vocabulary_of(A)]:
+        raise InputError(f"{unknown[0]!r} is no generator; the generators are {listed}.")
+    return given
+
+
+def _image_of_i(A: Algebra, read: Mapping[str, Target], one: Target) -> Target:
+    """Return the image of a complex algebra's scalar i, which is i unless another is given."""
+    own_name = definition_of(A).generator_names[-1]
+    aliases: list[str] = [name for name, value in vocabulary_of(A).items() if value is sp.I]
+    for name in (own_name, *aliases):
+        if name in read:
+            return read[name]
+    if isinstance(one, Element) and not _has_complex_scalars(one):
+        raise InputError(
+            f"{one.algebra} has no complex scalars, so give an image for {own_name} too."
+        )
+    return one * sp.I
+
+
+def _generator_images(
     A: Algebra, read: Mapping[str, Target], one: Target
 ) -> GeneratorImages[Target]:
-    """A symbol means the same in every image, and in both algebras."""
+    """Assemble a map in which a symbol means the same in every image, and in both algebras."""
     names = definition_of(A).generator_names
     if definition_of(A).is_complex:
-        # The scalar i goes to i, unless an image is given for it.
-        aliases = [names[-1], *(n for n, value in vocabulary_of(A).items() if value is sp.I)]
-        given = [read[name] for name in aliases if name in read]
-        if not given and isinstance(one, Element) and not definition_of(one.algebra).is_complex:
-            raise InputError(
-                f"{one.algebra} has no complex scalars, so give an image for {names[-1]} too."
-            )
-        read = {**read, names[-1]: given[0] if given else one * sp.I}
+        read = {**read, names[-1]: _image_of_i(A, read, one)}
     extra = {name: image for name, image in read.items() if name not in names}
     f: GeneratorImages[Target] = GeneratorImages(A, [read[name] for name in names], one, extra)
-    parameters: list[sp.Symbol] = [
-        *A.parameters,
-        *(one.algebra.parameters if isinstance(one, Element) else ()),
-    ]
+    parameters: list[sp.Symbol] = list(A.parameters)
+    if isinstance(one, Element):
+        parameters += one.algebra.parameters
     changes = renaming([*f.values(), *parameters], parameters)
     return f.with_each_value(lambda value: value.xreplace(changes)) if changes else f
 

@@ -16,44 +16,55 @@ from ..structure.center import center_vectors
 from ..structure.complement import lifted_basis
 from ..structure.radical import semisimple_quotient
 from ..structure.subspaces import few_generators, generated
+from .image_space import linear_image
 from .isomorphism import Isomorphism, block_map_of
-from .preimages import linear_image
 from .wedderburn import wedderburn
 
 
 class _Blocks:
-    """The blocks of a semisimple subalgebra, whose basis is `lifts`; without those, of all of A."""
+    """The blocks of a semisimple algebra that lies in A.
+
+    `lifts` are its basis elements as elements of A. They are left out if it is A itself.
+    """
 
     def __init__(self, A: Algebra, iso: Isomorphism, lifts: Sequence[Terms] | None = None) -> None:
         self._algebra, self._iso, self._lifts = A, iso, lifts
         self.sizes = [block.size for block in iso.blocks]
 
     def with_ones_at(self, number: int, cells: Iterable[tuple[int, int]]) -> Element:
+        """Return the element of A that has ones in these cells of one block, and is else zero."""
         ones = {(r, c, 0): sp.S.One for r, c in cells}
         entries = [ones if n == number else {} for n in range(len(self.sizes))]
         x = block_map_of(self._iso).inverse(entries)
-        return x if self._lifts is None else linear_image(self._algebra, self._lifts, x)
+        if self._lifts is None:
+            return x
+        return linear_image(self._algebra, self._lifts.__getitem__, x)
 
 
 def _blocks_of_complement(A: Algebra) -> _Blocks:
-    table, top = table_of(A), semisimple_quotient(A)
-    iso = wedderburn(top)
-    lifts = lifted_basis(table, table_of(top).over(table.field), definition_of(A).involution)
+    """Return the blocks of the semisimple quotient, lifted to a complement of the radical."""
+    table, quotient = table_of(A), semisimple_quotient(A)
+    iso = wedderburn(quotient)
+    lifts = lifted_basis(table, table_of(quotient).over(table.field), definition_of(A).involution)
     return _Blocks(A, iso, [table.field.write(x) for x in lifts])
 
 
 def _blocks_of_center(A: Algebra) -> _Blocks:
-    """The radical may link blocks of the quotient, so that only their sum lifts to the centre."""
+    """Return the blocks of the centre's semisimple quotient, lifted into the centre.
+
+    The radical may link blocks of A's own quotient, so that only their sum lifts to the centre.
+    """
     table = table_of(A)
     basis = center_vectors(table)
     inner, words = generated(table, [basis[n] for n in few_generators(table, basis)])
     names = [f"z{g}" for g in range(inner.generator_count)]
-    top = semisimple_quotient(Algebra(Definition(inner, names, f"Z({A})")))
-    lifts = (apply_matrix(words.vectors, x) for x in lifted_basis(inner, table_of(top)))
-    return _Blocks(A, wedderburn(top), [table.field.write(x) for x in lifts])
+    quotient = semisimple_quotient(Algebra(Definition(inner, names, f"Z({A})")))
+    lifts = (apply_matrix(words.vectors, x) for x in lifted_basis(inner, table_of(quotient)))
+    return _Blocks(A, wedderburn(quotient), [table.field.write(x) for x in lifts])
 
 
 def _blocks(A: Algebra, central: bool = False) -> _Blocks:
+    """Return the blocks of `A`, or with a radical those that lift into `A` or into its centre."""
     try:
         return _Blocks(A, wedderburn(A))
     except NotSemisimpleError:

@@ -37,12 +37,13 @@ from ..structure.subspaces import (
     restricted_table,
 )
 from ..text.printing import Monomial
-from .homomorphism import Homomorphism
+from .homomorphism import Homomorphism, Inclusion
+from .image_space import Subspace
 from .inherited_involutions import stars_of, with_stars_of
-from .preimages import Inclusion, Preimages
 
 
 def _listed(elements: Iterable[ElementLike] | Element, purpose: str) -> list[ElementLike]:
+    """List a user's elements, of which a single one need not be in a list."""
     is_single = isinstance(elements, Element | str)
     given = as_list([elements] if is_single else elements, f"The elements for {purpose}")
     if not given:
@@ -51,11 +52,12 @@ def _listed(elements: Iterable[ElementLike] | Element, purpose: str) -> list[Ele
 
 
 def _read(A: Algebra, given: Sequence[ElementLike]) -> tuple[ActionTable, list[Vector]]:
-    """The table of `A` over a field that holds the elements, and their vectors."""
+    """Return the table of `A` over a field that holds the elements, and their vectors."""
     exact = [{k: to_exact_real(c) for k, c in terms_of(A(x)).items()} for x in given]
     field = field_of([value for x in exact for value in x.values()], table_of(A).field)
-    for name in sorted(definition_of(A).element_names.intersection(map(str, field.parameters))):
-        raise InputError(f"The symbol {name} has the name of an element of {A}; rename it.")
+    clashes = definition_of(A).element_names.intersection(map(str, field.parameters))
+    if clashes:
+        raise InputError(f"The symbol {min(clashes)} has the name of an element of {A}; rename it.")
     return table_of(A).over(field), [field.read(x.items()) for x in exact]
 
 
@@ -64,21 +66,27 @@ def _elements(A: Algebra, table: ActionTable, vectors: Iterable[Vector]) -> list
 
 
 def _shown(A: Algebra, table: ActionTable, vectors: Sequence[Vector]) -> str:
+    """List the first few elements in short, for the label of an algebra."""
     lines = (" ".join(repr(x).split()) for x in _elements(A, table, vectors))
     return listing([shortened(line, 30) for line in lines], 4)
 
 
 def _bracketed(A: Algebra) -> str:
+    """Return the label of an algebra, in brackets if it holds an operator."""
     return f"({A})" if set(str(A)) & set("⊗⊕⊂") else str(A)
 
 
 def _imaginary_unit(A: Algebra, table: ActionTable) -> list[Vector]:
-    """The last generator of a complex algebra, which its subalgebras keep."""
+    """Return [i] for a complex algebra, whose subalgebras keep that last generator, or else []."""
     return [table.generator(table.generator_count - 1)] if definition_of(A).is_complex else []
 
 
 def _finished(A: Algebra, definition: Definition, conditions: Iterable[sp.Expr]) -> Algebra:
-    """With the scalars of `A`, and with all that was taken to be non-zero."""
+    """Make the algebra of a subalgebra's or quotient's definition.
+
+    It has complex scalars if `A` has. It assumes that `conditions`, the assumptions of `A` and the
+    denominators in its own table are non-zero.
+    """
     table, found = definition.table, [*A.assumptions, *conditions]
     if table.field.parameters:
         actions = [x for g in range(table.generator_count) for x in table.action(g)]
@@ -91,9 +99,10 @@ def _finished(A: Algebra, definition: Definition, conditions: Iterable[sp.Expr])
 def _included(
     A: Algebra, definition: Definition, generators: Sequence[Vector], conditions: Iterable[sp.Expr]
 ) -> tuple[Algebra, Inclusion]:
+    """Make a subalgebra, with what it inherits of involution and grades, and its inclusion."""
     plain = _finished(A, definition, conditions)
     images = _elements(A, definition.table, generators)
-    B = with_stars_of(plain, images, Preimages(GeneratorImages(plain, images, A.one)).find)
+    B = with_stars_of(plain, images, Subspace(GeneratorImages(plain, images, A.one)).find)
     inherited = _inherited_grades(A, GeneratorImages(B, images, A.one))
     B = Algebra(replace(definition_of(B), grades=inherited))
     return B, Inclusion(GeneratorImages(B, images, A.one))
@@ -106,15 +115,47 @@ def _grades_or_none(A: Algebra) -> Sequence[int] | None:
         return None
 
 
+def _declared_grades(A: Algebra) -> Sequence[int] | None:
+    """Return the grades that `A`, or the real algebra under it, inherited as a subalgebra."""
+    definition = definition_of(A)
+    return definition.grades if definition.real_form is None else definition.real_form.grades
+
+
 def _inherited_grades(A: Algebra, inclusion: GeneratorImages[Element]) -> tuple[int, ...] | None:
-    """Else the subalgebra might pass for a Clifford algebra whose vectors are bivectors or sums."""
-    table = table_of(inclusion.algebra)
-    if (outer := _grades_or_none(A)) is None:
+    """Return the grade in `A` of each basis element of a subalgebra.
+
+    The result is () if it is to have no grades, and None if it may derive its own. Left to do so,
+    it might pass for a Clifford algebra whose vectors are bivectors or sums.
+    """
+    outer = _grades_or_none(A)
+    if outer is None:
+        table = table_of(inclusion.algebra)
         has_words = all(len(table.spelling(k)) == 1 for k in range(table.dim))
-        whole = definition_of(A).real_form or definition_of(A)
-        return None if has_words and whole.grades is None else ()
+        return None if has_words and _declared_grades(A) is None else ()
     found = [{outer[k] for k in terms_of(x)} for x in inclusion.of_basis]
     return tuple(map(min, found)) if all(len(own) == 1 for own in found) else ()
+
+
+def _names_on_basis(
+    outer: Definition, basis: Sequence[Vector], chosen: Sequence[int]
+) -> tuple[list[str], list[Monomial]]:
+    """Name a subalgebra's generators, which are the `chosen` basis elements, and its basis."""
+    i_name = list(outer.generator_names[-1:]) if outer.is_complex else []
+    step = 2 if outer.is_complex else 1  # a complex subspace has the echelon basis b, i·b, …
+    monomials = [monomial_of(outer, x) for x in basis[::step]]
+    named = [n for n, monomial in enumerate(monomials) if monomial != ()]  # all but 1
+    names = dict(zip(named, inherited_names(outer, [monomials[n] for n in named], i_name)))
+    generator_names = [names[n // step] for n in chosen]
+    kept_names = {*generator_names} & outer.element_names
+    basis_names: list[Monomial] = []
+    for n, monomial in enumerate(monomials):
+        # A monomial of the outer algebra keeps its spelling only if all its factors keep theirs.
+        if monomial is None or not all(factor in kept_names for factor, _ in monomial):
+            monomial = ((names[n], 1),)
+        basis_names.append(monomial)
+        if outer.is_complex:
+            basis_names.append((*monomial, (i_name[0], 1)))
+    return generator_names + i_name, basis_names
 
 
 def _on_basis(
@@ -125,25 +166,18 @@ def _on_basis(
     conditions: Sequence[sp.Expr] = (),
     chosen: Sequence[int] | None = None,
 ) -> tuple[Algebra, Inclusion]:
-    """The subalgebra with this echelon basis. Its generators are those at `chosen`, or few."""
+    """Make the subalgebra with this echelon basis, and its inclusion.
+
+    Its generators are the basis elements at the positions `chosen`, by default a few that suffice.
+    """
     outer, i = replace(definition_of(A), table=table), _imaginary_unit(A, table)
-    chosen = few_generators(table, basis, i) if chosen is None else chosen
-    i_name = list(outer.generator_names[-1:]) if i else []
-    step = 1 + len(i)  # a complex subspace has the echelon basis b, i·b, …
-    monomials = [monomial_of(outer, x) for x in basis[::step]]
-    numbered = [n for n, m in enumerate(monomials) if m != ()]
-    names = dict(zip(numbered, inherited_names(outer, [monomials[n] for n in numbered], i_name)))
-    generator_names = [names[n // step] for n in chosen]
-    own = {*generator_names} & outer.element_names
-    basis_names: list[Monomial] = []
-    for n, monomial in enumerate(monomials):
-        if monomial is None or not all(factor in own for factor, _ in monomial):
-            monomial = ((names[n], 1),)
-        basis_names += [monomial, *((*monomial, (name, 1)) for name in i_name)]
+    if chosen is None:
+        chosen = few_generators(table, basis, i)
+    generator_names, basis_names = _names_on_basis(outer, basis, chosen)
     conditions = [*conditions, *denominators(basis, table.field)]
     generators = [basis[n] for n in chosen] + i
     restricted = restricted_table(table, generators, basis)
-    definition = Definition(restricted, generator_names + i_name, label, basis_names)
+    definition = Definition(restricted, generator_names, label, basis_names)
     return _included(A, definition, generators, conditions)
 
 
@@ -185,6 +219,7 @@ def subalgebra(elements: Iterable[ElementLike] | Element) -> tuple[Algebra, Incl
     """
     given = _listed(elements, "subalgebra")
     hosts = (x.algebra for x in given if isinstance(x, Element))
+    # A real algebra's elements also belong to its complexification.
     A = max(hosts, key=lambda host: definition_of(host).is_complex, default=None)
     if A is None:
         raise InputTypeError(
@@ -231,12 +266,11 @@ def even_subalgebra(A: Algebra) -> tuple[Algebra, Inclusion]:
     """
     grade_of, table = grades(definition_of(require_algebra(A, "even_subalgebra"))), table_of(A)
     even = [k for k in range(A.dim) if grade_of[k] % 2 == 0]
-    step = 1 + len(_imaginary_unit(A, table))
+    step = 2 if definition_of(A).is_complex else 1  # i·b follows each blade b
     bivectors = [n for n in range(0, len(even), step) if grade_of[even[n]] == 2]
     basis = [table.basis_vector(k) for k in even]
     # In a subalgebra, the bivectors need not generate the even part.
-    whole = definition_of(A).real_form or definition_of(A)
-    chosen = bivectors if whole.grades is None else None
+    chosen = bivectors if _declared_grades(A) is None else None
     return _on_basis(A, table, basis, f"{_bracketed(A)}⁺", chosen=chosen)
 
 
@@ -362,12 +396,13 @@ def quotient(
             "all vanish in some block of the algebra or of its semisimple quotient."
         )
     inner, kept = quotient_table(table, ideal)
-    basis_names = outer.basis_names and [outer.basis_name(k) for k in kept]
+    basis_names = [outer.basis_name(k) for k in kept] if outer.basis_names else None
     definition = Definition(inner, outer.generator_names, f"{_bracketed(A)}/({shown})", basis_names)
     conditions = [*rank_conditions(ideal.vectors, table.field), *denominators(vectors, table.field)]
     Q = Algebra(made_from(definition_of(_finished(A, definition, conditions)), outer))
     project = GeneratorImages(A, all_generators(Q), Q.one)
     stars = stars_of(_elements(A, table, vectors))
-    if stars is not None and not any(map(project, stars)):
+    is_closed_under_star = stars is not None and not any(map(project, stars))
+    if is_closed_under_star:
         Q = with_stars_of(Q, all_generators(A), project)
     return Q, Homomorphism(GeneratorImages(A, all_generators(Q), Q.one))
