@@ -26,7 +26,7 @@ from ..structure.radical import semisimple_quotient
 from ..text.latex import latex_images, latex_map, latex_scalar
 from .float_images import lambdified
 from .float_maps import FloatImage, Lambdified
-from .image_space import ImageSpace, Subspace
+from .image_space import ImageSpace, InclusionImage
 
 _SHOWN = 8
 
@@ -221,9 +221,9 @@ class Inclusion(Homomorphism[Element]):
         return cast(Algebra, super().codomain)
 
     @cached_property
-    def _subspace(self) -> Subspace:
+    def _image(self) -> InclusionImage:
         """The image, which is found without `verify`, since a proof would cost far more."""
-        return Subspace(self._map)
+        return InclusionImage(self._map)
 
     def inverse(self, y: ElementLike) -> Element:
         """An element of the codomain as one of the subalgebra.
@@ -234,7 +234,7 @@ class Inclusion(Homomorphism[Element]):
             If it does not lie in the subalgebra. The `witness` is its part outside.
         """
         element = self.codomain(y)
-        x, rest = self._subspace.split(element)
+        x, rest = self._image.split(element)
         if rest:
             raise InputError(
                 f"{shortened(repr(element), 80)} does not lie in {self.algebra}, so it has no "

@@ -38,7 +38,7 @@ class _Blocks:
         x = block_map_of(self._iso).inverse(entries)
         if self._lifts is None:
             return x
-        return linear_image(self._algebra, self._lifts.__getitem__, x)
+        return linear_image(self._algebra, self._lifts, x)
 
 
 def _blocks_of_complement(A: Algebra) -> _Blocks:

@@ -2,16 +2,16 @@
 
 An image, be it an element or a tuple of matrices, is read as a vector of real coordinates. Any
 such vector y is f(x) + rest, where the rest lies in a fixed complement of the image of f. So y is
-in the image exactly if its rest is zero, and x is then its preimage. `_Projection` solves for both.
-`ImageSpace` puts a user's own map to it, and `Subspace` an inclusion.
+in the image exactly if its rest is zero, and x is then its preimage. `_Projection` solves for both,
+on behalf of `ImageSpace` for a user's own map and of `InclusionImage` for an inclusion.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cache, cached_property
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from typing import Generic, Literal, TypeAlias, cast
 
 import numpy as np
@@ -188,7 +188,7 @@ class ImageSpace(Generic[Target]):
         return with_provenance(x, relied_on)
 
 
-class Subspace:
+class InclusionImage:
     """The image of an inclusion, with the projection onto it along the echelon complement.
 
     Each basis element of the codomain is split once. After that any coefficients serve, symbols
@@ -197,14 +197,17 @@ class Subspace:
 
     def __init__(self, f: GeneratorImages[Element]) -> None:
         self._domain = f.algebra
-        projection = _Projection(list(map(_real_coordinates, f.of_basis)), "echelon")
-        self._split_basis_element = cache(projection.split_unit_vector)
+        self._projection = _Projection(list(map(_real_coordinates, f.of_basis)), "echelon")
+        # Both are by basis index of the codomain, and are filled as elements need them.
+        self._preimages: dict[int, Terms] = {}
+        self._rests: dict[int, Terms] = {}
 
     def split(self, y: Element) -> tuple[Element, Element]:
         """Return x and the rest, such that y is the image of x plus the rest."""
-        x = linear_image(self._domain, lambda k: self._split_basis_element(k)[0], y)
-        rest = linear_image(y.algebra, lambda k: self._split_basis_element(k)[1], y)
-        return x, rest
+        for k in terms_of(y).keys() - self._rests.keys():
+            self._preimages[k], self._rests[k] = self._projection.split_unit_vector(k)
+        x = linear_image(self._domain, self._preimages, y)
+        return x, linear_image(y.algebra, self._rests, y)
 
     def find(self, y: Element) -> Element | None:
         """Return the preimage of an element, or None if it is outside the image."""
@@ -212,11 +215,13 @@ class Subspace:
         return None if rest else x
 
 
-def linear_image(codomain: Algebra, column: Callable[[int], Terms], x: Element) -> Element:
-    """Apply to `x` the linear map that sends basis element j to ``column(j)``."""
+def linear_image(
+    codomain: Algebra, columns: Sequence[Terms] | Mapping[int, Terms], x: Element
+) -> Element:
+    """Apply to `x` the linear map that sends basis element j to ``columns[j]``."""
     summands = defaultdict(list)
     for j, scale in terms_of(x).items():
-        for k, value in column(j).items():
+        for k, value in columns[j].items():
             summands[k].append(scale * value)
     terms = {k: sp.Add(*values) for k, values in summands.items()}
     return tidy_element(codomain, terms, provenance_of(x))

@@ -38,7 +38,7 @@ from ..structure.subspaces import (
 )
 from ..text.printing import Monomial
 from .homomorphism import Homomorphism, Inclusion
-from .image_space import Subspace
+from .image_space import InclusionImage
 from .inherited_involutions import stars_of, with_stars_of
 
 
@@ -102,7 +102,7 @@ def _included(
     """Make a subalgebra, with what it inherits of involution and grades, and its inclusion."""
     plain = _finished(A, definition, conditions)
     images = _elements(A, definition.table, generators)
-    B = with_stars_of(plain, images, Subspace(GeneratorImages(plain, images, A.one)).find)
+    B = with_stars_of(plain, images, InclusionImage(GeneratorImages(plain, images, A.one)).find)
     inherited = _inherited_grades(A, GeneratorImages(B, images, A.one))
     B = Algebra(replace(definition_of(B), grades=inherited))
     return B, Inclusion(GeneratorImages(B, images, A.one))
