@@ -1,3 +1,3 @@
-"""Coefficients as users give and see them: reading, comparing and tidying SymPy values."""
+"""Reads, compares and tidies coefficients as users give and see them, which is as SymPy values."""
 
 __all__: list[str] = []

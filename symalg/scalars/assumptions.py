@@ -1,4 +1,4 @@
-"""Whether a value meets the assumptions of the symbol that it replaces."""
+"""Checks that a value meets the assumptions of the symbol that it replaces."""
 
 from __future__ import annotations
 
@@ -23,29 +23,38 @@ _FACTS = (
 
 
 def declared_facts(symbol: sp.Expr) -> dict[str, bool]:
-    """The symbol's assumptions that some real numbers do not meet, those that affirm first."""
+    """Return those of a symbol's assumptions that some real numbers do not meet.
+
+    Those that affirm something, such as positive=True, come first.
+    """
     known = symbol.assumptions0 if symbol.is_Symbol else {}
     facts = [(fact, known[fact]) for fact in _FACTS if fact in known]
     return dict(sorted(facts, key=lambda pair: not pair[1]))
 
 
 def _proved_facts(number: sp.Expr) -> dict[str, bool]:
-    """Of a number that is not known to be rational. SymPy would find its sign in floats."""
+    """Return the assumptions that can be proved of a number that is not known to be rational.
+
+    SymPy cannot be asked, as it would find the sign in floats.
+    """
     if is_provably_nonzero(real_parts_of(number)[1]):
         return {"complex": True, "real": False}
     facts = {"real": True}
-    if sign := sign_of_number(number):
+    sign = sign_of_number(number)
+    if sign:
         facts["positive" if sign > 0 else "negative"] = True
     if is_algebraic(number):
         return facts | {"algebraic": True, "rational": False}
     with suppress(NoEnclosure):
         if not enclose(number, 512).real.contains_integer():
             facts["integer"] = False
-    return facts | ({"algebraic": False} if number.is_algebraic is False else {})
+    if number.is_algebraic is False:
+        facts["algebraic"] = False
+    return facts
 
 
 def _stand_in(value: sp.Expr) -> sp.Expr:
-    """An expression whose `is_positive`, `is_integer` and so on can be trusted."""
+    """Return a substitute for a value, whose `is_positive` and so on can be trusted."""
     if value.free_symbols:
         return replaced(value, real_namesakes(variables(value)))
     rational = rational_constant(value)
@@ -53,8 +62,12 @@ def _stand_in(value: sp.Expr) -> sp.Expr:
 
 
 def require_assumptions(symbol: sp.Expr, value: sp.Expr) -> None:
-    """A value with symbols is refused only if it can never meet them."""
-    if not (facts := declared_facts(symbol)):
+    """Refuse a value that is not proved to meet the assumptions of the symbol that it replaces.
+
+    A value with symbols is refused only if it can never meet them.
+    """
+    facts = declared_facts(symbol)
+    if not facts:
         return
     known = _stand_in(without_floats(value))
     answers = {fact: getattr(known, f"is_{fact}") for fact in facts}

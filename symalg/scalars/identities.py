@@ -1,4 +1,4 @@
-"""Identities that SymPy does not apply by itself, although they hold for all real values."""
+"""Applies identities that hold for all real values, but that SymPy does not apply by itself."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Replacements = dict[sp.Expr, sp.Expr]
 
 
 def real_namesakes(symbols: Iterable[sp.Expr]) -> Replacements:
-    """For each symbol that SymPy does not know to be real, one that it does."""
+    """Map each symbol that SymPy does not know to be real to a real one of the same name."""
     return {
         symbol: type(symbol)(symbol.name, **symbol.assumptions0 | {"real": True})
         for symbol in symbols
@@ -26,13 +26,16 @@ def real_namesakes(symbols: Iterable[sp.Expr]) -> Replacements:
 
 
 def conjugated_symbols(value: sp.Expr) -> set[sp.Expr]:
-    """Whoever writes conjugate(b) or im(b) in a matrix does not mean b to be real."""
+    """Return the symbols under conjugate() or im() that are not declared real.
+
+    Whoever writes conjugate(b) or im(b) in a matrix does not mean b to be real.
+    """
     calls = value.atoms(sp.conjugate, sp.im)
     return {symbol for call in calls for symbol in variables(call) if not symbol.is_real}
 
 
 def with_real_symbols(expr: sp.Expr) -> sp.Expr:
-    """So that SymPy takes |t|² for t², and √(t²) for |t|."""
+    """Declare the symbols in roots and functions real, so that |t|² is t² and √(t²) is |t|."""
     roots = (power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer)
     inside = set().union(*map(variables, [*roots, *expr.atoms(sp.Function)]))
     changes = real_namesakes(inside - conjugated_symbols(expr))
@@ -40,10 +43,15 @@ def with_real_symbols(expr: sp.Expr) -> sp.Expr:
 
 
 def _coprime_base(numbers: Iterable[int]) -> list[int]:
-    """Pairwise coprime integers whose powers multiply to each number. Primes would cost more."""
-    base, pending = list[int](), sorted(numbers)
+    """Return pairwise coprime integers such that each number is a product of their powers.
+
+    Primes would serve too, but cost more to find.
+    """
+    base: list[int] = []
+    pending = sorted(numbers)
     while pending:
-        if (n := pending.pop()) == 1:
+        n = pending.pop()
+        if n == 1:
             continue
         other = next((m for m in base if math.gcd(m, n) > 1), None)
         if other is None:
@@ -56,7 +64,10 @@ def _coprime_base(numbers: Iterable[int]) -> list[int]:
 
 
 def _rational_powers(product: sp.Expr) -> tuple[list[tuple[sp.Rational, sp.Expr]], sp.Expr]:
-    """The factors that are rational powers of positive rationals, and the rest."""
+    """Split a product into its rational powers of positive rationals, and the other factors.
+
+    The powers are returned as pairs of a base and an exponent.
+    """
     powers, rest = [], sp.S.One
     for factor in sp.Mul.make_args(product):
         base, exponent = (factor, sp.S.One) if factor.is_Rational else factor.as_base_exp()
@@ -68,9 +79,10 @@ def _rational_powers(product: sp.Expr) -> tuple[list[tuple[sp.Rational, sp.Expr]
 
 
 def independent_logarithms(values: Collection[sp.Expr]) -> Replacements:
-    """Logarithms whose rational factors are related, in terms of those of coprime integers.
+    """Return replacements that write related logarithms in terms of those of coprime integers.
 
-    These are linearly independent over the algebraic numbers, by Baker's theorem.
+    Logarithms are related if their arguments have rational factors that share a prime. Those of
+    coprime integers are linearly independent over the algebraic numbers, by Baker's theorem.
     """
     calls = {call for value in values for call in value.atoms(sp.log)}
     split = {call: _rational_powers(call.args[0]) for call in calls}
@@ -91,7 +103,7 @@ def independent_logarithms(values: Collection[sp.Expr]) -> Replacements:
 
 
 def split_logarithms(values: Collection[sp.Expr]) -> Replacements:
-    """Logarithms of products, as sums of the logarithms that stand beside them.
+    """Return replacements that write logarithms of products as sums of those beside them.
 
     Where log(a) and log(b) are real, a and b are positive, and so log(a·b²) = log(a) + 2 log(b).
     """
@@ -111,7 +123,7 @@ def split_logarithms(values: Collection[sp.Expr]) -> Replacements:
 
 
 def plain_squares(values: Collection[sp.Expr]) -> Replacements:
-    """Even powers of the absolute values of real expressions, without the bars."""
+    """Return replacements that drop the bars from even powers of |u|, where u is always real."""
     powers = (power for value in values for power in value.atoms(sp.Pow) if power.exp.is_even)
     return {
         power: power.base.args[0] ** power.exp

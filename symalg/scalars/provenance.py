@@ -1,4 +1,4 @@
-"""What a result relies on, although its coefficients may no longer show it.
+"""Records what a result relies on, although its coefficients may no longer show it.
 
 SymPy turns t/t into 1, (√t)² into t, and sin(nπ)/n into 0 for an integer n. So an element keeps
 a record of the poles, roots and assumptions that went into it, and `subs` checks the record.
@@ -18,6 +18,7 @@ from ..exact.conjugates import has_cut, is_entire
 from .assumptions import declared_facts
 from .reading import divisor_of
 from .rounded import significant_digits
+from .sampling import has_step_factor
 from .zero import is_provably_nonzero
 
 _KEPT_DECIMALS = 16  # enough for a warning, however many went into a sum
@@ -28,7 +29,7 @@ _EVERYWHERE_REAL = (sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.atan, sp.asi
 
 @dataclass(frozen=True)
 class Provenance:
-    """A record that only grows: `|` joins those of the operands.
+    """The conditions that a result relies on. They only grow: `|` joins those of the operands.
 
     Attributes
     ----------
@@ -57,18 +58,20 @@ class Provenance:
 
     @property
     def expressions(self) -> list[sp.Expr]:
+        """Every expression that the record holds a condition on."""
         return [*self.partial, *(value for value, _ in self.assumed)]
 
     @property
     def divisors(self) -> list[sp.Expr]:
+        """The expressions that have been divided by, and so must not be zero."""
         return [part.base for part in self.partial if part.is_Pow and part.exp.is_negative]
 
     def hidden_by(self, values: Iterable[sp.Expr]) -> Provenance:
-        """The part of the record that these coefficients no longer show."""
+        """Return the part of the record that these coefficients no longer show."""
         return replace(self, partial=self.partial - domain_of(values).partial)
 
     def without(self, bound: Iterable[sp.Expr]) -> Provenance:
-        """The record once these symbols have lost their meaning, as in a definite integral."""
+        """Drop the conditions on symbols that have become bound, as in a definite integral."""
         names = set(map(str, bound))
 
         def is_free(value: sp.Expr) -> bool:
@@ -80,7 +83,7 @@ class Provenance:
         )
 
 
-PLAIN = Provenance()
+PLAIN = Provenance()  # of a result that relies on nothing
 
 
 def joined(records: Iterable[Provenance]) -> Provenance:
@@ -90,8 +93,8 @@ def joined(records: Iterable[Provenance]) -> Provenance:
 def _partial_parts(expr: sp.Basic) -> Iterator[sp.Expr]:
     if not expr.args or not expr.free_symbols or isinstance(expr, _BINDING):
         return
-    is_switched = expr.is_Mul and any(isinstance(factor, sp.Heaviside) for factor in expr.args)
-    if is_switched or isinstance(expr, _BY_CASES):  # a part may be infinite or complex, unused
+    if has_step_factor(expr) or isinstance(expr, _BY_CASES):
+        # A part may be infinite or complex where it is not used, so only the whole counts.
         if any(partial_parts(argument) for argument in expr.args):
             yield expr
         return
@@ -103,49 +106,53 @@ def _partial_parts(expr: sp.Basic) -> Iterator[sp.Expr]:
 
 @lru_cache(maxsize=4096)
 def partial_parts(expr: sp.Basic) -> frozenset[sp.Expr]:
-    """The parts of `expr` that may be infinite or complex at real values of its symbols."""
+    """Return the parts of an expression that may be infinite or complex at real values."""
     return frozenset(_partial_parts(expr))
 
 
 def domain_of(values: Iterable[sp.Expr]) -> Provenance:
-    """The record that these values must be finite and real."""
+    """Record that these values must be finite and real."""
     parts = frozenset().union(*(partial_parts(value) for value in values if value.args))
     return Provenance(partial=parts) if parts else PLAIN
 
 
 def cuts_of(values: Iterable[sp.Expr]) -> Provenance:
-    """The record that the roots and logarithms in these values must be finite and real."""
+    """Record that the roots and logarithms in these values must be finite and real."""
     cuts = frozenset(filter(has_cut, domain_of(values).partial))
     return Provenance(partial=cuts) if cuts else PLAIN
 
 
 def assumptions_in(values: Iterable[sp.Expr]) -> Provenance:
-    """The record that the symbols in these values must meet their own assumptions."""
+    """Record that the symbols in these values must meet their own assumptions."""
     symbols = set().union(*(variables(value) for value in values if not value.is_Number))
     assumed = frozenset((symbol, symbol) for symbol in symbols if declared_facts(symbol))
     return Provenance(assumed=assumed) if assumed else PLAIN
 
 
 def from_decimals(rounded: Iterable[Decimal]) -> Provenance:
-    return Provenance(rounded=found) if (found := frozenset(rounded)) else PLAIN
+    """Record that these decimals looked rounded, and were read as exact numbers."""
+    decimals = frozenset(rounded)
+    return Provenance(rounded=decimals) if decimals else PLAIN
 
 
 def _is_analytic(expr: sp.Expr) -> bool:
-    return all(
-        atom.is_number
-        or (not atom.args and not atom.is_integer)
-        or (is_entire(atom) and _is_analytic(atom.args[0]))
-        for atom in atoms_of(expr)
-    )
+    """Tell whether an expression is built of numbers, continuous symbols and entire functions."""
+    for atom in atoms_of(expr):
+        if atom.is_number:
+            continue
+        is_continuous_symbol = not atom.args and not atom.is_integer
+        if not (is_continuous_symbol or (is_entire(atom) and _is_analytic(atom.args[0]))):
+            return False
+    return True
 
 
 def poles_in(values: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """The powers of symbolic expressions that have a negative exponent."""
+    """Return the negative powers of symbolic expressions that occur in these values."""
     return [p for p in domain_of(values).partial if p.is_Pow and p.exp.is_negative]
 
 
 def lasting_poles(values: Iterable[sp.Expr]) -> Provenance:
-    """The poles of a formula for a continuous function that matter even once they have cancelled.
+    """Record those poles of a continuous function's formula that matter even once they cancel.
 
     The zeros of an analytic divisor are limits of other points, so a formula that is finite there
     is right there. Not so for an integer n, for |t| − t, or for what may be zero everywhere.

@@ -1,4 +1,4 @@
-"""The one way in for numbers and expressions from outside.
+"""Reads and checks numbers and expressions from outside. Nothing else converts them.
 
                          may hold SymPy floats    exact
     real or complex      `to_scalar`              `to_exact_scalar`
@@ -38,7 +38,7 @@ from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_poi
 from .tidying import tidy, visibly_real
 from .zero import divisor_is_zero, is_provably_nonzero, is_provably_zero
 
-# Each function has a pole where this of its argument is zero.
+# Each function f(u) is infinite where the expression in u beside it is zero.
 _POLES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     sp.tan: sp.cos,
     sp.sec: sp.cos,
@@ -65,12 +65,14 @@ ScalarLike: TypeAlias = float | Fraction | Decimal | np.integer | np.floating | 
 
 
 def is_scalar(value: object) -> TypeGuard[ScalarLike]:
+    """Tell whether a value is a number, or a commutative SymPy expression other than a matrix."""
     if isinstance(value, sp.Expr):
         return bool(value.is_commutative) and not value.is_Matrix
     return isinstance(value, numbers.Number)
 
 
 def _from_number(value: object, read_float: Callable[[Float], sp.Rational]) -> sp.Expr:
+    """Convert a number of Python, NumPy or mpmath to SymPy, reading floats with `read_float`."""
     if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
         return sp.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating):
@@ -87,7 +89,7 @@ def _from_number(value: object, read_float: Callable[[Float], sp.Rational]) -> s
 
 
 def divisor_of(part: sp.Basic) -> sp.Expr | None:
-    """What must not be zero for this power or function to be finite, if anything."""
+    """Return what must not be zero for this power or function to be finite, if anything."""
     if isinstance(part, sp.Pow) and part.exp.is_negative:
         return part.base
     return _POLES[part.func](part.args[0]) if part.func in _POLES else None
@@ -107,14 +109,19 @@ def _require_finite(expr: sp.Expr) -> None:
 
 
 def _is_apart_from_zero(expr: sp.Expr) -> bool:
+    """Tell whether a ball proves a number non-zero, which is quicker than the full test."""
     with suppress(NoEnclosure):
         return not expr.has(sp.Float) and not enclose(expr, 256).contains(0)
     return False
 
 
 def require_real_somewhere(values: Iterable[sp.Expr]) -> None:
-    """√t is a real coefficient, for t ≥ 0. But √(−1 − t²) is none, nor √t beside √(−t)."""
-    if not is_real_somewhere(cuts := cuts_in(values)):
+    """Refuse values unless real numbers are found for their symbols that make all of them real.
+
+    √t is a real coefficient, for t ≥ 0. But √(−1 − t²) is none, nor √t beside √(−t).
+    """
+    cuts = cuts_in(values)
+    if not is_real_somewhere(cuts):
         shown = " and ".join(sorted(map(brief, cuts))[:4])
         raise InputTypeError(
             f"Symbols stand for real numbers, and none were found that make {shown} real. "
@@ -124,6 +131,7 @@ def require_real_somewhere(values: Iterable[sp.Expr]) -> None:
 
 @lru_cache(maxsize=4096)
 def _checked(expr: sp.Expr) -> sp.Expr:
+    """Return a user's expression in plain form, refusing one that is infinite or too large."""
     check_expansion(expr)
     expr = expr.replace(sp.UnevaluatedExpr, lambda inner: inner)
     plain = {number: number.as_expr() for number in expr.atoms(sp.AlgebraicNumber)}
@@ -134,14 +142,17 @@ def _checked(expr: sp.Expr) -> sp.Expr:
 
 
 def to_scalar(value: object) -> sp.Expr:
-    """A finite SymPy value. Any float but SymPy's becomes the decimal that it prints as."""
+    """Read a finite real or complex value as a SymPy expression.
+
+    Any float but SymPy's becomes the decimal that it prints as.
+    """
     if is_scalar(value) and isinstance(value, sp.Expr):
         return value if isinstance(value, sp.Rational | sp.Float) else _checked(value)
     return _from_number(value, decimal_value)
 
 
 def to_exact_scalar(value: object) -> sp.Expr:
-    """For data that define an algebra or a map, where a float that looks rounded is refused."""
+    """Read a value that defines an algebra or a map, refusing a float that looks rounded."""
     if not isinstance(value, sp.Expr):
         return _from_number(value, typed_value)
     if value.is_Rational:
@@ -150,23 +161,30 @@ def to_exact_scalar(value: object) -> sp.Expr:
 
 
 def _in_real_atoms(real: sp.Expr) -> sp.Expr:
-    """A real value that is spelled with complex ones, such as ω + 1/ω, without them."""
+    """Rewrite a real value that is spelled with complex ones, such as ω + 1/ω, without them."""
     if real.has(sp.CRootOf):
         return visibly_real(tidy(real))
     numerator, denominator = real.as_numer_denom()
     if not denominator.free_symbols:
         return _real_sum(real)
-    if (mirror := conjugate(denominator)) != denominator:
+    mirror = conjugate(denominator)
+    if mirror != denominator:
         numerator, denominator = numerator * mirror, _real_sum(denominator * mirror)
     return _real_sum(numerator) / denominator
 
 
 def _real_sum(real: sp.Expr) -> sp.Expr:
+    """Rewrite a real value with no symbolic denominator without complex numbers, term by term."""
     groups = split_by_monomial(real.expand())
     if any(conjugate(monomial) != monomial for monomial in groups):
         return real_and_imaginary(real)[0]
-    parts = ((monomial, real_and_imaginary(c)[0]) for monomial, c in groups.items())
-    return sp.Add(*(m * (c if _has_real_atoms(c) else as_real_root(c)) for m, c in parts))
+    terms = []
+    for monomial, constant in groups.items():
+        real_part = real_and_imaginary(constant)[0]
+        if not _has_real_atoms(real_part):
+            real_part = as_real_root(real_part)
+        terms.append(monomial * real_part)
+    return sp.Add(*terms)
 
 
 def _has_real_atoms(expr: sp.Expr) -> bool:
@@ -175,7 +193,10 @@ def _has_real_atoms(expr: sp.Expr) -> bool:
 
 @lru_cache(maxsize=4096)
 def _checked_real(scalar: sp.Expr) -> sp.Expr:
-    for symbol in filter(is_declared_complex, variables(scalar) | scalar.atoms(AppliedUndef)):
+    """Return a scalar without complex numbers in its spelling, refusing one that is not real."""
+    unknowns = variables(scalar) | scalar.atoms(AppliedUndef)
+    symbol = next(filter(is_declared_complex, unknowns), None)
+    if symbol is not None:
         raise InputTypeError(
             f"Symbols stand for real numbers, and {symbol} is declared not to be one. "
             f"{COMPLEX_HINT}"
@@ -197,12 +218,13 @@ def _checked_real(scalar: sp.Expr) -> sp.Expr:
 
 
 def to_real_scalar(value: object) -> sp.Expr:
-    """As `to_scalar`, refusing complex values. Symbols stand for real numbers."""
+    """Read a value as `to_scalar` does, refusing a complex one. Symbols stand for real numbers."""
     scalar = to_scalar(value)
     return scalar if scalar.is_Number else _checked_real(scalar)
 
 
 def to_exact_real(value: object) -> sp.Expr:
+    """Read a value as `to_exact_scalar` does, refusing a complex one."""
     real = to_real_scalar(to_exact_scalar(value))
     if real.is_Rational:
         return real
@@ -212,7 +234,7 @@ def to_exact_real(value: object) -> sp.Expr:
 
 
 def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The real and imaginary parts of a result of `to_scalar`, as real coefficients."""
+    """Split a result of `to_scalar` into its real and imaginary parts, as real coefficients."""
     if scalar.is_Number:
         return scalar, sp.S.Zero
     real, imaginary = scalar.as_independent(sp.I, as_Add=True)
@@ -229,8 +251,12 @@ def real_parts_of(scalar: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def to_matrix_entry(value: object) -> sp.Expr:
-    """As `to_scalar`, for an entry that is about to be split into real and imaginary parts."""
-    if conjugated_symbols(scalar := to_scalar(value)):
+    """Read an entry that is about to be split into real and imaginary parts.
+
+    Unlike `to_scalar`, this refuses conjugate(b) and im(b), which treat a symbol as complex.
+    """
+    scalar = to_scalar(value)
+    if conjugated_symbols(scalar):
         raise InputTypeError(
             f"Symbols stand for real numbers, and {brief(scalar)} treats one as complex. Write it "
             "as a + I*b, in symbols with real=True."

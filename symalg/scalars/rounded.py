@@ -1,4 +1,4 @@
-"""Decimals that look rounded: noticing them as they are read, and guessing what was meant.
+"""Notices decimals that look rounded as they are read, and guesses what was meant.
 
 A guess only words a warning. No result depends on it.
 """
@@ -31,15 +31,20 @@ _noticed: ContextVar[list[Decimal] | None] = ContextVar("noticed", default=None)
 
 
 def significant_digits(number: Decimal) -> int:
+    """Count a decimal's digits, without leading and trailing zeros."""
     return len("".join(map(str, number.as_tuple().digits)).strip("0"))
 
 
 def _places(number: Decimal) -> int:
+    """Return how many places after the point a decimal's last non-zero digit stands."""
     return significant_digits(number) - number.adjusted() - 1
 
 
 def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
-    """Simple numbers near `size`, the simplest first. More digits can tell more of them apart."""
+    """Yield simple numbers near `size`, the simplest first.
+
+    More digits can tell more numbers apart, so they allow more candidates.
+    """
     is_short = digits < 4
     largest = 12 if digits < _ALWAYS_ROUNDED else min(10 ** ((digits - 2) // 2) * 3, 1000)
     yield sp.Rational(Fraction(size).limit_denominator(min(largest, 12)))
@@ -53,7 +58,9 @@ def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
     turns = Fraction(size / math.pi).limit_denominator(12)
     if turns.numerator <= 24:
         yield sp.pi * sp.Rational(turns)
-    for scale in (scale for scale in (1, 2) if size < scale):
+    for scale in (1, 2):
+        if size >= scale:
+            continue
         angle = Fraction(math.acos(size / scale) / math.pi).limit_denominator(min(2 * largest, 60))
         yield scale * sp.cos(sp.pi * sp.Rational(angle), evaluate=False)
     for bottom, radicand, times in product((1, 2, 3, 4), (2, 3, 5), (1, -1, 2, -2)):
@@ -66,20 +73,25 @@ def _candidates(size: float, digits: int) -> Iterator[sp.Expr]:
 
 @lru_cache(maxsize=1024)
 def likely_value(number: Decimal) -> sp.Expr | None:
-    """A simple exact number that gives these digits when it is rounded or cut, if one is found."""
+    """Find a simple exact number that gives these digits when it is rounded or cut, or None."""
     size, digits = abs(float(number)), significant_digits(number)
     if not 1e-4 < size < 1e4:
         return None
-    unit = max(10.0 ** -_places(number), 1e-14 * size)
+    last_place = max(10.0 ** -_places(number), 1e-14 * size)
     for value in _candidates(size, digits):
         is_decimal = value.is_Rational and 10**20 % value.q == 0
-        if -0.51 * unit <= float(value) - size < unit and (digits > 12 or not is_decimal):
+        # Rounding errs by half a unit of the last place either way, and cutting by one downwards.
+        fits = -0.51 * last_place <= float(value) - size < last_place
+        if fits and (digits > 12 or not is_decimal):
             return -value if number < 0 else value
     return None
 
 
 def looks_rounded(number: Decimal) -> bool:
-    """Integers, short decimals and fractions such as 1/64 are taken to be meant."""
+    """Tell whether a decimal is likely to be the rounding of some other number.
+
+    Integers, short decimals and fractions such as 1/64 are taken to be meant.
+    """
     if number.copy_abs() in _FAMOUS:
         return True
     digits, places = significant_digits(number), _places(number)
@@ -94,7 +106,7 @@ def looks_rounded(number: Decimal) -> bool:
 
 
 def notice(numbers: Iterable[Decimal]) -> None:
-    """Tell whoever is listening that these decimals have been read as exact numbers."""
+    """Report decimals that were read as exact to the enclosing `noticing_rounded`, if any."""
     if (noticed := _noticed.get()) is not None:
         noticed += filter(looks_rounded, numbers)
 
@@ -116,7 +128,9 @@ def has_noticed_rounded() -> bool:
 
 
 def exact_value_advice(number: Decimal) -> str:
-    if (value := likely_value(number)) is None:
+    """Return a sentence that says how to write the number that a decimal probably stands for."""
+    value = likely_value(number)
+    if value is None:
         return "Write the exact value, with SymPy or in text, as in sqrt(3)/2 or Rational(1, 3)."
     written = f"Rational({value.p}, {value.q})" if value.is_Rational and value.q > 1 else str(value)
     shown = str(value).replace("pi", "π")
@@ -127,6 +141,7 @@ def exact_value_advice(number: Decimal) -> str:
 
 
 def _description(numbers: list[Decimal]) -> str:
+    """Word the warning about these decimals, led by one whose meaning can be guessed."""
     distinct = list(dict.fromkeys(number.copy_abs() for number in numbers))
     first = next((n for n in distinct[:32] if likely_value(n) is not None), distinct[0])
     guesses = (
@@ -135,20 +150,25 @@ def _description(numbers: list[Decimal]) -> str:
         if n != first
     )
     others = listing(list(guesses))
+    likewise = f" Likewise {others}." if others else ""
     top, bottom = first.as_integer_ratio()
     return (
         f"{first} looks like a rounded number, and was read as exactly {top}/{bottom}, which can "
         f"give quite another algebra. {exact_value_advice(first)} If you mean the decimal, write "
-        f'Rational("{first}"), or {top}/{bottom} in text.' + (others and f" Likewise {others}.")
+        f'Rational("{first}"), or {top}/{bottom} in text.{likewise}'
     )
 
 
 def warns_of_rounding(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """For a function that makes its arguments part of an algebra or a map. It warns once."""
+    """Make a function warn once if it reads decimals that look rounded.
+
+    This is for functions that make their arguments part of an algebra or a map. If the call fails,
+    its error names the rounding as a possible cause instead.
+    """
 
     @wraps(function)
-    def warning(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        if _noticed.get() is not None:
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        if _noticed.get() is not None:  # an outer call is collecting them
             return function(*args, **kwargs)
         with noticing_rounded() as noticed:
             try:
@@ -161,4 +181,4 @@ def warns_of_rounding(function: Callable[Arguments, Result]) -> Callable[Argumen
             warnings.warn(_description(noticed), RoundingWarning, stacklevel=2)
         return result
 
-    return warning
+    return wrapper

@@ -1,4 +1,4 @@
-"""The arguments of `subs`, and their effect on one coefficient."""
+"""Reads the arguments of `subs`, and applies them to one coefficient."""
 
 from __future__ import annotations
 
@@ -28,22 +28,32 @@ Step = list[tuple[str | sp.Expr, object]]  # replacements that are made at once
 def substitution_steps(
     values: object, new: Sequence[object], named: Mapping[str, object]
 ) -> list[Step]:
-    """A dict is one step. A list of pairs is one step for each, as in SymPy."""
+    """Read the arguments of `subs` as a list of steps, to be made one after another.
+
+    A dict or a set is one step. A list of pairs is one step for each, as in SymPy. Keyword
+    arguments join the last step.
+    """
     steps: list[list[object]]
     if new:
         steps = [[(values, *new)]]
-    elif values is None or isinstance(values, Mapping | sp.Dict):
-        steps = [list((values or {}).items())]
+    elif values is None:
+        steps = [[]]
+    elif isinstance(values, Mapping | sp.Dict):
+        steps = [list(values.items())]
+    elif isinstance(values, set | frozenset):
+        steps = [list(values)]
     elif isinstance(values, Iterable) and not isinstance(values, str):
-        steps = [list(values)] if isinstance(values, set | frozenset) else [[p] for p in values]
+        steps = [[pair] for pair in values]
     else:
         steps = [[values]]
     if named:
-        steps = [*steps[:-1], [*(steps[-1] if steps else ()), *named.items()]]
+        last = steps.pop() if steps else []
+        steps.append([*last, *named.items()])
     return [_checked_step(step) for step in steps]
 
 
 def _checked_step(pairs: Iterable[object]) -> Step:
+    """Check that a step consists of pairs, and gives no symbol two different values."""
     step: Step = []
     seen: dict[object, object] = {}
     for pair in pairs:
@@ -57,20 +67,22 @@ def _checked_step(pairs: Iterable[object]) -> Step:
                 f"subs replaces scalar symbols, and {brief(old)} is not one. To send generators "
                 "elsewhere, use homomorphism()."
             )
-        if seen.setdefault(key_of(old), value) is not value and seen[key_of(old)] != value:
+        earlier = seen.setdefault(key_of(old), value)
+        if earlier is not value and earlier != value:
             raise InputError(f"subs has two different values for {old}. Keep one.")
         step.append((old, value))
     return step
 
 
 def key_of(old: str | sp.Expr) -> object:
+    """Return a key under which a name and all the symbols of that name are the same."""
     return identity(old) if isinstance(old, sp.Expr) and is_variable(old) else old
 
 
 def matched(
     step: Iterable[tuple[str | sp.Expr, sp.Expr]], values: Iterable[sp.Expr]
 ) -> dict[sp.Expr, sp.Expr]:
-    """The replacements, for the very symbols that `values` hold under the given names."""
+    """Return a step's replacements, keyed by the symbols that `values` hold under its names."""
     symbols = set().union(*map(variables, values))
     by_name = {identity(symbol): symbol for symbol in symbols}
     replacements = {}
@@ -85,15 +97,16 @@ def matched(
 def substituted(
     value: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr], read: Callable[[sp.Expr], sp.Expr]
 ) -> sp.Expr:
+    """Substitute in one coefficient, refusing a zero denominator, and `read` the result."""
     if value.is_Number or not replacements:
         return value
     require_no_order_term(o for o in value.atoms(sp.Order) if o.has(*replacements))
     is_plain = all(atom.is_Symbol for atom in (*atoms_of(value), *replacements))
 
-    def put(expr: sp.Expr) -> sp.Expr:  # `subs` is ten times slower
-        return (
-            expr.xreplace(replacements) if is_plain else expr.subs(replacements, simultaneous=True)
-        )
+    def put(expr: sp.Expr) -> sp.Expr:
+        if is_plain:
+            return expr.xreplace(replacements)  # `subs` is ten times slower
+        return expr.subs(replacements, simultaneous=True)
 
     if divisor_is_zero(put(sp.denom(sp.together(value)))):
         raise InputError(f"These values make the denominator of {brief(value)} zero.")

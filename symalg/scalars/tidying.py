@@ -1,4 +1,4 @@
-"""The form in which coefficients are kept and shown."""
+"""Brings coefficients into the form in which they are kept and shown."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _SQUARES = {
 
 
 def visibly_real(tidied: sp.Expr) -> sp.Expr:
-    """A real value with complex roots under re(), since `float` refuses it otherwise."""
+    """Put the complex roots in a real value under re(), since `float` refuses it otherwise."""
     if tidied.is_Number or all(root.is_real for root in tidied.atoms(sp.CRootOf)):
         return tidied
     groups = split_by_monomial(tidied).items()
@@ -35,7 +35,10 @@ def visibly_real(tidied: sp.Expr) -> sp.Expr:
 
 
 def _rationalised(number: sp.Expr) -> sp.Expr:
-    """With no sum in a denominator. SymPy's radsimp may multiply by a zero in disguise."""
+    """Rewrite an algebraic number so that no sum stands in a denominator.
+
+    SymPy's radsimp is not used, as it may multiply by a zero in disguise.
+    """
 
     def is_reciprocal(part: sp.Basic) -> bool:
         return bool(is_arithmetic(part) and part.is_Pow and part.exp < 0 and part.base.is_Add)
@@ -50,14 +53,16 @@ def _rationalised(number: sp.Expr) -> sp.Expr:
 
 
 def summands(expr: sp.Expr) -> int:
-    """How many terms are written out in `expr`, in all its numerators and denominators."""
+    """Count the terms that are written out in an expression's numerators and denominators."""
     if expr.is_Add:
         return sum(map(summands, expr.args))
-    parts = expr.args if expr.is_Mul or expr.is_Pow else ()
-    return 1 + sum(summands(part) - 1 for part in parts if part.args)
+    if expr.is_Mul or expr.is_Pow:
+        return 1 + sum(summands(part) - 1 for part in expr.args if part.args)
+    return 1
 
 
 def _cancelled(expr: sp.Expr) -> sp.Expr:
+    """Bring a fraction into lowest terms."""
     if summands(expr) <= _FEW_SUMMANDS or expr.has(sp.Float):
         return sp.S.Zero if is_provably_zero(expr) else sp.cancel(expr)
     functions = RationalFunctions(atoms_of(expr))
@@ -74,10 +79,10 @@ def _cancelled(expr: sp.Expr) -> sp.Expr:
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
-    """An equal expression, expanded or in lowest terms, whose rational parts show as rationals."""
+    """Expand an expression, or bring it into lowest terms, so that rational parts show as such."""
     if expr.is_Number:
         return expr
-    if expr.has(sp.Order):  # no symbol: O(t) − O(t) is not 0
+    if expr.has(sp.Order):  # an order term cannot be cancelled like a symbol: O(t) − O(t) is not 0
         return expr.expand()
     expr = with_parts_expanded(expr)
     if has_denominator(expr):
@@ -93,36 +98,41 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     return sp.Add(*terms)
 
 
+def _without_squares(expr: sp.Expr, call: sp.Expr) -> sp.Expr:
+    """Expand an expression with the square of a call, such as sin(u), replaced by 1 − cos²(u)."""
+    square = _SQUARES[call.func](call.args[0])
+    expr = expr.expand(func=False, power_exp=False, log=False)
+    powers = (p for p in expr.atoms(sp.Pow) if p.base == call and p.exp.is_Integer)
+    lower = {p: square ** (p.exp // 2) * call ** (p.exp % 2) for p in powers if p.exp > 0}
+    return expr.xreplace(lower).expand(power_exp=False, log=False)
+
+
 def shortest(expr: sp.Expr) -> sp.Expr:
-    """With sin² + cos² and cosh² − sinh² as 1, where that is shorter."""
+    """Apply sin² + cos² = 1 and cosh² − sinh² = 1 wherever that shortens an expression."""
     if is_algebraic(expr):
         return tidy(expr)
     for call in sorted(expr.atoms(*_SQUARES), key=sp.default_sort_key):
         if not any(power.base == call for power in expr.atoms(sp.Pow)):
             continue
-        square, parts = _SQUARES[call.func](call.args[0]), []
-        for part in expr.as_numer_denom():
-            part = part.expand(func=False, power_exp=False, log=False)
-            powers = (p for p in part.atoms(sp.Pow) if p.base == call and p.exp.is_Integer)
-            lower = {p: square ** (p.exp // 2) * call ** (p.exp % 2) for p in powers if p.exp > 0}
-            parts.append(part.xreplace(lower).expand(power_exp=False, log=False))
-        if parts[1] != 0:
-            expr = min(expr, parts[0] / parts[1], key=sp.count_ops)
+        top, bottom = (_without_squares(part, call) for part in expr.as_numer_denom())
+        if bottom != 0:
+            expr = min(expr, top / bottom, key=sp.count_ops)
     return expr
 
 
 def nonzero_conditions(
     values: Iterable[sp.Expr], kept: Iterable[sp.Expr] = ()
 ) -> tuple[sp.Expr, ...]:
-    """The irreducible symbolic factors of `values`, each once, in the symbols of `kept`."""
+    """Return the irreducible symbolic factors of these values' numerators and denominators.
+
+    Each occurs once. Where `kept` has a symbol of the same name, that symbol is used.
+    """
     distinct = set(values)
     changes = renaming(distinct, tuple(kept))
-    factors = {
-        factor
-        for value in distinct
-        for part in sp.fraction(sp.together(value.xreplace(changes)))
-        if part.free_symbols
-        for factor, _ in sp.factor_list(part)[1]
-        if factor.free_symbols
-    }
+    factors: set[sp.Expr] = set()
+    for value in distinct:
+        for part in sp.fraction(sp.together(value.xreplace(changes))):
+            if part.free_symbols:
+                _, powers = sp.factor_list(part)
+                factors.update(factor for factor, _ in powers if factor.free_symbols)
     return tuple(sorted(factors, key=sp.default_sort_key))

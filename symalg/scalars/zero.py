@@ -1,6 +1,6 @@
-"""Whether a SymPy value is zero, decided by proof and never by `simplify`.
+"""Decides whether a SymPy value is zero, by proof and never by `simplify`.
 
-There are three answers. Each function says what it makes of the third.
+The answer is yes, no or undecided. Each function says what it makes of the third.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 from enum import Enum, auto
-from itertools import combinations, islice, product
+from itertools import combinations, product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -30,11 +30,14 @@ from .sampling import real_points
 
 # SymPy compares the arguments of these, which fails once they are spelled with complex numbers.
 _COMPARING = (sp.Max, sp.Min, sp.Heaviside)
-_WAVES = (TrigonometricFunction, HyperbolicFunction)
-_BY_CASES = (sp.Piecewise, sp.Abs, sp.sign, sp.Max, sp.Min, sp.Heaviside)
+_WAVES = (TrigonometricFunction, HyperbolicFunction)  # those that exponentials can replace
+_IMPLICIT_CASES = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Heaviside)
+_BY_CASES = (sp.Piecewise, *_IMPLICIT_CASES)
 
 
 class _Answer(Enum):
+    """An answer to the question whether a value is zero."""
+
     YES = auto()
     NO = auto()
     UNDECIDED = auto()
@@ -45,9 +48,13 @@ def has_denominator(expr: sp.Expr) -> bool:
 
 
 def _exceeds_its_order(expr: sp.Expr) -> bool:
-    """Only powers of its variable are sure to have been absorbed, had they been small enough."""
+    """Tell whether a series is proved to have a part that its order terms do not absorb.
+
+    Only powers of the variable are sure to have been absorbed, had they been small enough.
+    """
     terms = sp.Add.make_args(expr.expand())
-    orders, rest = [t for t in terms if t.is_Order], sp.Add(*(t for t in terms if not t.is_Order))
+    orders = [t for t in terms if t.is_Order]
+    rest = sp.Add(*(t for t in terms if not t.is_Order))
     if rest.has(sp.Order) or any(point != 0 for order in orders for point in order.point):
         return False
     is_polynomial = all(rest.is_polynomial(*order.variables) for order in orders if order.variables)
@@ -55,7 +62,10 @@ def _exceeds_its_order(expr: sp.Expr) -> bool:
 
 
 def require_no_order_term(values: Iterable[sp.Expr]) -> None:
-    for order in (order for value in values for order in value.atoms(sp.Order)):
+    """Raise `UndecidedError` if a value is known only up to an order term, such as O(t³)."""
+    orders = (order for value in values for order in value.atoms(sp.Order))
+    order = next(orders, None)
+    if order is not None:
         raise UndecidedError(
             f"This is known only up to {brief(order)}. Drop the order terms of a series with "
             "x.applyfunc(lambda c: c.removeO())."
@@ -63,13 +73,17 @@ def require_no_order_term(values: Iterable[sp.Expr]) -> None:
 
 
 def _prepared(expr: sp.Expr) -> sp.Expr:
+    """Rewrite an expression so that equal parts are more often spelled alike."""
     expr = with_parts_expanded(unified(without_floats(expr)))
     expr = replaced(expr, independent_logarithms([expr]))
     return expr.xreplace({d: d.doit() for d in expr.atoms(sp.Derivative)})
 
 
 def _spellings(expr: sp.Expr) -> list[sp.Expr]:
-    """`expr`, and with exponentials, in which trigonometric identities become polynomial ones."""
+    """Return an expression, and also its form in exponentials if it has trigonometric functions.
+
+    In that form, trigonometric and hyperbolic identities become polynomial ones.
+    """
     if not expr.has(*_WAVES):
         return [expr]
     hidden = {part: sp.Dummy() for part in expr.atoms(*_COMPARING)}
@@ -85,6 +99,7 @@ def _compares_waves(cases: sp.Piecewise) -> bool:
 
 
 def _nonzero_terms(polynomial: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """Map each monomial of the expansion to its algebraic coefficient, unless that is zero."""
     groups = split_by_monomial(polynomial.expand())
     return {monomial: c for monomial, c in groups.items() if not algebraic_is_zero(c)}
 
@@ -94,25 +109,29 @@ def _fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _answer(expr: sp.Expr) -> _Answer:
-    """Whether `expr` is zero for all real values of its symbols."""
+    """Decide whether an expression is zero for all real values of its symbols."""
     if expr.is_Number:
         return _Answer.YES if expr.is_zero else _Answer.NO
     if expr.has(sp.Order):
         return _Answer.NO if _exceeds_its_order(expr) else _Answer.UNDECIDED
     expr = _prepared(expr)
-    if (answer := _by_expanding(expr)) is not _Answer.UNDECIDED:
+    answer = _by_expanding(expr)
+    if answer is not _Answer.UNDECIDED:
         return answer
     if _is_somewhere_nonzero(expr):
         return _Answer.NO
     real = with_real_symbols(expr)
-    if real != expr and (answer := _by_expanding(real)) is not _Answer.UNDECIDED:
-        return answer
+    if real != expr:
+        answer = _by_expanding(real)
+        if answer is not _Answer.UNDECIDED:
+            return answer
     if real.has(*_BY_CASES) and _is_zero_in_every_case(real):
         return _Answer.YES
     return _Answer.UNDECIDED
 
 
 def _by_expanding(expr: sp.Expr) -> _Answer:
+    """Decide whether an expression is zero from the coefficients of its expanded numerator."""
     if is_algebraic(expr):
         return _Answer.YES if algebraic_is_zero(expr) else _Answer.NO
     if has_denominator(expr) and all(atom.is_Symbol for atom in atoms_of(expr)):
@@ -121,7 +140,9 @@ def _by_expanding(expr: sp.Expr) -> _Answer:
             value = RationalFunctions(atoms_of(expr)).from_sympy(expr)
             return _Answer.NO if value else _Answer.YES
     for spelling in _spellings(expr):
-        if not (terms := _nonzero_terms(_fraction(spelling)[0])):
+        numerator, _ = _fraction(spelling)
+        terms = _nonzero_terms(numerator)
+        if not terms:
             return _Answer.YES
         if all(map(_is_plain_monomial, terms)):
             return _Answer.NO
@@ -129,25 +150,35 @@ def _by_expanding(expr: sp.Expr) -> _Answer:
 
 
 def is_provably_zero(expr: sp.Expr) -> bool:
-    """For a shortcut: whatever follows from False must also be right for a zero."""
+    """Tell whether an expression is proved to be zero. Undecided counts as False.
+
+    This is for shortcuts: whatever follows from False must also be right for a zero.
+    """
     return _answer(expr) is _Answer.YES
 
 
 def is_provably_nonzero(expr: sp.Expr) -> bool:
-    """Whatever follows from False must also be right for an expression that is not zero."""
+    """Tell whether an expression is proved not to be identically zero. Undecided counts as False.
+
+    Whatever follows from False must also be right for an expression that is not zero.
+    """
     return _answer(expr) is _Answer.NO
 
 
 def is_zero(expr: sp.Expr) -> bool:
-    """Whether `expr` is identically zero. With no proof either way, it raises `UndecidedError`."""
+    """Tell whether an expression is identically zero, or raise `UndecidedError`."""
     return all_zero([expr])
 
 
 def all_zero(values: Iterable[sp.Expr]) -> bool:
-    """As `is_zero`. One value that is not zero settles it, even if others are undecided."""
+    """Tell whether all the values are identically zero, or raise `UndecidedError`.
+
+    One value that is not zero settles it, even if others are undecided.
+    """
     undecided = []
     for value in values:
-        if (answer := _answer(value)) is _Answer.NO:
+        answer = _answer(value)
+        if answer is _Answer.NO:
             return False
         if answer is _Answer.UNDECIDED:
             undecided.append(value)
@@ -161,8 +192,13 @@ def all_zero(values: Iterable[sp.Expr]) -> bool:
 
 
 def divisor_is_zero(divisor: sp.Expr) -> bool:
-    """An undecided number is refused. With symbols it is False, and the caller records it."""
-    if (answer := _answer(divisor)) is not _Answer.UNDECIDED or divisor.has(sp.Order):
+    """Tell whether a divisor is identically zero.
+
+    An undecided number raises `UndecidedError`. An undecided expression with symbols counts as
+    non-zero, and the caller records that condition.
+    """
+    answer = _answer(divisor)
+    if answer is not _Answer.UNDECIDED or divisor.has(sp.Order):
         return answer is _Answer.YES
     number = sp.factor_terms(divisor).as_independent(*divisor.free_symbols, as_Add=False)[0]
     if not divisor.free_symbols or not is_provably_nonzero(number):
@@ -174,21 +210,25 @@ def divisor_is_zero(divisor: sp.Expr) -> bool:
 
 
 def sign_of_number(number: sp.Expr) -> int | None:
-    """The proved sign of a real number, or None. SymPy would settle it in floats."""
+    """Return the proved sign of a real number, or None. SymPy would settle it in floats."""
     if is_algebraic(number):
         return algebraic_sign(number)
     for bits in (256, 4096):
         with suppress(NoEnclosure):
-            if not (ball := enclose(number, bits).real).contains(0):
+            ball = enclose(number, bits).real
+            if not ball.contains(0):
                 return 1 if ball > 0 else -1
     return None
 
 
 def _is_zero_in_every_case(expr: sp.Expr) -> bool:
-    """For cases by the sign of one polynomial h."""
-    expr = expr.replace(lambda e: isinstance(e, _BY_CASES[1:]), lambda e: e.rewrite(sp.Piecewise))
-    h, *others = boundaries(expr) or [sp.S.Zero]
-    if others or h.is_number or not h.is_polynomial():
+    """Try to prove an expression zero whose cases all depend on the sign of one polynomial h."""
+    expr = expr.replace(lambda e: isinstance(e, _IMPLICIT_CASES), lambda e: e.rewrite(sp.Piecewise))
+    compared = boundaries(expr)
+    if len(compared) != 1:
+        return False
+    h = compared[0]
+    if h.is_number or not h.is_polynomial():
         return False
     below, on, above = (in_case(expr, {h: sign}) for sign in (-1, 0, 1))
     on = on.xreplace(dict.fromkeys([h, -h], sp.S.Zero))
@@ -202,7 +242,7 @@ def _is_zero_in_every_case(expr: sp.Expr) -> bool:
 
 
 def exact_difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
-    """Floats become exact first, since subtracting them would round."""
+    """Subtract two values after making their floats exact, since subtracting floats would round."""
     return sp.S.Zero if left == right else without_floats(left) - without_floats(right)
 
 
@@ -211,7 +251,10 @@ def are_equal(left: sp.Expr, right: sp.Expr) -> bool:
 
 
 def _is_plain_monomial(monomial: sp.Expr) -> bool:
-    """Distinct monomials of this kind are linearly independent over the algebraic numbers."""
+    """Tell whether a monomial is a product of integer powers of π, symbols and calls such as f(t).
+
+    Distinct monomials of this kind are linearly independent over the algebraic numbers.
+    """
 
     def is_free(base: sp.Expr) -> bool:
         if isinstance(base, AppliedUndef):
@@ -223,6 +266,7 @@ def _is_plain_monomial(monomial: sp.Expr) -> bool:
 
 
 def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
+    """Tell whether a ball proves an expression non-zero at one of a few sample points."""
     # f(a) and f(b) may be given different values only if a and b differ.
     for first, second in combinations(expr.atoms(AppliedUndef), 2):
         differences = (a - b for a, b in zip(first.args, second.args))
@@ -241,10 +285,12 @@ def _is_somewhere_nonzero(expr: sp.Expr) -> bool:
 
 
 def rational_constant(expr: sp.Expr) -> sp.Rational | None:
-    """The rational number that `is_zero` can prove `expr` equal to, if there is one."""
-    if (expr := without_floats(expr)).is_Rational:
+    """Return the rational number that an expression is proved equal to, or None."""
+    expr = without_floats(expr)
+    if expr.is_Rational:
         return expr
-    if is_algebraic(expr := with_real_symbols(_prepared(expr))):
+    expr = with_real_symbols(_prepared(expr))
+    if is_algebraic(expr):
         return rational_value(expr)
     for spelling in _spellings(expr):
         top, bottom = map(_nonzero_terms, _fraction(spelling))
@@ -254,8 +300,16 @@ def rational_constant(expr: sp.Expr) -> sp.Rational | None:
             ratios = {rational_value(top[monomial] / bottom[monomial]) for monomial in top}
             if len(ratios) == 1:
                 return ratios.pop()
-    for point in islice(real_points([expr]), 1) if expr.has(*_BY_CASES) else ():
-        with suppress(TypeError, ValueError):
-            if (value := replaced(expr, point)).is_Rational and is_provably_zero(expr - value):
-                return value
+    return _constant_in_every_case(expr) if expr.has(*_BY_CASES) else None
+
+
+def _constant_in_every_case(expr: sp.Expr) -> sp.Rational | None:
+    """Return an expression's value at one point, if that is proved to be its value everywhere."""
+    point = next(real_points([expr]), None)
+    if point is None:
+        return None
+    with suppress(TypeError, ValueError):
+        value = replaced(expr, point)
+        if value.is_Rational and is_provably_zero(expr - value):
+            return value
     return None
