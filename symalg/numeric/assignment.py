@@ -1,4 +1,4 @@
-"""Reading the index and the value of ``M[index] = value``."""
+"""Reads the index and the value of ``M[index] = value``."""
 
 from __future__ import annotations
 
@@ -17,21 +17,25 @@ from .indexing import Index, by_axis
 from .laurent_algebra import LaurentPolynomial
 from .lazy import is_lazy
 from .matrix import Matrix
+from .quaternion_arrays import has_quaternion_dtype
 
 
 class Target(NamedTuple):
+    """The part of a matrix that an assignment writes to."""
+
     key: tuple[slice | np.ndarray, ...]  # keeps every axis
-    lengths: tuple[int, ...]
+    lengths: tuple[int, ...]  # of every axis, 1 for those picked by an integer
     free_axes: tuple[int, ...]  # those not picked by an integer
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of ``M[index]``."""
+        """The shape of ``M[index]``, which keeps both matrix axes and the free batch axes."""
         batch_axes = len(self.lengths) - 2
         return (*(self.lengths[a] for a in self.free_axes if a < batch_axes), *self.lengths[-2:])
 
 
 def target_of(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Target:
+    """Read the index of an assignment to a matrix of this shape."""
     index: list[slice | np.ndarray] = []
     lengths, free_axes = [], []
     for axis, (item, length) in enumerate(zip(by_axis(key, shape), shape)):
@@ -50,61 +54,67 @@ def target_of(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Target:
                 "An assignment takes integers, slices and at most one flat list or mask as its "
                 "index. Assign to the rows or entries in a loop."
             )
-        index.append(positions := np.arange(length)[item])
+        positions = np.arange(length)[item]
+        index.append(positions)
         lengths.append(len(positions))
     return Target(tuple(index), tuple(lengths), tuple(free_axes))
 
 
-def _single(M: BaseMatrix, value: object) -> BaseMatrix:
+def _one_by_one(M: BaseMatrix, value: object) -> BaseMatrix:
+    """Read one entry as a 1 x 1 matrix over M's algebra."""
     entry = entry_of(M.algebra, value)
     if isinstance(M.algebra, Algebra) and isinstance(entry, Element):
         return Matrix(M.algebra, float_coefficients(entry)[None, None])
     return matrix(M.algebra, [[entry]])
 
 
-def _line(M: BaseMatrix, target: Target, values: list[object] | np.ndarray) -> BaseMatrix:
-    """A flat list: the coefficients of one entry, or the entries along one axis."""
+def _from_flat_list(M: BaseMatrix, target: Target, values: list[object] | np.ndarray) -> BaseMatrix:
+    """Read a flat list as the coefficients of one entry, or as the entries along one axis."""
     if not target.free_axes:
-        return _single(M, values)
-    is_array = isinstance(values, np.ndarray)
-    if len(target.free_axes) > 1 or (
-        isinstance(values, np.ndarray) and values.dtype.kind in "fiub" and _may_be_entry(M, values)
-    ):
+        return _one_by_one(M, values)
+    if len(target.free_axes) > 1 or _may_be_entry(M, values):
         raise InputError(
             "These values could be entries or coefficients, of a row or a column. Assign a matrix, "
             "an element, or a list of entries to a single row or column."
         )
     shape = [1] * len(target.shape)
-    shape[max(target.free_axes[0] - len(target.lengths), -len(shape))] = len(values)
-    if is_array and np.asarray(values).dtype.name == "quaternion":
-        return matrix(M.algebra, np.reshape(values, shape))  # type: ignore[arg-type]
+    axis_from_end = target.free_axes[0] - len(target.lengths)
+    shape[max(axis_from_end, -len(shape))] = len(values)
+    if has_quaternion_dtype(values):
+        return matrix(M.algebra, np.reshape(values, shape))
     cells = np.fromiter((entry_of(M.algebra, value) for value in values), object, len(values))
     return matrix(M.algebra, cells.reshape(shape))
 
 
-def _may_be_entry(M: BaseMatrix, values: np.ndarray) -> bool:
-    return len(values) == M.coefficients.shape[-1] > 1
+def _may_be_entry(M: BaseMatrix, values: list[object] | np.ndarray) -> bool:
+    """Tell whether this is a real array with as many numbers as an entry has coefficients."""
+    is_real_array = isinstance(values, np.ndarray) and values.dtype.kind in "fiub"
+    return is_real_array and len(values) == M.coefficients.shape[-1] > 1
 
 
-def source_of(M: BaseMatrix, target: Target, value: object) -> BaseMatrix:
-    """The value as a matrix that broadcasts to the target."""
+def _as_matrix(M: BaseMatrix, target: Target, value: object) -> BaseMatrix:
+    """Read an entry, a flat list or anything that `matrix` takes as a matrix over M's algebra."""
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if isinstance(value, BaseMatrix):
         require_same_algebra(M, value, "assign")
-        source = value
-    elif type(value).__name__ == "quaternion":
-        source = matrix(M.algebra, np.array([[value]]))
-    elif isinstance(value, str | Element | LaurentPolynomial) or is_scalar(value):
-        source = _single(M, value)
-    elif isinstance(value, np.ndarray) and value.ndim == 1:
-        source = _line(M, target, value)
-    elif isinstance(value, list | tuple) and not any(
-        isinstance(item, list | tuple | np.ndarray | BaseMatrix) for item in value
-    ):
-        source = _line(M, target, list(value))
-    else:
-        source = matrix(M.algebra, value)  # type: ignore[call-overload]
+        return value
+    if type(value).__name__ == "quaternion":
+        return matrix(M.algebra, np.array([[value]]))
+    if isinstance(value, str | Element | LaurentPolynomial) or is_scalar(value):
+        return _one_by_one(M, value)
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        return _from_flat_list(M, target, value)
+    if isinstance(value, list | tuple):
+        is_nested = any(isinstance(item, list | tuple | np.ndarray | BaseMatrix) for item in value)
+        if not is_nested:
+            return _from_flat_list(M, target, list(value))
+    return matrix(M.algebra, value)  # type: ignore[call-overload]
+
+
+def source_of(M: BaseMatrix, target: Target, value: object) -> BaseMatrix:
+    """Read the assigned value as a matrix, which must broadcast to the target."""
+    source = _as_matrix(M, target, value)
     shape = target.shape
     if source.ndim > len(shape) or any(
         given not in (1, wanted) for given, wanted in zip(source.shape[::-1], shape[::-1])

@@ -34,6 +34,7 @@ _WAY_OUT = "Use M.H, M.shape and symalg.linalg, or work on the array M.coefficie
 
 
 def real_number(value: object, dtype: FloatType = np.float64) -> float:
+    """Read a real scalar as a float, refusing symbols and numbers too large for `dtype`."""
     scalar = to_real_scalar(value)
     if scalar.free_symbols:
         raise InputError(f"Float matrices need numbers, and {scalar} holds symbols.")
@@ -42,6 +43,8 @@ def real_number(value: object, dtype: FloatType = np.float64) -> float:
 
 
 class BaseMatrix(HoldsArray):
+    """The base of `Matrix` and `LaurentMatrix`, with their scaling, assignment and display."""
+
     _op_priority = 30.0
     __array_ufunc__ = None
     _iterable = False  # or SymPy would descend for ever, as a row of a row is a matrix again
@@ -78,6 +81,7 @@ class BaseMatrix(HoldsArray):
         args: tuple[object, ...],
         kwargs: Mapping[str, object],
     ) -> object:
+        """Run symalg's version of a NumPy function, or refuse the call if there is none."""
         from .. import linalg
         from .linalg_twins import TWINS
         from .numpy_functions import FUNCTIONS
@@ -91,7 +95,7 @@ class BaseMatrix(HoldsArray):
         try:
             return own(*args, **kwargs)
         except TypeError:
-            try:
+            try:  # only a call that does not fit the signature is reworded
                 signature(own).bind(*args, **kwargs)
             except TypeError as error:
                 raise InputTypeError(f"On a matrix over an algebra, {name} {error}.") from None
@@ -168,11 +172,14 @@ class BaseMatrix(HoldsArray):
         self._write(target.key, values)
 
     def _admit(self, source: Self) -> FloatArray:
-        """Makes room for the entries of `source`, and gives them in this matrix's layout."""
+        """Make room for the entries of `source`, and return them in this matrix's layout."""
         return source._array
 
     def _part(self, array: FloatArray) -> Self:
-        """A view would make ``M[i] = M[i - 1]`` copy all of M at each step."""
+        """Return the matrix for a slice of the coefficients, copied once M has been assigned to.
+
+        A view would make ``M[i] = M[i - 1]`` copy all of M at each step.
+        """
         return as_part(self._with(array.copy() if self._is_own else array))
 
     def __add__(self, other: Self) -> Self:
@@ -182,7 +189,7 @@ class BaseMatrix(HoldsArray):
         raise NotImplementedError
 
     def __radd__(self, zero: int) -> Self:
-        """`sum` starts from 0."""
+        """Accept ``0 + M``, since `sum` starts from 0."""
         return self.copy() if type(zero) is int and zero == 0 else NotImplemented
 
     def __pow__(self, exponent: Integer) -> Self:
@@ -198,12 +205,14 @@ class BaseMatrix(HoldsArray):
 
             base = inv(self)  # type: ignore[type-var]
         result = base
-        for bit in f"{abs(count):b}"[1:]:
-            result = result @ result @ base if bit == "1" else result @ result
+        for bit in f"{abs(count):b}"[1:]:  # square and multiply
+            result = result @ result
+            if bit == "1":
+                result = result @ base
         return self.copy() if result is self else result
 
     def _require_power(self, exponent: int) -> None:
-        """Refuses a power that does not exist or is too large."""
+        """Refuse a power that does not exist or is too large."""
 
     def _identity(self) -> Self:
         unit = float_coefficients(self._over.one, self.dtype)
@@ -216,22 +225,24 @@ class BaseMatrix(HoldsArray):
         return self._algebra if isinstance(self._algebra, Algebra) else self._algebra.over
 
     def _with(self, array: FloatArray) -> Self:
+        """Return a matrix of the same kind, over the same algebra, with other coefficients."""
         raise NotImplementedError
 
     def _times_entry(self, entry: Element | LaurentPolynomial, on_left: bool) -> Self:
+        """Multiply every entry by one element, from the left or from the right."""
         raise NotImplementedError
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
-        """The name of the coefficient at `index` within one entry."""
+        """Return the name of the coefficient at `index` within one entry."""
         raise NotImplementedError
 
     def _require_shapes(self, other: BaseMatrix, operation: str) -> None:
+        """Refuse to "add" or "multiply" matrices whose algebras, sizes or batches do not fit."""
         require_same_algebra(self, other, operation)
-        fits = (
-            self.shape[-1] == other.shape[-2]
-            if operation == "multiply"
-            else self.shape[-2:] == other.shape[-2:]
-        )
+        if operation == "multiply":
+            fits = self.shape[-1] == other.shape[-2]
+        else:
+            fits = self.shape[-2:] == other.shape[-2:]
         batches = zip(self.shape[:-2][::-1], other.shape[:-2][::-1])
         if not fits or any(a != b and 1 not in (a, b) for a, b in batches):
             raise InputError(
@@ -244,7 +255,7 @@ class BaseMatrix(HoldsArray):
     def __sub__(self, other: Self) -> Self:
         return self + -other if isinstance(other, BaseMatrix) else NotImplemented
 
-    def _by_array(self, factors: np.ndarray, divides: bool) -> Self:
+    def _scaled_by_array(self, factors: np.ndarray, divides: bool) -> Self:
         if isinstance(self._algebra, Algebra):
             return self._with(scaled(self._algebra, self._array, factors, divides))
         if factors.ndim:
@@ -253,6 +264,7 @@ class BaseMatrix(HoldsArray):
         return self / number if divides else self * number
 
     def _scaled(self, factor: Factor, on_left: bool) -> Self:
+        """Multiply by a number, an element, or an array with a number for each member."""
         if (scalar := complex_element(self._over, factor)) is not None:
             return self._times_entry(scalar, on_left)
         if is_scalar(factor):
@@ -262,7 +274,7 @@ class BaseMatrix(HoldsArray):
         if isinstance(factor, Element | LaurentPolynomial):
             return self._times_entry(factor, on_left)
         if isinstance(factor, np.ndarray) or is_lazy(factor):
-            return self._by_array(factor, divides=False)
+            return self._scaled_by_array(factor, divides=False)
         if hasattr(factor, "algebra"):
             raise InputTypeError(f"Cannot scale a matrix by a {type(factor).__name__}.")
         return NotImplemented
@@ -275,12 +287,13 @@ class BaseMatrix(HoldsArray):
 
     def __truediv__(self, divisor: ScalarLike | np.ndarray) -> Self:
         if isinstance(divisor, np.ndarray) or is_lazy(divisor):
-            return self._by_array(divisor, divides=True)
+            return self._scaled_by_array(divisor, divides=True)
         if not is_scalar(divisor):
             return NotImplemented
         if (scalar := complex_element(self._over, divisor)) is not None:
             return self * scalar.inverse()
-        if not (number := real_number(divisor, self.dtype)):
+        number = real_number(divisor, self.dtype)
+        if not number:
             raise NotInvertibleError("Division by zero.")
         return self._with(self._array / number)
 
@@ -300,7 +313,7 @@ class BaseMatrix(HoldsArray):
         return as_update(self, self / divisor)
 
     def _entry_text(self, entry: np.ndarray) -> str:
-        """The largest terms, in the order of the basis."""
+        """Write the largest terms of an entry, in the order of the basis."""
         sizes = np.abs(entry).ravel()
         count = min(_SHOWN_TERMS, len(sizes))
         largest = np.sort(np.argpartition(-sizes, count - 1)[:count])
@@ -308,24 +321,33 @@ class BaseMatrix(HoldsArray):
         for flat in largest[sizes[largest] > 0]:
             index = tuple(map(int, np.unravel_index(flat, entry.shape)))
             name, value = monomial_text(self._monomial(index)), entry[index]
-            sign = (" - " if value < 0 else " + ") if text else "-" * int(value < 0)
-            text += f"{sign}{abs(value):.4g}" + ("" if name == "1" else f"*{name}")
-        return (text or "0") + " + …" * int(np.count_nonzero(sizes) > _SHOWN_TERMS)
+            if text:
+                text += " - " if value < 0 else " + "
+            elif value < 0:
+                text = "-"
+            text += f"{abs(value):.4g}" if name == "1" else f"{abs(value):.4g}*{name}"
+        if not text:
+            text = "0"
+        return f"{text} + …" if np.count_nonzero(sizes) > _SHOWN_TERMS else text
 
     def _cells(self) -> list[list[str]]:
+        """Return the texts of the first rows and columns, or none for a batch or a lazy matrix."""
         if len(self.shape) > 2 or is_lazy(self._array) or not self._array.size:
             return []
         m, n = self.shape
-        more = ["…"] * (n > _SHOWN_SIDE)
-        rows = [
-            [*map(self._entry_text, row[:_SHOWN_SIDE]), *more] for row in self._array[:_SHOWN_SIDE]
-        ]
-        return rows + [["…"] * len(rows[0])] * (m > _SHOWN_SIDE)
+        rows = [list(map(self._entry_text, row[:_SHOWN_SIDE])) for row in self._array[:_SHOWN_SIDE]]
+        if n > _SHOWN_SIDE:
+            rows = [[*row, "…"] for row in rows]
+        if m > _SHOWN_SIDE:
+            rows.append(["…"] * len(rows[0]))
+        return rows
 
     def _caption(self) -> str:
         *batch, m, n = self.shape
         kind = f"batch {tuple(batch)} of {m} x {n} matrices" if batch else f"{m} x {n} matrix"
-        return f"{'lazy ' * is_lazy(self._array)}{kind} over {self._algebra}"
+        if is_lazy(self._array):
+            kind = f"lazy {kind}"
+        return f"{kind} over {self._algebra}"
 
     def __repr__(self) -> str:
         return "\n".join([caption(self), *(f"[{line}]" for line in grid_text(self._cells()))])
@@ -338,11 +360,12 @@ AnyKind = TypeVar("AnyKind", bound=BaseMatrix)
 
 
 def with_coefficients(M: AnyKind, array: FloatArray) -> AnyKind:
-    """Over M's algebra, and for a Laurent matrix from M's lowest exponents."""
+    """Return a matrix with these coefficients, and with M's algebra and lowest exponents."""
     return M._with(array)
 
 
 def caption(M: BaseMatrix) -> str:
+    """Describe a matrix in one line, as in "2 x 3 matrix over ℍ"."""
     return M._caption()
 
 

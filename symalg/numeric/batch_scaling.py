@@ -1,4 +1,4 @@
-"""Scaling each matrix of a batch by its own number."""
+"""Scales each matrix of a batch by its own number."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ import numpy as np
 
 from ..base.errors import InputError, NotInvertibleError
 from ..core.algebra import Algebra
-from ..maps.float_maps import FloatType, real_array, require_finite, too_large
+from ..maps.float_maps import FloatType, require_finite, too_large
 from .complex_arrays import as_complex, takes_complex, times_i
-from .lazy import is_lazy, located, run
+from .lazy import is_lazy, located, real_floats, run
 
 
 def in_precision(array: np.ndarray, dtype: FloatType) -> np.ndarray:
-    """Without turning a large number into infinity."""
+    """Convert an array to float32 or float64, refusing a number that would become infinite."""
     if array.dtype == dtype:
         return array
     if is_lazy(array):
@@ -25,14 +25,19 @@ def in_precision(array: np.ndarray, dtype: FloatType) -> np.ndarray:
 
 
 def _batch_shape(given: tuple[int, ...], shape: tuple[int, ...]) -> tuple[int, ...]:
-    """The factors' axes that stand for batch axes. Two last axes of length 1 are the matrix's."""
-    batch, ends_in_ones = shape[:-2], given[-2:] == (1, 1)
+    """Return those axes of the factors' shape that stand for the batch axes of a matrix's shape.
+
+    Two last axes of length 1 stand for the rows and columns. A shape that does not fit is refused.
+    """
+    batch = shape[:-2]
+    ends_in_ones = given[-2:] == (1, 1)
     axes = given[:-2] if ends_in_ones and len(given) > len(batch) else given
-    if (
-        (len(axes) > len(batch) and (batch or not ends_in_ones))
-        or (ends_in_ones and len(given) < len(batch) and max(given) > 1)
-        or any(a != b and 1 not in (a, b) for a, b in zip(axes[::-1], batch[::-1]))
-    ):
+    makes_a_batch = ends_in_ones and not batch
+    has_extra_axes = len(axes) > len(batch) and not makes_a_batch
+    # The two ones could stand for batch axes, or for the matrix's.
+    is_ambiguous = ends_in_ones and len(given) < len(batch) and max(given) > 1
+    broadcasts = all(a == b or 1 in (a, b) for a, b in zip(axes[::-1], batch[::-1]))
+    if has_extra_axes or is_ambiguous or not broadcasts:
         wanted = f"{batch} or {(*batch, 1, 1)}" if batch else "(..., 1, 1), which makes a batch"
         raise InputError(
             f"An array scales whole matrices, so for shape {shape} it needs the shape {wanted}; "
@@ -41,13 +46,22 @@ def _batch_shape(given: tuple[int, ...], shape: tuple[int, ...]) -> tuple[int, .
     return axes
 
 
+def _require_nonzero(array: np.ndarray, divisors: np.ndarray) -> None:
+    """Refuse to divide a batch by zero, naming the first member that would be."""
+    is_nonzero = divisors.any(axis=(-3, -2, -1))
+    if is_nonzero.all():
+        return
+    batch = np.broadcast_shapes(array.shape[:-3], is_nonzero.shape)
+    zeros = np.argwhere(~np.broadcast_to(is_nonzero, batch))
+    if len(zeros):
+        where = tuple(zeros[0].tolist())
+        raise located(NotInvertibleError, "Division by zero{where}.", None, where)
+
+
 def _scale(array: np.ndarray, factors: np.ndarray, divides: bool) -> np.ndarray:
-    """`factors` is (..., 1, 1, 1), or (..., 1, 1, 2) for real and imaginary parts."""
-    if divides and not (is_unit := factors.any(axis=(-3, -2, -1))).all():
-        batch = np.broadcast_shapes(array.shape[:-3], is_unit.shape)
-        if len(zeros := np.argwhere(~np.broadcast_to(is_unit, batch))):
-            where = tuple(zeros[0].tolist())
-            raise located(NotInvertibleError, "Division by zero{where}.", None, where)
+    """Scale by factors of shape (..., 1, 1, 1), or (..., 1, 1, 2) for real and imaginary parts."""
+    if divides:
+        _require_nonzero(array, factors)
     if factors.shape[-1] == 1:
         return array / factors if divides else array * factors
     real, imaginary = factors[..., :1], factors[..., 1:]
@@ -58,13 +72,13 @@ def _scale(array: np.ndarray, factors: np.ndarray, divides: bool) -> np.ndarray:
 
 
 def scaled(algebra: Algebra, array: np.ndarray, given: np.ndarray, divides: bool) -> np.ndarray:
+    """Multiply or divide each matrix in a batch of coefficients by its own number in `given`."""
     axes = _batch_shape(given.shape, array.shape[:-1])
-    if takes_complex(algebra) and (numbers := as_complex(given)) is not None:
+    numbers = as_complex(given) if takes_complex(algebra) else None
+    if numbers is not None:
         factors = np.stack([numbers.real, numbers.imag], -1)
-    elif is_lazy(given):
-        factors = given.astype(real_array(np.zeros(0, given.dtype), "The factors").dtype)[..., None]
     else:
-        factors = real_array(given, "The factors")[..., None]
+        factors = real_floats(given, "The factors")[..., None]
     if not is_lazy(factors):
         require_finite(factors, "The factors")
     factors = factors.reshape(*axes, 1, 1, factors.shape[-1])

@@ -1,4 +1,4 @@
-"""Making matrices."""
+"""Makes float matrices: `matrix`, `zeros`, `eye` and `random_matrix`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .arithmetic import float_coefficients
 from .complex_arrays import as_complex, complex_element, real_coefficients, takes_complex
 from .laurent_algebra import LaurentAlgebra, LaurentPolynomial
 from .laurent_matrix import LaurentMatrix, from_polynomials
-from .lazy import is_lazy
+from .lazy import is_lazy, real_floats
 from .matrix import Matrix
 from .quaternion_arrays import from_quaternion_dtype, has_quaternion_dtype, require_quaternions
 
@@ -35,7 +35,7 @@ _Entries: TypeAlias = "Sequence[LaurentPolynomial | ElementLike | _Entries]"
 
 
 def _entries(values: object, is_laurent: bool) -> np.ndarray | None:
-    """Nested lists of entries as an object array, or None if `values` are coefficients."""
+    """Return nested lists of entries as an object array, or None if they hold coefficients."""
     if isinstance(values, sp.MatrixBase):
         values = values.tolist()
     if isinstance(values, np.ndarray) and values.dtype.kind not in "OU":
@@ -51,51 +51,75 @@ def _entries(values: object, is_laurent: bool) -> np.ndarray | None:
             "with np.stack."
         )
     is_named = any(issubclass(kind, str | Element | LaurentPolynomial) for kind in kinds)
-    if (
-        kinds & {list, tuple}
-        or (is_named and cells.ndim < 2)
-        or (is_laurent and is_named and cells.ndim > 2)
-    ):
+    is_ragged = bool(kinds & {list, tuple})
+    has_wrong_depth = cells.ndim < 2 or (is_laurent and cells.ndim > 2)
+    if is_ragged or (is_named and has_wrong_depth):
         raise InputError("Give the entries as rows of equal length, as in [[a, b], [c, d]].")
     has_symbols = any(issubclass(kind, sp.Expr) for kind in kinds) and not all(
         getattr(cell, "is_number", True) for cell in cells.flat
     )
-    return (
-        cells
-        if cells.size and cells.ndim >= 2 and (is_named or has_symbols or cells.ndim == 2)
-        else None
-    )
+    if not cells.size or cells.ndim < 2:
+        return None
+    # Plain numbers are entries when nested two deep, and coefficients when nested deeper.
+    return cells if is_named or has_symbols or cells.ndim == 2 else None
 
 
 def entry_of(A: Algebra | LaurentAlgebra, value: object) -> Element | LaurentPolynomial:
+    """Read one entry of a matrix over A, which may be a complex number if A takes such."""
     number = complex_element(A if isinstance(A, Algebra) else A.over, value)
     return A(cast(ElementLike, value) if number is None else number)
 
 
 def _coefficients(A: Algebra, values: object, leading: str = "..., m, n") -> np.ndarray:
-    if takes_complex(A) and (numbers := as_complex(values)) is not None:
+    """Read real or complex coefficients as a real array that shares no memory with them.
+
+    `leading` names the axes that come before the coefficients.
+    """
+    numbers = as_complex(values) if takes_complex(A) else None
+    if numbers is not None:
         values = real_coefficients(A, numbers, leading)
-    if is_lazy(values):
-        return values.astype(real_array(np.zeros(0, values.dtype), "The coefficients").dtype)
-    array = real_array(values, "The coefficients")
-    return (
-        array.copy()
-        if isinstance(values, np.ndarray) and np.may_share_memory(array, values)
-        else array
-    )
+    array = real_floats(values, "The coefficients")
+    if isinstance(values, np.ndarray) and np.may_share_memory(array, values):
+        return array.copy()
+    return array
 
 
 def _lowest(lowest: Sizes, count: int) -> tuple[int, ...]:
+    """Read the argument `lowest` as one exponent for each of `count` variables."""
     exponents = one_per_axis(lowest, count)
     if len(exponents) != count:
         raise InputError(f"lowest must be an integer or {count} of them; got {lowest}.")
     return tuple(integer(n, "lowest", least=-(2**62)) for n in exponents)
 
 
+def _finite_dimensional_matrix(A: Algebra, values: object) -> Matrix:
+    """Make a matrix over a finite-dimensional algebra, from entries or from coefficients."""
+    if is_lazy(values) and np.isnan(values.shape).any():
+        raise InputError(
+            "The Dask array has unknown chunk sizes; call compute_chunk_sizes() first."
+        )
+    cells = None if is_lazy(values) else _entries(values, is_laurent=False)
+    if cells is None:
+        array = _coefficients(A, values)
+    else:
+        entries = (cast(Element, entry_of(A, cell)) for cell in cells.flat)
+        array = np.array(list(map(float_coefficients, entries))).reshape(*cells.shape, A.dim)
+    if array.ndim == 2:
+        raise InputError(
+            f"Expected shape (..., m, n, dim) with dim = {A.dim}; got {array.shape}. If each row "
+            "holds the coefficients of one element, pass array[:, None] for a column of them. If "
+            "the numbers are real entries, pass nested lists, as from array.tolist()."
+        )
+    require_last_axis(array.shape, A.dim, "(..., m, n, dim)")
+    return Matrix(A, array)
+
+
 def _laurent_matrix(
     algebra: LaurentAlgebra, values: object, lowest: tuple[int, ...]
 ) -> LaurentMatrix:
-    if (cells := _entries(values, is_laurent=True)) is not None:
+    """Make a matrix over a Laurent algebra, from entries or from coefficients."""
+    cells = _entries(values, is_laurent=True)
+    if cells is not None:
         if any(lowest):
             raise InputError(
                 "lowest= goes with an array of coefficients; entries carry their own exponents."
@@ -184,28 +208,11 @@ def matrix(
     require_no_parameters(require_algebra(A, "matrix"), "A float matrix")
     if np.any(lowest):
         raise InputError(f"lowest= is for Laurent algebras, and {A} is not one.")
-    if is_lazy(array):
-        if np.isnan(array.shape).any():
-            raise InputError(
-                "The Dask array has unknown chunk sizes; call compute_chunk_sizes() first."
-            )
-        array = _coefficients(A, array)
-    elif (cells := _entries(array, is_laurent=False)) is not None:
-        entries = (cast(Element, entry_of(A, cell)) for cell in cells.flat)
-        array = np.array(list(map(float_coefficients, entries))).reshape(*cells.shape, A.dim)
-    else:
-        array = _coefficients(A, array)
-    if array.ndim == 2:
-        raise InputError(
-            f"Expected shape (..., m, n, dim) with dim = {A.dim}; got {array.shape}. If each row "
-            "holds the coefficients of one element, pass array[:, None] for a column of them. If "
-            "the numbers are real entries, pass nested lists, as from array.tolist()."
-        )
-    require_last_axis(array.shape, A.dim, "(..., m, n, dim)")
-    return Matrix(A, array)
+    return _finite_dimensional_matrix(A, array)
 
 
-def _shape(A: Algebra | LaurentAlgebra, shape: Sizes, lags: Sizes = 1) -> tuple[int, ...]:
+def _array_shape(A: Algebra | LaurentAlgebra, shape: Sizes, lags: Sizes = 1) -> tuple[int, ...]:
+    """Return the shape of the coefficients of a matrix with this shape and these lags."""
     sizes = [integer(n, "A size") for n in one_per_axis(shape, 2)]
     if isinstance(A, LaurentAlgebra):
         counts = one_per_axis(lags, len(A.variables))
@@ -236,7 +243,7 @@ def zeros(
     >>> sa.zeros(sa.quaternions(), (2, 3)).coefficients.shape
     (2, 3, 4)
     """
-    return matrix(A, np.zeros(_shape(A, shape), dtype))
+    return matrix(A, np.zeros(_array_shape(A, shape), dtype))
 
 
 @overload
@@ -263,12 +270,11 @@ def eye(
     [0  1]
     """
     result = zeros(A, shape, dtype=dtype)
-    steps, unit = (
-        np.arange(min(result.shape[-2:])),
-        float_coefficients((A if isinstance(A, Algebra) else A.over).one),
-    )
+    unit = float_coefficients((A if isinstance(A, Algebra) else A.over).one)
+    diagonal = np.arange(min(result.shape[-2:]))
     batch_axes = len(result.shape) - 2
-    np.moveaxis(result.coefficients, (batch_axes, batch_axes + 1), (0, 1))[steps, steps] = unit
+    by_entry = np.moveaxis(result.coefficients, (batch_axes, batch_axes + 1), (0, 1))
+    by_entry[diagonal, diagonal] = unit
     return result
 
 
@@ -311,5 +317,5 @@ def random_matrix(
     (5,)
     """
     return matrix(
-        A, np.random.default_rng(rng).standard_normal(_shape(A, shape, lags)).astype(dtype)
+        A, np.random.default_rng(rng).standard_normal(_array_shape(A, shape, lags)).astype(dtype)
     )

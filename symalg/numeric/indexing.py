@@ -1,4 +1,4 @@
-"""Reading the index of ``M[index]``. It picks the entries that it would pick in NumPy."""
+"""Reads the index of ``M[index]``. It picks the entries that it would pick in NumPy."""
 
 from __future__ import annotations
 
@@ -23,15 +23,16 @@ _WAY_OUT = (
 
 
 class Selection(NamedTuple):
-    """Members of a batch, and the same rows and columns of each."""
+    """What an index picks: members of a batch, and the same rows and columns of each."""
 
     batch: tuple[AxisIndex, ...]
     rows: slice | np.ndarray
     columns: slice | np.ndarray
-    is_entry: bool
+    is_entry: bool  # every index was an integer, so the result is an element
 
 
 def _read_item(item: object) -> AxisIndex | EllipsisType:
+    """Read one item of an index as an integer, a slice, an ellipsis or an array."""
     if item is Ellipsis or isinstance(item, slice):
         return item
     if isinstance(item, int | np.integer) and not isinstance(item, bool):
@@ -45,16 +46,17 @@ def _read_item(item: object) -> AxisIndex | EllipsisType:
 
 
 def _mask_axes(item: AxisIndex | EllipsisType) -> int:
-    """The number of axes that a mask covers, and 0 for any other index."""
+    """Return the number of axes that a mask covers, and 0 for any other index."""
     return item.ndim if isinstance(item, np.ndarray) and item.dtype == bool else 0
 
 
 def by_axis(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> list[AxisIndex]:
-    """One index for each axis, with masks turned into positions."""
+    """Return one index for each axis, with an ellipsis filled in and masks as positions."""
     items = list(map(_read_item, key if isinstance(key, tuple) else [key]))
     given = [item for item in items if item is not Ellipsis]
-    missing = len(shape) - sum(_mask_axes(item) or 1 for item in given)
-    if missing < 0 or len(items) - len(given) > 1:
+    missing = len(shape) - sum(max(_mask_axes(item), 1) for item in given)
+    ellipses = len(items) - len(given)
+    if missing < 0 or ellipses > 1:
         raise IndexError(f"{key!r} is no index into a matrix of shape {shape}.")
     found: list[AxisIndex] = []
     for item in items:
@@ -68,6 +70,7 @@ def by_axis(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> list[Axis
 
 
 def _mask_positions(mask: np.ndarray, axis: int, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+    """Return the positions that a mask picks on each axis that it covers, from `axis` on."""
     if mask.shape != shape[axis : axis + mask.ndim]:
         raise IndexError(f"A mask of shape {mask.shape} does not fit a matrix of shape {shape}.")
     if mask.ndim > 1 and axis + mask.ndim > len(shape) - 2:
@@ -79,7 +82,7 @@ def _mask_positions(mask: np.ndarray, axis: int, shape: tuple[int, ...]) -> tupl
 
 
 def _is_grid(arrays: Sequence[np.ndarray]) -> bool:
-    """Whether NumPy broadcasts the arrays to all their combinations, as those of `np.ix_`."""
+    """Tell whether NumPy broadcasts these arrays to all their combinations, as after `np.ix_`."""
     count = len(arrays)
     shapes = ((1,) * (count - array.ndim) + array.shape for array in arrays)
     return all(
@@ -89,7 +92,10 @@ def _is_grid(arrays: Sequence[np.ndarray]) -> bool:
 
 
 def _check_flat_lists(key: Index | tuple[Index, ...], arrays: Sequence[np.ndarray]) -> None:
-    """NumPy pairs such lists off. Here they have been released as a submatrix, as in SymPy."""
+    """Warn of or refuse an index with several flat lists, which NumPy would pair off.
+
+    Here they pick a submatrix, as in SymPy, and have been released so.
+    """
     lengths = [len(array) for array in arrays if len(array) != 1]
     if len(lengths) < 2:
         return
@@ -105,7 +111,10 @@ def _check_flat_lists(key: Index | tuple[Index, ...], arrays: Sequence[np.ndarra
 
 
 def _keeps_batch_order(items: Sequence[AxisIndex]) -> bool:
-    """Where a slice separates integers and arrays, NumPy moves the arrays' axes to the front."""
+    """Tell whether indexing the batch axes alone orders them as NumPy does for the whole index.
+
+    Where a slice separates integers and arrays, NumPy moves the arrays' axes to the front.
+    """
 
     def is_separated(part: Sequence[AxisIndex]) -> bool:
         axes = [axis for axis, item in enumerate(part) if not isinstance(item, slice)]
@@ -118,6 +127,7 @@ def _keeps_batch_order(items: Sequence[AxisIndex]) -> bool:
 
 
 def _kept_axis(item: AxisIndex, length: int) -> slice | np.ndarray:
+    """Return an index for the rows or the columns that keeps their axis, even for an integer."""
     if isinstance(item, int):
         start = range(length)[item]
         return slice(start, start + 1)
@@ -125,11 +135,13 @@ def _kept_axis(item: AxisIndex, length: int) -> slice | np.ndarray:
 
 
 def selection(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Selection:
+    """Read an index into a matrix of this shape, refusing one whose entries form no matrix."""
     items = by_axis(key, shape)
     *batch, rows, columns = items
     arrays = [item for item in items if isinstance(item, np.ndarray)]
     in_batch = [item for item in batch if isinstance(item, np.ndarray)]
-    if len(arrays) > len(in_batch):
+    has_listed_rows_or_columns = len(arrays) > len(in_batch)
+    if has_listed_rows_or_columns:
         if all(array.ndim == 1 for array in arrays):
             _check_flat_lists(key, arrays)
         elif _is_grid(arrays):
@@ -150,5 +162,5 @@ def selection(key: Index | tuple[Index, ...], shape: tuple[int, ...]) -> Selecti
             stacklevel=3,
         )
     is_entry = all(isinstance(item, int) for item in items)
-    kept = _kept_axis(rows, shape[-2]), _kept_axis(columns, shape[-1])
-    return Selection(tuple(batch), *kept, is_entry)
+    rows, columns = _kept_axis(rows, shape[-2]), _kept_axis(columns, shape[-1])
+    return Selection(tuple(batch), rows, columns, is_entry)

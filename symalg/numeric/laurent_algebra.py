@@ -61,8 +61,10 @@ class LaurentAlgebra:
     @property
     def generators(self) -> tuple[LaurentPolynomial, ...]:
         """The variables."""
-        steps = (tuple(int(v == name) for v in self.variables) for name in self.variables)
-        return tuple(LaurentPolynomial(self, [(step, self.over.one)]) for step in steps)
+        unit_vectors = (
+            tuple(1 if other == name else 0 for other in self.variables) for name in self.variables
+        )
+        return tuple(LaurentPolynomial(self, [(unit, self.over.one)]) for unit in unit_vectors)
 
     def __call__(self, value: LaurentPolynomial | ElementLike | complex) -> LaurentPolynomial:
         if isinstance(value, LaurentPolynomial):
@@ -72,47 +74,47 @@ class LaurentAlgebra:
                 )
             return value
         if isinstance(value, str | sp.Expr | complex) and not getattr(value, "is_Number", False):
-            names = {
-                name: self(x) if isinstance(x, Element) else x
-                for name, x in vocabulary_of(self.over).items()
-            }
-            names |= zip(self.variables, self.generators)
-            value = (
-                parse_value(value, names)
-                if isinstance(value, str)
-                else self._from_sympy(
-                    to_scalar(value) if isinstance(value, complex) else value, names
-                )
-            )
+            value = self._evaluate(value)
         if isinstance(value, LaurentPolynomial):
             return value
-        return LaurentPolynomial(
-            self, [((0,) * len(self.variables), self.over(cast(ElementLike, value)))]
-        )
+        constant = self.over(cast(ElementLike, value))
+        return LaurentPolynomial(self, [((0,) * len(self.variables), constant)])
+
+    def _evaluate(self, value: str | sp.Expr | complex) -> LaurentPolynomial | sp.Expr:
+        """Evaluate text or an expression in the variables and the coefficients' generators."""
+        names = {
+            name: self(x) if isinstance(x, Element) else x
+            for name, x in vocabulary_of(self.over).items()
+        }
+        names |= zip(self.variables, self.generators)
+        if isinstance(value, str):
+            return parse_value(value, names)
+        return self._from_sympy(to_scalar(value) if isinstance(value, complex) else value, names)
 
     def _from_sympy(
         self, expr: sp.Expr, names: Mapping[str, LaurentPolynomial]
     ) -> LaurentPolynomial | sp.Expr:
+        """Evaluate a SymPy expression. Over ℂ, SymPy's I stands for the generator i."""
         # Floats from a computed matrix must come back as they are, however many digits they have.
         expr = without_floats(expr)
         check_expansion(expr)
-        if self.over == complexes():
-            real, imaginary = sp.S.Zero, sp.S.Zero
-            for term in sp.Add.make_args(expr.expand()):
-                constant, rest = term.as_independent(*term.free_symbols, as_Add=False)
-                parts = real_and_imaginary(constant)
-                real, imaginary = real + parts[0] * rest, imaginary + parts[1] * rest
-            return (
-                self(read_sympy(real, names))
-                + self(read_sympy(imaginary, names)) * self.over.basis[1]
-            )
-        return read_sympy(expr, names)
+        if self.over != complexes():
+            return read_sympy(expr, names)
+        real, imaginary = sp.S.Zero, sp.S.Zero
+        for term in sp.Add.make_args(expr.expand()):
+            constant, rest = term.as_independent(*term.free_symbols, as_Add=False)
+            real_part, imaginary_part = real_and_imaginary(constant)
+            real += real_part * rest
+            imaginary += imaginary_part * rest
+        i = self.over.basis[1]
+        return self(read_sympy(real, names)) + self(read_sympy(imaginary, names)) * i
 
     def __repr__(self) -> str:
         return f"{self.over}[{', '.join(f'{name}, 1/{name}' for name in self.variables)}]"
 
 
 def laurent_monomial(algebra: LaurentAlgebra, exponents: Exponents, index: int) -> Monomial:
+    """Name a basis element of the coefficients times these powers of the variables."""
     powers = tuple((name, n) for name, n in zip(algebra.variables, exponents) if n)
     return definition_of(algebra.over).basis_name(index) + powers
 
@@ -120,6 +122,8 @@ def laurent_monomial(algebra: LaurentAlgebra, exponents: Exponents, index: int) 
 def laurent_expression(
     algebra: LaurentAlgebra, terms: Iterable[tuple[Exponents, int, sp.Expr]]
 ) -> sp.Expr:
+    """Add up terms, each given as exponents, a basis index and a coefficient, in SymPy."""
+
     def unit(index: int) -> sp.Expr:
         if algebra.over == complexes():
             return sp.I**index
@@ -165,6 +169,7 @@ class LaurentPolynomial(SingleValue):
         return dict(self._terms)
 
     def _coerce(self, other: _Operand) -> LaurentPolynomial | None:
+        """Return the other operand as a polynomial, or None if it is of a foreign type."""
         is_known = isinstance(other, LaurentPolynomial | Element) or is_scalar(other)
         return self._algebra(other) if is_known else None
 
@@ -179,7 +184,9 @@ class LaurentPolynomial(SingleValue):
         return self * -1
 
     def __sub__(self, other: _Operand) -> LaurentPolynomial:
-        return NotImplemented if (right := self._coerce(other)) is None else self + -right
+        if (right := self._coerce(other)) is None:
+            return NotImplemented
+        return self + -right
 
     def __rsub__(self, other: _Operand) -> LaurentPolynomial:
         return -self + other
@@ -190,16 +197,22 @@ class LaurentPolynomial(SingleValue):
         check_limit(
             "max_terms", len(self._terms) * len(right._terms), "The number of terms in a product"
         )
-        pairs = ((p, q, a * b) for p, a in self._terms.items() for q, b in right._terms.items())
-        return LaurentPolynomial(
-            self._algebra, ((tuple(map(operator.add, p, q)), c) for p, q, c in pairs)
+        products = (
+            (tuple(map(operator.add, p, q)), a * b)
+            for p, a in self._terms.items()
+            for q, b in right._terms.items()
         )
+        return LaurentPolynomial(self._algebra, products)
 
     def __rmul__(self, other: _Operand) -> LaurentPolynomial:
-        return NotImplemented if (left := self._coerce(other)) is None else left * self
+        if (left := self._coerce(other)) is None:
+            return NotImplemented
+        return left * self
 
     def __truediv__(self, other: _Operand) -> LaurentPolynomial:
-        return NotImplemented if (right := self._coerce(other)) is None else self * right**-1
+        if (right := self._coerce(other)) is None:
+            return NotImplemented
+        return self * right**-1
 
     def __rtruediv__(self, other: _Operand) -> LaurentPolynomial:
         return other * self**-1
@@ -234,7 +247,12 @@ class LaurentPolynomial(SingleValue):
         return LaurentPolynomial(self._algebra, terms)
 
     def _flat_terms(self) -> list[tuple[Exponents, int, sp.Expr]]:
-        return [(p, k, terms_of(x)[k]) for p, x in self._terms.items() for k in sorted(terms_of(x))]
+        """Return the exponents, the basis index and the real coefficient of each term."""
+        return [
+            (exponents, index, terms_of(x)[index])
+            for exponents, x in self._terms.items()
+            for index in sorted(terms_of(x))
+        ]
 
     def to_sympy(self) -> sp.Expr:
         """As a SymPy expression, with ``I`` over ℂ and noncommutative symbols otherwise."""

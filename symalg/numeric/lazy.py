@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias, TypeGuard, overload
 
 import numpy as np
 
 from ..base.errors import InputError, LinearAlgebraError
-from ..maps.float_maps import all_finite, require_finite
+from ..maps.float_maps import all_finite, real_array, require_finite
 
 Arrays: TypeAlias = np.ndarray | tuple[np.ndarray, ...]
 
 
 def is_lazy(array: object) -> TypeGuard[np.ndarray]:
-    """Whether this is a Dask array, which passes for one of NumPy's."""
+    """Tell whether this is a Dask array, which for the type checker passes for one of NumPy's."""
     return hasattr(array, "__dask_graph__") and hasattr(array, "chunks")
+
+
+def real_floats(values: object, what: str) -> np.ndarray:
+    """Read real floats as `real_array` does, but check only the dtype of a Dask array."""
+    if is_lazy(values):
+        return values.astype(real_array(np.zeros(0, values.dtype), what).dtype)
+    return real_array(values, what)
 
 
 def located(
     error: type[LinearAlgebraError], problem: str, block: int | None, batch: tuple[int, ...]
 ) -> LinearAlgebraError:
-    """An error that names its block and batch index. `problem` has {where} for them."""
+    """Return an error that names its block and batch index where `problem` has {where}."""
     where = "" if block is None else f" in block {block}"
     where += f" at batch index {batch}" if batch else ""
     return error(
@@ -31,29 +38,39 @@ def located(
     )
 
 
+def _checked(result: np.ndarray, dtype: np.dtype, inputs: Sequence[np.ndarray]) -> np.ndarray:
+    """Give a kernel's result the precision of its inputs, and refuse it if it overflows."""
+    if result.dtype != dtype and result.dtype.kind == "f":
+        result = result.astype(dtype)
+    if not all_finite(result):
+        batch_axes = max(array.ndim for array in inputs) - 3
+        batch = tuple(np.argwhere(~np.isfinite(result))[0, :batch_axes].tolist())
+        problem = f"The result overflows {dtype}{{where}}. Scale the matrix."
+        raise located(LinearAlgebraError, problem, None, batch)
+    return result
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def _eagerly(
     kernel: Callable[..., Arrays], *arrays: np.ndarray, start: tuple[int, ...] = ()
 ) -> Arrays:
+    """Run a kernel on arrays in memory, checking that its inputs and results are finite.
+
+    `start` is the batch index at which these arrays begin, if they are a chunk of larger ones.
+    """
     for array in arrays:
         require_finite(array, "The matrix's coefficients", start)
     dtype = arrays[0].dtype if len(arrays) == 1 else np.result_type(*arrays)
-    found, results = kernel(*arrays), []
-    for result in found if isinstance(found, tuple) else (found,):
-        if result.dtype != dtype and result.dtype.kind == "f":
-            result = result.astype(dtype)
-        if not all_finite(result):
-            batch_axes = max(array.ndim for array in arrays) - 3
-            batch = tuple(np.argwhere(~np.isfinite(result))[0, :batch_axes].tolist())
-            problem = f"The result overflows {dtype}{{where}}. Scale the matrix."
-            raise located(LinearAlgebraError, problem, None, batch)
-        results.append(result)
-    return tuple(results) if isinstance(found, tuple) else results[0]
+    found = kernel(*arrays)
+    if isinstance(found, tuple):
+        return tuple([_checked(result, dtype, arrays) for result in found])
+    return _checked(found, dtype, arrays)
 
 
 def _on_chunk(
     kernel: Callable[..., Arrays], start: tuple[int, ...], *arrays: np.ndarray
 ) -> tuple[np.ndarray, ...]:
+    """Run a kernel on the chunk that begins at `start`, with errors placed in the whole batch."""
     try:
         results = _eagerly(kernel, *arrays, start=start)
     except LinearAlgebraError as error:
@@ -67,9 +84,10 @@ def _on_chunk(
 def by_shortcut(
     shortcut: Callable[..., np.ndarray | None], *arrays: np.ndarray
 ) -> np.ndarray | None:
-    """Tried before `run`, to spare its passes over the data.
+    """Try a shortcut on float64 arrays in memory, and return None if `run` is needed after all.
 
-    `shortcut` must itself give None unless its input and its result are finite.
+    This spares the passes that `run` makes over the data. So `shortcut` must itself give None
+    unless its input and its result are finite.
     """
     is_plain = all(isinstance(array, np.ndarray) and array.dtype == float for array in arrays)
     return shortcut(*arrays) if is_plain else None
@@ -82,9 +100,10 @@ def run(
 @overload
 def run(kernel: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray: ...
 def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
-    """`kernel` maps arrays (..., m, n, dim) to one array, or a tuple, with the same batch axes.
+    """Apply a kernel to arrays of coefficients: at once, or lazily if any is a Dask array.
 
-    It computes in float64; float32 input gets float32 results.
+    `kernel` maps arrays (..., m, n, dim) to one array, or a tuple, with the same batch axes. It
+    computes in float64; float32 input gets float32 results.
     """
     if len(arrays) == 1 and isinstance(arrays[0], np.ndarray):
         return _eagerly(kernel, arrays[0])
@@ -96,6 +115,16 @@ def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
         raise InputError(f"The batch shapes {shapes} do not broadcast.") from None
     if not any(map(is_lazy, arrays)):
         return _eagerly(kernel, *arrays)
+    return _lazily(kernel, arrays, batch)
+
+
+def _lazily(
+    kernel: Callable[..., Arrays], arrays: Sequence[np.ndarray], batch: tuple[int, ...]
+) -> Arrays:
+    """Build Dask arrays that run a kernel on each chunk of the batch, once for all its results.
+
+    The first lazy input decides the chunks. No matrix is split between two of them.
+    """
     import dask
     import dask.array as da
 
@@ -112,6 +141,7 @@ def run(kernel: Callable[..., Arrays], *arrays: np.ndarray) -> Arrays:
     }
 
     def assemble(number: int, sample: np.ndarray, cell: tuple[int, ...] = ()) -> np.ndarray:
+        """Join one result over all the chunks whose position starts with `cell`."""
         if len(cell) < len(chunks):
             parts = [assemble(number, sample, (*cell, n)) for n in range(len(chunks[len(cell)]))]
             return da.concatenate(parts, axis=len(cell))

@@ -1,6 +1,7 @@
-"""`numpy.linalg` on matrices: NumPy's arguments, and the results of `symalg.linalg`.
+"""Versions of the functions of `numpy.linalg`, with NumPy's arguments and symalg's results.
 
-That is a higher layer, so each function is handed it.
+`BaseMatrix.__array_function__` finds them in `TWINS`. They call `symalg.linalg`, which is a higher
+layer, so each is handed that module as its first argument.
 """
 
 from __future__ import annotations
@@ -21,18 +22,24 @@ from .numpy_functions import axis_number, diagonal_column, tril, triu
 _Order = str | float | None
 
 
-def _same(name: str, linalg: ModuleType, a: BaseMatrix) -> object:
+def _forward(name: str, linalg: ModuleType, a: BaseMatrix) -> object:
+    """Call the function of this name in `symalg.linalg`, which takes no options."""
     return getattr(linalg, name)(a)
 
 
 def _hermitian(a: BaseMatrix, UPLO: str | None) -> BaseMatrix:
-    """The matrix that a named triangle stands for. With none named, all of `a` is checked."""
+    """Return the Hermitian matrix that the triangle named by UPLO stands for.
+
+    With none named, `a` is returned whole, so that all of it is checked.
+    """
     if UPLO is None:
         return a
     if a.shape[-1] != a.shape[-2]:
         raise InputError(f"A Hermitian matrix must be square; got shape {a.shape}.")
-    is_lower = choice(UPLO.upper() if isinstance(UPLO, str) else UPLO, "UPLO", ("L", "U")) == "L"
-    half = (tril(a, -1) if is_lower else triu(a, 1)) + tril(triu(a)) / 2  # type: ignore[operator]
+    letter = choice(UPLO.upper() if isinstance(UPLO, str) else UPLO, "UPLO", ("L", "U"))
+    triangle = tril(a, -1) if letter == "L" else triu(a, 1)
+    diagonal = tril(triu(a))
+    half = triangle + diagonal / 2  # type: ignore[operator]
     return half + half.H
 
 
@@ -81,6 +88,7 @@ def pinv(
 
 
 def _ranks_above(linalg: ModuleType, a: BaseMatrix, tol: float) -> tuple[object, ...]:
+    """Count each block's singular values above an absolute tolerance."""
     ranks = ((values > real_number(tol)).sum(axis=-1) for values in linalg.svdvals(a))
     return tuple(int(rank) if isinstance(rank, np.integer) else rank for rank in ranks)
 
@@ -99,7 +107,11 @@ def matrix_rank(
 
 
 def lstsq(linalg: ModuleType, a: BaseMatrix, b: object, rcond: float | None = None) -> object:
-    """The solution, each column's squared residual, and each block's rank and singular values."""
+    """Solve a least-squares problem, with four results as in NumPy.
+
+    They are the solution, each column's squared residual, each block's rank, and each block's
+    singular values.
+    """
     A = linalg.operands.as_matrix(a, "lstsq")
     B = linalg.operands.right_side(A, b, "lstsq")
     rtol = None if rcond is None or real_number(rcond) < 0 else rcond
@@ -165,7 +177,7 @@ _OWN: tuple[Callable[..., object], ...] = (
     *(matrix_norm, norm, matrix_power, trace),
 )
 _BY_NAME: dict[str, Callable[..., object]] = {
-    **{name: partial(_same, name) for name in _WITHOUT_OPTIONS},
+    **{name: partial(_forward, name) for name in _WITHOUT_OPTIONS},
     **{function.__name__: function for function in _OWN},
 }
 # NumPy 1 lacks a few of them.

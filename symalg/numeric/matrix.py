@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 
 def float_element(algebra: Algebra, coefficients: np.ndarray) -> Element:
+    """Return the element with these coefficients, as SymPy floats."""
     return Element(algebra, {k: sp.Float(v) for k, v in enumerate(coefficients.tolist()) if v})
 
 
@@ -87,6 +88,7 @@ class Matrix(BaseMatrix):
         require_same_algebra(self, entry, "multiply")
         assert isinstance(entry, Element)
         single = self._with(float_coefficients(entry, self.dtype)[None, None])
+        # With all entries in one row or column, scaling is a product with a 1 x 1 matrix.
         *batch, m, n, dim = self._array.shape
         if on_left:
             product = single @ self._with(self._array.reshape(*batch, 1, m * n, dim))
@@ -108,9 +110,9 @@ class Matrix(BaseMatrix):
     def __getitem__(self, key: Index | tuple[Index, ...]) -> Element | Matrix:
         batch, rows, columns, is_entry = selection(key, self.shape)
         array = self._array[batch][..., rows, :, :][..., columns, :]
-        return (
-            float_element(self._algebra, np.asarray(array)[0, 0]) if is_entry else self._part(array)
-        )
+        if is_entry:
+            return float_element(self._algebra, np.asarray(array)[0, 0])
+        return self._part(array)
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
         return definition_of(self._algebra).basis_name(index[0])
@@ -158,7 +160,8 @@ class Matrix(BaseMatrix):
         """A copy of the coefficients; with `scalar_last`, quaternions in the order i, j, k, 1."""
         if scalar_last:
             require_quaternions(self._algebra, "scalar_last")
-        return np.roll(np.asarray(self._array), -scalar_last, axis=-1)
+        shift = -1 if scalar_last else 0
+        return np.roll(np.asarray(self._array), shift, axis=-1)
 
     def to_quaternion_array(self) -> NDArray[np.generic]:
         """The entries as an array of the numpy-quaternion package."""
@@ -169,4 +172,5 @@ class Matrix(BaseMatrix):
 def _rebuilt(
     algebra: Algebra, build: Callable[..., FloatArray], *arguments: object, **options: object
 ) -> Matrix:
+    """Wrap the array that Dask builds after computing or persisting in a matrix again."""
     return Matrix(algebra, build(*arguments, **options))

@@ -1,4 +1,7 @@
-"""NumPy's functions that rearrange or compare matrices. On a batch they act on each member."""
+"""Versions of NumPy's functions that rearrange or compare matrices, with NumPy's names.
+
+`BaseMatrix.__array_function__` finds them in `FUNCTIONS`. On a batch they act on each member.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,10 @@ _Blocks: TypeAlias = "BaseMatrix | list[_Blocks]"
 
 
 def _alike(values: Iterable[object], operation: str) -> list[BaseMatrix]:
-    """Matrices over one algebra; Laurent matrices come back with the same exponents."""
+    """Check that all values are matrices over one algebra, and return them in one layout.
+
+    Laurent matrices come back with the same exponents.
+    """
     matrices: list[BaseMatrix] = []
     for value in values:
         if not isinstance(value, BaseMatrix):
@@ -42,12 +48,15 @@ def _signed(value: object, name: str) -> int:
 
 
 def axis_number(axis: object, count: int) -> int:
-    if not -count <= (number := _signed(axis, "An axis")) < count:
+    """Read an axis among `count`, which may be negative, as a number from 0."""
+    number = _signed(axis, "An axis")
+    if not -count <= number < count:
         raise InputError(f"There is no axis {axis} among {count}; coefficients are not an axis.")
     return number % count
 
 
 def _entry_shape(M: BaseMatrix) -> tuple[int, ...]:
+    """Return the shape of one entry's coefficients: any lags, then the algebra's dimension."""
     return M.coefficients.shape[M.ndim :]
 
 
@@ -69,8 +78,8 @@ def concatenate(arrays: Iterable[object], axis: int = 0) -> BaseMatrix:
     return with_coefficients(matrices[0], np.concatenate([M.coefficients for M in matrices], axis))
 
 
-def _side_by_side(values: Iterable[object], axis: int) -> BaseMatrix:
-    """Along the rows or columns, with the batches broadcast as in a product."""
+def _join_members(values: Iterable[object], axis: int) -> BaseMatrix:
+    """Join matrices along their rows or columns, with the batches broadcast as in a product."""
     matrices = _alike(values, "join")
     try:
         batch = np.broadcast_shapes(*(M.shape[:-2] for M in matrices))
@@ -83,11 +92,11 @@ def _side_by_side(values: Iterable[object], axis: int) -> BaseMatrix:
 
 
 def hstack(tup: Iterable[object]) -> BaseMatrix:
-    return _side_by_side(tup, -1)
+    return _join_members(tup, -1)
 
 
 def vstack(tup: Iterable[object]) -> BaseMatrix:
-    return _side_by_side(tup, -2)
+    return _join_members(tup, -2)
 
 
 def block(arrays: _Blocks) -> BaseMatrix:
@@ -106,7 +115,8 @@ def stack(arrays: Iterable[object], axis: int = 0) -> BaseMatrix:
     first = matrices[0]
     if isinstance(first, LaurentMatrix):
         raise InputTypeError("Laurent matrices have no batches. Keep them in a list.")
-    if (axis := axis_number(axis, first.ndim + 1)) > first.ndim - 2:
+    axis = axis_number(axis, first.ndim + 1)
+    if axis > first.ndim - 2:
         raise InputError(
             f"stack makes a batch axis, which comes before the rows: axis is 0 to {first.ndim - 2}."
         )
@@ -116,6 +126,7 @@ def stack(arrays: Iterable[object], axis: int = 0) -> BaseMatrix:
 
 
 def _masked(M: BaseMatrix, is_kept: np.ndarray) -> BaseMatrix:
+    """Set the entries of each matrix to zero where a mask over rows and columns is False."""
     mask = is_kept.reshape(*is_kept.shape, *[1] * len(_entry_shape(M)))
     return with_coefficients(M, np.where(mask, M.coefficients, M.dtype.type(0)))
 
@@ -129,16 +140,21 @@ def triu(m: BaseMatrix, k: int = 0) -> BaseMatrix:
 
 
 def diagonal_column(M: BaseMatrix, k: int) -> BaseMatrix:
+    """Return the k-th diagonal of each matrix as a column."""
     rows = M.ndim - 2
     entries = np.moveaxis(np.diagonal(M.coefficients, _signed(k, "k"), rows, rows + 1), -1, rows)
-    return as_part(with_coefficients(M, entries[(*[slice(None)] * (rows + 1), None)].copy()))
+    up_to_rows = (slice(None),) * (rows + 1)
+    column = entries[(*up_to_rows, np.newaxis)]
+    return as_part(with_coefficients(M, column.copy()))
 
 
 def diag(v: BaseMatrix, k: int = 0) -> BaseMatrix:
-    """A row or a column gives a diagonal matrix; any other matrix, its diagonal as a column."""
+    """Make a diagonal matrix of a row or a column, or a column of any other matrix's diagonal."""
     if 1 not in v.shape[-2:]:
         return diagonal_column(v, k)
-    k, column = _signed(k, "k"), v if v.shape[-1] == 1 else v.T
+    k = _signed(k, "k")
+    column = v if v.shape[-1] == 1 else v.T
+    # Padded to the full height, the column is broadcast to a square and masked to one diagonal.
     widths = [(0, 0)] * column.coefficients.ndim
     widths[v.ndim - 2] = (max(-k, 0), max(k, 0))
     padded = with_coefficients(v, np.pad(column.coefficients, widths)) if k else column
@@ -146,14 +162,16 @@ def diag(v: BaseMatrix, k: int = 0) -> BaseMatrix:
 
 
 def _reshaped(M: BaseMatrix, *shape: int) -> np.ndarray:
+    """Return the coefficients with the axes of rows and columns reshaped to `shape`."""
     return M.coefficients.reshape(*M.shape[:-2], *shape, *_entry_shape(M))
 
 
 def kron(a: object, b: object) -> BaseMatrix:
-    """The blocks a[i, j] * b, with a's entries on the left."""
+    """Return the matrix of the blocks a[i, j] * b, with a's entries on the left."""
     if not (isinstance(a, BaseMatrix) and isinstance(b, BaseMatrix)):
         a, b = _alike([a, b], "multiply")
     (m, n), (p, q) = a.shape[-2:], b.shape[-2:]
+    # A column of a's entries times a row of b's holds every product.
     column = with_coefficients(a, _reshaped(a, m * n, 1))
     products = column @ with_coefficients(b, _reshaped(b, 1, p * q))  # type: ignore[operator]
     cells = _reshaped(products, m, n, p, q).swapaxes(products.ndim - 1, products.ndim)
@@ -164,7 +182,7 @@ def kron(a: object, b: object) -> BaseMatrix:
 def allclose(
     a: object, b: object, rtol: float = 1e-5, atol: float = 1e-8, equal_nan: bool = False
 ) -> bool:
-    """Coefficient by coefficient. The number 0 stands for the zero matrix."""
+    """Compare two matrices coefficient by coefficient. The number 0 stands for a zero matrix."""
     if isinstance(a, BaseMatrix) and is_scalar(b) and b == 0:
         b = a * 0
     elif isinstance(b, BaseMatrix) and is_scalar(a) and a == 0:

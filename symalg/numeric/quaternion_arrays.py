@@ -1,4 +1,4 @@
-"""Arrays of the optional numpy-quaternion package."""
+"""Converts to and from the arrays of the optional numpy-quaternion package."""
 
 from typing import TypeGuard
 
@@ -25,23 +25,22 @@ def to_quaternion_dtype(coefficients: np.ndarray) -> np.ndarray:
 
 
 def quaternion_parts(algebra: Algebra, quaternion: sp.Quaternion) -> list[object]:
-    """The coefficients of a single quaternion of SymPy or of numpy-quaternion."""
+    """Return the coefficients of a single quaternion of SymPy or of numpy-quaternion."""
     real_form = definition_of(algebra).real_form
     require_quaternions(Algebra(real_form) if real_form else algebra, "Reading a quaternion")
     return list(quaternion.args[:4] if isinstance(quaternion, sp.Expr) else quaternion.components)
 
 
+def _has_hamiltons_table(algebra: Algebra) -> bool:
+    table = table_of(algebra)
+    if table.dim != 4 or not table.field.is_rational:
+        return False
+    return table.products() == table_of(quaternions()).products()
+
+
 def require_quaternions(algebra: object, what: str) -> None:
-    table, hamilton = (
-        table_of(algebra) if isinstance(algebra, Algebra) else None,
-        table_of(quaternions()),
-    )
-    if (
-        table is None
-        or table.dim != 4
-        or not table.field.is_rational
-        or table.products() != hamilton.products()
-    ):
+    """Refuse any algebra but the quaternions on the basis 1, i, j, k, whatever their names."""
+    if not (isinstance(algebra, Algebra) and _has_hamiltons_table(algebra)):
         raise InputTypeError(
             f"{what} needs the quaternions on the basis 1, i, j, k, not {algebra}."
         )
