@@ -77,11 +77,14 @@ def _is_adding(numpy_frame: FrameType) -> bool:
 def array_use() -> ArrayUse:
     """Tell an `__array__` method, which must call this directly, what its array is for."""
     caller = _frame_above(2)
-    if caller is None or not _place_of(caller.f_code.co_filename):
+    if caller is None:
         return ArrayUse.UNKNOWN
-    if _is_in(caller, "numpy") and _is_adding(caller):
+    place = _place_of(caller.f_code.co_filename)
+    if not place:
+        return ArrayUse.UNKNOWN
+    if place[0] == "numpy" and _is_adding(caller):
         return ArrayUse.ADDING
-    if _is_in(caller, "numpy", "testing"):
+    if place[:2] == ("numpy", "testing"):
         return ArrayUse.TESTING
     return ArrayUse.COMPUTING
 
