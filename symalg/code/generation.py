@@ -1,4 +1,4 @@
-"""The entry point of code generation."""
+"""`codegen`, which checks its arguments and hands them to the printer of one language."""
 
 from __future__ import annotations
 
@@ -20,12 +20,11 @@ from ..structure.radical import radical_vectors
 from .formulas.formula import Formula, plan_of
 from .languages.c_source import c_header, c_source
 from .languages.latex_source import formula_latex, isomorphism_latex, matrices_latex, product_latex
-from .languages.names import require_identifier
 from .languages.numpy_source import numpy_source
 from .languages.octave_source import octave_source
+from .languages.printing import SourceOptions, require_identifier
 from .languages.sympy_source import formula_script, isomorphism_script, matrices_script
-from .library import EXTRAS, library, parameters_of
-from .programs.listing import Options
+from .library import EXTRAS, UserMatrices, library, parameters_of
 
 Source: TypeAlias = Algebra | Isomorphism | Homomorphism | Formula
 
@@ -43,32 +42,61 @@ def _read_dtype(dtype: DTypeLike) -> str:
 
 
 def _blocks_of(algebra: Algebra) -> BlockMap | None:
+    """Return the isomorphism onto blocks, or None if the algebra has parameters or a radical."""
     is_semisimple = not (algebra.parameters or radical_vectors(algebra))
     return block_map_of(wedderburn(algebra)) if is_semisimple else None
 
 
-def _for_formula(f: Formula, language: str, options: Options, extra: list[str]) -> str:
+def _for_formula(f: Formula, language: str, options: SourceOptions, extra: list[str]) -> str:
     if extra:
         raise InputError("extra= adds functions to an algebra's code, and a formula is only one.")
-    if language in _PRINTERS:
-        return _PRINTERS[language](plan_of(f).listing(), options)
-    return formula_latex(plan_of(f)) if language == "latex" else formula_script(plan_of(f), options)
+    plan = plan_of(f)
+    if language == "latex":
+        return formula_latex(plan)
+    if language == "sympy":
+        return formula_script(plan, options)
+    return _PRINTERS[language](plan.listing(), options)
 
 
-def _for_matrices(rep: Homomorphism, language: str, options: Options, extra: list[str]) -> str:
+def _for_algebra(
+    algebra: Algebra,
+    blocks: BlockMap | None,
+    language: str,
+    options: SourceOptions,
+    extra: list[str],
+) -> str:
+    if language == "latex":
+        return product_latex(algebra) if blocks is None else isomorphism_latex(blocks)
+    if language == "sympy":
+        if blocks is None:
+            obstacle = "parameters" if algebra.parameters else "a radical"
+            raise InputError(
+                f"{algebra} has {obstacle}, so there is no isomorphism onto matrices to prove. "
+                "Pass a homomorphism into matrices, substitute values, or take "
+                "semisimple_quotient(A)."
+            )
+        return isomorphism_script(blocks)
+    headline = str(algebra) if blocks is None else blocks.headline
+    return _PRINTERS[language](library(headline, algebra, extra, blocks), options)
+
+
+def _for_matrices(
+    rep: Homomorphism, language: str, options: SourceOptions, extra: list[str]
+) -> str:
     if rep.codomain is not None:
         raise InputTypeError(
             f"This homomorphism goes into {rep.codomain}, not into matrices. For its code, use "
             'lambdify([x], f(x)) with x = A.generic("x").'
         )
-    if not (report := rep.verify()):
+    report = rep.verify()
+    if not report:
         raise InputError(f"Code is only generated for a verified map.\n{report}")
     if language == "latex":
         return matrices_latex(rep, report)
     if language == "sympy":
-        return matrices_script(rep, report, parameters_of(rep.algebra, rep))
-    blocks = _blocks_of(rep.algebra)
-    listing = library(report.subject, rep.algebra, extra, blocks, (rep, report.injective is True))
+        return matrices_script(rep, report, parameters_of(rep))
+    matrices = UserMatrices(rep, is_injective=report.injective is True)
+    listing = library(report.subject, rep.algebra, extra, _blocks_of(rep.algebra), matrices)
     return _PRINTERS[language](listing, options)
 
 
@@ -81,7 +109,7 @@ def codegen(
     extra: Iterable[str] = (),
     iso: Source | None = None,
 ) -> str:
-    """Source text for an algebra, an isomorphism, your own matrices or a formula.
+    """Generate source text for an algebra, an isomorphism, your own matrices or a formula.
 
     Parameters
     ----------
@@ -119,35 +147,21 @@ def codegen(
             "codegen needs an algebra, the result of wedderburn(A), a homomorphism into matrices "
             f"or the result of lambdify, not {type(source).__name__}."
         )
-    language = choice(
-        language.lower() if isinstance(language, str) else language, "language", LANGUAGES
-    )
-    options = Options(
-        prefix if prefix == "" else require_identifier(prefix, "The prefix"), _read_dtype(dtype)
-    )
+    if isinstance(language, str):
+        language = language.lower()
+    language = choice(language, "language", LANGUAGES)
+    if prefix != "":
+        require_identifier(prefix, "The prefix")
+    options = SourceOptions(prefix, _read_dtype(dtype))
     names = [extra] if isinstance(extra, str) else as_list(extra, "extra")
     names = [choice(name, "Each of extra", EXTRAS) for name in names]
     if isinstance(source, Formula):
         return _for_formula(source, language, options, names)
     algebra = source if isinstance(source, Algebra) else source.algebra
     check_limit("max_terms", algebra.dim**2, "The number of terms in the generated code")
-    blocks: BlockMap | None
-    if isinstance(source, Isomorphism):
+    if isinstance(source, Isomorphism):  # before Homomorphism, which it is a kind of
         require_proved(source, "Code is only generated for a verified map.")
-        blocks = block_map_of(source)
-    elif isinstance(source, Homomorphism):
+        return _for_algebra(algebra, block_map_of(source), language, options, names)
+    if isinstance(source, Homomorphism):
         return _for_matrices(source, language, options, names)
-    else:
-        blocks = _blocks_of(algebra)
-    if language in _PRINTERS:
-        headline = blocks.headline if blocks else str(algebra)
-        return _PRINTERS[language](library(headline, algebra, names, blocks), options)
-    if language == "latex":
-        return isomorphism_latex(blocks) if blocks else product_latex(algebra)
-    if blocks is None:
-        raise InputError(
-            f"{algebra} has {'parameters' if algebra.parameters else 'a radical'}, so there is no "
-            "isomorphism onto matrices to prove. Pass a homomorphism into matrices, substitute "
-            "values, or take semisimple_quotient(A)."
-        )
-    return isomorphism_script(blocks)
+    return _for_algebra(algebra, _blocks_of(algebra), language, options, names)

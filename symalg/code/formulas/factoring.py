@@ -15,12 +15,15 @@ _MOST_TERMS, _MOST_DEGREE = 2000, 200
 
 
 def as_flint(value: sp.Expr, bases: Sequence[sp.Expr]) -> fmpq_mpoly | None:
-    """If it is a sum of rational multiples of products of these."""
-    places, terms = {base: n for n, base in enumerate(bases)}, dict[tuple[int, ...], fmpq]()
+    """Write a value as a rational polynomial in the bases, or return None if it is not one."""
+    places = {base: n for n, base in enumerate(bases)}
+    terms: dict[tuple[int, ...], fmpq] = {}
     for constant, factors in polynomial_terms(value):
-        scale, rest = constant.as_coeff_Mul()
+        scale, irrational = constant.as_coeff_Mul()
+        if irrational != 1:
+            factors = [*factors, (irrational, 1)]
         exponents = [0] * len(bases)
-        for base, exponent in factors + [(rest, 1)] * (rest != 1):
+        for base, exponent in factors:
             if base not in places:
                 return None
             exponents[places[base]] += exponent
@@ -29,16 +32,20 @@ def as_flint(value: sp.Expr, bases: Sequence[sp.Expr]) -> fmpq_mpoly | None:
 
 
 def _factored_sum(value: sp.Expr) -> sp.Expr:
+    """Factor a sum that is a product of two or more sums. Return any other as it is."""
     terms = polynomial_terms(value)
     degree = max((exponent for _, factors in terms for _, exponent in factors), default=0)
     if not 2 <= degree <= _MOST_DEGREE or not 2 < len(terms) <= _MOST_TERMS:
         return value
-    irrational = [rest for c, _ in terms if (rest := c.as_coeff_Mul()[1]) != 1]
-    bases = list(dict.fromkeys([*(b for _, factors in terms for b, _ in factors), *irrational]))
+    # Irrational constants are treated as further unknowns.
+    unknowns = [base for _, factors in terms for base, _ in factors]
+    constants = [constant.as_coeff_Mul()[1] for constant, _ in terms]
+    bases = list(dict.fromkeys(unknowns + [c for c in constants if c != 1]))
     polynomial = as_flint(value, bases)
     assert polynomial is not None
     content, factors = polynomial.factor()
-    if sum(count for factor, count in factors if len(factor) > 1) < 2:
+    sum_count = sum(count for factor, count in factors if len(factor) > 1)
+    if sum_count < 2:
         return value
 
     def written(factor: fmpq_mpoly) -> sp.Expr:
@@ -51,21 +58,25 @@ def _factored_sum(value: sp.Expr) -> sp.Expr:
     return sp.Mul(to_rational(content), *(written(f) ** int(count) for f, count in factors))
 
 
+def _with_one_exponential(factors: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
+    """Join the exponentials among some factors, since one alone may overflow."""
+    exponentials, rest = sp.sift(factors, lambda x: x is sp.E or isinstance(x, sp.exp), binary=True)
+    if len(exponentials) < 2:
+        return factors
+    return (*rest, sp.exp(sp.Add(*(x.as_base_exp()[1] for x in exponentials))))
+
+
 def refactored(values: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """Equal values, with sums factored and the exponentials in each product joined."""
+    """Return equal values, with sums factored and the exponentials in each product joined."""
 
     @cache
     def restored(value: sp.Basic) -> sp.Basic:
         if not value.args or value.is_number:
             return value
-        parts = value.args
-        if value.is_Mul:
-            growing, rest = sp.sift(parts, lambda x: x is sp.E or isinstance(x, sp.exp), True)
-            if len(growing) > 1:
-                joined = sp.exp(sp.Add(*(x.as_base_exp()[1] for x in growing)))
-                parts = (*rest, joined)
+        parts = _with_one_exponential(value.args) if value.is_Mul else value.args
         parts = tuple(map(restored, parts))
-        value = value if parts == value.args else value.func(*parts)
+        if parts != value.args:
+            value = value.func(*parts)
         return _factored_sum(value) if value.is_Add else value
 
     return list(map(restored, values))

@@ -14,7 +14,7 @@ from ...base.messages import listing
 from ...core.element import Element
 from ...maps.float_maps import FloatImage, real_array
 from ...scalars.reading import ScalarLike, Symbolic
-from ..languages.names import require_identifier
+from ..languages.printing import require_identifier
 from ..programs.listing import Listing
 from ..programs.program import Program
 from .compiled import Kernel, kernel_for
@@ -22,25 +22,33 @@ from .operands import Operand, read_operands, read_outputs
 from .routes import cheapest_route
 
 
-class Plan(NamedTuple):
+class FormulaPlan(NamedTuple):
+    """Everything that `lambdify` found out, from which a formula is run or printed."""
+
     name: str
     operands: Sequence[Operand]
-    outputs: Sequence[sp.Expr]
+    outputs: Sequence[sp.Expr]  # the exact coefficients on `span`, or one scalar
     span: tuple[Element, ...]
     program: Program
-    route: str
+    route: str  # completes the sentence "Computed …"
 
     def notes(self, most: int | None = None) -> list[str]:
+        """Describe the arguments, the result and the cost, with lists cut to `most` items."""
+
         def shown(items: Sequence[object]) -> str:
-            return listing(list(map(str, items)), most or len(items))
+            return listing(list(map(str, items)), len(items) if most is None else most)
 
         lines = [f"{self.name}({', '.join(a.name for a in self.program.arguments)})"]
         for argument, x in zip(self.program.arguments, self.operands):
             role = "" if x.element is None else f", on {shown(x.span)} in {x.element.algebra}"
             lines.append(f"  {argument.name}: {shown(x.symbols)}{role}")
-        result = f"the coefficients on {shown(self.span) or 'nothing, as it is zero'}"
-        lines.append(f"  result: {'a scalar' if self.program.is_scalar else result}")
-        return [*lines, f"Computed {self.route}: {self.program.counts}."]
+        if self.program.is_scalar:
+            result = "a scalar"
+        elif self.span:
+            result = f"the coefficients on {shown(self.span)}"
+        else:
+            result = "the coefficients on nothing, as it is zero"
+        return [*lines, f"  result: {result}", f"Computed {self.route}: {self.program.counts}."]
 
     def listing(self) -> Listing:
         first, *rest = self.notes()
@@ -54,7 +62,7 @@ class Formula:
     broadcast. Printing it lists the arguments' layout and the operations.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: FormulaPlan) -> None:
         self._plan = plan
         self._kernels: dict[str, Kernel] = {}
 
@@ -68,7 +76,7 @@ class Formula:
 
     @property
     def operations(self) -> int:
-        """Multiplications, additions, divisions and calls of functions, for one result."""
+        """The number of multiplications, additions, divisions and function calls for one result."""
         return self._plan.program.counts.arithmetic
 
     def __call__(self, *arguments: ArrayLike) -> FloatImage:
@@ -77,7 +85,7 @@ class Formula:
             raise InputTypeError(
                 f"{plan.name} takes {len(plan.operands)} arguments, not {len(arguments)}."
             )
-        arrays = list(map(self._array, range(len(arguments)), arguments))
+        arrays = [self._array(number, value) for number, value in enumerate(arguments)]
         try:
             batch = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
         except ValueError:
@@ -92,6 +100,7 @@ class Formula:
         return result[..., 0][()] if program.is_scalar else result
 
     def _array(self, number: int, value: object) -> np.ndarray:
+        """Read one argument as an array (..., width), with width 1 for a scalar."""
         operand, what = self._plan.operands[number], f"Argument {number}"
         if isinstance(value, Element):
             raise InputTypeError(f"{what} must be an array of coefficients, not an element.")
@@ -110,7 +119,7 @@ class Formula:
         return "\n".join(self._plan.notes(most=8))
 
 
-def plan_of(f: Formula) -> Plan:
+def plan_of(f: Formula) -> FormulaPlan:
     return f._plan
 
 
@@ -119,7 +128,7 @@ def lambdify(
     expression: Element | ScalarLike,
     name: str = "f",
 ) -> Formula:
-    """A formula in generic elements as a fast function on arrays.
+    """Turn a formula in generic elements into a fast function on arrays.
 
     It is compiled with numba at its first call, and reads and writes only the coefficients in use.
     If every array is float32, so is the result. Where the formula is undefined it gives nan or inf.
@@ -148,9 +157,11 @@ def lambdify(
     >>> rotate([0, 1, 0, 0], [[1, 2, 3], [4, 5, 6]]).tolist()
     [[-1.0, -2.0, 3.0], [-4.0, -5.0, 6.0]]
     """
-    name, operands = require_identifier(name, "The name"), read_operands(arguments)
+    name = require_identifier(name, "The name")
+    operands = read_operands(arguments)
     outputs = read_outputs(expression, operands)
     result = expression if isinstance(expression, Element) else None
     span = () if result is None else tuple(result.algebra.basis[k] for k in outputs)
-    program, route = cheapest_route(operands, outputs, result)
-    return Formula(Plan(name, operands, list(outputs.values()), span, program, route))
+    route = cheapest_route(operands, outputs, result)
+    exact = list(outputs.values())
+    return Formula(FormulaPlan(name, operands, exact, span, route.program, route.description))

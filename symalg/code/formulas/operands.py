@@ -20,33 +20,47 @@ from ...scalars.zero import is_provably_zero, require_no_order_term
 
 
 class Operand(NamedTuple):
-    """A scalar has one symbol and no element. An element is affine in its symbols."""
+    """One argument of a formula.
+
+    A scalar has one symbol and no element. An element is affine in its symbols, and the array that
+    is passed for it holds their values in this order.
+    """
 
     symbols: tuple[sp.Expr, ...]
     element: Element | None = None
 
     @property
     def span(self) -> list[Element]:
-        """What each symbol multiplies."""
+        """Return the element that each symbol multiplies."""
         assert self.element is not None
-        holders: dict[sp.Expr, dict[int, sp.Expr]] = {symbol: {} for symbol in self.symbols}
+        slopes: dict[sp.Expr, dict[int, sp.Expr]] = {symbol: {} for symbol in self.symbols}
         for k, value in terms_of(self.element).items():
-            for symbol in variables(value) & holders.keys():
-                holders[symbol][k] = sp.S.One if value == symbol else value.diff(symbol)
-        return [tidy_element(self.element.algebra, terms) for terms in holders.values()]
+            for symbol in variables(value) & slopes.keys():
+                slopes[symbol][k] = sp.S.One if value == symbol else value.diff(symbol)
+        return [tidy_element(self.element.algebra, terms) for terms in slopes.values()]
 
 
 def _in_order(x: Element, symbols: set[sp.Expr]) -> tuple[sp.Expr, ...]:
-    """By number if they are named as `generic` names them, and else by their place in the basis."""
+    """Put an element's symbols in the order of the columns of its array.
+
+    That is by number if they are named as `generic` names them, and else by place in the basis.
+    """
     matches = {symbol: re.fullmatch(r"(.*?)([0-9]+)", str(symbol)) for symbol in symbols}
     numbered = {symbol: match for symbol, match in matches.items() if match}
-    if len(numbered) == len(symbols) and len({match[1] for match in numbered.values()}) == 1:
+    stems = {match[1] for match in numbered.values()}
+    if len(numbered) == len(symbols) and len(stems) == 1:
         return tuple(sorted(symbols, key=lambda symbol: (int(numbered[symbol][2]), str(symbol))))
-    found = (sorted(variables(value), key=str) for _, value in sorted(terms_of(x).items()))
-    return tuple({symbol: 0 for each in found for symbol in each if symbol in symbols})
+    appearances = []
+    for _, value in sorted(terms_of(x).items()):
+        appearances += sorted(variables(value) & symbols, key=str)
+    return tuple(dict.fromkeys(appearances))
 
 
 def _element_operand(x: Element, number: int, scalars: set[Hashable]) -> Operand:
+    """Read the generic element that is argument `number`.
+
+    Its own symbols are those that are neither scalar arguments nor parameters of its algebra.
+    """
     others = scalars | set(map(identity, x.algebra.parameters))
     symbols = {
         s for value in terms_of(x).values() for s in variables(value) if identity(s) not in others
@@ -63,6 +77,7 @@ def _element_operand(x: Element, number: int, scalars: set[Hashable]) -> Operand
 
 
 def read_operands(arguments: object) -> list[Operand]:
+    """Check the arguments that were given to `lambdify`, and find the symbols of each."""
     given = [arguments] if isinstance(arguments, Element | sp.Expr) else arguments
     if not isinstance(given, Sequence) or isinstance(given, str):
         raise InputTypeError("arguments must be a list of generic elements and SymPy symbols.")
@@ -78,13 +93,19 @@ def read_operands(arguments: object) -> list[Operand]:
         for number, x in enumerate(given)
     ]
     counts = Counter(identity(symbol) for operand in operands for symbol in operand.symbols)
-    for name in (name for name, count in counts.items() if count > 1):
-        raise InputError(f"The symbol {name} is in two arguments. Give each a name of its own.")
+    repeated = [name for name, count in counts.items() if count > 1]
+    if repeated:
+        raise InputError(
+            f"The symbol {repeated[0]} is in two arguments. Give each a name of its own."
+        )
     return operands
 
 
 def read_outputs(expression: object, operands: Sequence[Operand]) -> dict[int, sp.Expr]:
-    """By basis index, in the operands' own symbols. A scalar is at index 0."""
+    """Return the result's coefficients by basis index, written in the operands' own symbols.
+
+    A scalar result is at index 0.
+    """
     if isinstance(expression, Element):
         terms = sorted(terms_of(expression).items())
     elif is_scalar(expression):
@@ -97,7 +118,8 @@ def read_outputs(expression: object, operands: Sequence[Operand]) -> dict[int, s
     require_no_order_term(value for _, value in terms)
     own = {identity(symbol): symbol for operand in operands for symbol in operand.symbols}
     used = {symbol for _, value in terms for symbol in variables(value)}
-    if missing := sorted(str(symbol) for symbol in used if identity(symbol) not in own):
+    missing = sorted(str(symbol) for symbol in used if identity(symbol) not in own)
+    if missing:
         raise InputError(
             f"The expression holds {listing(missing)}, which no argument provides. Add to the "
             "arguments, or substitute values."

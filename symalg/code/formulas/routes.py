@@ -1,17 +1,21 @@
-"""Ways to compute a formula. The cheapest that applies is kept."""
+"""Ways to compute a formula, of which the cheapest that applies is kept.
+
+Any formula can be computed from its coefficients. An inverse or a determinant can also be found by
+pivoting, and a polynomial in the entries of blocks.
+"""
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq_mat, fmpq_mpoly
 
 from ...base.errors import LimitError, NotInvertibleError, NotSemisimpleError
 from ...core.definition import definition_of, table_of
@@ -23,9 +27,9 @@ from ...maps.isomorphism import block_map_of
 from ...maps.subalgebras import subalgebra
 from ...maps.wedderburn import wedderburn
 from ...scalars.zero import has_denominator, is_provably_zero
-from ..programs.expressions import Expressions
+from ..programs.expressions import Translator
 from ..programs.inverses import Division
-from ..programs.polynomials import polynomial_values
+from ..programs.polynomials import Monomial, Polynomial, polynomial_values
 from ..programs.products import WORST_CONDITION
 from ..programs.program import Argument, Builder, Program, Value
 from ..programs.sums import times_matrix
@@ -34,36 +38,54 @@ from .operands import Operand
 
 _CHEAP = 40  # operations, below which blocks never pay
 _MOST_EXPANDED = 3_000_000  # terms that a change of variables may pass through
-_DEARER = 4
-
-Route = tuple[Program, str]
+_DEARER = 4  # how many times the direct cost an inverse or determinant by pivoting may have
 
 
-def _start(operands: Sequence[Operand]) -> tuple[Expressions, list[list[Value]]]:
+class Route(NamedTuple):
+    """A program for a formula, and the words that say how it computes."""
+
+    program: Program
+    description: str
+
+
+def _start(operands: Sequence[Operand]) -> tuple[Translator, list[list[Value]]]:
+    """Begin a function of the operands, with each operand's inputs."""
     widths = [None if x.element is None else len(x.symbols) for x in operands]
     builder = Builder([Argument(f"a{n}", width) for n, width in enumerate(widths)])
     inputs = list(map(builder.inputs, range(len(operands))))
     pairs = chain.from_iterable(zip(x.symbols, values) for x, values in zip(operands, inputs))
-    return Expressions(builder, dict(pairs)), inputs
+    return Translator(builder, dict(pairs)), inputs
 
 
 def _floats(matrix: fmpq_mat) -> np.ndarray:
     return np.array([[int(c.p) / int(c.q) for c in row] for row in matrix.tolist()])
 
 
-@lru_cache(maxsize=16)
-def _block_coordinates(span: tuple[Element, ...]) -> fmpq_mat | None:
-    """If these are a basis of a semisimple subalgebra: a row of rational block entries for each."""
+def _is_rational_basis_of_subalgebra(span: Sequence[Element]) -> bool:
+    """Say whether the elements are rational and independent, and span 1 and their products."""
     table, values = table_of(span[0].algebra), [terms_of(x) for x in span]
-    if len(span) < 4 or not table.field.is_rational or definition_of(span[0].algebra).is_complex:
-        return None
+    if not table.field.is_rational or definition_of(span[0].algebra).is_complex:
+        return False
     if not all(value.is_Rational for terms in values for value in terms.values()):
-        return None
+        return False
     vectors = [table.field.read(terms.items()) for terms in values]
     space = span_of(vectors, table.field)
+    if len(space.vectors) < len(span):
+        return False
     products = (table.multiply(x, y) for x in vectors for y in vectors)
-    if len(space.vectors) < len(span) or any(map(space.residue, chain([table.unit], products))):
+    return not any(map(space.residue, chain([table.unit], products)))
+
+
+@lru_cache(maxsize=16)
+def _block_coordinates(span: tuple[Element, ...]) -> fmpq_mat | None:
+    """Return a row of rational block entries for each basis element of a semisimple subalgebra.
+
+    Return None if the elements are no such basis, if they are too few for blocks to pay, or if
+    the change of coordinates would lose digits.
+    """
+    if len(span) < 4 or not _is_rational_basis_of_subalgebra(span):
         return None
+    table = table_of(span[0].algebra)
     # Sorted, so that the same subalgebra has the same blocks in every operand.
     inner, inclusion = subalgebra(sorted(span, key=lambda x: sorted(terms_of(x))))
     try:
@@ -76,96 +98,130 @@ def _block_coordinates(span: tuple[Element, ...]) -> fmpq_mat | None:
     return matrix if is_square and np.linalg.cond(_floats(matrix)) < WORST_CONDITION else None
 
 
+def _times_exact_matrix(row: Sequence[fmpq_mpoly], matrix: fmpq_mat) -> list[fmpq_mpoly]:
+    return [sum(p * c for p, c in zip(row, column) if c) for column in matrix.transpose().tolist()]
+
+
+def _in_values(polynomial: fmpq_mpoly, values: Sequence[Value]) -> Polynomial:
+    """Round a polynomial's coefficients, and put values of a program for its unknowns."""
+    terms: dict[Monomial, float] = {}
+    for exponents, c in polynomial.terms():
+        factors = [(value, int(n)) for value, n in zip(values, exponents) if n]
+        negations = sum(n for value, n in factors if value < 0)
+        monomial = tuple(sorted((abs(value), n) for value, n in factors))
+        terms[monomial] = (-1) ** negations * int(c.p) / int(c.q)
+    return terms
+
+
 def _in_blocks(
     operands: Sequence[Operand], outputs: Sequence[sp.Expr], span: tuple[Element, ...]
-) -> Iterator[Route]:
-    """The same polynomials, in the block entries of the operands that fill a subalgebra."""
+) -> Route | None:
+    """Compute polynomial outputs from the block entries of the operands that fill a subalgebra.
+
+    Products have far fewer terms in those coordinates. If the result's `span` is a subalgebra too,
+    its block entries are computed first. Return None if this route does not apply.
+    """
     changes = [None if x.element is None else _block_coordinates(tuple(x.span)) for x in operands]
     if all(change is None for change in changes):
-        return
-    bases = [symbol for x in operands for symbol in x.symbols]
-    polynomials = [p for value in outputs if (p := as_flint(value, bases)) is not None]
+        return None
+    symbols = [symbol for x in operands for symbol in x.symbols]
+    converted = (as_flint(value, symbols) for value in outputs)
+    polynomials = [p for p in converted if p is not None]
     if len(polynomials) < len(outputs):
-        return
-    (symbols, inputs), unknowns = _start(operands), iter(polynomials[0].context().gens())
-    builder, images, values = symbols.builder, list[fmpq_mpoly](), list[Value]()
-    for number, (change, own) in enumerate(zip(changes, inputs)):
-        new = [next(unknowns) for _ in own]
+        return None
+
+    translator, inputs = _start(operands)
+    builder = translator.builder
+    unknowns = iter(polynomials[0].context().gens())
+    images: list[fmpq_mpoly] = []  # each old coordinate, written in the new ones
+    values: list[Value] = []  # each new coordinate, in the program
+    for number, (change, own_values) in enumerate(zip(changes, inputs)):
+        own_images = [next(unknowns) for _ in own_values]
         if change is not None:
-            own = times_matrix(builder, own, _floats(change))
-            new = [
-                sum(y * c for y, c in zip(new, row) if c)
-                for row in change.inv().transpose().tolist()
-            ]
-        images, values = images + new, values + own
-        symbols.groups.update(dict.fromkeys(map(abs, own), number))
+            own_values = times_matrix(builder, own_values, _floats(change))
+            own_images = _times_exact_matrix(own_images, change.inv())
+        images += own_images
+        values += own_values
+        translator.argument_of.update(dict.fromkeys(map(abs, own_values), number))
+
     degree = max(int(p.total_degree()) for p in polynomials)
     if sum(map(len, polynomials)) * max(map(len, images)) ** degree > _MOST_EXPANDED:
-        return
-    polynomials, back = (
-        [p.compose(*images) for p in polynomials],
-        _block_coordinates(span) if span else None,
-    )
-    if back is not None:
-        columns = back.transpose().tolist()
-        polynomials = [sum(p * c for p, c in zip(polynomials, column) if c) for column in columns]
+        return None
+    polynomials = [p.compose(*images) for p in polynomials]
+    result_change = _block_coordinates(span) if span else None
+    if result_change is not None:
+        polynomials = _times_exact_matrix(polynomials, result_change)
+    rounded = [_in_values(p, values) for p in polynomials]
+    found = polynomial_values(builder, rounded, translator.argument_of)
+    if result_change is not None:
+        found = times_matrix(builder, found, _floats(result_change.inv()))
+    return Route(builder.program(found, is_scalar=not span), "through the blocks of a subalgebra")
 
-    def term(exponents: Sequence[int], c: fmpq) -> tuple[tuple[tuple[Value, int], ...], float]:
-        pairs = [(value, int(n)) for value, n in zip(values, exponents) if n]
-        sign = math.prod((-1 if value < 0 else 1) ** n for value, n in pairs)
-        return tuple(sorted((abs(value), n) for value, n in pairs)), sign * int(c.p) / int(c.q)
 
-    given = [dict(term(*pair) for pair in p.terms()) for p in polynomials]
-    found = polynomial_values(builder, given, symbols.groups)
-    found = found if back is None else times_matrix(builder, found, _floats(back.inv()))
-    yield builder.program(found, not span), "through the blocks of a subalgebra"
+def _is_determinant(x: Element, output: sp.Expr) -> bool:
+    determinant = x.det()
+    return determinant == output or is_provably_zero(determinant - output)
 
 
 def _by_division(
     operands: Sequence[Operand], outputs: Mapping[int, sp.Expr], result: Element | None
-) -> Iterator[Route]:
-    """If the formula is the inverse or the determinant of an operand. A random point only hints."""
+) -> Route | None:
+    """Compute the formula by pivoting if it is the inverse or the determinant of an operand."""
     used = set().union(*map(variables, outputs.values()))
-    for operand in operands:
-        x, rng = operand.element, random.Random(0)
-        if x is None or x.algebra.parameters or not used or set(operand.symbols) != x.free_symbols:
-            continue
-        if not used <= x.free_symbols or any(v.has(sp.Function) for v in outputs.values()):
-            continue
-        if result is not None and not any(map(has_denominator, outputs.values())):
-            continue
-        point = {symbol: sp.Integer(rng.randint(1, 99)) for symbol in operand.symbols}
-        sample, values = x.subs(point), {k: v.xreplace(point) for k, v in outputs.items()}
-        if not all(value.is_finite for value in values.values()):
-            continue
-        (symbols, _), terms = _start(operands), terms_of(x)
-        coefficients = symbols.values([terms.get(k, sp.S.Zero) for k in range(x.algebra.dim)])
-        with suppress(LimitError, NotInvertibleError):
-            if result is None and is_provably_zero(sample.det() - values[0]):
-                if (own := x.det()) == outputs[0] or is_provably_zero(own - outputs[0]):
-                    found = Division(x.algebra).determinant(symbols, coefficients)
-                    yield symbols.builder.program(found[:1], True), "as the blocks' determinant"
-            elif result is not None and result.algebra == x.algebra:
-                is_likely = Element(x.algebra, values) * sample == 1
-                if is_likely and x.inverse() == result:
-                    found = Division(x.algebra).inverse(symbols, coefficients)
-                    how = "by an inverse with pivoting, which is nan if singular to within rounding"
-                    yield symbols.builder.program([found[k] for k in outputs]), how
+    # No two operands share a symbol, so at most one provides them all.
+    operand = next((x for x in operands if used and used <= set(x.symbols)), None)
+    if operand is None or operand.element is None:
+        return None
+    x = operand.element
+    if x.algebra.parameters or set(operand.symbols) != x.free_symbols:
+        return None
+    if any(value.has(sp.Function) for value in outputs.values()):
+        return None
+    if result is not None and not any(map(has_denominator, outputs.values())):
+        return None
+    rng = random.Random(0)
+    point = {symbol: sp.Integer(rng.randint(1, 99)) for symbol in operand.symbols}
+    sample = x.subs(point)
+    at_point = {k: value.xreplace(point) for k, value in outputs.items()}
+    if not all(value.is_finite for value in at_point.values()):
+        return None
+
+    translator, _ = _start(operands)
+    terms = terms_of(x)
+    coefficients = translator.values([terms.get(k, sp.S.Zero) for k in range(x.algebra.dim)])
+    # Each test at the point only spares a slow symbolic one, which then decides.
+    with suppress(LimitError, NotInvertibleError):
+        if result is None:
+            is_likely = is_provably_zero(sample.det() - at_point[0])
+            if is_likely and _is_determinant(x, outputs[0]):
+                parts = Division(x.algebra).determinant(translator, coefficients)
+                program = translator.builder.program(parts[:1], is_scalar=True)
+                return Route(program, "as the blocks' determinant")
+        elif result.algebra == x.algebra:
+            is_likely = Element(x.algebra, at_point) * sample == 1
+            if is_likely and x.inverse() == result:
+                inverse = Division(x.algebra).inverse(translator, coefficients)
+                how = "by an inverse with pivoting, which is nan if singular to within rounding"
+                return Route(translator.builder.program([inverse[k] for k in outputs]), how)
+    return None
 
 
 def cheapest_route(
     operands: Sequence[Operand], outputs: Mapping[int, sp.Expr], result: Element | None
 ) -> Route:
-    symbols, _ = _start(operands)
+    """Choose how to compute the outputs, which are the coefficients of `result` or one scalar."""
+    translator, _ = _start(operands)
     values = list(outputs.values())
     factored = refactored(values)
-    direct = symbols.builder.program(symbols.values(factored), result is None)
-    routes = [(direct, "from its coefficients")]
+    direct = translator.builder.program(translator.values(factored), is_scalar=result is None)
     # Pivoting is more accurate and sees singular input, so it may cost more.
-    for route in _by_division(operands, outputs, result):
-        if route[0].cost < _DEARER * direct.cost + 2 * _CHEAP:
-            return route
+    division = _by_division(operands, outputs, result)
+    if division is not None and division.program.cost < _DEARER * direct.cost + 2 * _CHEAP:
+        return division
+    # The blocks would multiply out again any factors that were put back.
     if direct.cost > _CHEAP and factored == values:
         span = () if result is None else tuple(result.algebra.basis[k] for k in outputs)
-        routes += _in_blocks(operands, values, span)
-    return min(routes, key=lambda route: route[0].cost)
+        in_blocks = _in_blocks(operands, values, span)
+        if in_blocks is not None and in_blocks.program.cost < direct.cost:
+            return in_blocks
+    return Route(direct, "from its coefficients")

@@ -5,10 +5,8 @@ from __future__ import annotations
 import re
 import zlib
 
-from ..programs.listing import Listing, Options
-from ..programs.program import Program
-from .names import require_free
-from .printing import COMPARISONS, Syntax, joined, statements, wrapped
+from ..programs.listing import Listing
+from .printing import COMPARISONS, SourceOptions, Syntax, joined, require_free, statements, wrapped
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t
@@ -47,65 +45,100 @@ _FORMS = COMPARISONS | {
 }
 
 
-class _File:
-    def __init__(self, listing: Listing, options: Options) -> None:
-        self.listing, is_single = listing, options.dtype == "float32"
-        self.real, suffix = ("float", "f") if is_single else ("double", "")
-        self.macro = options.prefix.upper() or "SYMALG_"
+def _is_reserved(name: str) -> bool:
+    return name in _TAKEN or bool(re.match("_[A-Z_]|M_|FP_", name))
+
+
+def _comment(lines: list[str]) -> str:
+    """Print lines that may hold a user's names as one comment."""
+    text = "/*\n"
+    for line in lines:
+        # A name must not end the comment, open another, form a trigraph, or join two lines.
+        safe = re.sub(r"(\*(?=/)|/(?=\*)|\?(?=\?))", r"\1 ", line).replace("\\", "\\.")
+        text += f" * {safe}".rstrip() + "\n"
+    return text + " */"
+
+
+class _CPrinter:
+    """Prints the parts of a C file and of its header. Methods take a function's unprefixed name."""
+
+    def __init__(self, listing: Listing, options: SourceOptions) -> None:
+        is_single = options.dtype == "float32"
+        self.listing = listing
+        self.real = "float" if is_single else "double"
+        self.macro_prefix = options.prefix.upper() if options.prefix else "SYMALG_"
         self.names = {name: options.prefix + name for name in listing.functions}
-        require_free(
-            self.names.values(),
-            lambda n: n in _TAKEN or bool(re.match("_[A-Z_]|M_|FP_", n)),
-            "C or C++",
+        require_free(self.names.values(), _is_reserved, "C or C++")
+        self.needs_mathematics = any(
+            program.counts.functions or program.kinds["abs"] or program.kinds["nan"]
+            for program in listing.functions.values()
         )
-        forms = _FORMS | {"nan": "NAN" if is_single else "(double)NAN"}
+        suffix = "f" if is_single else ""
         self.syntax = Syntax(
             options.dtype,
-            "{}" + suffix,
-            lambda name: ("fabs" if name == "abs" else name) + suffix,
-            forms,
+            literal="{}" + suffix,
+            call=lambda name: ("fabs" if name == "abs" else name) + suffix,
+            forms=_FORMS | {"nan": "NAN" if is_single else "(double)NAN"},
         )
 
     def has_batch(self, name: str) -> bool:
-        return self.listing.dim is None or name not in _UNBATCHED
+        return self.listing.is_formula or name not in _UNBATCHED
 
-    def opening(self, needs_mathematics: bool) -> list[str]:
-        listing, macro, lines = self.listing, self.macro, [*self.listing.header, ""]
-        sizes = {"DIM": listing.dim, "MATRICES": sum(shape.reals for shape in listing.shapes)}
-        if listing.dim is not None:
-            matrices = f", and matrices {macro}MATRICES {self.real}s" * bool(listing.shapes)
-            lines.append(f"Elements are {macro}DIM {self.real}s{matrices}.")
+    def opening_comment(self) -> str:
+        lines = [*self.listing.header, ""]
+        if not self.listing.is_formula:
+            sizes = f"Elements are {self.macro_prefix}DIM {self.real}s"
+            if self.listing.shapes:
+                sizes += f", and matrices {self.macro_prefix}MATRICES {self.real}s"
+            lines.append(f"{sizes}.")
         lines += [
             "The output may be the same array as an input. A function that ends in _batch takes",
             "count operands one after another, and may overwrite only an input as wide as out.",
         ]
-        lines += ["Link with -lm, and do not use -ffast-math."] * needs_mathematics
-        # A name must not end the comment, open another, form a trigraph, or join two lines.
-        safe = (
-            re.sub(r"(\*(?=/)|/(?=\*)|\?(?=\?))", r"\1 ", x).replace("\\", "\\.") for x in lines
-        )
-        return [
-            "/*\n" + "".join(f" * {line}".rstrip() + "\n" for line in safe) + " */",
-            "".join(f"#define {macro}{key} {size}\n" for key, size in sizes.items() if size),
+        if self.needs_mathematics:
+            lines.append("Link with -lm, and do not use -ffast-math.")
+        return _comment(lines)
+
+    def macros(self) -> str:
+        listing = self.listing
+        sizes = {"DIM": listing.dim, "MATRICES": sum(shape.reals for shape in listing.shapes)}
+        return "".join(f"#define {self.macro_prefix}{key} {n}\n" for key, n in sizes.items() if n)
+
+    def _batch_variable(self, name: str, wanted: str) -> str:
+        """Name a variable of a batch function, so that it does not hide the function it calls."""
+        return f"{wanted}_" if wanted == self.names[name] else wanted
+
+    def _signature(self, name: str) -> str:
+        parameters = [
+            f"{self.real} {a.name}" if a.width is None else f"const {self.real} *{a.name}"
+            for a in self.listing.functions[name].arguments
         ]
+        parameters.append(f"{self.real} *out")
+        return "\n".join(wrapped(f"void {self.names[name]}({', '.join(parameters)})", 0))
 
-    def _local(self, name: str, local: str) -> str:
-        """A parameter must not hide the function that a batch calls."""
-        return local + "_" * (local == self.names[name])
-
-    def signature(self, name: str, is_batch: bool) -> str:
-        parameters = [f"size_t {self._local(name, 'count')}"] * is_batch
+    def _batch_signature(self, name: str) -> str:
+        parameters = [f"size_t {self._batch_variable(name, 'count')}"]
         for argument in self.listing.functions[name].arguments:
-            is_value = argument.is_parameter or (argument.width is None and not is_batch)
-            local = self._local(name, argument.name) if is_batch else argument.name
-            parameters.append(f"{self.real} {local}" if is_value else f"const {self.real} *{local}")
-        parameters.append(f"{self.real} *{self._local(name, 'out') if is_batch else 'out'}")
-        text = f"void {self.names[name]}{'_batch' * is_batch}({', '.join(parameters)})"
-        return "\n".join(wrapped(text, 0))
+            local = self._batch_variable(name, argument.name)
+            if argument.is_parameter:
+                parameters.append(f"{self.real} {local}")
+            else:
+                parameters.append(f"const {self.real} *{local}")
+        parameters.append(f"{self.real} *{self._batch_variable(name, 'out')}")
+        return "\n".join(wrapped(f"void {self.names[name]}_batch({', '.join(parameters)})", 0))
 
-    def function(self, name: str, program: Program) -> str:
-        reads, steps, outputs, unused = statements(program, self.syntax)
-        lines = [f"(void){argument};" for argument in unused + ["out"] * (not outputs)]
+    def declarations(self, name: str) -> str:
+        lines = [f"/* {self.listing.summary(name)} */", f"{self._signature(name)};"]
+        if self.has_batch(name):
+            lines.append(f"{self._batch_signature(name)};")
+        return "\n".join(lines)
+
+    def function(self, name: str) -> str:
+        """Define the function for one item. It reads every input before it writes an output."""
+        reads, steps, outputs, unused = statements(self.listing.functions[name], self.syntax)
+        if not outputs:
+            unused = [*unused, "out"]
+        lines = [f"(void){argument};" for argument in unused]
         lines += [f"const {self.real} {local} = {array}[{k}];" for local, array, k in reads]
         lines += [
             f"const {'int' if s.is_condition else self.real} {s.name} = {s.text};" for s in steps
@@ -113,52 +146,46 @@ class _File:
         lines += [f"out[{k}] = {text};" for k, text in enumerate(outputs)]
         body = (part for line in lines for part in wrapped(line, 4))
         comment = f"/* {self.listing.summary(name)} */"
-        return "\n".join([comment, self.signature(name, False), "{", *body, "}"])
+        return "\n".join([comment, self._signature(name), "{", *body, "}"])
 
-    def batch(self, name: str, program: Program) -> str:
-        k, count, out = (self._local(name, local) for local in ("k", "count", "out"))
-        operands = [
-            local
-            if a.is_parameter
-            else f"{local}[{k}]"
-            if a.width is None
-            else f"{local} + {a.width} * {k}"
-            for a in program.arguments
-            for local in [self._local(name, a.name)]
-        ]
+    def batch_function(self, name: str) -> str:
+        """Define the loop that calls a function on each item of a batch."""
+        program = self.listing.functions[name]
+        k, count, out = (self._batch_variable(name, wanted) for wanted in ("k", "count", "out"))
+        operands = []
+        for argument in program.arguments:
+            local = self._batch_variable(name, argument.name)
+            if argument.is_parameter:
+                operands.append(local)
+            elif argument.width is None:
+                operands.append(f"{local}[{k}]")
+            else:
+                operands.append(f"{local} + {argument.width} * {k}")
         operands.append(f"{out} + {len(program.outputs)} * {k}")
         call = f"{self.names[name]}({', '.join(operands)});"
         loop = f"    for (size_t {k} = 0; {k} < {count}; {k}++)"
-        return "\n".join([self.signature(name, True), "{", loop, *wrapped(call, 8), "}"])
+        return "\n".join([self._batch_signature(name), "{", loop, *wrapped(call, 8), "}"])
 
 
-def _needs_mathematics(listing: Listing) -> bool:
-    programs = listing.functions.values()
-    return any(p.counts.functions or p.kinds["abs"] or p.kinds["nan"] for p in programs)
-
-
-def c_source(listing: Listing, options: Options) -> str:
-    file, needs_mathematics = _File(listing, options), _needs_mathematics(listing)
-    comment, macros = file.opening(needs_mathematics)
-    parts = [comment, "#include <math.h>\n" * needs_mathematics + "#include <stddef.h>", macros]
-    for name, program in listing.functions.items():
-        parts += [file.function(name, program), *[file.batch(name, program)] * file.has_batch(name)]
+def c_source(listing: Listing, options: SourceOptions) -> str:
+    """Print the file that defines the functions. It does not need the header."""
+    printer = _CPrinter(listing, options)
+    includes = "#include <stddef.h>"
+    if printer.needs_mathematics:
+        includes = f"#include <math.h>\n{includes}"
+    parts = [printer.opening_comment(), includes, printer.macros()]
+    for name in listing.functions:
+        parts.append(printer.function(name))
+        if printer.has_batch(name):
+            parts.append(printer.batch_function(name))
     return joined(parts)
 
 
-def c_header(listing: Listing, options: Options) -> str:
-    file = _File(listing, options)
-    comment, macros = file.opening(_needs_mathematics(listing))
-    declarations = [
-        "\n".join(
-            [f"/* {listing.summary(name)} */"]
-            + [
-                f"{file.signature(name, batch)};"
-                for batch in (False, True)[: 1 + file.has_batch(name)]
-            ]
-        )
-        for name in listing.functions
-    ]
+def c_header(listing: Listing, options: SourceOptions) -> str:
+    """Print the header that declares the functions of `c_source`."""
+    printer = _CPrinter(listing, options)
+    comment = printer.opening_comment()
+    declarations = list(map(printer.declarations, listing.functions))
     # Two different headers must not hide each other, even without prefixes.
     guard = f"SYMALG_{zlib.crc32(''.join([comment, *declarations]).encode()):08X}_H"
     return joined(
@@ -166,7 +193,7 @@ def c_header(listing: Listing, options: Options) -> str:
             comment,
             f"#ifndef {guard}\n#define {guard}",
             "#include <stddef.h>",
-            macros,
+            printer.macros(),
             '#ifdef __cplusplus\nextern "C" {\n#endif',
             *declarations,
             "#ifdef __cplusplus\n}\n#endif",

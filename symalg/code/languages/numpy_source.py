@@ -6,11 +6,20 @@ import keyword
 from collections.abc import Iterable
 from string import Template
 
-from ..programs.listing import Listing, Options
+from ..programs.listing import Listing
 from ..programs.program import Program
-from .names import require_free
-from .printing import COMPARISONS, Step, Syntax, joined, statements, wrapped
+from .printing import (
+    COMPARISONS,
+    SourceOptions,
+    Step,
+    Syntax,
+    joined,
+    require_free,
+    statements,
+    wrapped,
+)
 
+# A generated function must not hide these, which the module itself uses.
 _USED = "np ValueError complex enumerate float int isinstance len range tuple zip"
 FORMS = COMPARISONS | {"and": "{} & {}", "or": "{} | {}", "not": "np.logical_not({})"}
 
@@ -65,26 +74,35 @@ _FROM_MATRICES = Template("""
 
 
 def numpy_name(name: str) -> str:
-    renamed = {"pow": "power"}.get(name, name)
-    return "np." + (f"arc{name[1:]}" if name[0] == "a" and name != "abs" else renamed)
+    """Return NumPy's name for a function of C's."""
+    if name == "pow":
+        return "np.power"
+    if name.startswith("a") and name != "abs":
+        return f"np.arc{name[1:]}"
+    return f"np.{name}"
 
 
 def assignment(step: Step, indent: int) -> list[str]:
-    if indent + len(line := f"{step.name} = {step.text}") <= 100:
+    """Print a step in Python, with brackets if it takes several lines."""
+    line = f"{step.name} = {step.text}"
+    if indent + len(line) <= 100:
         return [" " * indent + line]
     return wrapped(f"{step.name} = ({step.text})", indent)
 
 
 def require_python_names(names: list[str], imported: Iterable[str] = ()) -> None:
+    """Raise an error if a name is reserved in Python, or would hide one that the code uses."""
     taken = {*_USED.split(), *keyword.kwlist, *imported}
     require_free(names, lambda name: name in taken or name.startswith("__"), "Python")
 
 
 def docstring(lines: list[str]) -> str:
+    """Print lines as a docstring, escaped so that no name in them can end it."""
     return '"""' + "\n".join(lines).replace("\\", "\\\\").replace('"', '\\"') + '\n"""'
 
 
 def _kernel(name: str, program: Program, syntax: Syntax) -> str:
+    """Print a program as a function that takes one array per coefficient."""
     reads, steps, outputs, _ = statements(program, syntax)
     lines = [f"def {name}({', '.join(a.name for a in program.arguments)}):"]
     lines += [f"    {local} = {array}[{k}]" for local, array, k in reads]
@@ -93,50 +111,64 @@ def _kernel(name: str, program: Program, syntax: Syntax) -> str:
     return "\n".join([*lines, "    return (", *results, "    )"])
 
 
-def _interface(name: str, listing: Listing, options: Options, types: dict[str, str]) -> str:
-    prefix, program = options.prefix, listing.functions[name]
-    names, widths = [a.name for a in program.arguments], [a.width for a in program.arguments]
-    operands = ", ".join(
-        [f"_{prefix}{name}_kernel", str(len(program.outputs)), str(widths), *names]
-    )
-    run = f"_{prefix}run({operands})"
+def _complex_type(dtype: str) -> str:
+    return "np.complex64" if dtype == "float32" else "complex"
+
+
+def _public_function(name: str, listing: Listing, options: SourceOptions) -> str:
+    """Print the function that users call, which runs a kernel on their arrays."""
+    prefix, dtype = options
+    program = listing.functions[name]
+    names = [argument.name for argument in program.arguments]
+    widths = [argument.width for argument in program.arguments]
+    operands = [f"_{prefix}{name}_kernel", str(len(program.outputs)), str(widths), *names]
+    run = f"_{prefix}run({', '.join(operands)})"
     if program.is_scalar:
-        run += f".view({types['complex']})" * (len(program.outputs) == 2) + "[..., 0][()]"
-    body = f"\n    return {run}"
-    if listing.dim is not None and name in ("to_matrices", "from_matrices"):
-        template = _TO_MATRICES if name == "to_matrices" else _FROM_MATRICES
-        body = template.substitute(types, run=run)
-        names[0] = "x" if name == "to_matrices" else "matrices"
+        if len(program.outputs) == 2:
+            run += f".view({_complex_type(dtype)})"
+        run += "[..., 0][()]"
+    fields = {"run": run, "macro": prefix.upper(), "dtype": dtype, "complex": _complex_type(dtype)}
+    if name == "to_matrices" and not listing.is_formula:
+        body = _TO_MATRICES.substitute(fields)
+    elif name == "from_matrices" and not listing.is_formula:
+        body = _FROM_MATRICES.substitute(fields)
+        names[0] = "matrices"
+    else:
+        body = f"\n    return {run}"
     return f'def {prefix}{name}({", ".join(names)}):\n    """{listing.summary(name)}"""{body}'
 
 
-def numpy_source(listing: Listing, options: Options) -> str:
-    (prefix, dtype), is_single = options, options.dtype == "float32"
+def _constants(listing: Listing, options: SourceOptions) -> str:
+    """Print an algebra's dimension, and the size and type of each of its matrices."""
+    macro = options.prefix.upper()
+    lines = [f"{macro}DIM = {listing.dim}"]
+    if listing.shapes:
+        real = "np.float32" if options.dtype == "float32" else "float"
+        lines.append(f"{macro}BLOCKS = (")
+        for side, is_complex in listing.shapes:
+            lines.append(f"    ({side}, {_complex_type(options.dtype) if is_complex else real}),")
+        lines.append(")")
+    return "\n".join(lines)
+
+
+def numpy_source(listing: Listing, options: SourceOptions) -> str:
+    """Print a module with a public function and a private kernel for each program."""
+    prefix, dtype = options
     require_python_names([prefix + name for name in listing.functions])
-    real, complex_ = ("np.float32", "np.complex64") if is_single else ("float", "complex")
-    types = {"macro": prefix.upper(), "dtype": dtype, "complex": complex_}
     forms = FORMS | {"select": "np.where({}, {}, {})", "nan": f"np.{dtype}(np.nan)"}
-    syntax = Syntax(dtype, "{}", numpy_name, forms, typed="np.float32({})" if is_single else "{}")
-    notes = [
-        *listing.header,
-        "",
-        "Elements are arrays (..., coefficients), and arguments broadcast.",
-    ]
-    opening = [docstring(notes), "import numpy as np"]
-    if listing.dim is not None:
-        blocks = "".join(
-            f"    ({s.side}, {complex_ if s.is_complex else real}),\n" for s in listing.shapes
-        )
-        opening.append(
-            f"{types['macro']}DIM = {listing.dim}"
-            + f"\n{types['macro']}BLOCKS = (\n{blocks})" * bool(blocks)
-        )
+    typed = "np.float32({})" if dtype == "float32" else "{}"
+    syntax = Syntax(dtype, literal="{}", call=numpy_name, forms=forms, typed=typed)
+    usage = "Elements are arrays (..., coefficients), and arguments broadcast."
+    opening = [docstring([*listing.header, "", usage]), "import numpy as np"]
+    if not listing.is_formula:
+        opening.append(_constants(listing, options))
+    # A long program has more temporaries, so fewer items fit in the cache.
     longest = max(len(program.uses) for program in listing.functions.values())
     chunk = 6000 if longest < 2000 else 1000
     return joined(
         [
             joined(opening),
-            *(_interface(name, listing, options, types) for name in listing.functions),
+            *(_public_function(name, listing, options) for name in listing.functions),
             _RUN.substitute(prefix=prefix, dtype=dtype, chunk=chunk),
             *(_kernel(f"_{prefix}{n}_kernel", p, syntax) for n, p in listing.functions.items()),
         ],

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from string import Template
 
-from ..programs.listing import Listing, Options
-from .names import require_free
-from .printing import COMPARISONS, Syntax, joined, statements, wrapped
+from ..programs.listing import Listing
+from .printing import COMPARISONS, SourceOptions, Syntax, joined, require_free, statements, wrapped
 
 _TAKEN = """
     break case catch classdef continue do else elseif end end_try_catch end_unwind_protect
@@ -21,6 +20,7 @@ _TAKEN = """
 """
 _FORMS = COMPARISONS | {"and": "{} & {}", "or": "{} | {}", "not": "~{}"}
 # Outside their real domain these would turn complex, where the other languages give nan.
+# Adding 0./condition adds 0 inside the domain, and nan outside it.
 _DOMAINS = {
     "sqrt": "sqrt({0} + 0./(({0}) >= 0))",
     "log": "log({0} + 0./(({0}) >= 0))",
@@ -69,6 +69,7 @@ end
 
 
 def _to_matrices(listing: Listing) -> list[str]:
+    """Print the lines that turn the flat rows of `out` into a cell with one array per block."""
     lines, start = [f"flat = out; out = cell(1, {len(listing.shapes)});"], 0
     for number, shape in enumerate(listing.shapes, 1):
         end, side = start + shape.reals, shape.side
@@ -81,67 +82,88 @@ def _to_matrices(listing: Listing) -> list[str]:
 
 
 def _from_matrices(listing: Listing, real: str) -> list[str]:
-    sizes = " ".join(str(shape.side) for shape in listing.shapes)
-    tests = [f"numel(blocks) ~= {len(listing.shapes)}"] + [
-        f"size(blocks{{{n}}}, 1) ~= {s.side} || size(blocks{{{n}}}, 2) ~= {s.side}"
-        for n, s in enumerate(listing.shapes, 1)
-    ]
-    lines, start = ["blocks = m;", "if ~iscell(blocks), blocks = {blocks}; end"], 0
-    lines += [
-        f"if {' || '.join(tests)}",
-        f"  error('Expected matrices of sizes %s.', mat2str([{sizes}]));",
+    """Print the lines that check a cell `m` of matrices, and flatten it to one row per item."""
+    shapes = listing.shapes
+    faults = [f"numel(blocks) ~= {len(shapes)}"]
+    for number, (side, _) in enumerate(shapes, 1):
+        faults += [f"size(blocks{{{number}}}, {axis}) ~= {side}" for axis in (1, 2)]
+    sides = " ".join(str(shape.side) for shape in shapes)
+    lines = [
+        "blocks = m;",
+        "if ~iscell(blocks), blocks = {blocks}; end",
+        f"if {' || '.join(faults)}",
+        f"  error('Expected matrices of sizes %s.', mat2str([{sides}]));",
         "end",
+        f"m = zeros(size(blocks{{1}}, 3), {sum(shape.reals for shape in shapes)}, '{real}');",
     ]
-    lines.append(
-        f"m = zeros(size(blocks{{1}}, 3), {sum(s.reals for s in listing.shapes)}, '{real}');"
-    )
-    for number, shape in enumerate(listing.shapes, 1):
+    start = 0
+    for number, shape in enumerate(shapes, 1):
         end = start + shape.reals
         lines.append(f"rows = reshape(permute(blocks{{{number}}}, [3 2 1]), [], {shape.side**2});")
-        lines.append(f"m(:, {start + 1}:{1 + shape.is_complex}:{end}) = real(rows);")
-        lines += [f"m(:, {start + 2}:2:{end}) = imag(rows);"] * shape.is_complex
+        if shape.is_complex:
+            lines.append(f"m(:, {start + 1}:2:{end}) = real(rows);")
+            lines.append(f"m(:, {start + 2}:2:{end}) = imag(rows);")
+        else:
+            lines.append(f"m(:, {start + 1}:1:{end}) = real(rows);")
         start = end
     return lines
 
 
+def _real_type(dtype: str) -> str:
+    return "single" if dtype == "float32" else "double"
+
+
 def _function(name: str, listing: Listing, prefix: str, stem: str, syntax: Syntax) -> list[str]:
-    program, real = listing.functions[name], "single" if syntax.dtype == "float32" else "double"
+    """Print one function, which works on all the rows of its operands at once."""
+    program, real = listing.functions[name], _real_type(syntax.dtype)
     reads, steps, outputs, _ = statements(program, syntax)
-    names, kind = [a.name for a in program.arguments], name if listing.dim is not None else ""
-    widths = f"[{', '.join(str(a.width or 0) for a in program.arguments)}]"
-    lines = _from_matrices(listing, real) if kind == "from_matrices" else []
-    lines.append(f"[{', '.join(['count', *names])}] = {stem}_rows({', '.join([widths, *names])});")
+    names = [argument.name for argument in program.arguments]
+    widths = ", ".join("0" if a.width is None else str(a.width) for a in program.arguments)
+    lines = []
+    if name == "from_matrices" and not listing.is_formula:
+        lines += _from_matrices(listing, real)
+    targets, operands = ", ".join(["count", *names]), ", ".join([f"[{widths}]", *names])
+    lines.append(f"[{targets}] = {stem}_rows({operands});")
     lines += [f"{local} = {array}(:, {k + 1});" for local, array, k in reads]
     lines += [f"{step.name} = {step.text};" for step in steps]
     lines.append(f"out = zeros(count, {len(outputs)}, '{real}');")
     lines += [f"out(:, {k}) = {text};" for k, text in enumerate(outputs, 1)]
-    lines += _to_matrices(listing) if kind == "to_matrices" else []
-    lines += ["out = complex(out(:, 1), out(:, 2));"] * (program.is_scalar and len(outputs) == 2)
+    if name == "to_matrices" and not listing.is_formula:
+        lines += _to_matrices(listing)
+    if program.is_scalar and len(outputs) == 2:
+        lines.append("out = complex(out(:, 1), out(:, 2));")
     body = [part for line in lines for part in wrapped(line, 2, " ...")]
     return [f"function out = {prefix}{name}({', '.join(names)})", *body, "end"]
 
 
-def octave_source(listing: Listing, options: Options) -> str:
-    prefix, real = options.prefix, "single" if options.dtype == "float32" else "double"
-    stem = prefix + ("algebra" if listing.dim is not None else next(iter(listing.functions)))
-    names = [prefix + name for name in listing.functions]
+def _is_forbidden(name: str) -> bool:
     # MATLAB's names have at most 63 characters, and the helpers need 7.
-    is_valid, taken = re.compile(r"[A-Za-z]\w{0,55}").fullmatch, _TAKEN.split()
-    require_free(
-        [*names, stem], lambda name: name in taken or not is_valid(name), "MATLAB or Octave"
-    )
+    return name in _TAKEN.split() or not re.fullmatch(r"[A-Za-z]\w{0,55}", name)
+
+
+def octave_source(listing: Listing, options: SourceOptions) -> str:
+    """Print a file whose first function is the formula, or returns the algebra's functions.
+
+    Only that first function can be called from outside. Its name, the stem, is the file's too.
+    """
+    prefix, real = options.prefix, _real_type(options.dtype)
+    names = [prefix + name for name in listing.functions]
+    stem = names[0] if listing.is_formula else f"{prefix}algebra"
+    require_free([*names, stem], _is_forbidden, "MATLAB or Octave")
     forms = _FORMS | _DOMAINS | {"select": stem + "_select({}, {}, {})", "nan": f"NaN('{real}')"}
-    syntax = Syntax(options.dtype, "{}", str, forms, ".*", "./")
+    syntax = Syntax(options.dtype, literal="{}", call=str, forms=forms, times=".*", over="./")
     notes = [*listing.header, "", f"Save this as {stem}.m. Each row of an operand is one item."]
     functions = [_function(name, listing, prefix, stem, syntax) for name in listing.functions]
-    if listing.dim is not None:
+    if not listing.is_formula:
         notes.append(f"A = {stem}() holds the functions, as in A.multiply(a, b).")
-        notes += ["Matrices are a cell with an n x n x items array per block."] * bool(
-            listing.shapes
-        )
+        if listing.shapes:
+            notes.append("Matrices are a cell with an n x n x items array per block.")
         handles = [f"  A.{short} = @{name};" for short, name in zip(listing.functions, names)]
         functions.insert(0, [f"function A = {stem}()", *handles, "end"])
-    functions[0][1:1] = [f"% {line}".rstrip() for line in notes]
-    selects = any(program.kinds["select"] for program in listing.functions.values())
-    helpers = [t.substitute(stem=stem, real=real) for t in [_HELPERS, *[_SELECT] * selects]]
+    # The help text goes under the first signature.
+    signature, *body = functions[0]
+    functions[0] = [signature, *(f"% {line}".rstrip() for line in notes), *body]
+    helpers = [_HELPERS.substitute(stem=stem, real=real)]
+    if any(program.kinds["select"] for program in listing.functions.values()):
+        helpers.append(_SELECT.substitute(stem=stem, real=real))
     return joined([*map("\n".join, functions), *helpers])

@@ -20,7 +20,7 @@ from ...exact.polynomials import height_bits
 # Beyond these the certificate would fill megabytes, so the script looks for the field itself.
 _LARGEST_DEGREE, _LARGEST_HEIGHT = 256, 12_000
 _QUICK_DEGREE = 32
-_MIRRORING = (sp.conjugate, sp.re, sp.im, sp.Abs)
+_MIRRORING = (sp.conjugate, sp.re, sp.im, sp.Abs)  # whose equations hold a conjugate
 
 THETA = sp.Dummy("theta")
 
@@ -37,14 +37,14 @@ class Certificate:
 
 
 def as_rebuilt(number: sp.Expr) -> sp.Expr:
-    """The number as the script will hold it: SymPy turns sin(π/8) into radicals as it reads."""
+    """Return a number as the script will hold it: SymPy reads sin(π/8) as radicals."""
     if not number.args or isinstance(number, sp.CRootOf):
         return number
     return number.func(*map(as_rebuilt, number.args))
 
 
 def _inner_parts(atom: sp.Expr) -> set[sp.Expr]:
-    """The atoms in the equation that defines this one."""
+    """Return the atoms in the equation that defines this atom in the script."""
     if isinstance(atom, sp.im):
         return atoms_of(sp.I, *atom.args)
     if isinstance(atom, sp.tan | sp.cot | sp.sec | sp.csc):
@@ -55,11 +55,15 @@ def _inner_parts(atom: sp.Expr) -> set[sp.Expr]:
 
 
 def _with_inner_parts(atoms: set[sp.Expr]) -> set[sp.Expr]:
+    """Return the atoms with all that their equations need, at any depth."""
     return atoms.union(*(_with_inner_parts(_inner_parts(atom)) for atom in atoms))
 
 
 def _small_field(atoms: set[sp.Expr], largest_degree: int) -> NumberField | None:
-    """The field of the atoms, unless it is too large. Adjoining low degrees first is quickest."""
+    """Return the field that the atoms generate, or None if it is too large.
+
+    Adjoining low degrees first is quickest.
+    """
     field = number_field(())
     try:
         in_order = sorted(atoms, key=sp.default_sort_key)
@@ -78,7 +82,7 @@ def _in_theta(polynomial: fmpq_poly) -> sp.Expr:
 
 
 def is_in_small_field(numbers: Iterable[sp.Expr]) -> bool:
-    """Whether the script can work quickly with the numbers as they are written."""
+    """Say whether the script can work quickly with the numbers as they are written."""
     atoms = _with_inner_parts(atoms_of(*map(as_rebuilt, numbers)))
     return _small_field(atoms, _QUICK_DEGREE) is not None
 
@@ -90,7 +94,8 @@ def certificate_for(numbers: Iterable[sp.Expr], needs_conjugates: bool) -> Certi
         return None
     needs_conjugates = needs_conjugates or any(isinstance(atom, _MIRRORING) for atom in atoms)
     mirrored = atoms_of(*map(conjugate, atoms)) if needs_conjugates else set()
-    if (field := _small_field(atoms | mirrored, _LARGEST_DEGREE)) is None:
+    field = _small_field(atoms | mirrored, _LARGEST_DEGREE)
+    if field is None:
         return None
     values = {atom: field.evaluate(atom) for atom in field.atoms if atom in atoms}
     polynomials, conjugate_of_theta = [field.modulus, *values.values()], None

@@ -40,7 +40,7 @@ class FoundField:
         return disc_around(self.domain.to_sympy(value), 100)
 
 
-class Block:
+class Images:
     """Square matrices in one exact field, where equality is decided."""
 
     def __init__(self, side, matrices, needs_conjugates):
@@ -250,7 +250,7 @@ def field_of(numbers, needs_conjugates):
 '''
 
 RELATIONS_HOLD = """
-blocks = [Block(side, matrices, field in ("R", "H") or STARS) for field, side, matrices in BLOCKS]
+blocks = [Images(side, matrices, field in ("R", "H") or STARS) for field, side, matrices in BLOCKS]
 for block in blocks:
     for relation in RELATIONS:
         check(block.value(relation).is_zero_matrix, f"{relation} goes to 0")
@@ -267,7 +267,7 @@ print("It sends the involution to the conjugate transpose.")
 SPANNING = '''
 def spanning_words():
     """At most DIMENSION words that span the algebra. Each rule follows from the relations."""
-    scalars, rules = Block(1, [], False), {}  # a rule writes a word in earlier words
+    scalars, rules = Images(1, [], False), {}  # a rule writes a word in earlier words
     zero, one, number = scalars.domain.zero, scalars.domain.one, scalars.field.number
     pending = [{w: number(S(c)) for w, c in terms(r).items()} for r in RELATIONS][::-1]
     overlaps = []
@@ -341,7 +341,7 @@ print("It is onto matrices of that dimension, so it is an isomorphism.")
 INJECTIVE = """
 # Words are independent over the reals if, beside their conjugates, they are over the complexes.
 sums = [diag(*parts) for parts in zip(*(matrices for _, _, matrices in BLOCKS))]
-whole, mirror = (Block(sum(side for _, side, _ in BLOCKS), sums, True) for _ in range(2))
+whole, mirror = (Images(sum(side for _, side, _ in BLOCKS), sums, True) for _ in range(2))
 mirror.matrices = whole.conjugates
 images = [whole.word(word).to_list_flat() + mirror.word(word).to_list_flat() for word in words]
 check(whole.rank(images) == DIMENSION, "the images of a basis are independent")

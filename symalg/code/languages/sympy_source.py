@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
@@ -23,9 +23,9 @@ from ...maps.block_map import BlockMap
 from ...maps.homomorphism import Homomorphism, images_of
 from ...proof.report import MapReport
 from ...text.printing import format_sum
-from ..programs.listing import Listing, Options
+from ..programs.listing import printable
 from .numpy_source import docstring, require_python_names
-from .printing import joined, wrapped
+from .printing import SourceOptions, joined, wrapped
 from .sympy_fields import THETA, Certificate, as_rebuilt, certificate_for, is_in_small_field
 from .sympy_proofs import (
     COMMON,
@@ -40,7 +40,7 @@ from .sympy_proofs import (
 )
 
 if TYPE_CHECKING:
-    from ..formulas.formula import Plan
+    from ..formulas.formula import FormulaPlan
 
 # What the text of the proofs may use.
 _FROM_SYMPY = (
@@ -48,12 +48,19 @@ _FROM_SYMPY = (
     "construct_domain cos cot csc diag expand eye im minimal_polynomial pi re sec sin symbols tan"
 )
 
-# The field of each block, or None for a user's matrices, and the matrices of the generators.
-_Blocks = Sequence[tuple[str | None, Sequence[sp.MatrixBase]]]
+
+class _BlockImages(NamedTuple):
+    """The matrix of each generator in one block."""
+
+    field: str | None  # "R", "C" or "H", or None for a user's matrices
+    matrices: Sequence[sp.MatrixBase]
 
 
-class _Printer(StrPrinter):
-    """Python for SymPy's values. Symbols are renamed first, so no text of a user's gets through."""
+class _ScriptPrinter(StrPrinter):
+    """Prints SymPy's values as Python, and collects the `imports` that they need.
+
+    Symbols are renamed first, so no text of a user's gets through.
+    """
 
     def __init__(self, names: Mapping[sp.Expr, str]) -> None:
         super().__init__({"sympy_integers": False})
@@ -69,7 +76,9 @@ class _Printer(StrPrinter):
     def __call__(self, value: sp.Expr) -> str:
         text = self.doprint(replaced(value, self._symbols))
         names = set(re.findall(r"[A-Za-z_]\w*", text)) - {*map(str, self._symbols.values()), "True"}
-        for name in names - set(sp.__all__):
+        unknown = names - set(sp.__all__)
+        if unknown:
+            name = min(unknown)
             raise InputError(f"{brief(value)} holds {name[:40]!r}, which SymPy does not provide.")
         self.imports |= names
         return text
@@ -80,9 +89,25 @@ def _import_lines(names: Iterable[str]) -> str:
 
 
 def _presentation(algebra: Definition) -> list[Polynomial]:
-    """The relations as given, or else those that the table amounts to."""
+    """Return the relations as they were given, or else those that the table amounts to."""
     if algebra.relations is not None:
         return [relation.polynomial for relation in algebra.relations]
+    relations = _table_relations(algebra)
+    # Keep the first relation with each leading word, unless that word contains another one.
+    leading = {max(p, key=shortlex): p for p in reversed(relations)}
+    needed = {w: p for w, p in leading.items() if not any(v != w and v in w for v in leading)}
+    # Those suffice if no more words than the dimension avoid their leading words.
+    words = [""]
+    for word in words:  # which grows, by one letter on the left at a time
+        longer_words = (chr(g) + word for g in range(algebra.table.generator_count))
+        words += [w for w in longer_words if not any(map(w.startswith, needed))]
+        if len(words) > algebra.table.dim:
+            return relations
+    return [needed[word] for word in sorted(needed, key=shortlex)]
+
+
+def _table_relations(algebra: Definition) -> list[Polynomial]:
+    """Return the relations that expand 1, each generator, and each generator times the basis."""
     table, one = algebra.table, algebra.field.one
     relations = [difference({"": one}, table.polynomial(table.unit))]
     for g in range(table.generator_count):
@@ -90,20 +115,11 @@ def _presentation(algebra: Definition) -> list[Polynomial]:
         for k in range(table.dim):
             longer = {chr(g) + word: c for word, c in table.spelling(k).items()}
             relations.append(difference(longer, table.polynomial(table.act(g, k))))
-    leading = {max(p, key=shortlex): p for p in reversed(relations) if p}
-    needed = {w: p for w, p in leading.items() if not any(v != w and v in w for v in leading)}
-    # Those suffice if they leave no more words than the dimension.
-    words = [""]
-    for word in words:
-        longer_words = (chr(g) + word for g in range(table.generator_count))
-        words += [w for w in longer_words if not any(map(w.startswith, needed))]
-        if len(words) > table.dim:
-            return [p for p in relations if p]
-    return [needed[word] for word in sorted(needed, key=shortlex)]
+    return [p for p in relations if p]
 
 
 def _stars(algebra: Algebra) -> list[dict[str, sp.Expr]]:
-    """The involution of each generator, as a polynomial in the generators."""
+    """Return the involution of each generator, as a polynomial in the generators."""
     table, stars = definition_of(algebra).table, []
     for x in all_generators(algebra):
         terms = terms_of(x.star()).items()
@@ -112,10 +128,12 @@ def _stars(algebra: Algebra) -> list[dict[str, sp.Expr]]:
 
 
 def _entries(matrices: Iterable[sp.MatrixBase]) -> list[sp.Expr]:
+    """Return the non-zero entries of all the matrices."""
     return [value for matrix in matrices for value in matrix.values()]
 
 
 def _require_decidable(numbers: Sequence[sp.Expr], has_parameters: bool) -> None:
+    """Raise an error unless the numbers are algebraic, or rational in parameters and i."""
     constants = {atom for atom in atoms_of(*numbers) if not is_variable(atom) and atom is not sp.I}
     if not all(map(is_algebraic, constants)) or (has_parameters and constants):
         raise InputError(
@@ -124,13 +142,20 @@ def _require_decidable(numbers: Sequence[sp.Expr], has_parameters: bool) -> None
         )
 
 
-def _certificates(blocks: _Blocks, scalars: list[sp.Expr], has_star: bool) -> list[Certificate]:
-    """The fields that the script will ask for, smallest first."""
-    wanted = [(scalars, False)]
-    if all(kind is None for kind, _ in blocks):
-        wanted.append((scalars + _entries(m for _, matrices in blocks for m in matrices), True))
+def _certificates(
+    blocks: Sequence[_BlockImages], scalars: list[sp.Expr], has_star: bool
+) -> list[Certificate]:
+    """Describe the fields that the script will ask for, smallest first.
+
+    It asks for one for the `scalars` of the relations, and one for each block. A user's matrices
+    share a field, since the proof that the map is injective takes them together.
+    """
+    wanted = [(scalars, False)]  # some numbers, and whether their conjugates are needed
+    if all(block.field is None for block in blocks):
+        wanted.append((scalars + _entries(m for block in blocks for m in block.matrices), True))
     else:
-        wanted += [(scalars + _entries(images), has_star or kind != "C") for kind, images in blocks]
+        for block in blocks:
+            wanted.append((scalars + _entries(block.matrices), has_star or block.field != "C"))
     certificates: list[Certificate] = []
     for numbers, needs_conjugates in wanted:
         certificate = certificate_for(numbers, needs_conjugates)
@@ -140,23 +165,31 @@ def _certificates(blocks: _Blocks, scalars: list[sp.Expr], has_star: bool) -> li
 
 
 def _listed(name: str, items: Iterable[str]) -> list[str]:
+    """Print the assignment of a list to a name, with one item on each line."""
     lines = [line for item in items for line in wrapped(f"{item},", 4)]
     return [f"{name} = [", *lines, "]"] if lines else [f"{name} = []"]
 
 
-def _polynomial_text(terms: Mapping[str, sp.Expr], names: Sequence[str], show: _Printer) -> str:
+def _polynomial_text(
+    terms: Mapping[str, sp.Expr], names: Sequence[str], show: _ScriptPrinter
+) -> str:
+    """Print a polynomial in the generators, with its leading word first."""
+
     def spelled(word: str) -> str:
+        if not word:
+            return "1"
         return "*".join(g if n == 1 else f"{g}**{n}" for g, n in word_monomial(word, names))
 
     words = sorted(terms, key=shortlex, reverse=True)
-    return format_sum([(as_rebuilt(terms[w]), spelled(w) or "1") for w in words], show, "*", "(%s)")
+    return format_sum([(as_rebuilt(terms[w]), spelled(w)) for w in words], show, "*", "(%s)")
 
 
-def _block_lines(blocks: _Blocks, show: _Printer) -> list[str]:
+def _block_lines(blocks: Sequence[_BlockImages], show: _ScriptPrinter) -> list[str]:
     lines = ["# For each block: its field, its number of rows, and the matrix of each generator."]
     lines.append("BLOCKS = [")
-    for kind, matrices in blocks:
-        lines.append(f"    ({kind!r}, {matrices[0].rows if matrices else 1}, [")
+    for field, matrices in blocks:
+        side = matrices[0].rows if matrices else 1
+        lines.append(f"    ({field!r}, {side}, [")
         for matrix in matrices:
             rows = ", ".join(f"[{', '.join(map(show, row))}]" for row in matrix.tolist())
             lines += wrapped(f"Matrix([{rows}]),", 8)
@@ -164,7 +197,7 @@ def _block_lines(blocks: _Blocks, show: _Printer) -> list[str]:
     return [*lines, "]"]
 
 
-def _certificate_lines(certificates: Sequence[Certificate], show: _Printer) -> list[str]:
+def _certificate_lines(certificates: Sequence[Certificate], show: _ScriptPrinter) -> list[str]:
     lines = [
         "# Hints, which are checked before they are used. Each has a number theta, its polynomial,",
         "# other numbers and the conjugate of theta as polynomials in it, and a number of digits.",
@@ -183,13 +216,18 @@ def _script(
     title: str,
     algebra: Algebra,
     parameters: Sequence[sp.Expr],
-    blocks: _Blocks,
+    blocks: Sequence[_BlockImages],
     has_star: bool,
     conclusions: Sequence[str],
 ) -> str:
+    """Print a referee's script: the algebra and its matrices as data, and then the proof.
+
+    That always shows that the relations hold, and with `has_star` that the involution is kept.
+    `conclusions` are the texts of its further steps, from `sympy_proofs`.
+    """
     definition = definition_of(algebra)
     names = [f"g{n + 1}" for n in range(len(definition.generator_names))]
-    show = _Printer({THETA: "theta", **{p: f"p{n + 1}" for n, p in enumerate(parameters)}})
+    show = _ScriptPrinter({THETA: "theta", **{p: f"p{n + 1}" for n, p in enumerate(parameters)}})
     relations = [definition.field.write(p) for p in _presentation(definition)]
     stars = _stars(algebra) if has_star else []
     scalars = [sp.expand(as_rebuilt(c)) for p in relations + stars for c in p.values()]
@@ -210,7 +248,10 @@ def _script(
         data += ["", *_certificate_lines(certificates, show)]
 
     proof = [COMMON, DISCS, WITH_CERTIFICATES if certificates else WITHOUT_CERTIFICATES]
-    proof += [RELATIONS_HOLD, *([STAR] if has_star else []), *conclusions]
+    proof.append(RELATIONS_HOLD)
+    if has_star:
+        proof.append(STAR)
+    proof += conclusions
     used = set(re.findall(r"\w+", "\n".join(data + proof))).intersection(_FROM_SYMPY.split())
     notes = [
         title,
@@ -220,7 +261,7 @@ def _script(
         *(f"  p{n + 1} is {p}, for generic real values" for n, p in enumerate(parameters)),
     ]
     opening = [
-        docstring(Listing(notes, {}).header),
+        docstring(list(map(printable, notes))),
         _import_lines(used | show.imports) + "\nfrom sympy.polys.matrices import DomainMatrix",
         "\n".join(data),
     ]
@@ -228,6 +269,7 @@ def _script(
 
 
 def _generator_matrices(iso: BlockMap, site: Site) -> list[sp.Matrix]:
+    """Return the generators' matrices in one block, written so that the script is quick."""
     block = Block(site.field, site.component.size)
     generators = list(map(terms_of, all_generators(iso.algebra)))
     matrices = [to_matrix(block, *iso.exact.forward(x, [site])) for x in generators]
@@ -239,7 +281,8 @@ def _generator_matrices(iso: BlockMap, site: Site) -> list[sp.Matrix]:
 
 
 def isomorphism_script(iso: BlockMap) -> str:
-    blocks = [(site.field, _generator_matrices(iso, site)) for site in iso.sites]
+    """Print the proof that the map onto the blocks is an isomorphism."""
+    blocks = [_BlockImages(site.field, _generator_matrices(iso, site)) for site in iso.sites]
     # A star that is pulled back from the blocks is their conjugate transpose by definition.
     has_own_star = definition_of(iso.algebra).involution is not None
     has_star = has_own_star and iso.verify().preserves_involution is True
@@ -248,8 +291,9 @@ def isomorphism_script(iso: BlockMap) -> str:
 
 
 def matrices_script(rep: Homomorphism, report: MapReport, parameters: Sequence[sp.Expr]) -> str:
+    """Print the proof of what the report says about a user's homomorphism into matrices."""
     images, count = images_of(rep).images, len(images_of(rep).one.matrices)
-    blocks = [(None, [image.matrices[n] for image in images]) for n in range(count)]
+    blocks = [_BlockImages(None, [image.matrices[n] for image in images]) for n in range(count)]
     conclusions = [SPANNING, INJECTIVE] if report.injective else []
     kind = "an injective" if report.injective else "a"
     title = f"Proves that {report.subject} is {kind} homomorphism."
@@ -257,27 +301,31 @@ def matrices_script(rep: Homomorphism, report: MapReport, parameters: Sequence[s
     return _script(title, rep.algebra, parameters, blocks, has_star, conclusions)
 
 
-def formula_script(plan: Plan, options: Options) -> str:
-    """The exact coefficients, for SymPy's numbers and symbols."""
-    name, names, lines = options.prefix + plan.name, dict[sp.Expr, str](), []
-    for argument, operand in zip(plan.program.arguments, plan.operands):
-        own = [f"{argument.name}_{k}" for k in range(len(operand.symbols))]
-        names |= dict(zip(operand.symbols, [argument.name] if argument.width is None else own))
-        exact = f"S({argument.name})" if argument.width is None else f"map(S, {argument.name})"
-        targets = argument.name if argument.width is None else f"({', '.join(own)},)"
-        lines += wrapped(f"{targets} = {exact}", 4)
-    show = _Printer(names)
+def formula_script(plan: FormulaPlan, options: SourceOptions) -> str:
+    """Print a function that takes SymPy's values and returns a formula's exact coefficients."""
+    arguments = plan.program.arguments
+    variable_of: dict[sp.Expr, str] = {}
+    lines = []
+    for argument, operand in zip(arguments, plan.operands):
+        if argument.width is None:
+            variables = [argument.name]
+            lines += wrapped(f"{argument.name} = S({argument.name})", 4)
+        else:
+            variables = [f"{argument.name}_{k}" for k in range(argument.width)]
+            lines += wrapped(f"({', '.join(variables)},) = map(S, {argument.name})", 4)
+        variable_of.update(zip(operand.symbols, variables))
+    show = _ScriptPrinter(variable_of)
     texts = list(map(show, plan.outputs))
     if plan.program.is_scalar:
         lines += wrapped(f"return S({texts[0]})", 4)
     else:
-        lines += [
-            "    return [",
-            *(x for text in texts for x in wrapped(f"S({text}),", 8)),
-            "    ]",
-        ]
-    imports = show.imports | {"S"}
+        lines.append("    return [")
+        lines += [line for text in texts for line in wrapped(f"S({text}),", 8)]
+        lines.append("    ]")
+    name, imports = options.prefix + plan.name, show.imports | {"S"}
     require_python_names([name], {*imports, "map"})
-    signature = f"def {name}({', '.join(argument.name for argument in plan.program.arguments)}):"
-    opening = joined([docstring(plan.listing().header[:-1]), _import_lines(imports)])
+    signature = f"def {name}({', '.join(argument.name for argument in arguments)}):"
+    # The last note counts the operations of the program, which this function does not follow.
+    notes = plan.listing().header[:-1]
+    opening = joined([docstring(notes), _import_lines(imports)])
     return joined([opening, "\n".join([signature, *lines])], gap=2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from .program import Program
@@ -20,32 +20,43 @@ SUMMARIES = {
 
 
 class Shape(NamedTuple):
+    """The size of one square matrix in generated code, and whether it is complex."""
+
     side: int
     is_complex: bool
 
     @property
     def reals(self) -> int:
-        return self.side**2 << self.is_complex
+        """Count the real numbers that hold the matrix."""
+        return 2 * self.side**2 if self.is_complex else self.side**2
 
 
 @dataclass(frozen=True)
 class Listing:
-    """The functions of an algebra, or one formula. Only `notes` may hold a user's text."""
+    """The functions of an algebra, or one formula, with the notes that head the file.
+
+    Only `notes` may hold a user's text. `shapes` describes the matrices of an element, if any.
+    """
 
     notes: Sequence[str]
     functions: Mapping[str, Program]
     dim: int | None = None  # None for a formula
-    shapes: Sequence[Shape] = field(default=())
+    shapes: Sequence[Shape] = ()
+
+    @property
+    def is_formula(self) -> bool:
+        return self.dim is None
 
     @property
     def header(self) -> list[str]:
-        """Printable lines, which each language must still escape."""
-        return ["".join(c if c.isprintable() else ascii(c)[1:-1] for c in n) for n in self.notes]
+        """Return the notes as printable lines, which each language must still escape."""
+        return list(map(printable, self.notes))
 
     def summary(self, name: str) -> str:
-        return "The formula that the header describes." if self.dim is None else SUMMARIES[name]
+        """Return the sentence that documents one function in the generated code."""
+        return "The formula that the header describes." if self.is_formula else SUMMARIES[name]
 
 
-class Options(NamedTuple):
-    prefix: str
-    dtype: str
+def printable(line: str) -> str:
+    """Replace line breaks and other unprintable characters by their escape sequences."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

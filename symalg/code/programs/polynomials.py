@@ -1,4 +1,8 @@
-"""Expanded polynomials, nested again so that they take few operations."""
+"""Expanded polynomials, nested again so that they take few operations.
+
+A nesting is a list of splits. The first one writes each polynomial as Σ outer monomial · inner
+polynomial, and the others nest the inner polynomials in turn, as in Horner's rule.
+"""
 
 from __future__ import annotations
 
@@ -13,40 +17,53 @@ from .sums import combinations_of
 
 Monomial: TypeAlias = tuple[tuple[Value, int], ...]  # sorted (factor, exponent) pairs
 Polynomial: TypeAlias = dict[Monomial, float]
-# Takes a monomial to the part that is pulled out, and the rest.
+_SortedTerms: TypeAlias = tuple[tuple[Monomial, float], ...]  # a polynomial that can be hashed
+# Takes a monomial to the outer part, which is pulled out, and the inner part, which is the rest.
 Split: TypeAlias = Callable[[Monomial], tuple[Monomial, Monomial]]
 
-_MOST_TRIED_TERMS = 200_000  # over all the ways that are tried
+_MOST_TRIED_TERMS = 200_000  # over all the nestings that are tried
 _HORNER_STEPS = 6
+_NO_ARGUMENT = -1  # stands for the argument of a value that belongs to none, such as sin(t)
 
 
-def _by_group(groups: Mapping[Value, int], chosen: int) -> Split:
+def _degree(monomial: Monomial) -> int:
+    return sum(exponent for _, exponent in monomial)
+
+
+def _by_argument(argument_of: Mapping[Value, int], chosen: int) -> Split:
+    """Return the split that pulls out every factor that belongs to one argument."""
+
     def split(monomial: Monomial) -> tuple[Monomial, Monomial]:
-        outer = tuple(pair for pair in monomial if groups.get(pair[0], -1) == chosen)
+        outer = tuple(pair for pair in monomial if argument_of.get(pair[0], _NO_ARGUMENT) == chosen)
         return outer, tuple(pair for pair in monomial if pair not in outer)
 
     return split
 
 
-def _first_factor(monomial: Monomial) -> tuple[Monomial, Monomial]:
-    """Quadratic terms stay whole, since many polynomials can share them."""
-    if sum(exponent for _, exponent in monomial) < 3:
+def _by_first_factor(monomial: Monomial) -> tuple[Monomial, Monomial]:
+    """Pull out one factor. Quadratic terms stay whole, since many polynomials can share them."""
+    if _degree(monomial) < 3:
         return (), monomial
-    (value, exponent), *rest = monomial
-    return ((value, 1),), (*[(value, exponent - 1)] * (exponent > 1), *rest)
+    (value, exponent), rest = monomial[0], monomial[1:]
+    if exponent > 1:
+        rest = ((value, exponent - 1), *rest)
+    return ((value, 1),), rest
 
 
-def _primitive(polynomial: Polynomial) -> tuple[float, tuple[tuple[Monomial, float], ...]]:
-    """A scale, and what it multiplies. Multiples of one polynomial then share it."""
+def _primitive(polynomial: Polynomial) -> tuple[float, _SortedTerms]:
+    """Write a polynomial as a scale times a normal form, which its multiples can then share."""
     terms = sorted(polynomial.items())
     scale = min(abs(c) for _, c in terms)
     if not all((c / scale).is_integer() for _, c in terms):
         scale = 1.0
-    scale = scale if terms[0][1] > 0 else -scale
+    _, leading = terms[0]
+    scale = scale if leading > 0 else -scale
     return scale, tuple((monomial, c / scale) for monomial, c in terms)
 
 
 def _nested(builder: Builder, given: Sequence[Polynomial], splits: Sequence[Split]) -> list[Value]:
+    """Return the values of the polynomials, computed by one nesting."""
+
     @cache
     def power(value: Value, exponent: int) -> Value:
         if exponent == 1:
@@ -59,40 +76,61 @@ def _nested(builder: Builder, given: Sequence[Polynomial], splits: Sequence[Spli
 
     if not splits:
         return combinations_of(builder, ([(c, product(m)) for m, c in p.items()] for p in given))
-    numbers: dict[tuple[tuple[Monomial, float], ...], int] = {}
-    plans, split = [], cache(splits[0])
+    split = cache(splits[0])
+    inner_numbers: dict[_SortedTerms, int] = {}
+    outer_sums = []  # each a list of (scale, outer monomial, number of the inner polynomial)
     for polynomial in given:
-        coefficients: dict[Monomial, Polynomial] = defaultdict(dict)
+        cofactors: dict[Monomial, Polynomial] = defaultdict(dict)
         for monomial, c in polynomial.items():
             outer, inner = split(monomial)
-            coefficients[outer][inner] = c
-        parts = ((outer, *_primitive(inner)) for outer, inner in coefficients.items())
-        plans.append([(outer, c, numbers.setdefault(key, len(numbers))) for outer, c, key in parts])
-    values = _nested(builder, [dict(key) for key in numbers], splits[1:])
-    rows = ([(c, builder.multiply(product(m), values[k])) for m, c, k in plan] for plan in plans)
+            cofactors[outer][inner] = c
+        terms = []
+        for outer, cofactor in cofactors.items():
+            scale, primitive = _primitive(cofactor)
+            terms.append((scale, outer, inner_numbers.setdefault(primitive, len(inner_numbers))))
+        outer_sums.append(terms)
+    inner_values = _nested(builder, list(map(dict, inner_numbers)), splits[1:])
+    rows = (
+        [(scale, builder.multiply(product(outer), inner_values[k])) for scale, outer, k in terms]
+        for terms in outer_sums
+    )
     return combinations_of(builder, rows)
 
 
-def _ways(given: Sequence[Polynomial], groups: Mapping[Value, int]) -> list[list[Split]]:
+def _nestings(given: Sequence[Polynomial], argument_of: Mapping[Value, int]) -> list[list[Split]]:
+    """Return the nestings that are worth trying. The last one leaves the polynomials expanded."""
     monomials = {monomial for polynomial in given for monomial in polynomial}
-    degree = max((sum(exponent for _, exponent in m) for m in monomials), default=0)
-    used = sorted({groups.get(value, -1) for monomial in monomials for value, _ in monomial})
-    turns = [used[k:] + used[:k] for k in range(len(used))]
-    orders = list(map(list, permutations(used))) if len(used) <= 3 else turns[:4]
-    ways = [[_by_group(groups, group) for group in order[:-1][:_HORNER_STEPS]] for order in orders]
+    used = sorted({argument_of.get(value, _NO_ARGUMENT) for m in monomials for value, _ in m})
+    if len(used) <= 3:
+        orders = list(map(list, permutations(used)))
+    else:
+        orders = [used[k:] + used[:k] for k in range(4)]
+    # The last argument of an order is what remains once the others are pulled out.
+    nestings = [
+        [_by_argument(argument_of, argument) for argument in order[:-1][:_HORNER_STEPS]]
+        for order in orders
+    ]
+    degree = max(map(_degree, monomials), default=0)
     if degree > 2:
-        ways += [way + [_first_factor] * min(degree - 2, _HORNER_STEPS) for way in ways]
-    return [*filter(None, ways), []]
+        horner = [_by_first_factor] * min(degree - 2, _HORNER_STEPS)
+        nestings += [nesting + horner for nesting in nestings]
+    return [*filter(None, nestings), []]
 
 
 def polynomial_values(
-    builder: Builder, given: Sequence[Polynomial], groups: Mapping[Value, int]
+    builder: Builder, given: Sequence[Polynomial], argument_of: Mapping[Value, int]
 ) -> list[Value]:
-    """`groups` says which argument a value belongs to. Each order of pulling those out is tried."""
-    ways = _ways(given, groups)[: max(1, _MOST_TRIED_TERMS // (1 + sum(map(len, given))))]
+    """Return the values of the polynomials, by the cheapest of several nestings.
 
-    def cost(way: list[Split]) -> float:
+    `argument_of` says which argument a value belongs to. Each order of pulling those out is tried.
+    """
+    term_count = sum(map(len, given))
+    most_tried = max(1, _MOST_TRIED_TERMS // (1 + term_count))
+    nestings = _nestings(given, argument_of)[:most_tried]
+
+    def cost(nesting: list[Split]) -> float:
         trial = builder.fork()
-        return trial.program(_nested(trial, given, way)).cost
+        return trial.program(_nested(trial, given, nesting)).cost
 
-    return _nested(builder, given, min(ways, key=cost) if len(ways) > 1 else ways[0])
+    best = min(nestings, key=cost) if len(nestings) > 1 else nestings[0]
+    return _nested(builder, given, best)
