@@ -41,6 +41,7 @@ def run(command, folder):
 
 
 def flat(matrices, shapes):
+    """Lay matrices out as one row of real numbers per item, as generated C does."""
     parts = [
         np.ascontiguousarray(m, complex).view(float) if is_complex else np.real(m)
         for m, (_, is_complex) in zip(matrices, shapes, strict=True)
@@ -49,9 +50,14 @@ def flat(matrices, shapes):
 
 
 def shapes_in(source):
+    """Read (side, whether it is complex) for each matrix from the source's header."""
     return [
         (int(n), kind == "complex") for n, kind in re.findall(r"(\d+) x \d+ (real|complex)", source)
     ]
+
+
+def real_count(side, is_complex):
+    return side * side * (2 if is_complex else 1)
 
 
 def in_numpy(source, calls, dtype, folder):
@@ -59,7 +65,7 @@ def in_numpy(source, calls, dtype, folder):
     found = []
     for name, arguments, _ in calls:
         if name == "from_matrices":
-            ends = np.cumsum([n * n << c for n, c in shapes_in(source)])
+            ends = np.cumsum([real_count(n, c) for n, c in shapes_in(source)])
             pieces = zip(np.split(arguments[0], ends[:-1], axis=1), shapes_in(source))
             matrices = [
                 (p.copy().view(complex) if c else p).reshape(-1, n, n) for p, (n, c) in pieces
@@ -90,36 +96,45 @@ def in_c(source, calls, dtype, folder):
     return found
 
 
+def octave_rows_to_blocks(shapes):
+    """Return Octave lines that cut the rows of `m` into a cell `blocks` of matrices."""
+    lines = ["blocks = {};"]
+    for n, is_complex in shapes:
+        end = real_count(n, is_complex)
+        entries = f"m(:, 1:2:{end}) + 1i * m(:, 2:2:{end})" if is_complex else f"m(:, 1:{end})"
+        lines.append(f"blocks{{end + 1}} = permute(reshape(({entries}).', {n}, {n}, []), [2 1 3]);")
+        lines.append(f"m = m(:, {end + 1}:end);")
+    return lines
+
+
+def octave_blocks_to_rows(shapes):
+    """Return Octave lines that flatten the cell `y` of matrices to one row per item."""
+    lines = ["blocks = y; y = [];"]
+    for k, (n, is_complex) in enumerate(shapes, 1):
+        lines.append(f"z = permute(blocks{{{k}}}, [2 1 3]); z = z(:).';")
+        if is_complex:
+            lines.append("z = [real(z); imag(z)];")
+        lines.append(f"y = [y, reshape(z, {real_count(n, is_complex)}, []).'];")
+    return lines
+
+
 def in_octave(source, calls, dtype, folder):
     stem = re.match(r"function \w+ = (\w+)", source)[1]
     (folder / f"{stem}.m").write_text(source, encoding="utf-8")
     is_algebra, shapes = source.startswith("function A ="), shapes_in(source)
     # This warning marks whatever MATLAB lacks.
-    lines = ["warning('error', 'Octave:language-extension');", f"A = {stem}();" * is_algebra]
-    lines += [f"A = @{stem}; nargin(A);" * (not is_algebra), "warning('off', 'all');"]
+    lines = ["warning('error', 'Octave:language-extension');"]
+    lines.append(f"A = {stem}();" if is_algebra else f"A = @{stem}; nargin(A);")
+    lines.append("warning('off', 'all');")
     for name, arguments, _ in calls:
         texts = [str(np.reshape(a, (len(a), -1)).tolist()).replace("], [", "; ") for a in arguments]
         if name == "from_matrices":
-            lines += [f"m = {texts[0]}; blocks = {{}};"]
-            for n, c in shapes:
-                entries = (
-                    f"m(:, 1:2:{2 * n * n}) + 1i * m(:, 2:2:{2 * n * n})"
-                    if c
-                    else f"m(:, 1:{n * n})"
-                )
-                lines += [
-                    f"blocks{{end + 1}} = permute(reshape(({entries}).', {n}, {n}, []), [2 1 3]);"
-                ]
-                lines += [f"m = m(:, {(n * n << c) + 1}:end);"]
+            lines += [f"m = {texts[0]};", *octave_rows_to_blocks(shapes)]
             texts[0] = "blocks"
-        lines.append(f"y = {'A.' * is_algebra}{name}({', '.join(texts)});")
+        function = f"A.{name}" if is_algebra else name
+        lines.append(f"y = {function}({', '.join(texts)});")
         if name == "to_matrices":
-            lines.append("blocks = y; y = [];")
-            for k, (n, c) in enumerate(shapes, 1):
-                lines.append(f"z = permute(blocks{{{k}}}, [2 1 3]); z = z(:).';")
-                lines += ["z = [real(z); imag(z)];"] * c + [
-                    f"y = [y, reshape(z, {n * n << c}, []).'];"
-                ]
+            lines += octave_blocks_to_rows(shapes)
         lines.append("if iscomplex(y), y = [real(y), imag(y)]; end")
         lines.append(f"assert(isa(y, '{'single' if dtype == 'float32' else 'double'}'));")
         lines.append("printf('%.17g ', y.'); printf('\\n');")
@@ -132,7 +147,7 @@ def in_octave(source, calls, dtype, folder):
 
 
 def results(source, language, calls, folder, **options):
-    """Each call is (name, arguments, width of the result)."""
+    """Generate code and return the result of each call (name, arguments, width of the result)."""
     runner = {"numpy": in_numpy, "c": in_c, "octave": in_octave}[language]
     return runner(
         sa.codegen(source, language, **options), calls, options.get("dtype", "float64"), folder

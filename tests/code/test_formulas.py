@@ -37,7 +37,7 @@ def symbols_of(argument):
 
 
 def exact_values(arguments, expression, span, seed=0, count=3):
-    """Arrays for the arguments, and the result by substituting into SymPy."""
+    """Return random arrays for the arguments, and the result of substituting them in SymPy."""
     rng = np.random.default_rng(seed)
     arrays = [rng.integers(1, 200, (count, len(symbols_of(x)))) / 64 - 1.0078125 for x in arguments]
     outputs = [expression[b] for b in span] if isinstance(expression, sa.Element) else [expression]

@@ -36,7 +36,7 @@ SOURCES = {
 
 
 def cases(source):
-    """(function, arguments, exact result) on one pair of elements."""
+    """Return (function, arguments, exact result) for each function, on one pair of elements."""
     A = getattr(source, "algebra", source)
     values = {symbol: sp.Rational(3, 2) for symbol in [*A.parameters, T]}
     x, y = some_element(A, 1) + 7, some_element(A, 2)
@@ -46,10 +46,12 @@ def cases(source):
 
     det = complex(x.det().subs(values))
     found = [("multiply", [x, y], x * y), ("inverse", [x], x.inverse())]
-    if "no star" not in (text := sa.codegen(source, "numpy")):
+    text = sa.codegen(source, "numpy")
+    if "no star" not in text:
         found.append(("star", [x], x.star()))
     found = [(name, list(map(numbers, given)), numbers(z)) for name, given, z in found]
-    found.append(("det", [numbers(x)], np.array([det.real, det.imag][: 1 + bool(det.imag)])))
+    det_parts = [det.real, det.imag] if det.imag else [det.real]
+    found.append(("det", [numbers(x)], np.array(det_parts)))
     if shapes_in(text):
         images = (sa.wedderburn(A) if source is A else source)(x)
         images = images if isinstance(images, tuple) else [images]
@@ -64,8 +66,10 @@ def cases(source):
 def test_functions_against_exact_values(name, language, tmp_path):
     known = cases(SOURCES[name])
     calls = [(function, arguments, len(expected)) for function, arguments, expected in known]
-    is_tried_in_single = name in ("conformal", "projective", "parameters", "complex scalars")
-    for dtype, tolerance in [("float64", 1e-12), ("float32", 1e-4)][: 1 + is_tried_in_single]:
+    tolerances = {"float64": 1e-12}
+    if name in ("conformal", "projective", "parameters", "complex scalars"):
+        tolerances["float32"] = 1e-4
+    for dtype, tolerance in tolerances.items():
         found = results(
             SOURCES[name], language, calls, tmp_path, dtype=dtype, extra=["inverse", "det"]
         )
@@ -74,7 +78,7 @@ def test_functions_against_exact_values(name, language, tmp_path):
 
 
 def singular_elements(A, count):
-    """With integer coefficients, so that they are singular exactly."""
+    """Return random zero divisors, with integer coefficients so that they are exactly singular."""
     rng, table = np.random.default_rng(0), constants(A)
     divisor = floats(A("1 + e1") if "e1" in A.generator_names else sum(A.basis) - A.dim)
     x, y = rng.integers(-4, 5, (2, count, A.dim))
