@@ -1,4 +1,4 @@
-"""`lu`, determinants and the trace."""
+"""The LU factorisation, determinants and the trace."""
 
 from __future__ import annotations
 
@@ -49,26 +49,32 @@ def lu(M: Operand) -> LUResult[Operand]:
 def _determinants(
     maps: FloatMaps, projection: np.ndarray | None, as_logarithm: bool, array: np.ndarray
 ) -> tuple[np.ndarray, ...]:
-    """With `as_logarithm`, all the signs and then all the logarithms, those of 0 being 0."""
-    signs, logarithms = [], []
+    """Return the determinants of each run of like blocks, after a projection to the quotient.
+
+    With `as_logarithm`, return all the signs and then all the logarithms, those of 0 being 0.
+    """
+    values, logarithms = [], []
     matrices = to_embedded(maps, array if projection is None else array @ projection)
     for (block, _), matrix in zip(maps.runs, matrices):
         sign, logarithm = np.linalg.slogdet(matrix)
-        sign = (sign != 0).astype(float) if block.field == "H" else sign
-        logarithms.append(np.where(sign == 0, 0, logarithm))
-        sign = sign if as_logarithm else sign * np.exp(logarithms[-1])
-        signs.append(
-            sign.astype(np.result_type(array, np.complex64)) if block.field == "C" else sign
-        )
-    return (*signs, *logarithms) if as_logarithm else tuple(signs)
+        if block.field == "H":  # the determinant of the embedding is real and not negative
+            sign = (sign != 0).astype(float)
+        logarithm = np.where(sign == 0, 0, logarithm)
+        value = sign if as_logarithm else sign * np.exp(logarithm)
+        if block.field == "C":
+            value = value.astype(np.result_type(array, np.complex64))
+        values.append(value)
+        logarithms.append(logarithm)
+    return (*values, *logarithms) if as_logarithm else tuple(values)
 
 
-def _on_blocks(M: Finite, name: str) -> tuple[np.ndarray, ...]:
+def _on_blocks(M: Finite, name: str, as_logarithm: bool) -> tuple[np.ndarray, ...]:
+    """Check the argument of `det` or `slogdet`, and return its `_determinants`."""
     X = as_matrix(M, name)
     require_square(X, name)
     A = X.algebra
     maps, projection = (block_maps(A), None) if has_blocks(A) else modulo_radical(A)
-    return run(partial(_determinants, maps, projection, name == "slogdet"), X.coefficients)
+    return run(partial(_determinants, maps, projection, as_logarithm), X.coefficients)
 
 
 @overload
@@ -93,7 +99,7 @@ def det(M: Finite | LaurentMatrix) -> tuple[FloatImage, ...] | LaurentMatrix:
     if isinstance(M, LaurentMatrix):
         require_square(M, "det")
         return adjugate.det(M)
-    return per_block(_on_blocks(M, "det"), -1)
+    return per_block(_on_blocks(M, "det", as_logarithm=False), -1)
 
 
 def slogdet(M: Finite) -> SlogdetResult:
@@ -103,7 +109,7 @@ def slogdet(M: Finite) -> SlogdetResult:
     ----------
     M : Matrix
     """
-    arrays = _on_blocks(M, "slogdet")
+    arrays = _on_blocks(M, "slogdet", as_logarithm=True)
     signs, logarithms = arrays[: len(arrays) // 2], arrays[len(arrays) // 2 :]
     finished = [np.where(sign == 0, -np.inf, value) for sign, value in zip(signs, logarithms)]
     return SlogdetResult(per_block(signs, -1), per_block(finished, -1))

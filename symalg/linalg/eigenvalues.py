@@ -90,6 +90,5 @@ def eigvals(M: Finite) -> tuple[NDArray[np.complexfloating], ...]:
     """
     X = as_matrix(M, "eigvals")
     require_square(X, "eigvals")
-    return per_block(
-        run(partial(eigenvectors.eigenvalues, block_maps(X.algebra)), X.coefficients), -2
-    )
+    stacks = run(partial(eigenvectors.eigenvalues, block_maps(X.algebra)), X.coefficients)
+    return per_block(stacks, -2)

@@ -6,9 +6,7 @@ from functools import partial
 from typing import cast
 
 from ..core.element import Element
-from ..numeric.arithmetic import (
-    faithful_maps,
-)
+from ..numeric.arithmetic import faithful_maps
 from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
 from .elementary.interpolation import Name

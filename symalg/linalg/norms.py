@@ -1,4 +1,4 @@
-"""Norms and condition numbers."""
+"""Norms and condition numbers of matrices over an algebra."""
 
 from __future__ import annotations
 
@@ -27,19 +27,24 @@ def _largest_coefficient(array: np.ndarray, axes: tuple[int, ...] | None) -> Flo
 
 
 def _largest_sum(array: np.ndarray, axis: int) -> FloatArray:
+    """Return the largest sum of the entries' norms in a column (axis −2) or in a row (axis −1)."""
     return safe_norm(array, (-1,)).sum(axis=axis).max(axis=-1, initial=0)
 
 
-def _with_algebra(vector: Vector) -> Matrix:
+def _column_of(vector: Vector) -> Matrix:
+    """Return a vector as a column over the algebra of its first element."""
     if has_quaternion_dtype(vector):
         return as_column(quaternions(), vector)
-    for entry in (entry for entry in vector if isinstance(entry, Element)):
-        return as_column(entry.algebra, vector)
-    raise InputTypeError("A vector needs an element or a quaternion in it, to tell its algebra.")
+    first = next((entry for entry in vector if isinstance(entry, Element)), None)
+    if first is None:
+        raise InputTypeError(
+            "A vector needs an element or a quaternion in it, to tell its algebra."
+        )
+    return as_column(first.algebra, vector)
 
 
 def _as_number(value: np.ndarray) -> float:
-    """Typed for a single matrix: a batch gives an array."""
+    """Return a single value as a float. A batch stays an array, whatever the annotation says."""
     is_single = isinstance(value, np.generic | np.ndarray) and not value.ndim
     return float(value) if is_single else cast(float, value)
 
@@ -62,7 +67,7 @@ def norm(M: Finite | LaurentMatrix | Sequence[Element], ord: str | float | None 
     >>> sa.linalg.norm(sa.matrix(sa.quaternions(), [["3", "4k"]]))
     5.0
     """
-    X = _with_algebra(cast(Vector, M)) if is_vector(M) else as_any_matrix(cast(Finite, M), "norm")
+    X = _column_of(cast(Vector, M)) if is_vector(M) else as_any_matrix(cast(Finite, M), "norm")
     if isinstance(ord, bool) or ord not in (None, "fro", "max", 2, "nuc", 1, np.inf):
         raise InputError(f'ord must be None, "fro", "max", 2, "nuc", 1 or inf; got {ord!r}.')
     measure = _largest_coefficient if ord == "max" else safe_norm

@@ -1,4 +1,4 @@
-"""What the decompositions return."""
+"""The decompositions return these tuples of factors, each with an `Info` on how it was found."""
 
 from __future__ import annotations
 
@@ -79,18 +79,18 @@ class Info:
 if TYPE_CHECKING:  # the default needs Python 3.13
     import typing_extensions
 
-    Part = typing_extensions.TypeVar("Part", covariant=True, default=Matrix)
+    FactorT = typing_extensions.TypeVar("FactorT", covariant=True, default=Matrix)
 else:
-    Part = TypeVar("Part", covariant=True)
+    FactorT = TypeVar("FactorT", covariant=True)
 
 
-class Factors(tuple[Part, ...], Generic[Part]):
+class Factors(tuple[FactorT, ...], Generic[FactorT]):
     """A tuple of factors that also names them and carries `info`."""
 
     _fields: ClassVar[tuple[str, ...]]
     info: Info
 
-    def __new__(cls, factors: Iterable[Part], info: Info) -> Self:
+    def __new__(cls, factors: Iterable[FactorT], info: Info) -> Self:
         result = super().__new__(cls, factors)
         result.info = info
         result.__dict__.update(zip(cls._fields, result))
@@ -112,62 +112,62 @@ class Factors(tuple[Part, ...], Generic[Part]):
         return f"{''.join(parts)}<p>{html_text(repr(self.info))}</p>"
 
 
-class QRResult(Factors[Part]):
+class QRResult(Factors[FactorT]):
     """``Q, R`` with ``M = Q @ R``, and `info`."""
 
     _fields = ("Q", "R")
-    Q: Part
-    R: Part
+    Q: FactorT
+    R: FactorT
 
 
-class SVDResult(Factors[Part]):
+class SVDResult(Factors[FactorT]):
     """``U, S, Vh`` with ``M = U @ S @ Vh``, and `info`."""
 
     _fields = ("U", "S", "Vh")
-    U: Part
-    S: Part
-    Vh: Part
+    U: FactorT
+    S: FactorT
+    Vh: FactorT
 
 
-class _Eigenpairs(Factors[Part]):
+class _Eigenpairs(Factors[FactorT]):
     _fields = ("W", "V")
-    W: Part
-    V: Part
+    W: FactorT
+    V: FactorT
 
     @property
-    def eigenvalues(self) -> Part:
+    def eigenvalues(self) -> FactorT:
         """NumPy's name for W, the diagonal matrix. For arrays, use `eigvalsh` or `eigvals`."""
         return self.W
 
     @property
-    def eigenvectors(self) -> Part:
+    def eigenvectors(self) -> FactorT:
         """NumPy's name for V."""
         return self.V
 
 
-class EighResult(_Eigenpairs[Part]):
+class EighResult(_Eigenpairs[FactorT]):
     """``W, V`` with ``M = V @ W @ V.H``, and `info`."""
 
 
-class EigResult(_Eigenpairs[Part]):
+class EigResult(_Eigenpairs[FactorT]):
     """``W, V`` with ``M @ V = V @ W``, and `info`."""
 
 
-class SchurResult(Factors[Part]):
+class SchurResult(Factors[FactorT]):
     """``T, Z`` with ``M = Z @ T @ Z.H``, and `info`."""
 
     _fields = ("T", "Z")
-    T: Part
-    Z: Part
+    T: FactorT
+    Z: FactorT
 
 
-class LUResult(Factors[Part]):
+class LUResult(Factors[FactorT]):
     """``P, L, U`` with ``M = P @ L @ U``, and `info`."""
 
     _fields = ("P", "L", "U")
-    P: Part
-    L: Part
-    U: Part
+    P: FactorT
+    L: FactorT
+    U: FactorT
 
 
 class SlogdetResult(NamedTuple):
@@ -177,9 +177,9 @@ class SlogdetResult(NamedTuple):
     logabsdet: tuple[FloatImage, ...]
 
 
-class PolarResult(Factors[Part]):
+class PolarResult(Factors[FactorT]):
     """``U, P`` with ``M = U @ P``, and `info`."""
 
     _fields = ("U", "P")
-    U: Part
-    P: Part
+    U: FactorT
+    P: FactorT

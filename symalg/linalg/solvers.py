@@ -44,7 +44,7 @@ from .polynomial import adjugate
 
 @lru_cache(maxsize=16)
 def modulo_radical(algebra: Algebra) -> tuple[FloatMaps, np.ndarray]:
-    """The maps of the semisimple quotient, and the matrix that takes coefficients there."""
+    """Return the maps of the semisimple quotient, and the matrix that takes coefficients there."""
     onto = quotient_map(algebra)
     assert onto.codomain is not None
     images = images_of(onto).of_basis
@@ -53,12 +53,14 @@ def modulo_radical(algebra: Algebra) -> tuple[FloatMaps, np.ndarray]:
 
 @lru_cache(maxsize=16)
 def _solver(algebra: Algebra) -> Callable[..., np.ndarray]:
+    """Return the kernel that solves a system of coefficient arrays, or inverts if given one."""
     if has_blocks(algebra):
         return partial(solvers.solve, block_maps(algebra))
     return partial(solvers.solve_with_radical, regular_maps(algebra), *modulo_radical(algebra))
 
 
 def _cut_off(rtol: float | None, rcond: float | None) -> float | None:
+    """Return the relative cut-off under either of its names, or None for the default."""
     if rtol is not None and rcond is not None:
         raise InputError("rcond is another name for rtol. Give only one.")
     if rcond is not None and real_number(rcond) == -1:
@@ -216,8 +218,10 @@ def solve_triangular(
     if isinstance(trans, bool) or trans not in (0, 1, 2, "N", "T", "C"):
         raise InputError(f'trans must be 0, 1, 2, "N", "T" or "C"; got {trans!r}.')
     right, array = right_side(X, B, "solve_triangular").coefficients, X.coefficients
-    if trans not in (0, "N"):
-        array, lower = array.swapaxes(-3, -2) if trans in (1, "T") else X.H.coefficients, not lower
+    if trans in (1, "T"):
+        array, lower = array.swapaxes(-3, -2), not lower
+    elif trans in (2, "C"):
+        array, lower = X.H.coefficients, not lower
     invert = None if unit_diagonal else _solver(X.algebra)
     kernel = partial(triangular.solve, faithful_maps(X.algebra), invert, bool(lower))
     return as_solution(M, B, Matrix(X.algebra, run(kernel, array, right)))

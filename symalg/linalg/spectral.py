@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arguments import integer, one_per_axis
 from ..base.errors import InputError
-from ..maps.float_maps import FloatArray
+from ..maps.float_maps import FloatArray, FloatMaps
 from ..numeric.creation import Sizes
 from ..numeric.lazy import run
 from ..numeric.matrix import Matrix
@@ -30,6 +30,7 @@ from .results import Info, PolarResult
 
 
 def per_block(stacks: Sequence[np.ndarray], axis: int) -> tuple[np.ndarray, ...]:
+    """Split stacks of like blocks along this axis, which leaves one array per block."""
     # The ellipsis keeps a single number an array.
     return tuple(np.moveaxis(s, axis, 0)[n, ...] for s in stacks for n in range(s.shape[axis]))
 
@@ -115,6 +116,17 @@ def polar(M: Operand) -> PolarResult[Operand]:
     )
 
 
+def _block_ranks(maps: FloatMaps, rank: Sizes | None) -> np.ndarray:
+    """Return the rank that each block may keep, given a list of them or a rank over the algebra."""
+    sizes = np.repeat([r.block.size for r in maps.runs], [r.repeats for r in maps.runs])
+    if not np.ndim(cast(ArrayLike, rank)):
+        return integer(rank, "rank") * sizes
+    counts = np.array([integer(n, "A rank") for n in one_per_axis(rank, len(sizes))])
+    if len(counts) != len(sizes):
+        raise InputError(f"Give one rank for each of the {len(sizes)} blocks; got {len(counts)}.")
+    return counts
+
+
 def low_rank(M: Operand, rank: Sizes | None = None, *, terms: int | None = None) -> Operand:
     """The best approximation of lower rank, in the norm Re tr(XᴴX).
 
@@ -141,22 +153,7 @@ def low_rank(M: Operand, rank: Sizes | None = None, *, terms: int | None = None)
     if (rank is None) == (terms is None):
         raise InputError("low_rank needs either rank or terms=.")
     if terms is not None:
-        return in_form_of(
-            M,
-            Matrix(
-                X.algebra,
-                run(
-                    partial(spectral.keep_best, maps, terms=integer(terms, "terms")), X.coefficients
-                ),
-            ),
-        )
-    sizes = np.repeat([r.block.size for r in maps.runs], [r.repeats for r in maps.runs])
-    if np.ndim(cast(ArrayLike, rank)):
-        counts = np.array([integer(n, "A rank") for n in one_per_axis(rank, len(sizes))])
+        kernel = partial(spectral.keep_best, maps, terms=integer(terms, "terms"))
     else:
-        counts = integer(rank, "rank") * sizes
-    if len(counts) != len(sizes):
-        raise InputError(f"Give one rank for each of the {len(sizes)} blocks; got {len(counts)}.")
-    return in_form_of(
-        M, Matrix(X.algebra, run(partial(spectral.truncate, maps, counts=counts), X.coefficients))
-    )
+        kernel = partial(spectral.truncate, maps, counts=_block_ranks(maps, rank))
+    return in_form_of(M, Matrix(X.algebra, run(kernel, X.coefficients)))

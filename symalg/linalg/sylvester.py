@@ -1,4 +1,4 @@
-"""The Sylvester equation."""
+"""Solves the Sylvester equation A X + X B = Q."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Between coefficients and values on a grid that avoids ω = 0 and π, where values often meet."""
+"""Converts between Laurent coefficients and their values on a grid of frequencies.
+
+The grid of `to_values` avoids ω = 0 and π, where values often meet.
+"""
 
 from __future__ import annotations
 
@@ -13,47 +16,51 @@ _FEW_LAGS = 64
 
 
 def _offset(axis: int) -> float:
-    """Irrational after the first, so that the grid misses the zeros of 1 + x·y and the like."""
+    """Return the share of a step by which the grid is shifted along an axis.
+
+    It is irrational after the first, so that the grid misses the zeros of 1 + x·y and the like.
+    """
     return (0.5 + math.log(2 * axis + 1) / 8) % 1
 
 
 def frequencies(points: int, axis: int = 0) -> np.ndarray:
-    """On the first axis, reversing this grid negates ω."""
+    """Return the grid's angles along an axis. On the first, reversing them negates ω."""
     return 2 * np.pi * (np.arange(points) + _offset(axis)) / points
 
 
 def _along(axis: int, vector: np.ndarray, array: np.ndarray) -> np.ndarray:
+    """Reshape a vector so that it broadcasts along this axis of the array."""
     return vector.reshape(-1, *[1] * (array.ndim - axis - 1))
 
 
 def to_values(array: np.ndarray, sizes: Sequence[int]) -> np.ndarray:
-    """Of coefficients (lags..., a, b) whose middle lag has exponent 0."""
+    """Evaluate coefficients (lags..., a, b) on the grid. The middle lag has exponent 0."""
     import scipy.fft
 
     for axis, size in enumerate(sizes):
         lags, angles = array.shape[axis], frequencies(size, axis)
         twisted = array * _along(axis, np.exp(1j * np.arange(lags) * angles[0]), array)
-        array = scipy.fft.ifft(
-            twisted, size, axis, "forward", True, workers_for(size * array[0].size)
-        )
+        workers = workers_for(size * array[0].size)
+        array = scipy.fft.ifft(twisted, size, axis, "forward", overwrite_x=True, workers=workers)
         array *= _along(axis, np.exp(-1j * (lags // 2) * angles), array)
     return array
 
 
 def to_coefficients(values: np.ndarray, entry_axes: int = 2) -> np.ndarray:
-    """The inverse of `to_values`, with as many lags as points, which are 1 or even."""
+    """Invert `to_values`, with as many lags as points. Each size must be 1 or even."""
     import scipy.fft
 
     for axis, size in enumerate(values.shape[:-entry_axes]):
         centred = values * _along(axis, 1.0 - 2 * (np.arange(size) % 2), values)
-        values = scipy.fft.fft(centred, None, axis, "forward", True, workers_for(values.size))
+        workers = workers_for(values.size)
+        values = scipy.fft.fft(centred, None, axis, "forward", overwrite_x=True, workers=workers)
         first = 2 * np.pi * _offset(axis) / size
         values *= _along(axis, np.exp(-1j * first * (np.arange(size) - size // 2)), values)
     return values
 
 
 def largest_coefficient(values: np.ndarray) -> np.ndarray:
-    """Of values (points..., a, b)."""
+    """Return the matrix coefficient of largest norm, given the values (points..., a, b)."""
     array = to_coefficients(values).reshape(-1, *values.shape[-2:])
     return array[np.linalg.norm(array, axis=(1, 2)).argmax()]
 
@@ -72,6 +79,7 @@ class Samples:
         self._used = np.flatnonzero(entries.any(axis=0))
         self._rows = entries[:, self._used] if len(self._used) < entries.shape[1] else entries
         self._places = [(a % size + np.arange(n)) % size for a, n, size in zip(lowest, lags, sizes)]
+        # With `_roots`, `_rows` keeps the coefficients of each lag; without, each point's values.
         self._roots = None
         if len(sizes) == 1 and lags[0] <= _FEW_LAGS < sizes[0] // _FEW_LAGS:
             self._roots = np.exp(2j * np.pi * np.fft.fftfreq(sizes[0]))

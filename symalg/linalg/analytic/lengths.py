@@ -1,4 +1,4 @@
-"""How long a factor must be, judged by the norm of each lag.
+"""Judges how long a factor must be by the norm of each lag.
 
 The sum of these norms bounds what the lags come to anywhere on the circle. At a narrow gap they do
 add up so, which makes their energy a poor guide.
@@ -21,25 +21,29 @@ def lag_norms(M: LaurentMatrix) -> np.ndarray:
 
 
 def outer_part(norms: np.ndarray) -> np.ndarray:
-    """Of the outermost eighth of the lags, which stand for those that the grid has folded in."""
+    """Zero all but the outermost eighth of the lags, which stand for those that were folded in."""
     outer = norms.copy()
     outer[tuple(slice(n // 16, n - n // 16) for n in norms.shape)] = 0
     return outer
 
 
 def trimmed(M: LaurentMatrix, loss: float, dtype: np.dtype) -> LaurentMatrix:
-    """Also rounded, so that the errors are those of what the user gets."""
+    """Drop outer lags whose norms add up to at most `loss`, and round the rest to `dtype`.
+
+    Rounding here makes the errors those of what the user gets.
+    """
     norms = lag_norms(M)
     above_rounding = np.maximum(norms - _ROUNDING * np.linalg.norm(norms), 0)
+    # `trim` adds up squares, so it is given the roots of the norms.
     kept, _ = trim(Patch(np.sqrt(above_rounding)[..., None], M.lowest), min(loss, norms.sum() / 8))
     array = M.coefficients[patch_of(M).window(kept)].astype(dtype, copy=False)
     return LaurentMatrix(M.algebra, array.astype(float, copy=False), kept.lowest)
 
 
 def points_needed(norms: np.ndarray, loss: float) -> tuple[float, bool]:
-    """For the lags beyond the grid to add up to `loss`, and whether they fall enough to tell.
+    """Estimate the grid beyond which the lags add up to `loss`, and say if that is reliable.
 
-    If they do not, the number is only the least that could do.
+    If the lags do not fall enough to tell, the number is only the least that could do.
     """
     eighth, distances = len(norms) // 8, np.abs(np.arange(len(norms)) - len(norms) // 2)
     # A sharp turn gives lags like exp(−rate · distance) / distance.

@@ -1,4 +1,4 @@
-"""Laurent polynomials of few lags that lie in a varying subspace, and the frames that they give.
+"""Finds Laurent polynomials of few lags in a varying subspace, and the frames that they give.
 
 They only choose among the frames of the subspace, so a poor one costs lags, not accuracy.
 """
@@ -21,18 +21,22 @@ _REACHES = (0, 1, 2, 3, 4, 6, 8)
 
 
 def _toeplitz(coefficients: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """The matrix of multiplying by centred coefficients, between these exponents (count, κ)."""
+    """Return the matrix of multiplying by centred coefficients, between these exponents.
+
+    `rows` and `columns` have one exponent for each variable in each of their rows.
+    """
     lags, n = np.array(coefficients.shape[:-2]), coefficients.shape[-1]
     cells = (rows[:, None] - columns + lags // 2) % lags
     return coefficients[*np.moveaxis(cells, -1, 0)].swapaxes(1, 2).reshape(n * len(rows), -1)
 
 
 def _count_above(frames: np.ndarray, level: float) -> int:
+    """Return the number of lags whose norm is above `level`."""
     return int((np.linalg.norm(to_coefficients(frames), axis=(1, 2)) > level).sum())
 
 
 def _polynomial_in(field: str, space: np.ndarray) -> np.ndarray | None:
-    """An orthonormal basis of least degree, if the projector is a Laurent polynomial.
+    """Return an orthonormal basis of least degree, if the projector is a Laurent polynomial.
 
     It has the projector's degree. Of all polynomials in the subspace, it is those that are
     orthogonal to z times any other, which are those with the largest constant terms.
@@ -41,6 +45,7 @@ def _polynomial_in(field: str, space: np.ndarray) -> np.ndarray | None:
     outside = to_coefficients(np.eye(n) - space @ adjoint(space))
     norms = np.linalg.norm(outside[points // 2 :], axis=(1, 2))
     ceiling = np.maximum.accumulate(norms[::-1])[::-1] + np.finfo(float).eps
+    # The degree is where the lags fall most steeply.
     degree = int(np.argmax(ceiling[:-1] / ceiling[1:]))
     last, noise = ceiling[degree : degree + 2]
     if last < max(_FAINTEST, _CLIFF * noise) or n * degree > _MOST_UNKNOWNS or 4 * degree >= points:
@@ -48,35 +53,40 @@ def _polynomial_in(field: str, space: np.ndarray) -> np.ndarray | None:
     exponents = np.arange(-degree, 2 * degree + 1)[:, None]
     system = _toeplitz(outside, exponents, exponents[degree : 2 * degree + 1])
     _, sigma, Vh = np.linalg.svd(system.real if field == "R" else system, full_matrices=False)
-    inside = adjoint(Vh[-max(width, int((sigma <= 8 * noise).sum())) :])
+    nullity = max(width, int((sigma <= 8 * noise).sum()))
+    inside = adjoint(Vh[-nullity:])
     basis = inside @ adjoint(np.linalg.svd(inside[:n], full_matrices=False)[2][:width])
     return to_values(basis.reshape(degree + 1, n, width), [points])
 
 
 def short_frames(field: str, space: np.ndarray, level: float) -> np.ndarray:
-    """Smooth frames on the circle: a polynomial if we find one, or those of least variance.
+    """Return smooth frames of a subspace: a polynomial if we find one, or those of least variance.
 
     Over ℝ and ℍ the subspace must be its own mirror image. Over ℍ, these are the even columns.
     """
     points, n, width = space.shape
+    step = 2 if field == "H" else 1
     if width == n:
-        return np.tile(np.eye(n, dtype=complex)[:, :: 2 if field == "H" else 1], (points, 1, 1))
+        return np.tile(np.eye(n, dtype=complex)[:, ::step], (points, 1, 1))
     frames = over_field(field, aligned(space))
-    if points * n * n > _MOST_VALUES or (basis := _polynomial_in(field, space)) is None:
+    basis = _polynomial_in(field, space) if points * n * n <= _MOST_VALUES else None
+    if basis is None:
         return frames
-    # Made exactly symmetric, as the polynomial can be far less accurate than the subspace.
-    basis = with_images(field, over_field(field, basis)) if field == "H" else basis
-    candidate = (space @ unitary_part(adjoint(space) @ basis))[..., :: 2 if field == "H" else 1]
+    if field == "H":
+        # Made exactly symmetric, as the polynomial can be far less accurate than the subspace.
+        basis = with_images(field, over_field(field, basis))
+    candidate = (space @ unitary_part(adjoint(space) @ basis))[..., ::step]
     return min(frames, candidate, key=lambda F: _count_above(F, level))
 
 
 def evenness(lengths: np.ndarray) -> float:
-    """0 for a vector that vanishes somewhere, and 1 for one of constant length."""
-    return float(lengths.min() / (lengths.max() or 1))
+    """Return 0 for a vector that vanishes somewhere, up to 1 for one of constant length."""
+    longest = lengths.max()
+    return float(lengths.min() / longest) if longest else 0.0
 
 
 def even_section(field: str, space: np.ndarray) -> np.ndarray:
-    """A smooth vector in a subspace on the torus, which keeps away from zero if we can.
+    """Return a smooth vector in a subspace on the torus, which keeps away from zero if we can.
 
     It is the projection of the short polynomial that lies most nearly in the subspace.
     """

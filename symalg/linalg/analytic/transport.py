@@ -1,4 +1,7 @@
-"""Smooth orthonormal frames (points, rows, columns) of subspaces that vary around the circle."""
+"""Makes frames (points, rows, columns) smooth around the circle, by parallel transport.
+
+The mirror image of a frame is its conjugate at −ω, and over ℍ the `partner` of its value there.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +13,12 @@ from ...numeric.stacks import adjoint
 
 
 def _rolled(array: np.ndarray, steps: int) -> np.ndarray:
-    """Along the circle, without the overhead of `np.roll`."""
+    """Roll an array along the circle, without the overhead of `np.roll`."""
     return np.concatenate([array[-steps:], array[:-steps]])
 
 
 def unitary_part(matrices: np.ndarray) -> np.ndarray:
+    """Return the unitary factor of each matrix's polar decomposition."""
     if matrices.shape[-2:] == (1, 1):
         return np.exp(1j * np.angle(matrices))
     U, _, Vh = np.linalg.svd(matrices, full_matrices=False)
@@ -22,7 +26,7 @@ def unitary_part(matrices: np.ndarray) -> np.ndarray:
 
 
 def transport(overlaps: np.ndarray) -> np.ndarray:
-    """The turns that make frames with these overlaps Fₖ₊₁ᴴ Fₖ smooth and periodic.
+    """Return the turns that make frames with these overlaps Fₖ₊₁ᴴ Fₖ smooth and periodic.
 
     What is left after a full turn is spread evenly. It is the columns' mean lag, so they come out
     centred, and with the least variance of lags.
@@ -48,6 +52,7 @@ def transport(overlaps: np.ndarray) -> np.ndarray:
 
 
 def overlaps_of(frames: np.ndarray) -> np.ndarray:
+    """Return Fₖ₊₁ᴴ Fₖ for each point k."""
     following = _rolled(frames, -1)
     if frames.shape[-1] == 1:
         return np.einsum("pab,pac->pbc", following.conj(), frames)
@@ -55,34 +60,41 @@ def overlaps_of(frames: np.ndarray) -> np.ndarray:
 
 
 def aligned(frames: np.ndarray) -> np.ndarray:
+    """Return smooth and periodic frames of the same subspace."""
     turns = transport(overlaps_of(frames))
     return frames * turns if frames.shape[-1] == 1 else frames @ turns
 
 
 def partner(columns: np.ndarray) -> np.ndarray:
-    """The odd columns of embedded quaternions with these even columns."""
-    return (
-        np.stack([-columns[..., 1::2, :], columns[..., ::2, :]], -2).reshape(columns.shape).conj()
-    )
+    """Return the odd columns of embedded quaternions with these even columns."""
+    swapped = np.stack([-columns[..., 1::2, :], columns[..., ::2, :]], -2)
+    return swapped.reshape(columns.shape).conj()
 
 
 def mirrored(field: str, frames: np.ndarray) -> np.ndarray:
-    """Real columns are their own mirror images, and a quaternion one embeds beside its image."""
+    """Return the mirror images of frames over ℝ or ℍ.
+
+    Real columns are their own mirror images, and a quaternion one embeds beside its image.
+    """
     return frames[::-1].conj() if field == "R" else partner(frames[::-1])
 
 
 def with_images(field: str, frames: np.ndarray) -> np.ndarray:
-    """All embedded columns."""
+    """Return all embedded columns, which over ℍ puts each column's mirror image beside it."""
     if field != "H":
         return frames
     return np.stack([frames, mirrored(field, frames)], -1).reshape(*frames.shape[:2], -1)
 
 
-def over_field(field: str, frames: np.ndarray) -> np.ndarray:
-    """Aligned frames of a subspace that is its own mirror image, with coefficients in the field.
+def _orthogonal_to(unit: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return columns - np.outer(unit, unit.conj() @ columns)
 
-    Over ℍ, these are the even columns of the embedding. Transport commutes with mirroring, so a
-    constant turn is enough.
+
+def over_field(field: str, frames: np.ndarray) -> np.ndarray:
+    """Turn aligned frames so that their coefficients lie in the field.
+
+    The subspace must be its own mirror image. Over ℍ, the result is the even columns of the
+    embedding. Transport commutes with mirroring, so a constant turn is enough.
     """
     if field == "C":
         return frames
@@ -94,10 +106,12 @@ def over_field(field: str, frames: np.ndarray) -> np.ndarray:
     # The turn x is real when G x̄ = x. These candidates span all such x.
     candidates = identity + 0j if field == "H" else np.hstack([identity + G, 1j * (identity - G)])
     chosen = []
-    for _ in range(width // 2 if field == "H" else width):
+    count = width // 2 if field == "H" else width
+    for _ in range(count):  # Gram–Schmidt with pivoting
         lengths = np.linalg.norm(candidates, axis=0)
         x = candidates[:, lengths.argmax()] / lengths.max()
         chosen.append(x)
-        for taken in (x, G @ x.conj()) if field == "H" else (x,):
-            candidates = candidates - np.outer(taken, taken.conj() @ candidates)
+        candidates = _orthogonal_to(x, candidates)
+        if field == "H":
+            candidates = _orthogonal_to(G @ x.conj(), candidates)
     return frames @ np.array(chosen, complex).reshape(-1, width).T

@@ -1,4 +1,7 @@
-"""Decompositions through the isomorphism, on arrays of coefficients."""
+"""Factors arrays of coefficients by mapping them to their blocks, and the factors back.
+
+Real and complex blocks go to LAPACK, and quaternion blocks to the reflectors of `quaternion.py`.
+"""
 
 from __future__ import annotations
 
@@ -20,10 +23,12 @@ from .checks import precision, refuse, require_hermitian, require_hermitian_stac
 
 
 def lapack_qr(a: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
+    """Return the QR of a stack of real or complex matrices, with R's diagonal not negative."""
     q, r = np.linalg.qr(a, "complete" if complete else "reduced")
+    q, r = np.ascontiguousarray(q), np.ascontiguousarray(r)
     signs = np.where(np.diagonal(r, 0, 1, 2).real < 0, -1.0, 1.0)
     # As real arrays, since NumPy would first make the signs complex.
-    parts, q, r = a.itemsize // 8, np.ascontiguousarray(q), np.ascontiguousarray(r)
+    parts = a.itemsize // 8
     q.view(float)[:, :, : parts * signs.shape[1]] *= np.repeat(signs, parts, axis=1)[:, None, :]
     r.view(float)[:, : signs.shape[1]] *= signs[:, :, None]
     return q, r
@@ -39,6 +44,7 @@ def _lapack_eigh(a: np.ndarray) -> tuple[np.ndarray, ...]:
 
 @cache
 def _for_quaternions(name: str) -> Callable[..., tuple[np.ndarray, ...]]:
+    """Return the quaternion function of this name. Its module loads numba, so it waits till now."""
     from . import quaternion
 
     return getattr(quaternion, name)
@@ -50,19 +56,23 @@ def _factor(
     name: str,
     lapack: Callable[..., tuple[np.ndarray, ...]],
     **options: bool,
-) -> list[tuple]:
-    """For each factor, its stacks."""
+) -> list[tuple[np.ndarray, ...]]:
+    """Factor each run of blocks by `lapack` or by the quaternion function `name`.
+
+    The result has a tuple for each factor, which holds its stack for each run.
+    """
     results = []
     for run, stack in zip(maps.runs, stacks):
         if run.block.field == "H":
-            results.append(over_batch(partial(_for_quaternions(name), **options), stack, 3))
+            function, core_axes = _for_quaternions(name), 3
         else:
-            results.append(over_batch(partial(lapack, **options), stack, 2))
+            function, core_axes = lapack, 2
+        results.append(over_batch(partial(function, **options), stack, core_axes))
     return list(zip(*results))
 
 
 def _is_one_over_quaternions(maps: FloatMaps, array: np.ndarray) -> bool:
-    """Then there is nothing to convert, and nothing to share among threads."""
+    """Tell whether it is one matrix over ℍ, with nothing to convert or to share among threads."""
     return maps.is_quaternion and array.ndim == 3
 
 
@@ -74,12 +84,15 @@ def qr(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, 
     return from_stacks(maps, q), from_stacks(maps, r)
 
 
-def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple]:
+def svd_stacks(maps: FloatMaps, array: np.ndarray, full: bool) -> list[tuple[np.ndarray, ...]]:
+    """Return the stacks of U, of the singular values and of Vh, without mapping them back."""
     return _factor(maps, to_stacks(maps, array), "svd", _lapack_svd, full=full)
 
 
 def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray, ...]:
-    m, n = array.shape[-3:-1] if complete else [min(array.shape[-3:-1])] * 2
+    m, n = array.shape[-3:-1]
+    if not complete:
+        m = n = min(m, n)
     if _is_one_over_quaternions(maps, array):
         factors = _for_quaternions("svd")(array[None].astype(float, copy=False), complete)
         return factors[0][0], from_diagonals(maps, [factors[1]], m, n), factors[2][0]
@@ -93,6 +106,7 @@ def svd(maps: FloatMaps, array: np.ndarray, complete: bool) -> tuple[np.ndarray,
 
 
 def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, ...]:
+    """Return the coefficients of W and V. With `check`, refuse a matrix that is not Hermitian."""
     stacks = to_stacks(maps, array)
     if check:
         require_hermitian_stacks(maps, array, stacks)
@@ -103,9 +117,15 @@ def eigh(maps: FloatMaps, array: np.ndarray, check: bool) -> tuple[np.ndarray, .
 def _values(
     maps: FloatMaps, matrices: Sequence[np.ndarray], function: Callable[[np.ndarray], np.ndarray]
 ) -> tuple[np.ndarray, ...]:
-    """Values alone are safe on the complex embedding, where each quaternionic one comes twice."""
-    found = (over_batch(lambda a: (function(a),), m, 2)[0] for m in matrices)
-    return tuple(v[..., :: 2 if run.block.field == "H" else 1] for run, v in zip(maps.runs, found))
+    """Return the eigenvalues or singular values that `function` finds in embedded blocks.
+
+    Values alone are safe on the complex embedding, where each quaternionic one comes twice.
+    """
+    found = []
+    for run, stack in zip(maps.runs, matrices):
+        (values,) = over_batch(lambda a: (function(a),), stack, 2)
+        found.append(values[..., ::2] if run.block.field == "H" else values)
+    return tuple(found)
 
 
 def singular_values(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -127,7 +147,7 @@ def _is_definite(matrix: np.ndarray) -> bool:
 
 
 def cholesky(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
-    """The factor is unique, so that of the complex embedding is the quaternion one."""
+    """Return the lower factor. It is unique, so the complex embedding's is the quaternion one."""
     matrices = to_embedded(maps, array)
     require_hermitian(maps, array, matrices)
     problem = "The matrix is not positive definite{where}. eigvalsh shows its eigenvalues."
@@ -141,6 +161,7 @@ def cholesky(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
     n = array.shape[-2]
 
     def by_entry(m: np.ndarray) -> np.ndarray:
+        """Group the diagonal of embedded blocks by the entry of the matrix that it comes from."""
         return np.diagonal(m, 0, -2, -1).real.reshape(*m.shape[:-2], n, m.shape[-1] // max(n, 1))
 
     noise = np.max([by_entry(m).max((-3, -1), initial=0, keepdims=True) for m in matrices], axis=0)

@@ -17,6 +17,7 @@ _Index = tuple[EllipsisType | slice, ...]
 
 
 def _times(array: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """Multiply each coefficient along the last axis by `matrix`."""
     if len(matrix) == 1:
         return array * matrix[0, 0]
     return (array.reshape(-1, len(matrix)) @ matrix.T).reshape(array.shape)
@@ -25,6 +26,7 @@ def _times(array: np.ndarray, matrix: np.ndarray) -> np.ndarray:
 def _mixed(
     upper: Patch, lower: Patch, c: float, up: np.ndarray, down: np.ndarray, shift: tuple[int, ...]
 ) -> tuple[Patch, Patch]:
+    """Return two rows after a rotation whose off-diagonal entries act as `up` and `down`."""
     raised = Patch(_times(lower.array, up), lower.lowest).shifted([-n for n in shift])
     lowered = Patch(_times(upper.array, down), upper.lowest).shifted(shift)
     return (
@@ -34,20 +36,24 @@ def _mixed(
 
 
 def _compiled_trim(patch: Patch, allowance: float) -> tuple[Patch, float]:
+    """Do what `trim` does, for a row in one variable."""
     from .hermitian_kernels import kept_lags
 
     start, stop, dropped = kept_lags(patch.array, allowance)
-    return Patch(
-        np.ascontiguousarray(patch.array[:, start:stop]), (patch.lowest[0] + start,)
-    ), dropped
+    kept = np.ascontiguousarray(patch.array[:, start:stop])
+    return Patch(kept, (patch.lowest[0] + start,)), dropped
 
 
 def _span(middle: list[int], reach: list[int]) -> _Index:
+    """Return the index of the lags within `reach` of `middle`, in each variable."""
     return (..., *[slice(m - r, m + r + 1) for m, r in zip(middle, reach)], slice(None))
 
 
 class HermitianWorkspace(PlainWorkspace):
-    """D is one array with exponents from −reach to reach, and `d.rows` are views of it."""
+    """Keeps D as one array with exponents from −reach to reach, and `d.rows` as views of it.
+
+    The sizes of the entries below the diagonal are kept too, and updated with each rotation.
+    """
 
     def __init__(self, matrix: Patch, rule: Rule, share: float) -> None:
         super().__init__(matrix, rule, share)
@@ -69,6 +75,7 @@ class HermitianWorkspace(PlainWorkspace):
         return b, overlap * abs(float(a[0]))
 
     def _hold(self, array: np.ndarray, reach: list[int]) -> None:
+        """Make this array D."""
         self._array, self._reach = array, reach
         self.d.rows = [Patch(row, tuple(-r for r in reach)) for row in array]
 
@@ -79,11 +86,8 @@ class HermitianWorkspace(PlainWorkspace):
         if len(self._reach) > 1:
             return super().largest_term(i, j)
         entry = self._array[i, j]
-        sizes = (
-            np.abs(entry)
-            if entry.shape[1] == 1 and not self.rule.has_own_norm
-            else self.rule.norm(entry)
-        )
+        is_absolute_value = entry.shape[1] == 1 and not self.rule.has_own_norm
+        sizes = np.abs(entry) if is_absolute_value else self.rule.norm(entry)
         lag = int(sizes.argmax())
         return sizes.item(lag), entry[lag], (lag - self._reach[0],)
 
@@ -91,6 +95,7 @@ class HermitianWorkspace(PlainWorkspace):
         return self._lower_sizes
 
     def _largest(self, entries: np.ndarray) -> np.ndarray:
+        """Return the norm of the largest term of each entry in a list."""
         rule, dim = self.rule, entries.shape[-1]
         if rule.has_own_norm or (dim > 2 and not rule.is_sup):
             sizes = rule.norm(entries)
@@ -100,6 +105,7 @@ class HermitianWorkspace(PlainWorkspace):
         return sizes.max(axis=tuple(range(1, sizes.ndim)), initial=0)
 
     def _conjugated(self, entries: np.ndarray) -> np.ndarray:
+        """Return the star of each entry, which also reverses its lags."""
         return _times(entries[self._backwards], self._star)
 
     def _rotated(
@@ -111,7 +117,7 @@ class HermitianWorkspace(PlainWorkspace):
         down: np.ndarray,
         shift: tuple[int, ...],
     ) -> np.ndarray:
-        """Two rows times the rotation, within a reach that has room for the shift."""
+        """Return two rows times the rotation, within a reach that has room for the shift."""
         inner = [n // 2 for n in pair.shape[2:-1]]
         rows = np.zeros((*pair.shape[:2], *(2 * r + 1 for r in reach), pair.shape[-1]))
         np.multiply(pair, c, out=rows[_span(reach, inner)])
@@ -121,7 +127,10 @@ class HermitianWorkspace(PlainWorkspace):
         return rows
 
     def _trimmed(self, rows: np.ndarray, block: list[int]) -> tuple[np.ndarray, float]:
-        """Without outer lags, cut alike on both sides, and a bound on the energy that D loses."""
+        """Cut the outer lags alike at both ends, and return a bound on the energy that D loses.
+
+        `block` has the numbers of the two rows.
+        """
         allowance = self.d.next_allowance() / len(self._reach)
         weights = np.full((2, self.shape[0]), 2.0)  # the columns lose as much as the rows
         weights[:, block] = 1
@@ -133,7 +142,8 @@ class HermitianWorkspace(PlainWorkspace):
             profile = energy.sum(tuple(other for other in range(energy.ndim) if other != axis))
             sums = (profile + profile[::-1])[: length // 2].cumsum()
             cut = int(sums.searchsorted(allowance, "right"))
-            dropped += float(sums[cut - 1]) if cut else 0.0
+            if cut:
+                dropped += float(sums[cut - 1])
             window.append(slice(cut, length - cut))
         return rows[(slice(None), slice(None), *window)], dropped
 
@@ -147,6 +157,7 @@ class HermitianWorkspace(PlainWorkspace):
             self._rotate_compiled(i, k, c, np.array([up, down]), exponents[0])
             return
         block = [k, i]
+        # The reach after rotating from one side, and from both.
         once = [r + abs(n) for r, n in zip(self._reach, exponents)]
         twice = [r + abs(n) for r, n in zip(once, exponents)]
         rows = self._rotated(self._array[block], twice, c, up, down, exponents)
@@ -162,28 +173,28 @@ class HermitianWorkspace(PlainWorkspace):
         self._store(rows, block)
 
     def _rotate_compiled(self, i: int, k: int, c: float, turns: np.ndarray, shift: int) -> None:
+        """Do `rotate_both_sides` in compiled loops. `turns` holds its `up` and `down`."""
         from . import hermitian_kernels as kernels
+
+        def mixed(own: Patch, other: Patch, turn: np.ndarray, exponent: int) -> Patch:
+            offset = other.lowest[0] + exponent - own.lowest[0]
+            first, second = np.ascontiguousarray(own.array), np.ascontiguousarray(other.array)
+            row = kernels.mixed(first, second, offset, c, turn)
+            return Patch(row, (own.lowest[0] + min(0, offset),))
 
         star = self._star
         rows, energy = kernels.rotated(self._array, k, i, c, turns, shift, star)
         cut, dropped = kernels.even_cut(energy, len(star), self.d.next_allowance())
         self.near.trim = _compiled_trim
-        factor, pair = [], (self.near.rows[k], self.near.rows[i])
-        for own, other, turn, moved in ((*pair, turns[0], -shift), (*pair[::-1], turns[1], shift)):
-            offset = other.lowest[0] + moved - own.lowest[0]
-            arrays = np.ascontiguousarray(own.array), np.ascontiguousarray(other.array)
-            factor.append(
-                Patch(
-                    kernels.mixed(arrays[0], arrays[1], offset, c, turn),
-                    (own.lowest[0] + min(0, offset),),
-                )
-            )
+        upper, lower = self.near.rows[k], self.near.rows[i]
+        factor = mixed(upper, lower, turns[0], -shift), mixed(lower, upper, turns[1], shift)
         self._keep(i, k, factor, rows[0, :, cut : rows.shape[2] - cut].size)
         self.d.dropped += dropped
         self._widen([rows.shape[2] // 2 - cut])
         kernels.store(self._array, self._lower_sizes, rows, cut, k, i, star, self.rule.is_sup)
 
     def _keep(self, i: int, k: int, factor: Sequence[Patch], row_size: int) -> None:
+        """Store the new rows k and i of the unitary factor, if they and D's fit `max_support`."""
         # Nothing is stored before this check, so a limit leaves valid factors.
         support = max(row_size, *(row.array.size for row in factor)) * self.shape[0]
         check_limit("max_support", support, "The number of coefficients in a factor")
@@ -191,12 +202,14 @@ class HermitianWorkspace(PlainWorkspace):
         self.near.put(i, factor[1])
 
     def _widen(self, reach: list[int]) -> None:
+        """Pad D with zeros, so that it has at least this reach."""
         wider = [max(pair) for pair in zip(reach, self._reach)]
         if wider != self._reach:
             margins = [(new - old, new - old) for new, old in zip(wider, self._reach)]
             self._hold(np.pad(self._array, [(0, 0), (0, 0), *margins, (0, 0)]), wider)
 
     def _store(self, rows: np.ndarray, block: list[int]) -> None:
+        """Write two rows into D, with their columns and the sizes of their entries."""
         reach = [n // 2 for n in rows.shape[2:-1]]
         self._widen(reach)
         array, inner = self._array, self._array[_span(self._reach, reach)]

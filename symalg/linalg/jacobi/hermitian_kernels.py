@@ -1,4 +1,7 @@
-"""`HermitianWorkspace`'s rotation in one variable, on contiguous rows (columns, lags, dim)."""
+"""Compiles `HermitianWorkspace`'s rotation in one variable.
+
+Rows are contiguous arrays (columns, lags, dim), and an entry is an array (lags, dim).
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,7 @@ _compiled = compiler(error_model="numpy")
 
 @_compiled
 def _add(target: np.ndarray, start: int, entry: np.ndarray, matrix: np.ndarray) -> None:
+    """Add `matrix` times each coefficient of an entry to `target`, from the lag `start` on."""
     lags, dim = entry.shape
     values = entry.reshape(-1)
     into = target[start:].reshape(-1)
@@ -29,7 +33,7 @@ def _add(target: np.ndarray, start: int, entry: np.ndarray, matrix: np.ndarray) 
 
 @_compiled
 def _conjugate(target: np.ndarray, entry: np.ndarray, star: np.ndarray) -> None:
-    """Write it to the middle of `target`, and zeros around."""
+    """Write the star of an entry to the middle of `target`, and zeros around it."""
     lags, dim = entry.shape
     into, values, last = target.reshape(-1), entry.reshape(-1), (len(target) + lags) // 2 - 1
     into[:] = 0
@@ -45,7 +49,7 @@ def _conjugate(target: np.ndarray, entry: np.ndarray, star: np.ndarray) -> None:
 def mixed(
     own: np.ndarray, other: np.ndarray, offset: int, c: float, matrix: np.ndarray
 ) -> np.ndarray:
-    """c·own + matrix·other, where other starts `offset` lags after own."""
+    """Return the row c·own + matrix·other, where `other` starts `offset` lags after `own`."""
     low, end = min(0, offset), max(own.shape[1], offset + other.shape[1])
     row, scaling = np.zeros((len(own), end - low, len(matrix))), c * np.eye(len(matrix))
     for j in range(len(own)):
@@ -58,17 +62,22 @@ def mixed(
 def rotated(
     array: np.ndarray, k: int, i: int, c: float, turns: np.ndarray, shift: int, star: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows k and i after the rotation from both sides, and the energy of each lag of D in them."""
+    """Return rows k and i of D after the rotation from both sides, and their energies.
+
+    There is one energy for each lag and coefficient, and it counts the two columns as well.
+    """
     size, _, lags, dim = array.shape
     room, scaling, block = abs(shift), c * np.eye(dim), (k, i)
     once, twice = lags + 2 * room, lags + 4 * room
     rows, corner = np.zeros((2, size, twice, dim)), np.empty((2, 2, once, dim))
+    # The whole rows are rotated from the left.
     for a in range(2):
         for j in range(size):
             _add(rows[a, j], 2 * room, array[block[a], j], scaling)
             _add(rows[a, j], 2 * room + (2 * a - 1) * shift, array[block[1 - a], j], turns[a])
         for b in range(2):
             _conjugate(corner[b, a], rows[a, block[b]][room : room + once], star)
+    # The corner where they meet the columns is rotated from the right as well, and halved.
     for a in range(2):
         for b in range(2):
             entry = rows[a, block[b]]
@@ -85,7 +94,8 @@ def rotated(
         for b in range(2):
             _add(rows[a, block[b]], 0, halves[a, b], np.eye(dim))
         for j in range(size):
-            weight, values = 1.0 if j in block else 2.0, rows[a, j].reshape(-1)
+            weight = 1.0 if j in block else 2.0
+            values = rows[a, j].reshape(-1)
             for cell in range(len(energy)):
                 energy[cell] += weight * values[cell] ** 2
     return rows, energy
@@ -93,6 +103,7 @@ def rotated(
 
 @_compiled
 def _largest(entry: np.ndarray, is_sup: bool) -> float:
+    """Return the norm of the largest term of an entry."""
     largest, (lags, dim), values = 0.0, entry.shape, entry.reshape(-1)
     if is_sup or dim == 1:
         for cell in range(len(values)):
@@ -133,7 +144,7 @@ def store(
 
 @_compiled
 def _affordable(profile: np.ndarray, allowance: float) -> tuple[int, float]:
-    """How many leading terms add up to at most `allowance`, and their sum."""
+    """Return how many leading terms add up to at most `allowance`, and their sum."""
     count, total = 0, 0.0
     while count < len(profile) and total + profile[count] <= allowance:
         count, total = count + 1, total + profile[count]
@@ -142,14 +153,14 @@ def _affordable(profile: np.ndarray, allowance: float) -> tuple[int, float]:
 
 @_compiled
 def even_cut(energy: np.ndarray, dim: int, allowance: float) -> tuple[int, float]:
-    """The lags that may go at both ends, and their energy."""
+    """Return how many lags may go at each of the two ends, and their energy."""
     profile = energy.reshape(-1, dim).sum(axis=1)
     return _affordable((profile + profile[::-1])[: len(profile) // 2], allowance)
 
 
 @_compiled
 def kept_lags(row: np.ndarray, allowance: float) -> tuple[int, int, float]:
-    """What `trim` keeps, and the energy that it drops."""
+    """Return the start and stop of the lags that `trim` keeps, and the energy that it drops."""
     columns, lags, dim = row.shape
     energy = np.zeros(lags * dim)
     for j in range(columns):

@@ -15,6 +15,7 @@ _compiled = compiler(error_model="numpy")
 
 @_compiled
 def _size(r: np.ndarray, i: int, j: int, is_sup: bool) -> float:
+    """Return the sup norm or the Euclidean norm of r[i, j]."""
     largest = 0.0
     for t in range(r.shape[2]):
         largest = max(largest, abs(r[i, j, t]))
@@ -45,6 +46,7 @@ def _choose(r: np.ndarray, i: int, j: int, is_exact: bool, b: np.ndarray) -> flo
 
 @_compiled
 def _set_real(r: np.ndarray, i: int, j: int, value: float, unit: np.ndarray) -> None:
+    """Make r[i, j] this multiple of the unit."""
     for t in range(len(unit)):
         r[i, j, t] = value * unit[t]
 
@@ -61,7 +63,7 @@ def _rotate(
     sign: np.ndarray,
     old: np.ndarray,
 ) -> None:
-    """Rows k and i become c·k + s·b*·i and c·i − s·b·k."""
+    """Replace rows k and i by c·k + s·b*·i and c·i − s·b·k, with `old` as scratch space."""
     dim = len(b)
     for column in range(x.shape[1]):
         for j in range(dim):
@@ -78,6 +80,7 @@ def _rotate(
 
 @_compiled
 def _shift(x: np.ndarray, k: int, b: np.ndarray, index: np.ndarray, sign: np.ndarray) -> None:
+    """Multiply row k by b* from the left."""
     old = np.empty(len(b))
     for column in range(x.shape[1]):
         for j in range(len(b)):
@@ -98,6 +101,7 @@ def align(
     unit: np.ndarray,
     is_exact: bool,
 ) -> None:
+    """Multiply row k of both r and q by β(r[k, k])*."""
     if _size(r, k, k, np.bool_(True)) > 0:
         b = np.empty(len(unit))
         real = _choose(r, k, k, is_exact, b)
@@ -120,7 +124,10 @@ def reduce_column(
     tol: float,
     budget: int,
 ) -> tuple[int, bool]:
-    """Rotate at most `budget` times. Returns the count, and whether the column is finished."""
+    """Rotate the largest entries below r[k, k] onto it, and the rows of q alike.
+
+    Stop after `budget` rotations. Return their number, and whether the column is finished.
+    """
     b, old, sizes = np.empty(len(unit)), np.empty((2, len(unit))), np.zeros(len(r))
     for i in range(k + 1, len(r)):
         sizes[i] = _size(r, i, k, is_sup)
