@@ -1,8 +1,8 @@
-"""`qr`, `svd`, `eigh` and `cholesky`, with the choice of method."""
+"""The functions `qr`, `svd`, `eigh` and `cholesky`, and the choice of a method for them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal, NamedTuple, overload
 
@@ -22,6 +22,7 @@ from .by_blocks import factors as block_factors
 from .by_blocks import leading
 from .by_blocks.checks import require_hermitian
 from .dual import driver as dual
+from .factorisation import EIGH, QR, SVD, Factorisation
 from .jacobi import driver as jacobi
 from .jacobi.beta import Beta, Norm
 from .operands import (
@@ -33,15 +34,12 @@ from .operands import (
     as_matrix,
     in_form_of,
     non_negative,
-    part_to_factor,
     require_square,
     star_maps,
 )
 from .polynomial import dft
 from .results import EighResult, Info, QRResult, SVDResult
 from .spectral import svdvals
-
-_RESULTS = {"qr": QRResult, "svd": SVDResult, "eigh": EighResult}
 
 # The options that each method accepts; any other is refused. "wedderburn" meets every tol.
 _OPTIONS = {
@@ -53,6 +51,8 @@ _OPTIONS = {
 
 
 class _Choices(NamedTuple):
+    """The options of a call, as the user gave them."""
+
     tol: float | None
     isomorphism: GivenMap | None
     beta: Beta | None
@@ -63,6 +63,7 @@ class _Choices(NamedTuple):
 
 
 def _method(M: AnyMatrix, method: str, choices: _Choices) -> str:
+    """Resolve "auto", and refuse a method or an option that does not apply to M."""
     is_laurent = isinstance(M, LaurentMatrix)
     given = {
         k for k, value in zip(choices._fields, choices) if value is not None and value is not False
@@ -72,117 +73,144 @@ def _method(M: AnyMatrix, method: str, choices: _Choices) -> str:
             method = "dft" if "points" in given else "jacobi"
         else:
             method = "jacobi" if given & {"beta", "norm", "safeguard"} else "wedderburn"
-    if method in (("wedderburn",) if is_laurent else ("dft", "analytic")):
-        others = '"analytic", "jacobi" or "dft"' if is_laurent else '"wedderburn" or "jacobi"'
+    if is_laurent:
+        applies, others = method != "wedderburn", '"analytic", "jacobi" or "dft"'
+        accepted = _OPTIONS[method] - {"isomorphism"}
+    else:
+        applies, others = method in ("wedderburn", "jacobi"), '"wedderburn" or "jacobi"'
+        accepted = _OPTIONS[method] - {"trim"}
+    if not applies:
         raise InputError(f'method="{method}" does not apply over {M.algebra}. Use {others}.')
-    for name in sorted(given - (_OPTIONS[method] - {"isomorphism" if is_laurent else "trim"})):
-        raise InputError(f'{name}= has no meaning for method="{method}" over {M.algebra}.')
+    if refused := given - accepted:
+        raise InputError(f'{min(refused)}= has no meaning for method="{method}" over {M.algebra}.')
     return method
 
 
 def _require_hermitian(M: AnyMatrix) -> None:
     if not isinstance(M, LaurentMatrix):
-        maps = star_maps(M, "eigh")
+        maps = star_maps(M, EIGH.name)
         require_hermitian(maps, M.coefficients, to_embedded(maps, M.coefficients))
-    elif np.abs((M - M.H).coefficients).max(initial=0) > np.finfo(M.dtype).eps ** (2 / 3) * np.abs(
-        M.coefficients
-    ).max(initial=0):
+        return
+    asymmetry = np.abs((M - M.H).coefficients).max(initial=0)
+    size = np.abs(M.coefficients).max(initial=0)
+    if asymmetry > np.finfo(M.dtype).eps ** (2 / 3) * size:
         raise LinearAlgebraError(
             "The matrix is not para-Hermitian. Check lowest=; if it should be, pass (M + M.H) / 2."
         )
 
 
-def _by_jacobi(M: AnyMatrix, settings: jacobi.Options, choices: _Choices) -> jacobi.Outcome:
+def _by_jacobi(M: AnyMatrix, options: jacobi.JacobiOptions, choices: _Choices) -> jacobi.Outcome:
+    """Run the rotations on the matrix itself, or on its blocks if an isomorphism was given."""
     if is_lazy(M.coefficients):
         raise InputError(
             "Jacobi runs in memory. Call M.compute() first, or use the default method."
         )
     if isinstance(M, LaurentMatrix):
-        if (share := non_negative(choices.trim, "trim")) is not None and share >= 1:
+        share = non_negative(choices.trim, "trim")
+        if share is not None and share >= 1:
             raise InputError(
                 f"trim is a share of the energy, so it must be below 1; got {choices.trim}."
             )
-        return jacobi.of_laurent(M, settings, share)
-    X = part_to_factor(settings.kind, M)
-    if choices.isomorphism is not None:
-        found = jacobi.of_blocks(X, star_maps(M, settings.kind, choices.isomorphism), settings)
+        return jacobi.of_laurent(M, options, share)
+    kind = options.kind
+    X = kind.part_to_factor(M)
+    if choices.isomorphism is None:
+        factors, info = jacobi.of_matrix(X, options)
     else:
-        found = jacobi.of_matrix(X, settings)
-    return jacobi.with_pruned_error(settings.kind, M, *found)
+        factors, info = jacobi.of_blocks(X, star_maps(M, kind.name, choices.isomorphism), options)
+    return jacobi.with_pruned_error(kind, M, factors, info)
 
 
-def _over_dual_numbers(
-    kind: str, M: Matrix, complete: bool, choices: _Choices
-) -> tuple[list[Matrix], Info] | None:
-    if choices.isomorphism is not None or has_blocks(M.algebra):
-        return None
-    return dual.decompose(kind, M, complete)
+def _block_kernel(
+    kind: Factorisation, complete: bool, method: str
+) -> Callable[..., tuple[np.ndarray, ...]]:
+    """Return the function of maps and coefficients that factors block by block."""
+    kernel = getattr(block_factors, kind.name)
+    if kind.is_hermitian:
+        # One frequency of the DFT may hold only rounding errors, so there the whole is checked.
+        return partial(kernel, check=method == "wedderburn")
+    return partial(kernel, complete=complete)
 
 
-def _leading(
+def _directly(
+    kind: Factorisation, M: Matrix, complete: bool, isomorphism: GivenMap | None
+) -> tuple[list[Matrix], Info]:
+    """Factor by the default method: through the blocks, or else as a matrix of dual numbers."""
+    if isomorphism is None and not has_blocks(M.algebra):
+        found = dual.decompose(kind, M, complete)
+        if found is not None:
+            return found
+    maps = star_maps(M, kind.name, isomorphism)
+    arrays = run(partial(_block_kernel(kind, complete, "wedderburn"), maps), M.coefficients)
+    return [Matrix(M.algebra, array) for array in arrays], Info("wedderburn")
+
+
+def _leading_triplets(
     given: AnyOperand, k: int, rng: Seed, method: str, choices: _Choices
 ) -> tuple[list[AnyOperand], Info]:
+    """Return U, S and Vh for the k largest singular values, by the randomised method."""
     M = as_matrix(given, "svd with k=")
     if _method(M, method, choices) != "wedderburn":
         raise InputError("k= goes with the default method. Slice the factors of the others.")
     if integer(k, "k") > min(M.shape[-2:]):
         raise InputError(f"k must be at most {min(M.shape[-2:])} for shape {M.shape}; got {k}.")
-    maps, seed = (
-        star_maps(M, "svd", choices.isomorphism),
-        int(np.random.default_rng(rng).integers(2**62)),
-    )
+    maps = star_maps(M, SVD.name, choices.isomorphism)
+    seed = int(np.random.default_rng(rng).integers(2**62))
     kernel = partial(leading.svd, maps, k=int(k), seed=seed, tol=non_negative(choices.tol, "tol"))
     *arrays, residuals, errors = run(kernel, M.coefficients)
-    info = Info(
-        "randomised", note="The errors of a lazy matrix are not known before it is computed."
-    )
-    if not is_lazy(errors):
+    if is_lazy(errors):
+        note = "The errors of a lazy matrix are not known before it is computed."
+        info = Info("randomised", note=note)
+    else:
         residual, error = (float(np.max(values, initial=0)) for values in (residuals, errors))
         info = Info("randomised", residual=residual, reconstruction_error=error, pruned_error=error)
     return [in_form_of(given, Matrix(M.algebra, array)) for array in arrays], info
 
 
+def _not_converged(
+    kind: Factorisation, factors: Sequence[AnyMatrix], info: Info
+) -> ConvergenceError:
+    if info.method == "analytic":
+        message = (
+            f"{info.note} The error's .factors holds the best factors found, whose error "
+            f"on the circle is {info.residual:.2g}, with tol = {info.tol:.3g}. "
+            'For approximate factors use method="jacobi".'
+        )
+    else:
+        message = (
+            f"Jacobi's {kind.name} stopped after {info.rotations} rotations at residual "
+            f"{info.residual:.3g}, with tol = {info.tol:.3g}. {info.note} "
+            "The error's .factors holds the result so far."
+        )
+    return ConvergenceError(message, factors=kind.result(factors, info))
+
+
 def _decompose(
-    kind: str, given: AnyOperand, complete: bool, method: str, choices: _Choices
+    kind: Factorisation, given: AnyOperand, complete: bool, method: str, choices: _Choices
 ) -> tuple[list[AnyOperand], Info]:
-    M = as_any_matrix(given, kind)
-    method, tol = _method(M, method, choices), non_negative(choices.tol, "tol")
-    kernel = partial(getattr(block_factors, kind), complete=complete)
-    if kind == "eigh":
-        # One frequency of the DFT may hold only rounding errors, so there the whole is checked.
-        kernel = partial(block_factors.eigh, check=method == "wedderburn")
-        require_square(M, kind)
+    """Check the arguments, run the chosen method, and return factors in the form of `given`."""
+    M = as_any_matrix(given, kind.name)
+    method = _method(M, method, choices)
+    tol = non_negative(choices.tol, "tol")
+    if kind.is_hermitian:
+        require_square(M, kind.name)
         if method != "wedderburn" and not is_lazy(M.coefficients):
             _require_hermitian(M)
     factors: Sequence[AnyMatrix]
     if method == "jacobi":
-        settings = jacobi.Options(
+        options = jacobi.JacobiOptions(
             kind, complete, tol, choices.beta, choices.norm, choices.safeguard
         )
-        factors, info = _by_jacobi(M, settings, choices)
-    elif isinstance(M, LaurentMatrix) and method == "analytic":
+        factors, info = _by_jacobi(M, options, choices)
+    elif not isinstance(M, LaurentMatrix):
+        factors, info = _directly(kind, M, complete, choices.isomorphism)
+    elif method == "analytic":
         factors, info = analytic.decompose(kind, M, complete, tol)
-    elif isinstance(M, LaurentMatrix):
-        factors, info = dft.decompose(kind, kernel, M, choices.points)
-    elif found := _over_dual_numbers(kind, M, complete, choices):
-        factors, info = found
     else:
-        arrays = run(partial(kernel, star_maps(M, kind, choices.isomorphism)), M.coefficients)
-        factors, info = [Matrix(M.algebra, array) for array in arrays], Info(method)
-    if info.converged is False and method == "analytic":
-        raise ConvergenceError(
-            f"{info.note} The error's .factors holds the best factors found, whose error "
-            f"on the circle is {info.residual:.2g}, with tol = {info.tol:.3g}. "
-            'For approximate factors use method="jacobi".',
-            factors=_RESULTS[kind](factors, info),
-        )
+        kernel = _block_kernel(kind, complete, method)
+        factors, info = dft.decompose(kind, kernel, M, choices.points)
     if info.converged is False:
-        raise ConvergenceError(
-            f"Jacobi's {kind} stopped after {info.rotations} rotations at residual "
-            f"{info.residual:.3g}, with tol = {info.tol:.3g}. {info.note} "
-            "The error's .factors holds the result so far.",
-            factors=_RESULTS[kind](factors, info),
-        )
+        raise _not_converged(kind, factors, info)
     return [in_form_of(given, factor) for factor in factors], info
 
 
@@ -249,7 +277,7 @@ def qr(
     """
     complete = choice(mode, "mode", ("reduced", "complete", "r")) == "complete"
     choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
-    result = QRResult(*_decompose("qr", M, complete, method, choices))
+    result = QRResult(*_decompose(QR, M, complete, method, choices))
     return result.R if mode == "r" else result
 
 
@@ -363,16 +391,18 @@ def svd(
         raise InputError(f"full_matrices must be True or False; got {full_matrices!r}.")
     choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
     if compute_uv and k is None:
-        return SVDResult(*_decompose("svd", M, bool(full_matrices), method, choices))
+        return SVDResult(*_decompose(SVD, M, bool(full_matrices), method, choices))
     if compute_uv and k is not None:
-        return SVDResult(*_leading(M, k, rng, method, choices))
+        return SVDResult(*_leading_triplets(M, k, rng, method, choices))
     X = as_matrix(M, "svd with compute_uv=False")
     if _method(X, method, choices) != "wedderburn" or not has_blocks(X.algebra):
         raise InputError(
             "compute_uv=False gives real arrays, by the default method over a semisimple algebra. "
             "Here take svd(M).S."
         )
-    X = X if k is None else _leading(X, k, rng, method, choices)[0][1]
+    if k is not None:
+        factors, _ = _leading_triplets(X, k, rng, method, choices)
+        X = factors[SVD.middle_at]
     return svdvals(X, isomorphism=isomorphism)
 
 
@@ -411,7 +441,7 @@ def eigh(
     [ 0  1]
     """
     choices = _Choices(tol, isomorphism, beta, norm, safeguard, trim, points)
-    return EighResult(*_decompose("eigh", M, True, method, choices))
+    return EighResult(*_decompose(EIGH, M, True, method, choices))
 
 
 def cholesky(M: Operand, *, isomorphism: GivenMap | None = None) -> Operand:
@@ -431,6 +461,5 @@ def cholesky(M: Operand, *, isomorphism: GivenMap | None = None) -> Operand:
     X = as_matrix(M, "cholesky")
     maps = star_maps(X, "cholesky", isomorphism)
     require_square(X, "cholesky")
-    return in_form_of(
-        M, Matrix(X.algebra, run(partial(block_factors.cholesky, maps), X.coefficients))
-    )
+    lower = run(partial(block_factors.cholesky, maps), X.coefficients)
+    return in_form_of(M, Matrix(X.algebra, lower))

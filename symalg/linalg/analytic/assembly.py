@@ -1,4 +1,4 @@
-"""From long unitary factors to trimmed ones, their middle factor, and their true errors.
+"""Trims long unitary factors, computes their middle factor, and measures their true errors.
 
 Products are taken point by point. On a grid with at least as many points as a product has lags,
 that is its true convolution.
@@ -17,7 +17,7 @@ from ...maps.float_maps import FloatMaps
 from ...numeric.arithmetic import block_maps, float_coefficients
 from ...numeric.laurent_matrix import LaurentMatrix, patch_of
 from ...numeric.stacks import adjoint, from_embedded, to_embedded
-from ..polynomial.true_errors import unitary_factors, unwanted_entries
+from ..factorisation import Factorisation
 from .circle import Samples
 from .lengths import trimmed
 from .problem import typical_value
@@ -29,6 +29,8 @@ MARGIN = 0.25  # what such a swing may gain between them
 
 
 class Assembled(NamedTuple):
+    """Factors in the order of the result, with their errors."""
+
     factors: list[LaurentMatrix]
     error: float  # in the norm of all coefficients, like the next
     unitarity_error: float
@@ -36,7 +38,7 @@ class Assembled(NamedTuple):
 
 
 def blocks_of(M: LaurentMatrix) -> list[np.ndarray]:
-    """(lags..., count, rows, columns) for each run of like blocks."""
+    """Return embedded coefficients (lags..., count, rows, columns) for each run of like blocks."""
     return to_embedded(block_maps(M.algebra.over), np.moveaxis(M.coefficients, (0, 1), (-3, -2)))
 
 
@@ -45,7 +47,7 @@ def _sampled(M: LaurentMatrix, sizes: Sequence[int]) -> list[Samples]:
 
 
 def _in_pieces(task: Callable[[np.ndarray], None], M: LaurentMatrix, points: int) -> None:
-    """Run `task` on all indices of points."""
+    """Run `task` on all indices of points, a piece at a time and shared among threads."""
     size = max(M.shape) ** 2 * M.algebra.over.dim
     step = max(1, _PIECE // size)
 
@@ -58,27 +60,38 @@ def _in_pieces(task: Callable[[np.ndarray], None], M: LaurentMatrix, points: int
 
 
 def _middle_stack(
-    kind: str, M: LaurentMatrix, run: Sequence[Samples], sizes: Sequence[int]
+    kind: Factorisation, M: LaurentMatrix, run: Sequence[Samples], sizes: Sequence[int]
 ) -> np.ndarray:
+    """Return the coefficients of Uᴴ M V for one run of blocks, given its M, U and any V."""
     import scipy.fft
 
     X, U, V = run[0], run[1], run[-1]
-    columns = (X if kind == "qr" else V).shape[-1]
+    columns = V.shape[-1] if kind.is_two_sided else X.shape[-1]
     values = np.empty((math.prod(sizes), X.shape[0], U.shape[-1], columns), complex)
 
     def fill(cells: np.ndarray) -> None:
-        values[cells] = adjoint(U[cells]) @ (X[cells] if kind == "qr" else X[cells] @ V[cells])
+        right = X[cells] @ V[cells] if kind.is_two_sided else X[cells]
+        values[cells] = adjoint(U[cells]) @ right
 
     _in_pieces(fill, M, len(values))
     grid, axes = values.reshape(*sizes, *values.shape[1:]), range(len(sizes))
-    stack = scipy.fft.fftn(grid, None, axes, "forward", True, workers_for(grid.size))
+    stack = scipy.fft.fftn(
+        grid, axes=axes, norm="forward", overwrite_x=True, workers=workers_for(grid.size)
+    )
     return stack.real if X.is_real else stack
 
 
 def _middle(
-    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], loss: float, dtype: np.dtype
+    kind: Factorisation,
+    M: LaurentMatrix,
+    unitary: list[LaurentMatrix],
+    loss: float,
+    dtype: np.dtype,
 ) -> LaurentMatrix:
-    """Of factors as long as their grid. Folding costs it no more than it cost them."""
+    """Return the trimmed middle factor for unitary factors that are as long as their grid.
+
+    It is computed on that grid, as folding its lags costs it no more than it cost them.
+    """
     sizes = unitary[0].lags
     lowest = [low + n // 2 - size // 2 for low, n, size in zip(M.lowest, M.lags, sizes)]
     shifted = LaurentMatrix(M.algebra, M.coefficients, np.subtract(M.lowest, lowest).tolist())
@@ -87,20 +100,28 @@ def _middle(
         for run in zip(*(_sampled(F, sizes) for F in (shifted, *unitary)))
     ]
     array = np.moveaxis(from_embedded(block_maps(M.algebra.over), stacks), (-3, -2), (0, 1))
-    array[unwanted_entries(kind, array.shape[:2])] = 0
+    array[kind.unwanted_entries(array.shape[:2])] = 0
     middle = trimmed(LaurentMatrix(M.algebra, array, lowest), loss, dtype)
-    return ((middle + middle.H) / 2).astype(dtype).astype(float) if kind == "eigh" else middle
+    if kind.is_hermitian:
+        return ((middle + middle.H) / 2).astype(dtype).astype(float)
+    return middle
 
 
-def _gaps(kind: str, run: Sequence[Samples], cells: np.ndarray) -> list[np.ndarray]:
+def _gaps(kind: Factorisation, run: Sequence[Samples], cells: np.ndarray) -> list[np.ndarray]:
+    """Return the product less M, and FᴴF − I for each unitary factor F, at these points."""
     X, middle, *frames = (samples[cells] for samples in run)
     adjoints = list(map(adjoint, frames))
-    product = frames[0] @ middle if kind == "qr" else frames[0] @ middle @ adjoints[-1]
+    product = frames[0] @ middle
+    if kind.is_two_sided:
+        product = product @ adjoints[-1]
     return [product - X, *(Fh @ F - np.eye(F.shape[-1]) for F, Fh in zip(frames, adjoints))]
 
 
 def _energy(maps: FloatMaps, gaps: Sequence[np.ndarray]) -> np.ndarray:
-    """The squared coefficients, summed, of values at ω and −ω: (2, points, count, a, b) per run."""
+    """Return the sum of the squared coefficients in the algebra, for each pair of ω and −ω.
+
+    Each run's values have the shape (2, points, count, a, b).
+    """
     parts = [np.stack([gap[0] + gap[1], 1j * (gap[0] - gap[1])]) for gap in gaps]
     stacks = [p.real if run.block.field == "R" else p for run, p in zip(maps.runs, parts)]
     array = from_embedded(maps, stacks)
@@ -108,12 +129,16 @@ def _energy(maps: FloatMaps, gaps: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def _block_energy(gaps: Sequence[np.ndarray]) -> np.ndarray:
+    """Return the sum of the squared entries of all blocks, at each ω and at each −ω."""
     parts = [np.ascontiguousarray(gap).view(float) for gap in gaps]
     return np.sum([np.einsum("spcab,spcab->sp", part, part) for part in parts], axis=0)
 
 
 def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray, density: int) -> list[int]:
-    """For factors with these rows of lowest exponents and lags."""
+    """Return a grid on which to compare M with a product.
+
+    `lowest` and `lags` have a row for each factor of the product.
+    """
     import scipy.fft
 
     lows = lowest.sum(axis=0)
@@ -127,17 +152,21 @@ def _check_grid(M: LaurentMatrix, lowest: np.ndarray, lags: np.ndarray, density:
 
 
 def _errors(
-    kind: str,
+    kind: Factorisation,
     M: LaurentMatrix,
     unitary: list[LaurentMatrix],
     middle: LaurentMatrix,
     sizes: list[int],
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of the product and of each factor's unitarity: in all, and at the worst point."""
+    """Return the errors in all, and those at the worst point.
+
+    Each array has the error of the product, and then that of each factor's unitarity.
+    """
     maps, cells = block_maps(M.algebra.over), np.arange(math.prod(sizes))
+    # Each point is paired with its negative. One that is its own negative counts only once.
     opposite = np.roll(np.flip(cells.reshape(sizes)), 1, range(len(sizes))).ravel()
     pairs = np.stack([cells, opposite])[:, cells <= opposite]
-    weights = (2 - (pairs[0] == pairs[1])) / len(cells)
+    weights = np.where(pairs[0] == pairs[1], 1, 2) / len(cells)
     runs = list(zip(*(_sampled(F, sizes) for F in (M, middle, *unitary))))
     # Blocks are measured so that the unit keeps its norm.
     one = float_coefficients(M.algebra.over.one)
@@ -145,7 +174,8 @@ def _errors(
     energies, peaks = np.empty((2, 1 + len(unitary), len(weights)))
 
     def measure(piece: np.ndarray) -> None:
-        for i, gaps in enumerate(zip(*(_gaps(kind, run, pairs[:, piece]) for run in runs))):
+        by_run = [_gaps(kind, run, pairs[:, piece]) for run in runs]
+        for i, gaps in enumerate(zip(*by_run)):
             energies[i, piece] = _energy(maps, gaps)
             peaks[i, piece] = scale * _block_energy(gaps).max(axis=0)
 
@@ -155,14 +185,17 @@ def _errors(
 
 
 def measured(
-    kind: str, M: LaurentMatrix, factors: list[LaurentMatrix], density: int = 1
+    kind: Factorisation, M: LaurentMatrix, factors: list[LaurentMatrix], density: int = 1
 ) -> Assembled:
-    """Of factors in the order of the result. A denser grid needs less margin between its points."""
-    middle, unitary = factors[kind != "eigh"], unitary_factors(kind, factors)
-    chain = [(F.lowest, F.lags) for F in (unitary[0], middle)]
-    if kind != "qr":
-        chain.append((patch_of(unitary[-1]).reversed().lowest, unitary[-1].lags))
-    lowest, lags = np.swapaxes(chain, 0, 1)
+    """Return factors, given in the order of the result, together with their errors.
+
+    A denser grid needs less margin for what happens between its points.
+    """
+    middle, unitary = factors[kind.middle_at], kind.unitary_factors(factors)
+    chain = [patch_of(unitary[0]), patch_of(middle)]
+    if kind.is_two_sided:
+        chain.append(patch_of(unitary[-1]).reversed())
+    lowest, lags = np.array([F.lowest for F in chain]), np.array([F.lags for F in chain])
     totals, worst = _errors(kind, M, unitary, middle, _check_grid(M, lowest, lags, density))
     margin = 1 + MARGIN / density**2
     miss = margin * np.max([worst[0], *(typical_value(M.coefficients, M.shape) * worst[1:])])
@@ -170,9 +203,13 @@ def measured(
 
 
 def assembled(
-    kind: str, M: LaurentMatrix, unitary: list[LaurentMatrix], loss: float, dtype: np.dtype
+    kind: Factorisation,
+    M: LaurentMatrix,
+    unitary: list[LaurentMatrix],
+    loss: float,
+    dtype: np.dtype,
 ) -> Assembled:
-    """Trimming each factor may cost about `loss` on the circle."""
+    """Return all the factors, trimmed and measured. Each may lose about `loss` on the circle."""
     middle = _middle(kind, M, unitary, loss, dtype)
     U, *V = (trimmed(F, loss / typical_value(M.coefficients, M.shape), dtype) for F in unitary)
-    return measured(kind, M, [middle, U] if kind == "eigh" else [U, middle, *(F.H for F in V)])
+    return measured(kind, M, kind.arranged([U, *(F.H for F in V)], middle))

@@ -1,4 +1,4 @@
-"""What to say and what to hand over when no factors meet the tolerance."""
+"""Provides the message and the fallback factors for when none meet the tolerance."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from ...numeric.creation import random_matrix
 from ...numeric.laurent_matrix import LaurentMatrix
+from ..factorisation import Factorisation
 from .assembly import blocks_of
-from .attempts import Aims, Attempt, attempts
+from .attempts import Aims, GridAttempt, attempts
 from .circle import frequencies, to_values
 from .lengths import lag_norms, outer_part
 
@@ -16,7 +17,7 @@ _MOST_POINTS = 4096
 
 
 def _roughest_frequency(U: LaurentMatrix) -> list[float]:
-    """Where the outermost lags add up."""
+    """Return the point of the grid at which the outermost lags of U add up to most."""
     is_outer = outer_part(np.ones(U.lags))[..., None]
     entries = (U.coefficients * is_outer).reshape(-1, *U.lags, U.algebra.over.dim)
     energy = np.zeros(U.lags)
@@ -27,7 +28,8 @@ def _roughest_frequency(U: LaurentMatrix) -> list[float]:
     return [float(frequencies(n, axis)[k]) for axis, (n, k) in enumerate(zip(U.lags, cell))]
 
 
-def too_long(last: Attempt, suspicion: str | None) -> str:
+def too_long(last: GridAttempt, suspicion: str | None) -> str:
+    """Return the message for factors that need a grid beyond `max_support`."""
     if last.norms.ndim > 1:
         return (
             "The factors would pass the limit max_support: Q turns too sharply near ω = "
@@ -39,22 +41,28 @@ def too_long(last: Attempt, suspicion: str | None) -> str:
         return (
             f"The factors would pass the limit max_support, and probably none exist: {suspicion}."
         )
-    gaps = [angle for finding in last.findings if (angle := finding().frequency) is not None]
-    angles = gaps[:1] or _roughest_frequency(
-        max(last.unitary, key=lambda U: outer_part(lag_norms(U)).sum())
-    )
+    meetings = [finding().frequency for finding in last.findings]
+    angle = next((each for each in meetings if each is not None), None)
+    if angle is None:
+        roughest = max(last.unitary, key=lambda U: outer_part(lag_norms(U)).sum())
+        (angle,) = _roughest_frequency(roughest)
     return (
         "The factors would pass the limit max_support: they turn too sharply near "
-        f"ω = {', '.join(f'{angle:.6g}' for angle in angles)}, where values nearly meet or vanish. "
+        f"ω = {angle:.6g}, where values nearly meet or vanish. "
         "Raise tol above any noise or stopband in the data, or the limit with "
         "symalg.limits(max_support=...)."
     )
 
 
-def of_nearby_matrix(kind: str, M: LaurentMatrix, complete: bool) -> Attempt:
-    """A generic constant opens the crossings of M. The factors then miss it by that constant."""
+def of_nearby_matrix(kind: Factorisation, M: LaurentMatrix, complete: bool) -> GridAttempt:
+    """Factor M plus a small generic constant, which opens its crossings.
+
+    The factors then miss M by that constant.
+    """
     constant = random_matrix(M.algebra.over, M.shape, rng=0)
-    step = (constant + constant.H if kind == "eigh" else constant).coefficients
+    if kind.is_hermitian:
+        constant = constant + constant.H
+    step = constant.coefficients
     array = M.coefficients.copy()
     array[:, :, M.lags[0] // 2] += NUDGE * np.linalg.norm(array) / np.linalg.norm(step) * step
     aims = Aims(tol=NUDGE, level=0, loss=NUDGE / 20, quiet=np.inf)

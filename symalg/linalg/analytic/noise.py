@@ -1,4 +1,4 @@
-"""Short frames for noisy data, by least squares.
+"""Finds short frames for noisy data, by least squares.
 
 Noise δ turns two vectors by δ/gap, which at a crossing is a spike with a long tail of lags. Undoing
 the turn costs only δ in the product. So we cut the frames short, and let Gauss–Newton steps bring
@@ -10,9 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...numeric.stacks import adjoint
-from ..polynomial.true_errors import unwanted_entries
 from .circle import to_values
-from .problem import Problem, typical_value
+from .problem import BlockProblem, typical_value
 from .transport import mirrored, with_images
 
 _STEPS, _ITERATIONS = 8, 40
@@ -20,13 +19,14 @@ _Arrays = list[np.ndarray]
 
 
 def _cut(frames: np.ndarray, reach: int) -> np.ndarray:
+    """Drop the exponents beyond ±`reach` from values on the circle."""
     spectrum = np.fft.fft(frames, axis=0)
     spectrum[reach + 1 : len(frames) - reach] = 0
     return np.fft.ifft(spectrum, axis=0)
 
 
 def _embedded(field: str, frames: np.ndarray) -> np.ndarray:
-    """As they will be once their coefficients are put in the field."""
+    """Return all embedded columns, as they will be once the coefficients are put in the field."""
     return (frames + mirrored("R", frames)) / 2 if field == "R" else with_images(field, frames)
 
 
@@ -35,14 +35,19 @@ def _energy(arrays: _Arrays) -> float:
 
 
 class _Errors:
-    """Of embedded frames [Q], [V] or [U, V], and how they change with them to first order."""
+    """The errors of embedded frames [Q], [V] or [U, V], and their change to first order.
 
-    def __init__(self, problem: Problem, M: np.ndarray, frames: _Arrays) -> None:
-        self._frames, self._is_qr, width = frames, problem.kind == "qr", problem.width
-        self._U, self._V = frames[0], np.eye(M.shape[-1]) if self._is_qr else frames[-1]
+    `values` has the error of the product, and then that of each frame's unitarity, at each point.
+    """
+
+    def __init__(self, problem: BlockProblem, M: np.ndarray, frames: _Arrays) -> None:
+        kind, width = problem.kind, problem.width
+        self._frames, self._is_two_sided = frames, kind.is_two_sided
+        self._U = frames[0]
+        self._V = frames[-1] if kind.is_two_sided else np.eye(M.shape[-1])
         self._Uh, self._Vh = adjoint(self._U), adjoint(self._V)
         shape = (self._U.shape[-1] // width, self._V.shape[-1] // width)
-        self._wanted = np.kron(~unwanted_entries(problem.kind, shape), np.ones((width, width)))
+        self._wanted = np.kron(~kind.unwanted_entries(shape), np.ones((width, width)))
         middle = self._Uh @ M @ self._V * self._wanted
         self._left, self._right = self._U @ middle, middle @ self._Vh
         self._typical = typical_value(problem.coefficients, M.shape[1:])
@@ -54,27 +59,31 @@ class _Errors:
         return max(float(np.linalg.norm(e, axis=(1, 2)).max()) for e in self.values)
 
     def _beyond_middle(self, gap: np.ndarray) -> np.ndarray:
-        """Without the part that a better middle factor takes up."""
+        """Remove the part of an error that a better middle factor takes up."""
         return gap - self._U @ (self._Uh @ gap @ self._V * self._wanted) @ self._Vh
 
     def change(self, moves: _Arrays) -> _Arrays:
+        """Return what adding `moves` to the frames adds to `values`, to first order."""
         product = moves[0] @ self._right
-        if not self._is_qr:
+        if self._is_two_sided:
             product += self._left @ adjoint(moves[-1])
         halves = (self._typical * adjoint(F) @ move for F, move in zip(self._frames, moves))
         return [self._beyond_middle(product), *(half + adjoint(half) for half in halves)]
 
     def gradient(self, errors: _Arrays, reach: int) -> _Arrays:
-        """The transpose of `change`, within these lags."""
+        """Apply the transpose of `change`, and keep the exponents within ±`reach`."""
         moves = [2 * self._typical * F @ e for F, e in zip(self._frames, errors[1:])]
         moves[0] += errors[0] @ adjoint(self._right)
-        if not self._is_qr:
+        if self._is_two_sided:
             moves[-1] += adjoint(errors[0]) @ self._left
         return [_cut(move, reach) for move in moves]
 
 
 def _least_squares(errors: _Errors, reach: int) -> _Arrays:
-    """By conjugate gradients. Stopping early leaves alone what the data hardly determine."""
+    """Return the moves that best cancel the errors, by conjugate gradients.
+
+    Stopping early leaves alone what the data hardly determine.
+    """
     rest = [-e for e in errors.values]
     direction = errors.gradient(rest, reach)
     moves, steepness = [0 * d for d in direction], _energy(direction)
@@ -92,14 +101,17 @@ def _least_squares(errors: _Errors, reach: int) -> _Arrays:
     return moves
 
 
-def misfit(problem: Problem, frames: _Arrays) -> float:
-    """The largest error on the grid, with only the wanted entries of the middle factor."""
+def misfit(problem: BlockProblem, frames: _Arrays) -> float:
+    """Return the largest error on the grid, with only the wanted entries of the middle factor."""
     M = to_values(problem.coefficients, [len(frames[0])])
     return _Errors(problem, M, [_embedded(problem.field, F) for F in frames]).worst()
 
 
-def polished(problem: Problem, given: _Arrays, reach: int, goal: float) -> _Arrays:
-    """With no exponents beyond ±`reach`. It stops at a `misfit` of `goal`, or where it stalls."""
+def polished(problem: BlockProblem, given: _Arrays, reach: int, goal: float) -> _Arrays:
+    """Return improved frames with no exponents beyond ±`reach`.
+
+    The steps stop at a `misfit` of `goal`, or where they stall.
+    """
     M = to_values(problem.coefficients, [len(given[0])])
     frames = [_cut(_embedded(problem.field, F), reach) for F in given]
     errors = _Errors(problem, M, frames)
@@ -108,7 +120,9 @@ def polished(problem: Problem, given: _Arrays, reach: int, goal: float) -> _Arra
             break
         moved = [F + move for F, move in zip(frames, _least_squares(errors, reach))]
         before, errors = _energy(errors.values), _Errors(problem, M, moved)
-        frames = moved if _energy(errors.values) < before else frames
-        if not _energy(errors.values) < before / 2:
+        after = _energy(errors.values)
+        if after < before:
+            frames = moved
+        if not after < before / 2:
             break
     return [F[..., :: problem.width] for F in frames]

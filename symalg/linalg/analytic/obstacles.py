@@ -1,4 +1,4 @@
-"""Why frames are rough: values that nearly meet, or an obstacle to any analytic factors."""
+"""Finds out why frames are rough: values that nearly meet, or an obstacle to analytic factors."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from ...numeric.stacks import adjoint
 from .branches import Branches, follow
 from .circle import frequencies, to_values
-from .problem import UNRESOLVABLE, Finding, Problem
+from .problem import UNRESOLVABLE, BlockProblem, Finding
 
 _SAMPLE = 32  # of the crossings, which in a stopband can be thousands
 _NARROWEST = 1e-5  # vectors that turn within this angle would take millions of lags
@@ -20,23 +20,25 @@ _UNEVEN = (
 )
 
 
-def _matrices_at(problem: Problem, angles: np.ndarray) -> np.ndarray:
+def _matrices_at(problem: BlockProblem, angles: np.ndarray) -> np.ndarray:
+    """Evaluate the block at frequencies that need not lie on a grid."""
     array = problem.coefficients
     exponents = np.arange(len(array)) - len(array) // 2
     return np.tensordot(np.exp(1j * np.outer(angles, exponents)), array, 1)
 
 
-def _values_at(problem: Problem, count: int, angles: np.ndarray) -> np.ndarray:
-    """The largest `count`, ascending."""
+def _values_at(problem: BlockProblem, count: int, angles: np.ndarray) -> np.ndarray:
+    """Return all eigenvalues, or the largest `count` singular values, in ascending order."""
     M = _matrices_at(problem, angles)
-    if problem.kind == "eigh":
+    if problem.kind.is_hermitian:
         return np.linalg.eigvalsh(M)
     return np.linalg.svd(M, compute_uv=False)[:, count - 1 :: -1]
 
 
 def _least_gap(
-    problem: Problem, count: int, i: int, middle: float, reach: float
+    problem: BlockProblem, count: int, i: int, middle: float, reach: float
 ) -> tuple[float, float]:
+    """Return the least gap between the values i and i + 1 near `middle`, and its frequency."""
     for _ in range(12):
         angles = middle + reach * np.linspace(-1, 1, 17)
         gaps = np.diff(_values_at(problem, count, angles))[:, i]
@@ -45,25 +47,29 @@ def _least_gap(
 
 
 def _widest_crossing(
-    problem: Problem, count: int, found: Branches, level: float
+    problem: BlockProblem, count: int, found: Branches, level: float
 ) -> tuple[float, float]:
-    """The largest gap at what look like crossings, up to the first above `level`, and a frequency.
+    """Return the largest gap at what look like crossings, and a frequency.
 
-    It is that of this first gap, or else of the first swap.
+    The search stops at the first gap above `level`, and gives its frequency. If there is none, the
+    frequency is that of the first swap.
     """
     grid, widest, frequency = frequencies(len(found.columns[0])), 0.0, 0.0
     for k, i in found.crossings:
         gap, angle = _least_gap(problem, count, i, grid[k] + grid[0], 2 * grid[0])
         if gap > level:
             return gap, angle % (2 * np.pi)
-        widest, frequency = max(widest, gap), angle if [k] == found.swapping[:1] else frequency
+        widest = max(widest, gap)
+        if found.swapping and k == found.swapping[0]:
+            frequency = angle
     return widest, frequency % (2 * np.pi)
 
 
-def _added_angles(problem: Problem, values: np.ndarray, repeats: int) -> np.ndarray | None:
-    """Frequencies to add to the grid, to tell crossings from narrow gaps, unless rounding hides it.
+def _added_angles(problem: BlockProblem, values: np.ndarray, repeats: int) -> np.ndarray | None:
+    """Return frequencies to add to the grid, which tell crossings from narrow gaps.
 
-    That values meet proves nothing: a factor that they share may vanish beside a narrow gap.
+    Return None if rounding hides the difference, or if too many are needed. That values meet proves
+    nothing: a factor that they share may vanish beside a narrow gap.
     """
     angles, added = frequencies(len(values)), np.empty(0)
     while len(added) < _MOST_ADDED:
@@ -83,14 +89,15 @@ def _added_angles(problem: Problem, values: np.ndarray, repeats: int) -> np.ndar
     return None
 
 
-def _holds_up(problem: Problem, found: Branches, values: np.ndarray) -> bool | None:
-    """Whether a closer look follows the branches in the same way, if it can tell."""
+def _holds_up(problem: BlockProblem, found: Branches, values: np.ndarray) -> bool | None:
+    """Tell whether a closer look follows the branches in the same way, or None if it cannot."""
     points, count = values.shape
-    if (added := _added_angles(problem, values, count - len(found.columns))) is None:
+    added = _added_angles(problem, values, count - len(found.columns))
+    if added is None:
         return None
     order = np.argsort(np.concatenate([frequencies(points), added]))
     M = np.concatenate([to_values(problem.coefficients, [points]), _matrices_at(problem, added)])
-    if problem.kind == "eigh":
+    if problem.kind.is_hermitian:
         values, vectors = np.linalg.eigh(M[order])
     else:
         _, sigma, Vh = np.linalg.svd(M[order], full_matrices=False)
@@ -101,29 +108,46 @@ def _holds_up(problem: Problem, found: Branches, values: np.ndarray) -> bool | N
     return is_alike and bool(closer.swapping) == bool(found.swapping)
 
 
-def examined(problem: Problem, found: Branches, values: np.ndarray, is_uneven: bool) -> Finding:
-    """Of the branches through ascending values (points, count)."""
-    count, gaps, is_eigh = values.shape[1], np.diff(values), problem.kind == "eigh"
-    between = np.sort(gaps)[:, count - len(found.columns) :]
-    is_loose = problem.is_loose(between) or not is_eigh and problem.is_loose(values)
+def _apparent_obstacle(
+    problem: BlockProblem, count: int, found: Branches, is_uneven: bool, frequency: float
+) -> str | None:
+    """Describe what would rule out analytic factors, if the branches are as they were found."""
+    name = "eigenvalues" if problem.kind.is_hermitian else "singular values"
+    if found.swapping:
+        return _SWAP.format(name, frequency)
+    if is_uneven:
+        # Mirror images meet at 0 and π, where values with a narrow gap would not.
+        ends = np.diff(_values_at(problem, count, np.array([0, np.pi])))
+        if ends.min(axis=1).max() <= UNRESOLVABLE:
+            return _UNEVEN.format(name)
+    return None
+
+
+def examined(
+    problem: BlockProblem, found: Branches, values: np.ndarray, is_uneven: bool
+) -> Finding:
+    """Look closely at the branches that were found through ascending values (points, count)."""
+    count, gaps = values.shape[1], np.diff(values)
+    is_loose = problem.is_loose(np.sort(gaps)[:, count - len(found.columns) :])
+    if not problem.kind.is_hermitian:  # a singular value that vanishes frees its vectors too
+        is_loose = is_loose or problem.is_loose(values)
     # In a stopband the vectors are rounding errors, and show nothing.
     is_clear = all(
         gaps[[k - 1, (k + 2) % len(gaps)], i].min() > UNRESOLVABLE for k, i in found.crossings
     )
     sample = found if is_clear else found._replace(crossings=found.crossings[:_SAMPLE])
     gap, frequency = _widest_crossing(problem, count, sample, 4 * problem.level)
-    if gap > 4 * problem.level or found.swapping and gap > UNRESOLVABLE:
-        return Finding(is_loose, frequency)
-    name, cause = "eigenvalues" if is_eigh else "singular values", None
-    if found.swapping:
-        cause = _SWAP.format(name, frequency)
-    elif is_uneven:
-        # Mirror images meet at 0 and π, where values with a narrow gap would not.
-        ends = np.diff(_values_at(problem, count, np.array([0, np.pi])))
-        cause = _UNEVEN.format(name) if ends.min(axis=1).max() <= UNRESOLVABLE else None
-    verdict = bool(cause) and _holds_up(problem, found, values)
-    if verdict and is_clear:
-        return Finding(True, frequency, obstacle=cause)
-    suspicion = cause if verdict or verdict is None and is_clear else None
-    is_loose = is_loose or bool(found.crossings or cause)
-    return Finding(is_loose, None if is_clear else frequency or None, suspicion=suspicion)
+    if gap > 4 * problem.level or (found.swapping and gap > UNRESOLVABLE):
+        return Finding(is_loose, frequency)  # a narrow gap, and no crossing
+
+    cause = _apparent_obstacle(problem, count, found, is_uneven, frequency)
+    suspicion = None
+    if cause is not None:
+        holds_up = _holds_up(problem, found, values)
+        if holds_up and is_clear:
+            return Finding(True, frequency, obstacle=cause)
+        if holds_up or (holds_up is None and is_clear):
+            suspicion = cause
+    is_loose = is_loose or bool(found.crossings) or cause is not None
+    has_frequency = not is_clear and frequency != 0
+    return Finding(is_loose, frequency if has_frequency else None, suspicion=suspicion)

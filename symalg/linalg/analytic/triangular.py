@@ -1,4 +1,4 @@
-"""The factor Q of one block, as values on the grid."""
+"""Finds the factor Q of one block, as smooth values on the grid of a circle or a torus."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ import numpy as np
 from ...numeric.stacks import adjoint
 from .circle import largest_coefficient, to_coefficients, to_values
 from .frames import completed
-from .problem import Finding, Frames, Problem
+from .problem import BlockProblem, Finding, Frames
 from .sections import even_section, evenness, short_frames
 from .transport import partner, unitary_part, with_images
 
 _UNEVEN = 0.2  # a pivot that dips below this share of its peak makes long factors
 
 
-def independent_columns(problem: Problem, M: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The columns that do not depend on those before them, and their complete Q and pivots."""
+def independent_columns(problem: BlockProblem, M: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the columns that do not depend on earlier ones, and their complete Q and pivots."""
     kept, width = np.arange(M.shape[-1]), problem.width
     while True:
         Q, R = np.linalg.qr(M[..., kept], "complete")
@@ -30,7 +30,10 @@ def independent_columns(problem: Problem, M: np.ndarray) -> tuple[np.ndarray, ..
 
 
 def _with_partner(field: str, vector: np.ndarray) -> np.ndarray:
-    """Through the coefficients, as the grid on a torus is not its own mirror image."""
+    """Return all the embedded columns of a vector on the torus.
+
+    Over ℍ this goes through the coefficients, as the grid on a torus is not its own mirror image.
+    """
     if field != "H":
         return vector
     image = to_values(partner(to_coefficients(vector)), vector.shape[:-2])
@@ -40,7 +43,10 @@ def _with_partner(field: str, vector: np.ndarray) -> np.ndarray:
 def _frame_on_torus(
     field: str, space: np.ndarray, columns: np.ndarray, pivots: np.ndarray
 ) -> np.ndarray:
-    """That of a positive pivot, which has a corner wherever it vanishes, or else a smoother one."""
+    """Return the frame that makes the pivot positive, or a smoother one if the pivot dips.
+
+    A positive pivot has a corner wherever it vanishes.
+    """
     if evenness(pivots) < _UNEVEN:
         vector = even_section(field, space)
         if evenness(np.linalg.norm(vector, axis=-2)) > 2 * evenness(pivots):
@@ -49,7 +55,10 @@ def _frame_on_torus(
     return space @ unitary_part(adjoint(space) @ columns)
 
 
-def _completed_on_torus(problem: Problem, frames: list[np.ndarray], rest: np.ndarray) -> np.ndarray:
+def _completed_on_torus(
+    problem: BlockProblem, frames: list[np.ndarray], rest: np.ndarray
+) -> np.ndarray:
+    """Join `frames`, and as many smooth vectors of their complement `rest` as Q has room for."""
     width, frames = problem.width, list(frames)
     while width * len(frames) < problem.columns_wanted(rest.shape[-2]):
         vector = _with_partner(problem.field, even_section(problem.field, rest))
@@ -59,18 +68,23 @@ def _completed_on_torus(problem: Problem, frames: list[np.ndarray], rest: np.nda
     return np.concatenate(frames, -1)
 
 
-def qr_frames(problem: Problem, M: np.ndarray, guide: np.ndarray) -> Frames:
-    """A column that depends on those before it gets no column of Q."""
-    (kept, Q, pivots), frames = independent_columns(problem, guide), []
+def qr_frames(problem: BlockProblem, M: np.ndarray, guide: np.ndarray) -> Frames:
+    """Return Q for the values M, with the column spaces of `guide`.
+
+    A column that depends on those before it gets no column of Q.
+    """
+    kept, Q, pivots = independent_columns(problem, guide)
+    is_circle = M.ndim == 3
+    frames = []
     for start in range(0, len(kept), problem.width):
         part = slice(start, start + problem.width)
         space, columns = Q[..., part], M[..., kept[part]]
-        if M.ndim == 3:
+        if is_circle:
             frame = with_images(problem.field, short_frames(problem.field, space, problem.level))
             frame = frame @ unitary_part(largest_coefficient(adjoint(frame) @ columns))
         else:
             frame = _frame_on_torus(problem.field, space, columns, pivots[..., part])
         frames.append(frame[..., :1])
-    complete = completed if M.ndim == 3 else _completed_on_torus
+    complete = completed if is_circle else _completed_on_torus
     finding = partial(Finding, problem.is_loose(pivots))
     return Frames([complete(problem, frames, Q[..., len(kept) :])], finding)

@@ -1,4 +1,4 @@
-"""From a matrix over an algebra of dual numbers to its factors, and back."""
+"""Splits a matrix of dual numbers into its standard and dual parts, and factors those."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ...base.errors import LinearAlgebraError
 from ...numeric.arithmetic import safe_norm
 from ...numeric.lazy import is_lazy, located, run
 from ...numeric.matrix import Matrix
+from ..factorisation import Factorisation
 from ..results import Info
 from .factors import Dual, DualFactors, NeedsPivoting, adjoint
 from .recognition import DualBasis, dual_basis
@@ -23,67 +24,80 @@ _PIVOTING = (
 )
 
 
-def _shapes(kind: str, m: int, n: int, complete: bool) -> list[tuple[int, int]]:
-    left, right = (m, n) if complete else [min(m, n)] * 2
-    options = {"qr": [(m, left), (left, n)], "svd": [(m, left), (left, right), (right, n)]}
-    return options.get(kind, [(n, n), (n, n)])
-
-
 def _is_hermitian(x: Dual, precision: float, leak: float) -> bool:
-    """`leak` is the rounding error that the change of basis brings to either part."""
-    sizes = [(np.abs(a - adjoint(a)).max(), np.abs(a).max()) for a in x]
+    """Tell whether both parts are Hermitian, up to rounding.
+
+    `leak` is the rounding error that the change of basis brings to either part.
+    """
+
+    def is_within(part: np.ndarray, floor: float) -> bool:
+        asymmetry = np.abs(part - adjoint(part)).max()
+        return bool(asymmetry <= precision ** (2 / 3) * np.abs(part).max() + floor)
+
     # A dual part that cancelled, as in Q @ Q.H, is all rounding error and sets no scale.
-    floors = leak, leak + 64 * len(x.standard) * precision * sizes[0][1]
-    return all(
-        error <= precision ** (2 / 3) * size + floor for (error, size), floor in zip(sizes, floors)
-    )
+    dual_floor = leak + 64 * len(x.standard) * precision * np.abs(x.standard).max()
+    return is_within(x.standard, leak) and is_within(x.dual, dual_floor)
 
 
-def _factors(
-    kind: str, basis: DualBasis, complete: bool, array: np.ndarray
+def _factor_one(
+    kind: Factorisation, basis: DualBasis, complete: bool, array: np.ndarray, index: tuple[int, ...]
+) -> tuple[list[np.ndarray], float, float]:
+    """Return the factors of the matrix at this batch index, its least gap and its resolution."""
+    eps, half = np.finfo(array.dtype).eps, array.shape[-1] // 2
+    precision = float(eps) * basis.condition
+    parts = array[index] @ basis.forward
+    sizes = np.abs(array[index]) @ np.abs(basis.forward)
+    # What cancelled to rounding is zero, or a purely dual matrix would seem to have a rank.
+    parts = np.where(np.abs(parts) > 2 * precision * sizes, parts, 0)
+    x = Dual(*np.split(parts, 2, axis=-1))
+    if kind.is_hermitian and not _is_hermitian(x, precision, 8 * (precision - eps) * sizes.max()):
+        raise located(LinearAlgebraError, _ASYMMETRIC, 0, index)
+    length = safe_norm(x.standard)
+    growth = float(safe_norm(sizes[..., :half]) / length) if length else 1.0
+    solver = DualFactors(half, precision, growth)
+    try:
+        factors, gap = getattr(solver, kind.name)(x, complete)
+    except NeedsPivoting as error:
+        raise located(LinearAlgebraError, _PIVOTING.format(column=error.column), 0, index) from None
+    arrays = [np.concatenate(factor, axis=-1) @ basis.inverse for factor in factors]
+    return arrays, gap, solver.resolution
+
+
+def _factor_batch(
+    kind: Factorisation, basis: DualBasis, complete: bool, array: np.ndarray
 ) -> tuple[np.ndarray, ...]:
-    """And last, for each matrix, its least gap and its resolution."""
+    """Return the factors' coefficients, and after them each matrix's least gap and resolution."""
     *batch, m, n, dim = array.shape
-    precision = float(np.finfo(array.dtype).eps) * basis.condition
-    results = [np.zeros((*batch, *shape, dim)) for shape in _shapes(kind, m, n, complete)]
+    results = [np.zeros((*batch, *shape, dim)) for shape in kind.shapes(m, n, complete)]
     gaps, resolutions = np.ones(batch), np.zeros(batch)
+    if m == 0 or n == 0:
+        for position in kind.unitary_at:
+            rows, columns = results[position].shape[-3:-1]
+            results[position][...] = np.eye(rows, columns)[..., None] * basis.inverse[0]
+        return *results, gaps, resolutions
     for index in np.ndindex(*batch):
-        if not m * n:
-            for result in results[:: 2 if kind == "svd" else len(results)]:
-                result[index] = (
-                    np.eye(result.shape[-3], result.shape[-2])[..., None] * basis.inverse[0]
-                )
-            continue
-        parts, sizes = array[index] @ basis.forward, np.abs(array[index]) @ np.abs(basis.forward)
-        # What cancelled to rounding is zero, or a purely dual matrix would seem to have a rank.
-        x = Dual(*np.split(np.where(np.abs(parts) > 2 * precision * sizes, parts, 0), 2, axis=-1))
-        if kind == "eigh" and not _is_hermitian(
-            x, precision, 8 * (precision - np.finfo(array.dtype).eps) * sizes.max()
-        ):
-            raise located(LinearAlgebraError, _ASYMMETRIC, 0, index)
-        length = safe_norm(x.standard)
-        growth = float(safe_norm(sizes[..., : dim // 2]) / length) if length else 1.0
-        factors = DualFactors(dim // 2, precision, growth)
-        try:
-            found, gaps[index] = getattr(factors, kind)(x, complete)
-            resolutions[index] = factors.resolution
-        except NeedsPivoting as error:
-            raise located(
-                LinearAlgebraError, _PIVOTING.format(column=error.column), 0, index
-            ) from None
-        for result, factor in zip(results, found):
-            result[index] = np.concatenate(factor, axis=-1) @ basis.inverse
+        factors, gaps[index], resolutions[index] = _factor_one(kind, basis, complete, array, index)
+        for result, factor in zip(results, factors):
+            result[index] = factor
     return *results, gaps, resolutions
 
 
-def decompose(kind: str, M: Matrix, complete: bool) -> tuple[list[Matrix], Info] | None:
-    """None unless the algebra is one of dual numbers, dual complex numbers or dual quaternions."""
-    if (basis := dual_basis(M.algebra)) is None:
+def decompose(kind: Factorisation, M: Matrix, complete: bool) -> tuple[list[Matrix], Info] | None:
+    """Factor a matrix of dual numbers, dual complex numbers or dual quaternions.
+
+    Return None for any other algebra.
+    """
+    basis = dual_basis(M.algebra)
+    if basis is None:
         return None
-    *arrays, gaps, resolutions = run(partial(_factors, kind, basis, complete), M.coefficients)
-    gap, note = None if is_lazy(gaps) else float(np.min(gaps, initial=1)), None
-    if gap is not None and gap < _CLOSE:
-        cause = "Columns are nearly dependent" if kind == "qr" else "Values are close but unequal"
+    *arrays, gaps, resolutions = run(partial(_factor_batch, kind, basis, complete), M.coefficients)
+    factors = [Matrix(M.algebra, array) for array in arrays]
+    if is_lazy(gaps):
+        return factors, Info("dual")
+    gap, note = float(np.min(gaps, initial=1)), None
+    if gap < _CLOSE:
+        cause = (
+            "Values are close but unequal" if kind.is_two_sided else "Columns are nearly dependent"
+        )
         note = f"{cause}, so the dual parts are ill-conditioned: errors grow by {1 / gap:.0e}."
-    tol = None if gap is None else float(np.max(resolutions, initial=0))
-    return [Matrix(M.algebra, array) for array in arrays], Info("dual", tol=tol, gap=gap, note=note)
+    return factors, Info("dual", tol=float(np.max(resolutions, initial=0)), gap=gap, note=note)

@@ -8,9 +8,10 @@ import numpy as np
 from tqdm import tqdm
 
 from ...base.limits import check_limit, limit
-from .workspaces import CompiledWorkspace, PlainWorkspace
+from .workspaces import PlainWorkspace, Workspace
 
-_PATIENCE, _WINDOW = 20_000, 64  # QR steps; pairs of them
+_PATIENCE = 20_000  # QR steps that an SVD may take
+_WINDOW = 64  # pairs of QR steps over which its progress is judged
 _EFFORT = 4_800_000  # rotations, just short of the default limit
 
 
@@ -19,25 +20,28 @@ class TooClose(Exception):
 
 
 class Iteration:
-    """Runs on a workspace and counts. A limit raises, and leaves the workspace valid."""
+    """Rotates a workspace, and counts. A limit raises, and leaves the workspace valid."""
 
-    def __init__(self, work: PlainWorkspace | CompiledWorkspace, tol: float, bar: tqdm) -> None:
+    def __init__(self, work: Workspace, tol: float, bar: tqdm) -> None:
         self.work, self.tol, self._bar = work, tol, bar
         self.rotations = self.sweeps = self.qr_steps = 0
         self.is_flipped = False
 
     def residual(self, below_only: bool) -> float:
+        """Return the size of the largest entry below the diagonal, or off it."""
         sizes = self.work.sizes()
         unwanted = np.tril(sizes, -1) if below_only else np.tril(sizes, -1) + np.triu(sizes, 1)
         return float(unwanted.max(initial=0))
 
     def _count(self, rotations: int, is_finished: bool) -> None:
+        """Add to the rotations, and check that the limit allows another if one is needed."""
         self.rotations += rotations
         self._bar.update(rotations)
         if not is_finished:
             check_limit("max_rotations", self.rotations + 1, "The number of rotations needed")
 
     def qr(self) -> None:
+        """Sweep over the columns until all entries below the diagonal are within `tol`."""
         work, (m, n) = self.work, self.work.shape
         self.qr_steps += 1
         first = self.sweeps
@@ -56,7 +60,7 @@ class Iteration:
                 work.negate(k)
 
     def _is_stuck(self, residuals: list[float]) -> bool:
-        """Whether the last steps changed so little that the iteration would never end."""
+        """Tell whether the last steps changed so little that the iteration would never end."""
         if self.qr_steps + 2 > _PATIENCE or (self.qr_steps > 100 and self.rotations > _EFFORT):
             return True
         if not residuals or len(residuals) % _WINDOW:
@@ -68,10 +72,10 @@ class Iteration:
         return math.log(max(recent) / min(recent)) < (rate * _WINDOW) ** 2 / 8
 
     def svd(self) -> None:
+        """Take the QR of D and of its adjoint in turn, until D is diagonal to within `tol`."""
         residuals: list[float] = []
         # One round even for a diagonal matrix, which makes its real parts positive.
-        while (residual := self.residual(below_only=False)) > self.tol or not self.qr_steps:
-            residuals += [residual] * bool(self.qr_steps)
+        while not residuals or residuals[-1] > self.tol:
             if not self.work.is_laurent and self._is_stuck(residuals):
                 raise TooClose
             for _ in range(2):
@@ -79,17 +83,24 @@ class Iteration:
                 self.qr()
                 self.work.flip()
                 self.is_flipped = not self.is_flipped
+            residuals.append(self.residual(below_only=False))
 
     def eigh(self) -> None:
-        # A norm need not give a* the size of a, so the upper triangle may need a smaller bound.
+        """Rotate a Hermitian D from both sides, until it is diagonal to within `tol`."""
         bound = self.tol
         self._reduce_lower(bound)
-        while (residual := self.residual(below_only=False)) > self.tol and bound > 1e-9 * self.tol:
+        residual = self.residual(below_only=False)
+        # A norm need not give a* the size of a, so the upper triangle may need a smaller bound.
+        while residual > self.tol and bound > 1e-9 * self.tol:
             bound *= min(self.tol / residual, 0.5)
             self._reduce_lower(bound)
+            residual = self.residual(below_only=False)
 
     def _reduce_lower(self, bound: float) -> None:
-        """Each rotation moves the largest off-diagonal term onto the real part of the diagonal."""
+        """Bring the entries below the diagonal within `bound`.
+
+        Each rotation moves the largest of their terms onto the real part of the diagonal.
+        """
         work = self.work
         assert isinstance(work, PlainWorkspace)
         while (sizes := work.lower_sizes()).max() > bound:

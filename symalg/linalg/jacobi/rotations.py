@@ -15,8 +15,8 @@ from ...numeric.laurent_algebra import LaurentPolynomial
 from ...numeric.laurent_matrix import LaurentMatrix
 from ...numeric.matrix import Matrix
 from ...scalars.reading import ScalarLike
+from ..factorisation import MatrixT
 from ..operands import AnyMatrix
-from .driver import Kind
 
 Unitary = TypeVar("Unitary", Element, LaurentPolynomial)
 
@@ -29,8 +29,10 @@ def _require_unitary(b: Unitary) -> None:
         raise InputError(f"b must be unitary, with b* b = 1, and {b!r} is not.")
 
 
-def _with_a_one(zero: Kind, row: int, column: int) -> Kind:
-    if max(integer(row, "A row"), integer(column, "A row")) >= (size := zero.shape[0]):
+def _with_a_one(zero: MatrixT, row: int, column: int) -> MatrixT:
+    """Return a copy of a square zero matrix with 1 in this place."""
+    size = zero.shape[0]
+    if max(integer(row, "A row"), integer(column, "A row")) >= size:
         raise InputError(f"Rows count from 0, so they must be below the size {size}.")
     result = zero * 1
     result.coefficients[row, column] = eye(zero.algebra, 1).coefficients[0, 0]
@@ -89,5 +91,6 @@ def givens_rotation(theta: ScalarLike, b: Unitary, i: int, j: int, m: int) -> An
     if i == j:
         raise InputError(f"A rotation needs two different rows; got {i} twice.")
     angle, zero = real_number(theta), zeros(b.algebra, integer(m, "The size"))
-    lower, plane = _with_a_one(zero, i, j) * b, _with_a_one(zero, i, i) + _with_a_one(zero, j, j)
+    lower = _with_a_one(zero, i, j) * b
+    plane = _with_a_one(zero, i, i) + _with_a_one(zero, j, j)
     return eye(b.algebra, m) - plane + plane * math.cos(angle) + (lower - lower.H) * math.sin(angle)

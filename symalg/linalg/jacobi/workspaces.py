@@ -1,12 +1,14 @@
 """The matrices that Jacobi's rotations act on: in NumPy for any β and for Laurent, or compiled.
 
-Each workspace holds D and the adjoints of its unitary factors, so that rotations only ever mix
-rows. `flip` replaces D by its adjoint and exchanges the two factors.
+With M = U D Vᴴ, a workspace holds D as `d`, Uᴴ as `near` and Vᴴ as `far`, so that rotations only
+ever mix rows: those of `d` and `near`. `flip` replaces D by its adjoint and exchanges the two
+factors.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,6 +22,14 @@ class Stalled(Exception):
     """A rotation would change nothing."""
 
 
+class Snapshot(NamedTuple):
+    """The three matrices of a workspace, taken out of it."""
+
+    d: Patch
+    near: Patch
+    far: Patch
+
+
 def _identity(size: int, rule: Rule, variables: int) -> Patch:
     array = np.multiply.outer(np.eye(size), rule.unit)
     return Patch(array.reshape(size, size, *[1] * variables, -1), (0,) * variables)
@@ -31,7 +41,10 @@ def adjoint(matrix: Patch, rule: Rule) -> Patch:
 
 
 class _Rows:
-    """A matrix whose rows each keep their own range of exponents, within a budget for trimming."""
+    """A matrix whose rows each keep their own range of exponents, within a budget for trimming.
+
+    The budget is `share` of the matrix's energy, the sum of its squared coefficients.
+    """
 
     def __init__(self, matrix: Patch, share: float) -> None:
         self.energy = float(np.square(matrix.array).sum())
@@ -44,6 +57,7 @@ class _Rows:
         self._trimmed_sizes = [row.array.size for row in self.rows]
 
     def next_allowance(self) -> float:
+        """Return the energy that the next trim may drop."""
         # The number of rotations is unknown, so each trim gets a shrinking part of what is left.
         # Half of the budget waits for the end.
         self._trims += 1
@@ -57,12 +71,14 @@ class _Rows:
         return kept
 
     def put(self, i: int, row: Patch) -> None:
+        """Replace a row, and trim it if it has grown much since its last trim."""
         if row.array.size > 1.15 * self._trimmed_sizes[i]:
             row = self.trimmed(row)
             self._trimmed_sizes[i] = row.array.size
         self.rows[i] = row
 
     def finished(self) -> Patch:
+        """Return the whole matrix, trimmed with what is left of the budget."""
         matrix = stack(self.rows)
         if matrix.lowest:
             matrix, dropped = trim(matrix, max(self.budget - self.dropped, 0))
@@ -71,11 +87,14 @@ class _Rows:
 
 
 def _times(matrix: np.ndarray, row: Patch, exponents: tuple[int, ...]) -> Patch:
+    """Multiply a row by z^exponents, and by the element that acts as `matrix`."""
     array = row.array * matrix[0, 0] if len(matrix) == 1 else row.array @ matrix.T
     return Patch(array, row.lowest).shifted(exponents)
 
 
 class PlainWorkspace:
+    """Rotates in NumPy, with any β and norm, and with or without Laurent variables."""
+
     step = 50  # rotations between looks at the progress bar
 
     def __init__(self, matrix: Patch, rule: Rule, share: float) -> None:
@@ -93,9 +112,12 @@ class PlainWorkspace:
 
     @property
     def trimmed_share(self) -> float:
-        return max(part.dropped / (part.energy or 1) for part in (self.d, self.near, self.far))
+        """Return the largest share of its energy that one of the three matrices has lost."""
+        parts = self.d, self.near, self.far
+        return max(part.dropped / part.energy if part.energy else 0.0 for part in parts)
 
     def sizes(self) -> np.ndarray:
+        """Return the norm of the largest term of each entry of D."""
         by_term = (self.rule.norm(row.array) for row in self.d.rows)
         return np.array([sizes.reshape(len(sizes), -1).max(axis=-1) for sizes in by_term])
 
@@ -103,17 +125,15 @@ class PlainWorkspace:
         return np.tril(self.sizes(), -1)
 
     def largest_term(self, i: int, j: int) -> tuple[float, np.ndarray, tuple[int, ...]]:
-        """The size, coefficient and exponents of the largest term of an entry."""
+        """Return the size, coefficient and exponents of the largest term of an entry."""
         row = self.d.rows[i]
         sizes = self.rule.norm(row.array[j])
         cell = np.unravel_index(sizes.argmax(), sizes.shape)
-        return (
-            sizes[cell],
-            row.array[j][cell],
-            tuple(int(n) + low for n, low in zip(cell, row.lowest)),
-        )
+        exponents = tuple(int(n) + low for n, low in zip(cell, row.lowest))
+        return sizes[cell], row.array[j][cell], exponents
 
     def real_diagonal(self, k: int) -> float:
+        """Return the real part of the constant term of D[k, k]."""
         return float(self.rule.real @ self.d.rows[k].constant()[k])
 
     def _multiply_row(self, k: int, matrix: np.ndarray, exponents: tuple[int, ...]) -> None:
@@ -124,6 +144,7 @@ class PlainWorkspace:
         self._multiply_row(k, -np.eye(len(self.rule.unit)), (0,) * len(self.d.rows[k].lowest))
 
     def align(self, k: int) -> None:
+        """Shift row k so that the largest term of D[k, k] is constant and turned by β."""
         size, a, exponents = self.largest_term(k, k)
         if size:
             b = self.rule.beta(a)
@@ -131,11 +152,12 @@ class PlainWorkspace:
             self._clean(k)
 
     def _clean(self, k: int) -> None:
+        """Remove the rounding errors from a diagonal entry that the rule makes exactly real."""
         if self.is_exact:
             self.d.rows[k].array[k] = self.real_diagonal(k) * self.rule.unit
 
     def direction(self, a: np.ndarray) -> tuple[np.ndarray, float]:
-        """β(a), and Re(β(a)* a)."""
+        """Return β(a) and Re(β(a)* a), or raise `Stalled` if that is all but zero."""
         b = self.rule.beta(a)
         overlap = self.rule.overlap(b, a)
         if abs(overlap) <= 1e-9 * np.abs(a).max():
@@ -152,18 +174,17 @@ class PlainWorkspace:
         exponents: tuple[int, ...],
         with_factor: bool = True,
     ) -> None:
-        """Multiply by G(−θ, b z^exponents, i, k) from the left."""
+        """Multiply by G(−θ, b z^exponents, i, k) from the left, with c = cos θ and s = sin θ."""
         up, down = s * self.rule.left(self.rule.star(b)), -s * self.rule.left(b)
         back = tuple(-n for n in exponents)
         parts = (self.d, self.near) if with_factor else (self.d,)
         # Everything is computed before anything is stored, so a limit leaves valid factors.
-        mixed = [
-            (
-                merge(Patch(c * upper.array, upper.lowest), _times(up, lower, back)),
-                merge(Patch(c * lower.array, lower.lowest), _times(down, upper, exponents)),
-            )
-            for upper, lower in ((part.rows[k], part.rows[i]) for part in parts)
-        ]
+        mixed = []
+        for part in parts:
+            upper, lower = part.rows[k], part.rows[i]
+            new_upper = merge(Patch(c * upper.array, upper.lowest), _times(up, lower, back))
+            new_lower = merge(Patch(c * lower.array, lower.lowest), _times(down, upper, exponents))
+            mixed.append((new_upper, new_lower))
         if self.is_laurent:
             size = max(row.array.size for pair in mixed for row in pair) * max(self.shape)
             check_limit("max_support", size, "The number of coefficients in a factor")
@@ -174,6 +195,7 @@ class PlainWorkspace:
     def rotate_both_sides(
         self, i: int, k: int, c: float, s: float, b: np.ndarray, exponents: tuple[int, ...]
     ) -> None:
+        """Do as `rotate`, and also multiply a Hermitian D by the adjoint from the right."""
         before = list(self.d.rows), list(self.near.rows)
         try:
             self.rotate(i, k, c, s, b, exponents)
@@ -188,6 +210,10 @@ class PlainWorkspace:
         self.d.replace(Patch(array / 2, lowest))
 
     def reduce_column(self, k: int, tol: float, budget: int) -> tuple[int, bool]:
+        """Rotate the largest terms below D[k, k] onto it, at most `budget` times.
+
+        Return the number of rotations, and whether the column is now within `tol`.
+        """
         terms = {i: self.largest_term(i, k) for i in range(k + 1, self.shape[0])}
         for done in range(budget + 1):
             i = max(terms, key=lambda row: terms[row][0])
@@ -211,11 +237,13 @@ class PlainWorkspace:
         self._take_adjoint()
         self.near, self.far = self.far, self.near
 
-    def export(self) -> tuple[Patch, Patch, Patch]:
-        return self.d.finished(), self.near.finished(), self.far.finished()
+    def export(self) -> Snapshot:
+        return Snapshot(self.d.finished(), self.near.finished(), self.far.finished())
 
 
 class CompiledWorkspace:
+    """Does the one-sided work of `PlainWorkspace` in compiled loops, for ordinary matrices."""
+
     trimmed_share, is_laurent = 0.0, False
 
     def __init__(self, matrix: Patch, rule: Rule) -> None:
@@ -255,5 +283,8 @@ class CompiledWorkspace:
         self.d = adjoint(Patch(self.d, ()), self.rule).array
         self.near, self.far = self.far, self.near
 
-    def export(self) -> tuple[Patch, Patch, Patch]:
-        return Patch(self.d, ()), Patch(self.near, ()), Patch(self.far, ())
+    def export(self) -> Snapshot:
+        return Snapshot(Patch(self.d, ()), Patch(self.near, ()), Patch(self.far, ()))
+
+
+Workspace: TypeAlias = PlainWorkspace | CompiledWorkspace

@@ -1,4 +1,4 @@
-"""`method="dft"`: the paper's cyclic approximation of a Laurent matrix."""
+"""`method="dft"` factors a Laurent matrix at roots of unity: the paper's cyclic approximation."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from ...base.arguments import integer, one_per_axis
 from ...base.errors import InputError, InvolutionError
 from ...base.limits import check_limit
+from ...core.algebra import Algebra
 from ...core.definition import definition_of
 from ...families.combinations import tensor
 from ...families.named_algebras import complexes
@@ -18,12 +19,15 @@ from ...numeric.arithmetic import block_maps, safe_norm
 from ...numeric.creation import Sizes
 from ...numeric.laurent_matrix import LaurentMatrix
 from ...search.abelian import CyclicGrid
-from ..operands import part_to_factor
+from ..factorisation import Factorisation
 from ..results import Info
-from .true_errors import difference, true_errors
+from .true_errors import true_errors
+
+_Kernel = Callable[..., tuple[np.ndarray, ...]]
 
 
 def _grid(M: LaurentMatrix, points: Sizes | None) -> tuple[int, ...]:
+    """Return the number of points for each variable, by default about four times its lags."""
     import scipy.fft
 
     if points is None:
@@ -40,24 +44,45 @@ def _grid(M: LaurentMatrix, points: Sizes | None) -> tuple[int, ...]:
 
 
 def _wrapped(M: LaurentMatrix, sizes: tuple[int, ...]) -> np.ndarray:
-    """The coefficients modulo z^size − 1, shaped (m, n, dim, cells)."""
+    """Return the coefficients modulo z^size − 1, shaped (m, n, dim, cells)."""
     folded = np.zeros((*M.shape, M.algebra.over.dim, *sizes))
     cells = np.ix_(*((low + np.arange(n)) % size for low, n, size in zip(M.lowest, M.lags, sizes)))
     np.add.at(folded, (..., *cells), np.moveaxis(M.coefficients, -1, 2))  # type: ignore[arg-type]
     return folded.reshape(*folded.shape[:3], math.prod(sizes))
 
 
+def _factored_spectrum(kernel: _Kernel, algebra: Algebra, spectrum: np.ndarray) -> list[np.ndarray]:
+    """Factor values (m, n, dim, frequencies, 1, 1, parts) as a batch of matrices over `algebra`.
+
+    The factors come back in the same layout.
+    """
+    dim, parts = spectrum.shape[2], spectrum.shape[-1]
+    batch = np.moveaxis(spectrum[..., 0, 0, :], 3, 0)
+    factors = kernel(block_maps(algebra), batch.reshape(*batch.shape[:3], algebra.dim))
+    return [np.moveaxis(F.reshape(*F.shape[:3], dim, 1, 1, parts), 0, 3) for F in factors]
+
+
+def _unwrapped(
+    M: LaurentMatrix, folded: np.ndarray, sizes: tuple[int, ...], lowest: list[int]
+) -> LaurentMatrix:
+    """Read the output of `_wrapped` as a matrix like M whose exponents start at `lowest`."""
+    cells = folded.reshape(*folded.shape[:3], *sizes)
+    rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
+    array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
+    return LaurentMatrix(M.algebra, array, lowest)
+
+
 def decompose(
-    kind: str,
-    kernel: Callable[..., tuple[np.ndarray, ...]],
-    given: LaurentMatrix,
-    points: Sizes | None,
+    kind: Factorisation, kernel: _Kernel, given: LaurentMatrix, points: Sizes | None
 ) -> tuple[list[LaurentMatrix], Info]:
-    """At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ."""
-    M = part_to_factor(kind, given)
+    """Factor the matrix at each frequency with `kernel`, and transform the factors back.
+
+    At a self-conjugate frequency the matrix is over A, and at a conjugate pair over A ⊗ ℂ.
+    """
+    M = kind.part_to_factor(given)
     over, sizes = M.algebra.over, _grid(M, points)
     block_maps(over)  # refuses a radical before the involution is blamed
-    definition_of(over).require_positive_star(kind)
+    definition_of(over).require_positive_star(kind.name)
     if definition_of(over).involution is None:
         raise InvolutionError(
             f"The DFT needs a declared or derived involution, and that of {over} is "
@@ -65,24 +90,20 @@ def decompose(
         )
     require_finite(M.coefficients, "The matrix's coefficients")
     fourier = FourierMaps(CyclicGrid(sizes, None))
-    spectra = []
-    for algebra, part in zip((over, tensor(over, complexes())), fourier.split(_wrapped(M, sizes))):
-        batch = np.moveaxis(part[..., 0, 0, :], 3, 0)
-        factors = kernel(block_maps(algebra), batch.reshape(*batch.shape[:3], algebra.dim))
-        shapes = ((*factor.shape[:3], over.dim, 1, 1, part.shape[-1]) for factor in factors)
-        spectra.append([np.moveaxis(f.reshape(shape), 0, 3) for f, shape in zip(factors, shapes)])
-    centred = [-(size // 2) for size in sizes]
+    algebras = over, tensor(over, complexes())
+    spectra = [
+        _factored_spectrum(kernel, algebra, spectrum)
+        for algebra, spectrum in zip(algebras, fourier.split(_wrapped(M, sizes)))
+    ]
     # R, S and W stand where M does, and the unitary factors around exponent 0.
+    centred = [-(size // 2) for size in sizes]
     around_matrix = [low - (size - n) // 2 for low, n, size in zip(M.lowest, M.lags, sizes)]
-    results = []
-    for number, parts in enumerate(zip(*spectra)):
-        lowest = around_matrix if number == (kind != "eigh") else centred
-        cells = fourier.join(parts).reshape(*parts[0].shape[:3], *sizes)
-        rolled = np.roll(cells, [-low for low in lowest], tuple(range(3, cells.ndim)))
-        array = np.ascontiguousarray(np.moveaxis(rolled, 2, -1), M.dtype)
-        results.append(LaurentMatrix(M.algebra, array, lowest))
-    gap = difference(kind, given, results)
-    errors, size = true_errors(kind, results, gap), safe_norm(M.coefficients)
+    factors = [
+        _unwrapped(M, fourier.join(parts), sizes, lowest)
+        for parts, lowest in zip(zip(*spectra), kind.arranged([centred, centred], around_matrix))
+    ]
+    gap = kind.product(factors) - given
+    errors, size = true_errors(kind, factors, gap), safe_norm(M.coefficients)
     note = (
         f"Exact only at the {' x '.join(map(str, sizes))} grid points. As Laurent polynomials the "
         f"factors miss M by {errors['reconstruction_error']:.2g} (‖M‖ = {size:.2g}) "
@@ -90,4 +111,4 @@ def decompose(
         'method="analytic" or "jacobi".'
     )
     grid_error = float(safe_norm(_wrapped(gap, sizes)))
-    return results, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)
+    return factors, Info("dft", points=sizes, grid_error=grid_error, note=note, **errors)
