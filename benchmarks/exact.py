@@ -19,7 +19,7 @@ from sympy.combinatorics import Permutation, PermutationGroup
 from timing import in_new_process, peak_megabytes, report
 
 import symalg as sa
-from symalg.exact.fields.generated import number_field
+from symalg.exact.fields.generated import generated_field
 from symalg.families.named_groups import named_group
 
 # Each with its target, as a share of GAP's time.
@@ -81,7 +81,7 @@ TIMED: dict[str, tuple[str, Callable[[], sa.Algebra], float | None]] = {
 
 def work_named(name: str) -> Callable[[], object]:
     if name == "field":
-        return lambda: number_field(NUMBERS)
+        return lambda: generated_field(NUMBERS)
     if name == "primitive element":
         return lambda: sp.primitive_element(NUMBERS, ex=True)
     if name in ("multivectors", "symbols"):

@@ -1,7 +1,7 @@
 """The exact data of an isomorphism: matrices over a number field or its quaternions.
 
 A component maps the algebra to n x n matrices over D, which is L = ℚ[θ] or the quaternion
-algebra over L with i² = -α and j² = -β. Each chosen place of L turns it into one real, complex
+algebra over L with i² = -α and j² = -β. Each chosen embedding of L turns it into one real, complex
 or quaternion block, in which entry (r, c) is also multiplied by √(w_r/w_c). Keeping the weights
 w apart lets every proof stay inside L.
 
@@ -11,7 +11,6 @@ the coefficient of unit u and θ^t in row r, for δ = dim_L D and f = deg L.
 
 from __future__ import annotations
 
-import copyreg
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -21,10 +20,11 @@ from flint import fmpq_mat, fmpq_poly
 
 from ..core.action_table import ActionTable
 from ..core.words import Polynomial, WordValues
-from ..exact.fields.embedding import Place, column_polynomial
+from ..exact.fields.block_field import BlockField
+from ..exact.fields.embedding import Embedding
 from ..exact.fields.interface import Scalar
 from ..exact.matrices.sparse import Vector
-from ..exact.polynomials import LONG, ONE, THETA
+from ..exact.polynomials import LONG, ONE, column_polynomial
 
 # A matrix over D as {(row, column, unit): element of L}, with no zero values.
 Entries = dict[tuple[int, int, int], fmpq_poly]
@@ -33,20 +33,13 @@ Entries = dict[tuple[int, int, int], fmpq_poly]
 UNIT_SIGNS = ((1, 1, 1, 1), (1, -1, 1, -1), (1, -1, -1, 1), (1, 1, -1, -1))
 
 
-# FLINT's containers have no pickle support of their own.
-copyreg.pickle(fmpq_poly, lambda p: (fmpq_poly, (p.coeffs(),)))
-copyreg.pickle(fmpq_mat, lambda m: (fmpq_mat, (m.nrows(), m.ncols(), m.entries())))
-
-
 @dataclass(frozen=True, eq=False)
 class Component:
     size: int
-    modulus: fmpq_poly
+    number_field: BlockField  # L
     squares: tuple[fmpq_poly, ...]  # (α, β), or () when D = L
     images: tuple[fmpq_mat, ...]  # of the generators
     weights: tuple[fmpq_poly, ...]
-    conjugate: fmpq_poly | None  # complex conjugation as an automorphism of L, where it is one
-    ground: fmpq_poly  # the primitive element of the algebra's own field
 
     @property
     def units(self) -> int:
@@ -54,7 +47,7 @@ class Component:
 
     @property
     def degree(self) -> int:
-        return self.modulus.degree()
+        return self.number_field.degree
 
     @property
     def rows(self) -> int:
@@ -72,7 +65,7 @@ class Component:
     def thin(self, entries: Entries) -> fmpq_mat:
         matrix = fmpq_mat(self.rows, self.size)
         for (r, c, u), value in entries.items():
-            for t, coefficient in enumerate((value % self.modulus).coeffs()):
+            for t, coefficient in enumerate(self.number_field.reduce(value).coeffs()):
                 matrix[(r * self.units + u) * self.degree + t, c] = coefficient
         return matrix
 
@@ -82,7 +75,7 @@ class Component:
     def unit_square(self, unit: int) -> fmpq_poly:
         """1, α, β or αβ: the square of the unit's length."""
         alpha, beta = self.squares or (ONE, ONE)
-        return (ONE, alpha, beta, alpha * beta % self.modulus)[unit]
+        return (ONE, alpha, beta, self.number_field.multiply(alpha, beta))[unit]
 
     def full(self, thin: fmpq_mat) -> fmpq_mat:
         """The square rational matrix with full(x) * thin(y) = thin(x y)."""
@@ -92,12 +85,10 @@ class Component:
         matrix = fmpq_mat(self.rows, self.rows)
         for ((r, c, u), value), v in product(self.entries(thin).items(), range(units)):
             term = value * self.unit_square(u & v) * UNIT_SIGNS[u][v]
-            for s in range(f):
-                term %= self.modulus
-                for t, coefficient in enumerate(term.coeffs()):
+            for s, multiple in enumerate(self.number_field.times_powers_of_theta(term)):
+                for t, coefficient in enumerate(multiple.coeffs()):
                     if coefficient:
                         matrix[(r * units + (u ^ v)) * f + t, (c * units + v) * f + s] = coefficient
-                term *= THETA
         return matrix
 
 
@@ -105,13 +96,11 @@ def build_component(
     images: list[Entries],
     *,
     size: int,
-    modulus: fmpq_poly,
+    number_field: BlockField,
     squares: tuple[fmpq_poly, ...],
     weights: tuple[fmpq_poly, ...],
-    conjugate: fmpq_poly | None,
-    ground: fmpq_poly,
 ) -> Component:
-    shape = Component(size, modulus, squares, (), weights, conjugate, ground)
+    shape = Component(size, number_field, squares, (), weights)
     return replace(shape, images=tuple(map(shape.thin, images)))
 
 
@@ -122,12 +111,14 @@ class Site(NamedTuple):
     root: int
 
     @property
-    def place(self) -> Place:
-        return Place(self.component.modulus, self.root)
+    def embedding(self) -> Embedding[BlockField]:
+        return Embedding(self.component.number_field, self.root)
 
     @property
     def field(self) -> str:
-        return "H" if self.component.squares else "R" if self.place.is_real else "C"
+        if self.component.squares:
+            return "H"
+        return "R" if self.embedding.is_real else "C"
 
 
 class Evaluator:
@@ -152,7 +143,7 @@ class Evaluator:
         return list(map(column_polynomial, self.component.images))
 
     def _times_number(self, generator: int, number: fmpq_poly) -> fmpq_poly:
-        return self._numbers[generator] * number % self.component.modulus
+        return self.component.number_field.multiply(self._numbers[generator], number)
 
     def _column(self, number: fmpq_poly) -> fmpq_mat:
         rows = self.component.rows
@@ -173,8 +164,8 @@ class Evaluator:
         if field.is_rational:
             return thin * scalar
         if scalar not in self._scalars:
-            value = field.to_polynomial(scalar)(component.ground)
-            self._scalars[scalar] = component.full(component.scalar(fmpq_poly(value)))
+            value = component.number_field.from_ground(field.to_polynomial(scalar))
+            self._scalars[scalar] = component.full(component.scalar(value))
         return self._scalars[scalar] * thin
 
     def _sum(self, terms: list[fmpq_mat]) -> fmpq_mat:

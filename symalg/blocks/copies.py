@@ -16,33 +16,36 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product, starmap
 from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..exact.fields.block_field import Tower
-from ..exact.fields.embedding import Place
+from ..exact.fields.block_field import BlockField
+from ..exact.fields.embedding import Embedding
+from ..exact.fields.number_field import NumberField
 from ..exact.matrices.elimination import coordinates
-from ..exact.matrices.over_fields import FieldMatrix, Operator
+from ..exact.matrices.operators import Operator
+from ..exact.matrices.over_fields import FieldMatrix
 from ..exact.polynomials import ONE
 from .block import Block
 from .component import UNIT_SIGNS
 from .representation import Representation
 
 
-def unit_weights(squares: Sequence[fmpq_poly], modulus: fmpq_poly) -> list[fmpq_poly]:
+def unit_weights(squares: Sequence[fmpq_poly], field: NumberField) -> list[fmpq_poly]:
     weights = [ONE]
     for square in squares:
-        weights += [weight * square % modulus for weight in weights]
+        weights += [field.multiply(weight, square) for weight in weights]
     return weights
 
 
-def right_multiplications(squares: Sequence[fmpq_poly], modulus: fmpq_poly) -> list[FieldMatrix]:
+def right_multiplications(squares: Sequence[fmpq_poly], field: NumberField) -> list[FieldMatrix]:
     """By each of 1, i, j and k, on those four."""
-    weights = unit_weights(squares, modulus)
+    weights = unit_weights(squares, field)
     return [
         FieldMatrix.from_cells(
-            modulus, {(u ^ v, u): weights[u & v] * UNIT_SIGNS[u][v] for u in range(4)}, 4, 4
+            field, {(u ^ v, u): weights[u & v] * UNIT_SIGNS[u][v] for u in range(4)}, 4, 4
         )
         for v in range(4)
     ]
@@ -56,7 +59,7 @@ def on_units(vectors: FieldMatrix, change: FieldMatrix) -> FieldMatrix:
 @dataclass(frozen=True, eq=False)
 class Copies:
     field: str
-    tower: Tower
+    number_field: BlockField
     vectors: FieldMatrix
     copy_weights: tuple[fmpq_poly, ...]
     row_weights: tuple[fmpq_poly, ...]
@@ -77,9 +80,8 @@ class Copies:
         return len(self.row_weights) * self.units
 
     def _with_units(self, weights: Sequence[fmpq_poly]) -> list[fmpq_poly]:
-        modulus = self.tower.modulus
-        units = unit_weights(self.squares, modulus)
-        return [weight * unit % modulus for weight in weights for unit in units]
+        units = unit_weights(self.squares, self.number_field)
+        return [self.number_field.multiply(weight, unit) for weight in weights for unit in units]
 
     @cached_property
     def inner_weights(self) -> list[fmpq_poly]:
@@ -88,7 +90,9 @@ class Copies:
 
     @cached_property
     def weights(self) -> list[fmpq_poly]:
-        return [c * w % self.tower.modulus for c in self.copy_weights for w in self.inner_weights]
+        return list(
+            starmap(self.number_field.multiply, product(self.copy_weights, self.inner_weights))
+        )
 
     @cached_property
     def stack(self) -> FieldMatrix:
@@ -103,8 +107,8 @@ class Copies:
         self, basis: FieldMatrix, weights: Sequence[fmpq_poly], images: FieldMatrix
     ) -> FieldMatrix:
         if self.is_orthogonal:
-            return self.tower.conjugated(basis).T @ images
-        return coordinates(basis, images).entrywise(FieldMatrix.column(basis.modulus, weights))
+            return basis.H @ images
+        return coordinates(basis, images).entrywise(FieldMatrix.column(basis.field, weights))
 
     @cached_property
     def stack_weight(self) -> fmpq_poly:
@@ -116,16 +120,18 @@ class Copies:
         Dividing would give the entries a common denominator of thousands of digits.
         """
         pairings = self._pairings(self.stack, self.inner_weights, images)
-        return pairings * self.tower.reciprocal(self.stack_weight)
+        return pairings * self.number_field.inverse(self.stack_weight)
 
     @cached_property
     def inverse_weights(self) -> FieldMatrix:
-        reciprocals = list(map(self.tower.reciprocal, self.inner_weights))
-        return FieldMatrix.column(self.tower.modulus, reciprocals)
+        reciprocals = list(map(self.number_field.inverse, self.inner_weights))
+        return FieldMatrix.column(self.number_field, reciprocals)
 
     def trace(self, action: FieldMatrix) -> fmpq_poly:
-        pairs = zip(range(self.width), map(self.tower.reciprocal, self.inner_weights))
-        return sum((action.entry(k, k) * r for k, r in pairs), fmpq_poly()) % self.tower.modulus
+        pairs = zip(range(self.width), map(self.number_field.inverse, self.inner_weights))
+        return self.number_field.reduce(
+            sum((action.entry(k, k) * r for k, r in pairs), fmpq_poly())
+        )
 
     @cached_property
     def _first_rows(self) -> list[int]:
@@ -148,13 +154,13 @@ class Part(NamedTuple):
     root: int
 
     @property
-    def place(self) -> Place:
-        return Place(self.copies.tower.modulus, self.root)
+    def embedding(self) -> Embedding[BlockField]:
+        return Embedding(self.copies.number_field, self.root)
 
     @property
     def is_doubled(self) -> bool:
         """Whether each vector stands for two real columns."""
-        return self.copies.field == "C" and self.copies.tower.i is None
+        return self.copies.field == "C" and self.copies.number_field.i is None
 
     @property
     def rows(self) -> int:
@@ -167,4 +173,4 @@ class Part(NamedTuple):
 
 
 def actions(representation: Representation, copies: Copies) -> list[FieldMatrix]:
-    return [copies.action(copies.moved(g)) for g in representation.operators(copies.tower)]
+    return [copies.action(copies.moved(g)) for g in representation.operators(copies.number_field)]

@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 import sympy as sp
-from flint import arb_mat, fmpq_mat, fmpq_poly
+from flint import arb_mat, fmpq_mat
 
 from ..core.definition import Definition
 from ..core.terms import Terms, tidy_terms
 from ..exact.atoms import split_by_monomial
 from ..exact.balls import enclose
 from ..exact.conjugates import conjugate
-from ..exact.fields.interface import Field
-from ..exact.fields.rationals import to_fmpq, to_rational
 from ..exact.guessing import guessed
 from ..exact.matrices.sparse import Vector, invert, to_dense
-from ..exact.polynomials import THETA
+from ..exact.polynomials import THETA, to_fmpq, to_rational
 from ..exact.precision import working_precision
-from ..exact.writing.plain import display, display_as_given, root_of_display
+from ..exact.writing.styles import Style
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_zero
 from .block import REAL_DIMENSION, BlockEntries
 from .component import Component, Evaluator, Site
-from .short_numbers import LARGEST_NAMED_DEGREE, ShortNumbers
+from .entry_numbers import EntryNumbers, entry_numbers
 
 _GUESS_BITS = 1024
-
-# (row, column, unit, stored entry) to the number in the block.
-Numbers = Callable[[int, int, int, fmpq_poly], sp.Expr]
 
 
 def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
@@ -43,44 +38,6 @@ def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
     return parts
 
 
-class _Numbers:
-    """The SymPy value of a stored entry at one site, square roots of weights included."""
-
-    def __init__(self, site: Site, field: Field, by_root: bool = False) -> None:
-        self.component = site.component
-        if by_root:
-            self._show = root_of_display(site.place)
-        elif self.component.degree == field.degree > 2:
-            self._show = display_as_given(field, self.component.ground, self.component.modulus)
-        else:
-            self._show = display(site.place)
-        self._weight_roots = [self._square_root(w) for w in self.component.weights]
-        self._reciprocals = [w.xgcd(self.component.modulus)[1] for w in self.component.weights]
-        i, j = map(self._square_root, self.component.squares) if self.component.squares else (1, 1)
-        self._unit_roots = (1, i, j, i * j)
-
-    def _square_root(self, value: fmpq_poly) -> sp.Expr:
-        if value.degree() < 1:
-            return sp.sqrt(to_rational(value[0]))
-        content, primitive = self._show(value).expand().as_content_primitive()
-        root = sp.sqrt(primitive)
-        return sp.sqrt(content) * (sp.sqrtdenest(root) if self.component.degree == 2 else root)
-
-    def __call__(self, row: int, column: int, unit: int, value: fmpq_poly) -> sp.Expr:
-        weights, scale = self.component.weights, self._unit_roots[unit]
-        if weights[row] != weights[column]:
-            value = value * self._reciprocals[column]
-            scale = scale * self._weight_roots[row] * self._weight_roots[column]
-        if self.component.degree == 1:
-            return to_rational(value[0]) * scale
-        return self._show(value) if scale == 1 else (self._show(value) * scale).expand()
-
-
-def numbers_at(site: Site, field: Field, is_simplified: bool) -> Numbers:
-    is_named = is_simplified and 1 < site.component.degree <= LARGEST_NAMED_DEGREE
-    return ShortNumbers(site, field) if is_named else _Numbers(site, field)
-
-
 class ExactMaps:
     """`is_simplified` changes how numbers are written, never their values."""
 
@@ -89,12 +46,13 @@ class ExactMaps:
     ) -> None:
         self.algebra, self.sites, self.is_simplified = algebra, sites, is_simplified
         self.evaluators = {s.component: Evaluator(s.component, algebra.table) for s in sites}
-        self._numbers: dict[Site, Numbers] = {}
+        self._numbers: dict[Site, EntryNumbers] = {}
         self._duals: dict[Component, fmpq_mat] = {}
 
-    def numbers(self, site: Site) -> Numbers:
+    def numbers(self, site: Site) -> EntryNumbers:
         if site not in self._numbers:
-            self._numbers[site] = numbers_at(site, self.algebra.table.field, self.is_simplified)
+            style: Style = "short" if self.is_simplified else "plain"
+            self._numbers[site] = entry_numbers(site, self.algebra.field.numbers, style)
         return self._numbers[site]
 
     def forward(self, terms: Terms, sites: Sequence[Site]) -> list[BlockEntries]:
@@ -121,7 +79,7 @@ class ExactMaps:
     def spelled_by_root(self, site: Site) -> ExactMaps:
         """The map onto one block, with its numbers written in one `CRootOf`."""
         maps = ExactMaps(self.algebra, [site])
-        maps._numbers[site] = _Numbers(site, self.algebra.field, by_root=True)
+        maps._numbers[site] = entry_numbers(site, self.algebra.field.numbers, "root")
         return maps
 
     def rows(self, component: Component, vectors: Sequence[Vector] | None = None) -> fmpq_mat:
@@ -158,7 +116,7 @@ class ExactMaps:
             for (r, c, u), value in entries.items():
                 for t in range(component.degree if value != 0 else 0):
                     row = (c * component.units + u) * component.degree + t
-                    number = self.numbers(site)(c, r, u, THETA**t % component.modulus)
+                    number = self.numbers(site)(c, r, u, THETA**t)
                     yield (
                         site,
                         row * component.size + r,

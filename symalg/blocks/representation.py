@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
-from ..exact.fields.block_field import Tower
+from ..exact.fields.block_field import BlockField, ground_embedding
+from ..exact.fields.embedding import Embedding
 from ..exact.fields.interface import Field
-from ..exact.matrices.over_fields import Cells, Operator, transposed
-from ..exact.polynomials import compose
+from ..exact.matrices.operators import Operator
+from ..exact.matrices.over_fields import Cells, transposed
+from ..exact.polynomials import ONE
 
 
 def _negated(cells: Cells) -> Cells:
@@ -33,6 +35,11 @@ class Representation:
     @property
     def is_complex(self) -> bool:
         return any(self.imaginary)
+
+    @cached_property
+    def ground(self) -> Embedding[BlockField]:
+        """The real numbers in the entries, as a block's field."""
+        return ground_embedding(self.field.numbers)
 
     @cached_property
     def adjoint(self) -> Representation:
@@ -82,27 +89,27 @@ class Representation:
         ]
 
     @cached_property
-    def operators(self) -> Callable[[Tower], list[Operator]]:
-        """The matrices over a tower that holds their entries."""
+    def operators(self) -> Callable[[BlockField], list[Operator]]:
+        """The matrices over a field that holds their entries."""
         return cache(self._over)
 
-    def _over(self, tower: Tower) -> list[Operator]:
+    def _over(self, field: BlockField) -> list[Operator]:
         found = []
         for parts in self._operators:
             terms = []
-            for part, unit in zip(parts, (1, tower.i)):
-                moved = part.substituted(tower.ground, tower.modulus)
-                terms += [(scalar * unit % tower.modulus, m) for scalar, m in moved.terms]
+            for part, unit in zip(parts, (ONE, field.i)):
+                moved = part.substituted(field.ground, field)
+                terms += [(field.multiply(scalar, unit), m) for scalar, m in moved.terms]
             found.append(Operator(terms))
         return found
 
-    def cells(self, tower: Tower) -> list[Cells]:
-        if tower.i is None and tower.modulus == self.field.modulus:
+    def cells(self, field: BlockField) -> list[Cells]:
+        if field.i is None and field.modulus == self.field.numbers.modulus:
             return list(self.real)
         found = []
         for a, b in zip(self.real, self.imaginary):
-            sums = {key: compose(value, tower.ground, tower.modulus) for key, value in a.items()}
+            sums = {key: field.from_ground(value) for key, value in a.items()}
             for key, value in b.items():
-                sums[key] = sums.get(key, 0) + compose(value, tower.ground, tower.modulus) * tower.i
-            found.append({key: value % tower.modulus for key, value in sums.items()})
+                sums[key] = sums.get(key, 0) + field.multiply(field.from_ground(value), field.i)
+            found.append(sums)
         return found

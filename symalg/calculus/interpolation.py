@@ -10,12 +10,13 @@ from flint import fmpq_poly
 
 from ..exact.atoms import is_algebraic
 from ..exact.conjugates import real_and_imaginary
-from ..exact.fields.embedding import Place
+from ..exact.fields.embedding import embeddings
 from ..exact.fields.generated import as_real_root
 from ..exact.fields.interface import Field, Scalar
-from ..exact.fields.rationals import to_fmpq, to_rational
+from ..exact.fields.number_field import NumberField
 from ..exact.matrices.sparse import Vector, add_scaled
-from ..exact.writing.plain import display
+from ..exact.polynomials import to_fmpq, to_rational
+from ..exact.writing.plain import plain_display
 from ..exact.writing.text import brief
 from ..scalars.provenance import poles_in
 from ..scalars.tidying import shortest, tidy
@@ -29,7 +30,7 @@ from .signs import (
     square_and_rest,
     summands,
 )
-from .spectrum import NoClosedForm, Part, Polynomial, Spectrum, centred, is_nested, number
+from .spectrum import NoClosedForm, Polynomial, PrimaryPart, Spectrum, centred, is_nested, number
 
 Modes = dict[sp.Expr, Vector]  # Σ scalar · vector
 Weighted = Iterator[tuple[sp.Expr, Polynomial]]  # Σ scalar · polynomial in S
@@ -155,13 +156,14 @@ def _rational_multiple(coefficients: list[sp.Expr]) -> fmpq_poly:
 def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
     """Lagrange's formula on constant roots, with conjugate ones taken together."""
     n, z = modulus.degree(), fmpq_poly([0, 1])
-    scale = modulus.derivative().xgcd(modulus)[1]
+    numbers = NumberField(modulus)
+    scale = numbers.inverse(modulus.derivative())
     # At a root z, the basis polynomial is Σ z^k columns[k](S).
-    rows = [fmpq_poly(modulus.coeffs()[j + 1 :]) * scale % modulus for j in range(n)]
+    rows = [numbers.multiply(modulus.right_shift(j + 1), scale) for j in range(n)]
     columns = [[field.from_sympy(to_rational(row[k])) for row in rows] for k in range(n)]
     sums: list[list[sp.Expr]] = [[] for _ in range(n)]
-    for place in (Place(modulus, index) for index in range(n)):
-        show = display(place)
+    for embedding in embeddings(numbers):
+        show = plain_display(embedding)
         value = show(z)
         if not value.has(sp.CRootOf):
             powers = [real_and_imaginary(show(z**k)) for k in range(n)]
@@ -171,14 +173,14 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
                 "not found as radicals or cosines"
             )
         else:
-            parts = [value, sp.S.Zero] if place.is_real else real_and_imaginary(value)
-            a, b = (part if place.is_real else as_real_root(part) for part in parts)
+            parts = [value, sp.S.Zero] if embedding.is_real else real_and_imaginary(value)
+            a, b = (part if embedding.is_real else as_real_root(part) for part in parts)
             powers = [(sp.S.One, sp.S.Zero)]
             for _ in range(n - 1):
                 c, d = powers[-1]
                 powers.append(((a * c - b * d).expand(), (a * d + b * c).expand()))
         a, b = powers[1]
-        if place.is_real:
+        if embedding.is_real:
             weights = [f.real(a), sp.S.Zero]
         elif sign(b) == 1:
             weights = [2 * part for part in f.complex(a, b)]
@@ -190,7 +192,7 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
 
 
 def _on_part(
-    f: Derivative, field: Field, part: Part, show: Callable[[Scalar], sp.Expr]
+    f: Derivative, field: Field, part: PrimaryPart, show: Callable[[Scalar], sp.Expr]
 ) -> Weighted:
     one, degree = field.one, len(part.factor) - 1
     if not is_nested(field, part.factor):

@@ -13,15 +13,18 @@ from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, v
 from ..exact.writing.text import brief
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_nonzero, is_provably_zero, is_zero, sign_of_number
-from .ratios import Ratios
+from .closed_form_field import ClosedFormField
 
 
 @lru_cache(maxsize=4096)
 def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     """Over ℚ, with whatever is not arithmetic as an unknown."""
     unknowns = {atom: sp.Dummy() for atom in sorted(atoms_of(expr), key=sp.default_sort_key)}
-    field, back = Ratios(list(unknowns.values())), {d: atom for atom, d in unknowns.items()}
-    constant, powers = field.factors(field.from_sympy(expr.xreplace(unknowns)))
+    field, back = (
+        ClosedFormField(list(unknowns.values())),
+        {d: atom for atom, d in unknowns.items()},
+    )
+    constant, powers = field.factor_list(expr.xreplace(unknowns))
     return constant, [(factor.xreplace(back), n) for factor, n in powers]
 
 

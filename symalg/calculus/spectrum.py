@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import sympy as sp
@@ -11,8 +11,15 @@ import sympy as sp
 from ..base.errors import UndecidedError
 from ..core.action_table import ActionTable
 from ..exact.fields.interface import Field, Scalar
-from ..exact.matrices.sparse import Span, Vector, apply_matrix, coordinates_in, span_of
-from .ratios import Ratios
+from ..exact.matrices.sparse import (
+    Span,
+    Vector,
+    apply_matrix,
+    coordinates_in,
+    first_dependency,
+    span_of,
+)
+from .closed_form_field import ClosedFormField
 
 Polynomial = list[Scalar]  # ascending, with no zero on top
 
@@ -77,7 +84,7 @@ def number(field: Field, numerator: int, denominator: int = 1) -> Scalar:
     return field.from_sympy(sp.Rational(numerator, denominator))
 
 
-class Part(NamedTuple):
+class PrimaryPart(NamedTuple):
     """Where x = S + N, with factor(S) = 0 and N nilpotent. All are polynomials in x."""
 
     factor: Polynomial
@@ -96,15 +103,12 @@ def has_degree_two(table: ActionTable, x: Vector) -> bool:
 
 class Spectrum:
     def __init__(self, table: ActionTable, x: Vector) -> None:
-        self.field = field = table.field
-        span, times_x, power = Span(field), table.right_multiplier(x), table.unit
-        while (used := span.add(power)) is None:
-            if len(span.vectors) > LARGEST_DEGREE:
-                raise NoClosedForm(f"its minimal polynomial has a degree above {LARGEST_DEGREE}")
-            power = times_x(power)
-        self._powers, self.degree = span.vectors, len(span.vectors)
-        lower = [-used[k] if k in used else field.zero for k in range(self.degree)]
-        self.polynomial = [*lower, field.one]
+        self.field = table.field
+        dependency = first_dependency(islice(table.powers(x), LARGEST_DEGREE + 1), self.field)
+        if dependency is None:
+            raise NoClosedForm(f"its minimal polynomial has a degree above {LARGEST_DEGREE}")
+        self.polynomial, self._powers = dependency
+        self.degree = len(self._powers)
 
     def factors(self) -> list[tuple[Polynomial, int]]:
         """Monic and irreducible, but for a quadratic with distinct roots, which any field takes."""
@@ -120,8 +124,7 @@ class Spectrum:
             found = sp.Poly(numerator, z, *field.parameters, domain=ground).factor_list()[1]
             powers = [(factor.as_expr(), n) for factor, n in found]
         else:
-            ratios = Ratios([z, *field.parameters])
-            powers = ratios.factors(ratios.from_sympy(whole))[1]
+            powers = ClosedFormField([z, *field.parameters]).factor_list(whole)[1]
         factors = []
         for factor, n in powers:
             terms = sp.collect(factor.expand(), z, evaluate=False)
@@ -130,7 +133,7 @@ class Spectrum:
                 factors.append(([c / values[-1] for c in values], n))
         return sorted(factors, key=lambda pair: -len(pair[0]))  # a hopeless one shows early
 
-    def parts(self, factors: list[tuple[Polynomial, int]]) -> Iterator[Part]:
+    def parts(self, factors: list[tuple[Polynomial, int]]) -> Iterator[PrimaryPart]:
         field = self.field
         for factor, multiplicity in factors:
             modulus = factor
@@ -147,9 +150,9 @@ class Spectrum:
             for j in range(1, multiplicity):
                 steps.append([c * number(field, 1, j) for c in ring.times(steps[-1], nilpotent)])
             cofactor = ring.divided(self.polynomial)[0]
-            yield Part(factor, ring, semisimple, steps, cofactor, ring.inverse(cofactor))
+            yield PrimaryPart(factor, ring, semisimple, steps, cofactor, ring.inverse(cofactor))
 
-    def vector(self, part: Part, p: Polynomial) -> Vector:
+    def vector(self, part: PrimaryPart, p: Polynomial) -> Vector:
         """p(x) on this part, and zero on the others."""
         whole = _product(self.field, part.ring.times(p, part.scale), part.cofactor)
         return apply_matrix(self._powers, {k: c for k, c in enumerate(whole) if c})

@@ -21,9 +21,9 @@ from ..exact.writing.text import brief
 from ..scalars.provenance import lasting_poles, poles_in
 from ..scalars.tidying import shortest
 from ..scalars.zero import divisor_is_zero
+from .closed_form_field import ClosedFormField
 from .functions import Function
 from .interpolation import Modes, add_mode, modes_of, unsolved
-from .ratios import Ratios
 from .signs import collected, factored
 from .spectrum import NoClosedForm, Spectrum, is_nested
 
@@ -55,7 +55,9 @@ class Workspace:
         kept = {atom: atom for atom in atoms}
         terms = {k: value.xreplace(kept | unknowns) for k, value in terms.items()}
         field = field_of(terms.values(), algebra.field)
-        self.field = Ratios(field.parameters) if field.parameters and not field.atoms else field
+        self.field = (
+            ClosedFormField(field.parameters) if field.parameters and not field.atoms else field
+        )
         self.table, self.x = algebra.table.over(self.field), self.field.read(terms.items())
         self._algebra, self._back = algebra, {d: atom for atom, d in unknowns.items()}
         inner = (part for atom in atoms for part in atom.atoms(sp.Symbol, sp.Function))

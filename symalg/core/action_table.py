@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 
 from ..exact.fields.interface import Field, Key, Portable, Scalar
-from ..exact.matrices.sparse import Span, Vector, combination, dot, transpose
+from ..exact.matrices.sparse import Span, Vector, combination, dot, first_dependency, transpose
 from ..exact.writing.text import scalar_key
 from .words import Polynomial, WordValues
 
@@ -124,6 +124,19 @@ class ActionTable:
             combination((scale, by_reversed_word[w[::-1]]) for w, scale in self.spelling(k).items())
             for k in range(self.dim)
         ]
+
+    def powers(self, x: Vector) -> Iterator[Vector]:
+        """Yield 1, x, x² and so on, without end."""
+        power, times_x = self.unit, self.right_multiplier(x)
+        while True:
+            yield power
+            power = times_x(power)
+
+    def minimal_polynomial(self, x: Vector) -> tuple[list[Scalar], list[Vector]]:
+        """Return the ascending coefficients, and the powers of x below the degree."""
+        dependency = first_dependency(self.powers(x), self.field)
+        assert dependency is not None
+        return dependency
 
     def trace_of(self, vector: Vector) -> Scalar:
         return dot(vector, self.trace, self.field)

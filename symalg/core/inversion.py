@@ -16,7 +16,6 @@ from ..scalars.sampling import Point, real_points
 from ..scalars.zero import all_zero, is_zero
 from .action_table import ActionTable
 from .definition import Definition
-from .power_dependency import power_dependency
 from .terms import Terms, in_one_field, tidy_terms
 
 _DENSE_DIM = 1024
@@ -38,7 +37,7 @@ def _candidates(table: ActionTable, x: Vector) -> Iterator[tuple[Vector, Scalar]
             if table.dim > 64:
                 # A high degree makes the minimal polynomial slow, and x*y = 0 is all we promise.
                 yield dense_kernel(to_dense(table.left_matrix(x), table.dim))[0], field.zero
-    coefficients, powers = power_dependency(table, x)
+    coefficients, powers = table.minimal_polynomial(x)
     for k in range(len(powers)):
         yield apply_matrix(powers, dict(enumerate(coefficients[k + 1 :]))), -coefficients[k]
 

@@ -11,7 +11,6 @@ from ..exact.fields.interface import Field, Scalar
 from ..exact.matrices.definiteness import is_positive_definite
 from ..exact.matrices.sparse import Vector, apply_matrix, kernel, scaled, transpose
 from .action_table import ActionTable
-from .power_dependency import power_dependency
 from .words import Relation, WordValues
 
 
@@ -88,7 +87,7 @@ def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
 def _natural_image(table: ActionTable, generator: int) -> Vector:
     """Of g, -g and 1/g, the one that a positive involution could give; g's spectrum tells."""
     field, g = table.field, table.generator(generator)
-    coefficients, powers = power_dependency(table, g)
+    coefficients, powers = table.minimal_polynomial(g)
     is_reciprocal = coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)])
     if is_reciprocal and _may_lie_on_circle(field, coefficients):
         inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))

@@ -8,8 +8,7 @@ from collections.abc import Mapping
 import sympy as sp
 
 from ..exact.atoms import atoms_of
-from ..exact.fields.rational_functions import RationalFunction, RationalFunctions
-from ..exact.matrices.sparse import Vector
+from ..exact.fields.rational_functions import FunctionVector, RationalFunction, RationalFunctions
 from ..scalars.tidying import summands, tidy, visibly_real
 from .definition import Definition
 
@@ -19,7 +18,7 @@ _FEW_DIVISORS = 3  # the common multiple of n sums may have 2ⁿ terms
 
 def without_denominators(
     functions: RationalFunctions, terms: Mapping[int, sp.Expr]
-) -> tuple[Vector, RationalFunction]:
+) -> tuple[FunctionVector, RationalFunction]:
     """Polynomial coefficients, and what to divide them by."""
     values = {k: functions.from_sympy(value) for k, value in terms.items()}
     denominator = functions.common_denominator(values.values())

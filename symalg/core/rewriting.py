@@ -50,10 +50,10 @@ class RewritingSystem:
     def _cost(self, value: Scalar) -> float:
         """The work of one operation with `value`, in steps of about half a microsecond."""
         if self.field.is_rational:
-            return 1 + (value.height_bits() / 200) ** 1.5
+            return 1 + (self.field.size(value) / 200) ** 1.5
         if self.field.parameters:
-            return 50 * (len(value.numer) + len(value.denom)) ** 1.5
-        return 10 + sum(int(c.numerator).bit_length() for c in value.to_list()) / 50
+            return 50 * (self.field.size(value) + 1) ** 1.5
+        return 10 + self.field.size(value) / 50
 
     def _lead_in(self, word: str) -> str | None:
         self._spend(1 + len(self.rules) * (1 + len(word) / 20) / 30)

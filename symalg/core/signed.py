@@ -31,9 +31,9 @@ def signed_actions(table: ActionTable) -> list[SignedMap] | None:
         index, sign = np.zeros(table.dim, np.int32), np.zeros(table.dim, np.int8)
         for k, column in enumerate(table.action(generator)):
             for target, value in column.items():
-                if len(column) > 1 or abs(value) != 1:
+                if len(column) > 1 or value not in (1, -1):
                     return None
-                index[k], sign[k] = target, int(value)
+                index[k], sign[k] = target, table.field.sign(value)
         actions.append(SignedMap(index, sign))
     return actions
 

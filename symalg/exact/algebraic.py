@@ -148,7 +148,7 @@ def algebraic_is_zero(expr: sp.Expr) -> bool:
             return True
         if bits == 2048 and separation > _CHEAP_BITS:
             with suppress(LimitError):
-                return field_around(numerator).evaluate(numerator).is_zero()
+                return field_around(numerator).read(numerator).is_zero()
         needed = max(2 * bits, separation + 512 if bits >= 2048 else 0)
         check_limit("max_bits", needed, "The precision needed to compare these algebraic numbers")
         bits = 1 << (needed - 1).bit_length()

@@ -148,6 +148,11 @@ def _enclose(expr: sp.Expr, bits: int) -> acb:
     raise NoEnclosure(expr)
 
 
+def midpoint(ball: arb) -> fmpq:
+    mantissa, exponent = ball.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
 def rounded(part: arb) -> float | None:
     """The double nearest a ball's contents, or None while the ball is too wide to tell."""
     if part.rel_accuracy_bits() >= 62:

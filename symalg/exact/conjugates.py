@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -10,7 +11,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from .algebraic import algebraic_is_zero, algebraic_sign
-from .atoms import is_algebraic
+from .atoms import is_algebraic, split_by_monomial
 from .balls import NoEnclosure, enclose
 
 _ALWAYS_REAL = (sp.re, sp.im, sp.Abs, sp.Derivative, AppliedUndef)
@@ -79,6 +80,21 @@ def real_and_imaginary(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         if not is_algebraic(expr) or (is_algebraic(real) and is_algebraic(imaginary)):
             return real.xreplace(back), imaginary.xreplace(back)
     return ((expr + mirror) / 2).expand(), ((mirror - expr) * sp.I / 2).expand()
+
+
+def visibly_real(tidied: sp.Expr) -> sp.Expr:
+    """Put the complex roots of a real value under re(), since `float` refuses it otherwise."""
+    if tidied.is_Number or all(root.is_real for root in tidied.atoms(sp.CRootOf)):
+        return tidied
+    groups = split_by_monomial(tidied).items()
+    return sp.Add(*(m * (c if c.is_Rational else sp.re(c, evaluate=False)) for m, c in groups))
+
+
+@lru_cache(maxsize=4096)
+def visible_parts(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Return the real and the imaginary part, in forms that SymPy knows to be real."""
+    real, imaginary = real_and_imaginary(number)
+    return visibly_real(real), visibly_real(imaginary)
 
 
 def with_parts_expanded(expr: sp.Expr) -> sp.Expr:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import sympy as sp
 from flint import arb, fmpz_mat
 
-from .balls import enclose
-from .fields.embedding import midpoint
-from .fields.rationals import to_rational
+from .balls import enclose, midpoint
+from .polynomials import to_rational
 from .precision import working_precision
 
 

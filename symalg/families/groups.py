@@ -22,7 +22,7 @@ from ..core.words import FreeElement, WordValues, word_monomial
 from ..exact.fields.interface import Field, Key, Scalar
 from ..exact.fields.rationals import RATIONALS
 from ..exact.matrices.sparse import Vector
-from ..exact.polynomials import PolynomialKey, minimal_modulus
+from ..exact.polynomials import PolynomialKey
 from ..scalars.reading import ScalarLike, to_scalar
 from ..scalars.rounded import has_noticed_rounded, warns_of_rounding
 from ..scalars.tidying import tidy
@@ -170,7 +170,7 @@ def _holds_matrices(G: object) -> bool:
 @lru_cache(maxsize=256)
 def _could_be_character(trace: PolynomialKey, field: Field, size: int) -> bool:
     """Whether it is an algebraic integer whose conjugates are, in the mean square, small enough."""
-    minimal = minimal_modulus(trace.polynomial, field.modulus)
+    minimal = field.numbers.minimal_polynomial(trace.polynomial)
     degree = minimal.degree()
     sum_of_squares = minimal[degree - 1] ** 2 - (2 * minimal[degree - 2] if degree > 1 else 0)
     return minimal.denom() == 1 and abs(sum_of_squares) <= degree * size**2

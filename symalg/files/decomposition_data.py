@@ -7,23 +7,23 @@ from flint import fmpq_poly
 from ..base.limits import check_limit
 from ..blocks.copies import Copies, Part
 from ..blocks.representation import Representation
-from ..exact.fields.block_field import Tower
+from ..exact.fields.block_field import BlockField
 from ..exact.fields.interface import Field
+from ..exact.fields.number_field import NumberField
 from ..exact.matrices.over_fields import Cells, FieldMatrix
-from ..exact.polynomials import compose, is_irreducible
 from ..maps.representations.decomposition import Decomposition, adapted_basis_of
 from .algebra_data import read_field
 from .expression_data import Json, read_index, read_text, write_expression
-from .map_data import read_polynomial, read_root, write_polynomial, write_root
+from .map_data import read_number_field, read_polynomial, read_root, write_polynomial, write_root
 
 
 def _write_cells(cells: Cells) -> Json:
     return [[*position, write_polynomial(value)] for position, value in sorted(cells.items())]
 
 
-def _read_cells(data: Json, modulus: fmpq_poly, height: int, width: int) -> Cells:
+def _read_cells(data: Json, number_field: NumberField, height: int, width: int) -> Cells:
     cells = {
-        (read_index(i, height), read_index(j, width)): read_polynomial(value) % modulus
+        (read_index(i, height), read_index(j, width)): number_field.reduce(read_polynomial(value))
         for i, j, value in data
     }
     if len(cells) < len(data):
@@ -32,10 +32,10 @@ def _read_cells(data: Json, modulus: fmpq_poly, height: int, width: int) -> Cell
 
 
 def _write_copies(copies: Copies) -> Json:
-    tower = copies.tower
-    optional = {"conjugate": tower.conjugate, "i": tower.i}
+    number_field = copies.number_field
+    optional = {"conjugate": number_field.conjugate_theta, "i": number_field.i}
     lists = {
-        "roots": tower.roots,
+        "roots": number_field.roots,
         "copy weights": copies.copy_weights,
         "row weights": copies.row_weights,
         "squares": copies.squares,
@@ -43,8 +43,8 @@ def _write_copies(copies: Copies) -> Json:
     return {
         "field": copies.field,
         "orthogonal": copies.is_orthogonal,
-        "modulus": write_polynomial(tower.modulus),
-        "ground": write_polynomial(tower.ground),
+        "modulus": write_polynomial(number_field.modulus),
+        "ground": write_polynomial(number_field.ground),
         **{key: None if p is None else write_polynomial(p) for key, p in optional.items()},
         **{key: list(map(write_polynomial, values)) for key, values in lists.items()},
         "vectors": _write_cells(copies.vectors.cells()),
@@ -52,13 +52,10 @@ def _write_copies(copies: Copies) -> Json:
 
 
 def _read_copies(data: Json, size: int) -> Copies:
-    modulus = read_polynomial(data["modulus"])
-    check_limit("max_field_degree", modulus.degree(), "The degree of a saved field")
-    if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
-        raise ValueError("a modulus is not monic and irreducible")
+    plain = read_number_field(data["modulus"], "max_field_degree")
 
     def number(coefficients: Json) -> fmpq_poly:
-        return read_polynomial(coefficients) % modulus
+        return plain.reduce(read_polynomial(coefficients))
 
     conjugate, i = (None if data[key] is None else number(data[key]) for key in ("conjugate", "i"))
     roots, copy_weights, row_weights, squares = (
@@ -69,11 +66,12 @@ def _read_copies(data: Json, size: int) -> Copies:
         raise ValueError("a block does not fit the matrices")
     if not all([*copy_weights, *row_weights, *squares]) or type(data["orthogonal"]) is not bool:
         raise ValueError("a block's weights are not valid")
-    cells = _read_cells(data["vectors"], modulus, size, width)
+    number_field = BlockField(plain.modulus, number(data["ground"]), conjugate, i, roots)
+    cells = _read_cells(data["vectors"], number_field, size, width)
     return Copies(
         data["field"],
-        Tower(modulus, number(data["ground"]), conjugate, i, roots),
-        FieldMatrix.from_cells(modulus, cells, size, width),
+        number_field,
+        FieldMatrix.from_cells(number_field, cells, size, width),
         copy_weights,
         row_weights,
         squares,
@@ -88,13 +86,13 @@ def write_decomposition(d: Decomposition) -> Json:
     return {
         "size": given.size,
         "numbers": [write_expression(atom) for atom in given.field.atoms],
-        "weights": list(given.field.weights),
+        "weights": list(given.field.numbers.weights),
         "generators": [
             {"name": name, "real": _write_cells(real), "imaginary": _write_cells(imaginary)}
             for name, real, imaginary in zip(given.names, given.real, given.imaginary)
         ],
         "blocks": [
-            {"copies": numbers[part.copies], "root": write_root(part.place.ball)}
+            {"copies": numbers[part.copies], "root": write_root(part.embedding.ball)}
             for part in adapted.parts
         ],
         "copies": list(map(_write_copies, numbers)),
@@ -107,7 +105,7 @@ def _read_representation(data: Json, field: Field) -> Representation:
         raise ValueError("a decomposition needs a size and generators")
     check_limit("max_matrix_size", size, f"The size {size} of the saved matrices")
     real, imaginary = (
-        [_read_cells(g[part], field.modulus, size, size) for g in generators]
+        [_read_cells(g[part], field.numbers, size, size) for g in generators]
         for part in ("real", "imaginary")
     )
     return Representation([read_text(g["name"]) for g in generators], size, field, real, imaginary)
@@ -115,17 +113,17 @@ def _read_representation(data: Json, field: Field) -> Representation:
 
 def read_decomposition(data: Json) -> Decomposition:
     field = read_field({"numbers": data["numbers"], "parameters": []})
-    if list(field.weights) != data["weights"]:
+    if list(field.numbers.weights) != data["weights"]:
         raise ValueError("the weights do not fit the numbers")
     given = _read_representation(data, field)
     stored = [_read_copies(copies, given.size) for copies in data["copies"]]
     chosen = [stored[read_index(block["copies"], len(stored))] for block in data["blocks"]]
-    parts = [Part(c, read_root(c.tower.modulus, b["root"])) for c, b in zip(chosen, data["blocks"])]
+    parts = [Part(c, read_root(c.number_field, b["root"])) for c, b in zip(chosen, data["blocks"])]
     if sum(part.rows * part.multiplicity for part in parts) != given.size:
         raise ValueError("the blocks do not fill the matrices")
-    for tower in (copies.tower for copies in chosen):
-        if compose(field.modulus, tower.ground, tower.modulus) or (
-            given.is_complex == (tower.i is None)
+    for number_field in (copies.number_field for copies in chosen):
+        if number_field.from_ground(field.numbers.modulus) or given.is_complex == (
+            number_field.i is None
         ):
             raise ValueError("a block's field does not hold the matrices' numbers")
     return Decomposition(given, parts)

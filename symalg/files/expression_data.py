@@ -11,7 +11,7 @@ from flint import fmpq
 from ..base.errors import InputError
 from ..base.limits import check_limit
 from ..exact.atoms import is_variable, without_tribonacci
-from ..exact.fields.rationals import to_fmpq, to_rational
+from ..exact.polynomials import to_fmpq, to_rational
 from ..exact.writing.text import brief
 from ..scalars.reading import to_scalar
 from ..text.parser import raise_to

@@ -11,10 +11,12 @@ from ..base.limits import check_limit
 from ..blocks.component import Component, Site, build_component
 from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
-from ..exact.fields.embedding import places
+from ..exact.fields.block_field import BlockField
+from ..exact.fields.embedding import embeddings
 from ..exact.fields.interface import Field
-from ..exact.polynomials import compose, is_irreducible
+from ..exact.fields.number_field import NumberField
 from ..exact.precision import working_precision
+from ..exact.writing.styles import atoms_in
 from ..maps.homomorphism import Homomorphism, Matrices, homomorphism, images_of
 from ..maps.isomorphism import Isomorphism, block_map_of
 from ..proof.matrix_tuples import MatrixTuple
@@ -30,9 +32,19 @@ def read_polynomial(data: Json) -> fmpq_poly:
     return fmpq_poly([read_rational(c) for c in data])
 
 
+def read_number_field(data: Json, limit_name: str) -> NumberField:
+    modulus = read_polynomial(data)
+    check_limit(limit_name, modulus.degree(), "The degree of a saved field")
+    field = NumberField(modulus)
+    if field.degree < 1 or modulus.leading_coefficient() != 1 or not field.is_field:
+        raise ValueError("a modulus is not monic and irreducible")
+    return field
+
+
 def _write_component(component: Component, field: Field) -> Json:
+    own, conjugate = component.number_field, component.number_field.conjugate_theta
     # The algebra's own numbers are saved one by one: the primitive element is SymPy's choice.
-    numbers = (field.to_polynomial(field.from_sympy(atom)) for atom in field.atoms)
+    numbers = atoms_in(own, field.numbers)
     return {
         "images": [
             [
@@ -41,21 +53,16 @@ def _write_component(component: Component, field: Field) -> Json:
             ]
             for image in component.images
         ],
-        "modulus": write_polynomial(component.modulus),
+        "modulus": write_polynomial(own.modulus),
         "squares": [write_polynomial(value) for value in component.squares],
         "weights": [write_polynomial(value) for value in component.weights],
-        "conjugate": None if component.conjugate is None else write_polynomial(component.conjugate),
-        "numbers": [
-            write_polynomial(compose(p, component.ground, component.modulus)) for p in numbers
-        ],
+        "conjugate": None if conjugate is None else write_polynomial(conjugate),
+        "numbers": list(map(write_polynomial, numbers)),
     }
 
 
 def _read_component(data: Json, weights: Sequence[int], generators: int, dim: int) -> Component:
-    modulus, size = read_polynomial(data["modulus"]), len(data["weights"])
-    check_limit("max_search_dim", modulus.degree(), "The degree of a saved field")
-    if modulus.degree() < 1 or modulus.leading_coefficient() != 1 or not is_irreducible(modulus):
-        raise ValueError("a modulus is not monic and irreducible")
+    field, size = read_number_field(data["modulus"], "max_search_dim"), len(data["weights"])
     if (
         not 0 < size**2 <= dim
         or len(data["squares"]) not in (0, 2)
@@ -64,7 +71,7 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
         raise ValueError("the sizes of a component do not fit the algebra")
 
     def number(coefficients: Json) -> fmpq_poly:
-        return read_polynomial(coefficients) % modulus
+        return field.reduce(read_polynomial(coefficients))
 
     units = 4 if data["squares"] else 1
     images = [
@@ -74,16 +81,14 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
         }
         for image in data["images"]
     ]
+    conjugate = None if data["conjugate"] is None else number(data["conjugate"])
+    terms = (number(p) * w for p, w in zip(data["numbers"], weights, strict=True))
     return build_component(
         images,
         size=size,
-        modulus=modulus,
+        number_field=BlockField(field.modulus, sum(terms, fmpq_poly()), conjugate),
         squares=tuple(map(number, data["squares"])),
         weights=tuple(map(number, data["weights"])),
-        conjugate=None if data["conjugate"] is None else number(data["conjugate"]),
-        ground=sum(
-            (number(p) * w for p, w in zip(data["numbers"], weights, strict=True)), fmpq_poly()
-        ),
     )
 
 
@@ -92,13 +97,13 @@ def write_root(ball: acb) -> list[str]:
     return [part.mid().str(digits, radius=False) for part in (ball.real, ball.imag)]
 
 
-def read_root(modulus: fmpq_poly, parts: list[str]) -> int:
+def read_root(field: NumberField, parts: list[str]) -> int:
     """The nearest root. A position is saved rather than an index, whose meaning is Arb's choice."""
     if not all(re.fullmatch(r"-?[0-9]+\.?[0-9]*(e[-+]?[0-9]{1,6})?", part) for part in parts):
         raise ValueError("a root is not written as two decimals")
     with working_precision(64 + 4 * max(map(len, parts))):
         position = acb(arb(parts[0]), arb(parts[1]))
-        return min(places(modulus), key=lambda place: abs(place.ball.mid() - position).mid()).index
+        return min(embeddings(field), key=lambda each: abs(each.ball.mid() - position).mid()).index
 
 
 def write_isomorphism(iso: Isomorphism) -> Json:
@@ -108,7 +113,7 @@ def write_isomorphism(iso: Isomorphism) -> Json:
             _write_component(component, table_of(iso.algebra).field) for component in numbers
         ],
         "blocks": [
-            {"component": numbers[site.component], "root": write_root(site.place.ball)}
+            {"component": numbers[site.component], "root": write_root(site.embedding.ball)}
             for site in block_map_of(iso).sites
         ],
         "algebra": write_algebra(iso.algebra),
@@ -121,13 +126,13 @@ def read_isomorphism(data: Json) -> Isomorphism:
     if algebra.parameters or not data["blocks"]:
         raise ValueError("an isomorphism needs blocks, and an algebra with no parameters")
     components = [
-        _read_component(c, table.field.weights, table.generator_count, table.dim)
+        _read_component(c, table.field.numbers.weights, table.generator_count, table.dim)
         for c in data["components"]
     ]
     chosen = [
         components[read_index(block["component"], len(components))] for block in data["blocks"]
     ]
-    sites = [Site(c, read_root(c.modulus, b["root"])) for c, b in zip(chosen, data["blocks"])]
+    sites = [Site(c, read_root(c.number_field, b["root"])) for c, b in zip(chosen, data["blocks"])]
     if not isinstance(is_simplified := data.get("simplified", False), bool):
         raise ValueError('"simplified" is neither true nor false')
     if is_simplified and not all(map(_has_real_roots, sites)):
@@ -137,7 +142,7 @@ def read_isomorphism(data: Json) -> Isomorphism:
 
 def _has_real_roots(site: Site) -> bool:
     """Short forms are sought for the square roots of these numbers."""
-    balls = map(site.place.enclose, site.component.weights + site.component.squares)
+    balls = map(site.embedding.enclose, site.component.weights + site.component.squares)
     return all(ball.real > 0 and ball.imag.contains(0) for ball in balls)
 
 

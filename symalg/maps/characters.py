@@ -19,8 +19,7 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import table_of
 from ..core.words import WordValues
 from ..exact.balls import root_of_unity
-from ..exact.fields.rationals import to_rational
-from ..exact.polynomials import ONE
+from ..exact.polynomials import ONE, to_rational
 from ..exact.precision import working_precision
 from ..exact.writing.cyclotomic_sums import cyclotomic_sum, unit_root
 from ..families.algebra_names import from_name
@@ -119,18 +118,19 @@ def _trace(evaluator: Evaluator, index: int) -> fmpq_poly:
 
 def _scalar_image(component: Component, table: ActionTable, index: int) -> fmpq_poly:
     """In polynomials, as a long cycle would make the matrices of `Evaluator` huge."""
+    field = component.number_field
     images = cache(lambda g: fmpq_poly(component.images[g].entries()))
-    words = WordValues(ONE, lambda g, tail: images(g) * tail % component.modulus)
+    words = WordValues(ONE, lambda g, tail: field.multiply(images(g), tail))
     terms = (
-        table.field.to_polynomial(scale)(component.ground) * words[word]
+        field.multiply(field.from_ground(table.field.to_polynomial(scale)), words[word])
         for word, scale in table.spelling(index).items()
     )
-    return sum(terms, fmpq_poly()) % component.modulus
+    return sum(terms, fmpq_poly())
 
 
 def _turn(site: Site, value: fmpq_poly, n: int) -> int:
     """Which n-th root of unity the value is. Any two are more than 2/n apart."""
-    ball = site.place.enclose(value, _BITS)
+    ball = site.embedding.enclose(value, _BITS)
     turn = round(cmath.phase(complex(ball)) * n / math.tau) % n
     with working_precision(_BITS):
         assert abs(ball - root_of_unity(turn, n)) * n < 1
@@ -144,8 +144,8 @@ def _traces_at(
     representatives: list[int],
 ) -> tuple[sp.Expr, ...]:
     """The transform of the traces of g's powers counts how often each root is an eigenvalue."""
-    place = site.place
-    ball = cache(lambda g: place.enclose(trace(g), _BITS))
+    embedding = site.embedding
+    ball = cache(lambda g: embedding.enclose(trace(g), _BITS))
 
     def value(g: int) -> sp.Expr:
         if trace(g).degree() < 1:

@@ -15,12 +15,12 @@ from ..base.errors import InputError, InputTypeError
 from ..base.limits import limit
 from ..blocks.block import Block, BlockEntries, from_matrix
 from ..blocks.component import Site
-from ..blocks.short_numbers import LARGEST_NAMED_DEGREE
 from ..blocks.typesetting import blocks_text, image_latex, image_text
 from ..core.algebra import Algebra, ElementLike
 from ..core.definition import definition_of
 from ..core.element import Element, all_generators
 from ..exact.writing.size import is_long
+from ..exact.writing.styles import LARGEST_NAMED_DEGREE
 from ..families.generating_matrices import MatrixLike
 from ..proof.generator_images import GeneratorImages
 from ..proof.matrix_tuples import MatrixTuple

@@ -3,84 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
-from flint import acb, fmpq_mat
+from flint import fmpq_mat
 
 from ..blocks.block import REAL_DIMENSION, Block
 from ..blocks.component import Site
 from ..blocks.exact_maps import ExactMaps
 from ..core.signed import SignedMap
 from ..core.words import WordValues
-from ..exact.fields.embedding import midpoint
+from ..exact.matrices.over_fields import FieldMatrix
 from ..exact.matrices.rational import RationalMatrix
+from ..exact.matrices.rounding import rounded
 from ..exact.matrices.sparse import from_dense
 from ..exact.polynomials import ONE, THETA
-from ..exact.precision import working_precision
 from ..search.anticommuting import recognise_blades
 from .float_maps import LinearMaps, too_large
 
-_GUARD = 80  # bits kept beyond the rounding error of each fixed-point sum
-_UNDERFLOW = 1200
-
-
-def _scales(site: Site) -> tuple[np.ndarray, np.ndarray]:
-    """√(w_r/w_c) times each unit's length, as numerators and denominators of shape (r, u, c)."""
-    component, place = site.component, site.place
-    weights = [place.enclose(w, 2 * _GUARD).real for w in component.weights]
-    units = [
-        place.enclose(component.unit_square(u), 2 * _GUARD).real for u in range(component.units)
-    ]
-    with working_precision(_GUARD + 32):
-        scales = [midpoint((r * u / c).sqrt()) for r in weights for u in units for c in weights]
-    shape = (component.size, component.units, component.size)
-    return tuple(
-        np.array([int(getattr(s, p)) for s in scales], object).reshape(shape) for p in "pq"
-    )  # type: ignore[return-value]
-
-
-def _fixed_point_powers(site: Site, bits: int, part: str) -> np.ndarray:
-    """Re or Im of 2^bits θ^t, each within 2 of the truth."""
-    degree, place = site.component.degree, site.place
-    with working_precision(64):
-        radius = int(abs(place.ball).upper().ceil().unique_fmpz())
-    work = bits + 64 + degree * (1 + radius.bit_length())
-    root = place.root(work)
-    with working_precision(work):
-        powers = [root**t if t else acb(1) for t in range(degree)]
-    return np.array([int((midpoint(getattr(p, part)) * 2**bits).floor()) for p in powers], object)
-
 
 def _rounded(site: Site, rows: fmpq_mat) -> np.ndarray:
-    """Flattened thin matrices as floats of shape (count, n, n, real parts)."""
+    """Return flattened thin matrices as floats of shape (count, n, n, real parts)."""
     component, exact = site.component, RationalMatrix.from_flint(rows)
-    n, degree = component.size, component.degree
-    shape = (rows.nrows(), n, component.units, n)
-    stored = exact.numerators.reshape(-1, n, component.units, degree, n).swapaxes(3, 4)
-    stored = stored.reshape(-1, degree)
-    top, bottom = (np.broadcast_to(scale, shape).ravel() for scale in _scales(site))
-    planes = []
-    for part in ("real", "imag") if site.field == "C" else ("real",):
-        values = np.zeros(len(stored))
-        pending, bits = np.flatnonzero(stored.any(axis=1)), 2 * _GUARD if degree > 1 else 0
-        while len(pending):
-            integers = stored[pending].astype(object)
-            sums = integers @ _fixed_point_powers(site, bits, part)
-            errors = 2 * np.abs(integers[:, 1:]).sum(axis=1)
-            done = np.abs(sums) >= errors * 2**_GUARD
-            found = pending[done]
-            divisors = bottom[found] * (exact.denominator << bits)
-            try:
-                values[found] = sums[done] * top[found] / divisors
-            except OverflowError:
-                raise too_large("A number in the blocks of this algebra") from None
-            # What is still within its error at this depth is zero as a float.
-            lost = errors * top[pending] * 2**_UNDERFLOW < bottom[pending] * (
-                exact.denominator << bits
-            )
-            pending, bits = pending[~(done | lost)], 3 * bits
-        planes.append(values.reshape(shape).swapaxes(2, 3))
-    return np.concatenate(planes, axis=-1)
+    n, units, count = component.size, component.units, rows.nrows()
+    by_power = exact.numerators.reshape(count, n * units, component.degree, n).transpose(2, 0, 1, 3)
+    planes = by_power.reshape(component.degree, count, -1)
+    matrix = FieldMatrix(component.number_field, planes, exact.denominator)
+    # Entry (r, c) of unit u is multiplied by √(w_r/w_c), and by the unit's length.
+    lengths = [w * component.unit_square(u) for w in component.weights for u in range(units)]
+    tops, bottoms = zip(*product(lengths, component.weights))
+    try:
+        values = rounded(matrix, site.embedding, tops, bottoms).reshape(count, n, units, n)
+    except OverflowError:
+        raise too_large("A number in the blocks of this algebra") from None
+    parts = [values.real, values.imag] if site.field == "C" else [values]
+    return np.concatenate(parts, axis=2).swapaxes(2, 3)
 
 
 def dense_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps:
@@ -99,7 +56,7 @@ def dense_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps:
 def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
     component = site.component
     is_plain = component.degree == 1 or (
-        component.modulus == THETA**2 + 1 and site.place.ball.imag > 0
+        component.number_field.modulus == THETA**2 + 1 and site.embedding.ball.imag > 0
     )
     if not is_plain or any(value != ONE for value in component.weights + component.squares):
         return None

@@ -20,6 +20,7 @@ from ..core.definition import definition_of, table_of
 from ..core.element import Element, terms_of
 from ..core.signed import signed_table
 from ..exact.balls import to_complex
+from ..exact.fields.interface import remembered
 from ..exact.matrices.sparse import Vector
 from ..families.circulant import CyclicTable
 from ..maps.block_map import LARGEST_DENSE_DIM
@@ -75,7 +76,7 @@ def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
 def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> csr_array:
     import scipy.sparse
 
-    convert = lru_cache(lambda value: to_float(table_of(algebra).field.to_sympy(value)))
+    convert = remembered(lambda value: to_float(table_of(algebra).field.to_sympy(value)))
     values = [convert(value) for row in rows for value in row.values()]
     data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
     return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)

@@ -1,4 +1,4 @@
-"""Proves that components and places form an isomorphism. It uses nothing from the search."""
+"""Proves that components and embeddings form an isomorphism. It uses nothing from the search."""
 
 from __future__ import annotations
 
@@ -14,13 +14,10 @@ from ..blocks.block import REAL_DIMENSION
 from ..blocks.component import Component, Evaluator, Site
 from ..core.action_table import FormulaTable
 from ..core.definition import Definition
-from ..exact.fields.embedding import Place, intended_root
+from ..exact.fields.number_field import NumberField
 from ..exact.polynomials import (
     THETA,
-    compose,
     integer_coefficients,
-    is_irreducible,
-    minimal_modulus,
 )
 from ..text.printing import monomial_text
 from .cyclic_vector import OrbitCheck, is_worthwhile, orbit_check
@@ -98,40 +95,40 @@ def _first(sites: Sequence[Site], check: Callable[[Site], str | None]) -> str | 
 
 
 def _conjugation_fault(site: Site) -> str | None:
-    component, place = site.component, site.place
-    conjugate = THETA if component.conjugate is None else component.conjugate
-    is_root = not compose(component.modulus, conjugate, component.modulus)
-    if is_root and place.locate(conjugate, component.modulus) == place.mirror():
+    embedding = site.embedding
+    if embedding.keeps_conjugation or (
+        embedding.is_real and embedding.field.conjugate_theta is None
+    ):
         return None
     return "the stored conjugation is not complex conjugation"
 
 
 def _embedding_fault(algebra: Definition, site: Site) -> str | None:
     """Whether the site's numbers mean what the block's type says."""
-    component, place, field = site.component, site.place, algebra.table.field
-    if compose(field.modulus, component.ground, component.modulus) or (
-        place.locate(component.ground, field.modulus) != intended_root(field)
-    ):
+    component, embedding = site.component, site.embedding
+    if not embedding.extends(algebra.field.numbers.embedding, component.number_field.ground):
         return "the algebra's own irrational numbers are changed"
-    if component.squares and not (place.is_real and all(map(place.is_positive, component.squares))):
+    if component.squares and not (
+        embedding.is_real and all(map(embedding.is_positive, component.squares))
+    ):
         return "i and j do not generate Hamilton's quaternions"
     if algebra.is_complex:
         i = component.entries(component.images[-1]).get((0, 0, 0), fmpq_poly())
-        if not place.enclose(i).imag > 0:
+        if not embedding.enclose(i).imag > 0:
             return "the scalar i does not go to +i"
     for weight in component.weights:
-        is_real = place.is_real or weight.degree() < 1
+        is_real = embedding.is_real or weight.degree() < 1
         if not is_real and not _conjugation_fault(site):
             is_real = _conjugated(component, weight) == weight
-        if not is_real or not place.is_positive(weight):
+        if not is_real or not embedding.is_positive(weight):
             return "a weight is not positive"
     return None
 
 
 def _conjugated(component: Component, value: fmpq_poly) -> fmpq_poly:
-    if component.conjugate is None or value.degree() < 1:
+    if component.number_field.conjugate_theta is None or value.degree() < 1:
         return value
-    return compose(value, component.conjugate, component.modulus)
+    return component.number_field.conjugate(value)
 
 
 def _checks_table(algebra: Definition) -> bool:
@@ -161,7 +158,7 @@ def _product_fault(orbits: OrbitCheck | None, algebra: Definition, images: Evalu
 
 def _onto_fault(algebra: Definition, images: Evaluator) -> str | None:
     component = images.component
-    if is_irreducible(component.modulus) and (
+    if component.number_field.is_field and (
         is_absolutely_irreducible(component) or _spans_everything(images)
     ):
         return None
@@ -213,7 +210,7 @@ def _distinctness_fault(
             group
             for group in pending
             if not _are_apart(
-                [sites[n].place.enclose(traces[sites[n].component], bits) for n in group],
+                [sites[n].embedding.enclose(traces[sites[n].component], bits) for n in group],
                 sites[group[0]].field == "C",
             )
         ]
@@ -225,17 +222,19 @@ def _distinctness_fault(
 
 def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
     """For traces too close for the balls: each is named by its minimal polynomial and root."""
-    if len({(s.component, min(s.root, s.place.mirror())) for s, _ in traces}) < len(traces):
+    if len({(s.component, min(s.root, s.embedding.conjugate().index)) for s, _ in traces}) < len(
+        traces
+    ):
         return False
     by_component = {site.component: trace for site, trace in traces}
-    polynomials = {c: minimal_modulus(trace, c.modulus) for c, trace in by_component.items()}
+    polynomials = {c: c.number_field.minimal_polynomial(trace) for c, trace in by_component.items()}
     names = set()
     for site, trace in traces:
         polynomial = polynomials[site.component]
-        root = Place(polynomial, site.place.locate(trace, polynomial))
+        root = site.embedding.restricted(NumberField(polynomial), trace)
         if site.field == "C" and root.is_real:
             return False
-        names.add((integer_coefficients(polynomial), min(root.index, root.mirror())))
+        names.add((integer_coefficients(polynomial), min(root.index, root.conjugate().index)))
     return len(names) == len(traces)
 
 

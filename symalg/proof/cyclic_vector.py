@@ -29,8 +29,8 @@ from ..base.progress import heartbeat
 from ..core.action_table import ActionTable
 from ..core.associativity import associativity_witness
 from ..core.words import WordValues
-from ..exact.matrices.rational import PRIME, RationalMatrix, SparseOperator, random_rows
-from ..exact.matrices.sparse import pivot_columns
+from ..exact.matrices.operators import SparseOperator
+from ..exact.matrices.rational import PRIME, RationalMatrix, pivot_columns, random_rows
 
 # For a smaller table, or one with more terms in a product, check 2 costs more than is saved.
 _SMALLEST_DIM, _MOST_TERMS = 100, 4

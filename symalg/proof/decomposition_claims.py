@@ -13,11 +13,10 @@ from flint import acb
 from ..base.progress import heartbeat, progress
 from ..blocks.copies import Copies, Part, actions, on_units, right_multiplications, unit_weights
 from ..blocks.representation import Representation
-from ..exact.fields.block_field import Tower
-from ..exact.fields.embedding import intended_root
+from ..exact.fields.block_field import BlockField
 from ..exact.matrices.elimination import independent, reductions
 from ..exact.matrices.over_fields import FieldMatrix
-from ..exact.polynomials import ONE, compose, is_irreducible
+from ..exact.polynomials import ONE
 from .irreducibility import generates_all_matrices
 from .report import Claim, claim
 
@@ -73,47 +72,48 @@ def verify_parts(given: Representation, parts: Sequence[Part]) -> tuple[Claim, .
     if not is_unitary:
         return (*claims, claim("unitary", "", "the basis was not made orthonormal", False))
     # Distinct blocks are orthogonal once the adjoints keep them too.
-    towers = [part.copies.tower for part in parts]
-    adjoints = _further_adjoints(given, min(towers, key=lambda tower: tower.modulus.degree()))
+    number_fields = [part.copies.number_field for part in parts]
+    adjoints = _further_adjoints(
+        given, min(number_fields, key=lambda number_field: number_field.degree)
+    )
     fault = shared(lambda c: _invariance_fault(adjoints, c, actions(adjoints, c)))
     proof = "each block's vectors are orthonormal, and the adjoints keep the blocks"
     return (*claims, claim("unitary", proof, fault))
 
 
-def _further_adjoints(given: Representation, tower: Tower) -> Representation:
+def _further_adjoints(given: Representation, number_field: BlockField) -> Representation:
     """Without those of unitary matrices: an inverse keeps whatever the matrix keeps."""
-    identity = FieldMatrix.identity(tower.modulus, given.size)
-    pairs = enumerate(zip(given.operators(tower), given.adjoint.operators(tower)))
+    identity = FieldMatrix.identity(number_field, given.size)
+    pairs = enumerate(zip(given.operators(number_field), given.adjoint.operators(number_field)))
     return given.adjoint.selected([n for n, (g, h) in pairs if h @ (g @ identity) - identity])
 
 
 def _number_fault(given: Representation, part: Part) -> str | None:
     """Whether the part's numbers mean what they are taken for."""
-    copies, tower, place, field = part.copies, part.copies.tower, part.place, given.field
-    modulus = tower.modulus
-    if not is_irreducible(modulus):
+    copies, number_field, embedding = part.copies, part.copies.number_field, part.embedding
+    if not number_field.is_field:
         return "the numbers form no field"
-    if compose(field.modulus, tower.ground, modulus) or (
-        place.locate(tower.ground, field.modulus) != intended_root(field)
-    ):
+    if not embedding.extends(given.field.numbers.embedding, number_field.ground):
         return "the matrices' own irrational numbers are changed"
-    if (tower.i is not None) != given.is_complex:
+    if (number_field.i is not None) != given.is_complex:
         return "real and complex matrices are confused"
-    if tower.i is not None and ((tower.i**2 + 1) % modulus or not place.enclose(tower.i).imag > 0):
+    if (i := number_field.i) is not None and (
+        number_field.multiply(i, i) != -1 or not embedding.enclose(i).imag > 0
+    ):
         return "i is changed"
     expected = (1 if given.is_complex else 2) * (copies.field == "H")
     if len(copies.squares) != expected or copies.vectors.width != len(copies.weights):
         return "the number of vectors does not fit the field"
-    if not given.is_complex and place.is_real == (copies.field == "C"):
+    if not given.is_complex and embedding.is_real == (copies.field == "C"):
         return "the vectors are not over the field"
-    if (conjugate := tower.conjugate) is None:
+    if number_field.conjugate_theta is None:
         is_weighted = any(w != 1 for w in (*copies.copy_weights, *copies.row_weights))
         is_needed = copies.is_orthogonal or copies.field != "C" or is_weighted
         return "the conjugation is missing" if is_needed else None
-    if compose(modulus, conjugate, modulus) or place.locate(conjugate, modulus) != place.mirror():
+    if not embedding.keeps_conjugation:
         return "the stored conjugation is not complex conjugation"
     for weight in (*copies.copy_weights, *copies.row_weights, *copies.squares):
-        if compose(weight, conjugate, modulus) != weight or not place.is_positive(weight):
+        if number_field.conjugate(weight) != weight or not embedding.is_positive(weight):
             return "a weight is not positive"
     return None
 
@@ -124,20 +124,20 @@ def _independence_fault(copies: Copies) -> str | None:
         is_independent = len(independent(vectors)) == vectors.width
         return None if is_independent else "the vectors are dependent"
     lengths = {(k, k): weight for k, weight in enumerate(copies.weights)}
-    expected = FieldMatrix.from_cells(vectors.modulus, lengths, vectors.width, vectors.width)
-    gram = copies.tower.conjugated(vectors).T @ vectors
+    expected = FieldMatrix.from_cells(vectors.field, lengths, vectors.width, vectors.width)
+    gram = vectors.H @ vectors
     return "the vectors are not orthonormal" if gram - expected else None
 
 
 def _invariance_fault(
     given: Representation, copies: Copies, weighted: Sequence[FieldMatrix]
 ) -> str | None:
-    tower, inverse = copies.tower, copies.inverse_weights
+    number_field, inverse = copies.number_field, copies.inverse_weights
 
     def squares(matrix: FieldMatrix) -> FieldMatrix:
-        return tower.conjugated(matrix).entrywise(matrix)
+        return matrix.conjugate().entrywise(matrix)
 
-    for name, operator, action in zip(given.names, given.operators(tower), weighted):
+    for name, operator, action in zip(given.names, given.operators(number_field), weighted):
         heartbeat()
         moved = copies.moved(operator)
         if copies.is_orthogonal:
@@ -152,7 +152,7 @@ def _invariance_fault(
 
 
 def _on_every_row(copies: Copies, change: FieldMatrix) -> FieldMatrix:
-    identity = FieldMatrix.identity(copies.tower.modulus, copies.width)
+    identity = FieldMatrix.identity(copies.number_field, copies.width)
     return on_units(identity, change)
 
 
@@ -160,19 +160,19 @@ def _quaternion_units(copies: Copies) -> list[FieldMatrix]:
     """Right multiplication by i and j, for real matrices."""
     if copies.units < 4:
         return []
-    units = right_multiplications(copies.squares, copies.tower.modulus)
+    units = right_multiplications(copies.squares, copies.number_field)
     return [_on_every_row(copies, unit) for unit in units[1:3]]
 
 
 def _pattern_fault(copies: Copies, weighted: Sequence[FieldMatrix]) -> str | None:
-    tower, modulus = copies.tower, copies.tower.modulus
+    number_field = copies.number_field
     if copies.field == "C":
         return None
     # The rows' weights are real and the same for all units, so they do not change a pattern.
-    lengths = [tower.reciprocal(w) for w in unit_weights(copies.squares, modulus)]
-    inverse = FieldMatrix.column(modulus, lengths * copies.block.size)
+    lengths = [number_field.inverse(w) for w in unit_weights(copies.squares, number_field)]
+    inverse = FieldMatrix.column(number_field, lengths * copies.block.size)
     for matrix in (action.entrywise(inverse) for action in weighted):
-        mirror = tower.conjugated(matrix)
+        mirror = matrix.conjugate()
         if copies.units == 1:
             if matrix - mirror:
                 return "a matrix is not real"
@@ -180,7 +180,7 @@ def _pattern_fault(copies: Copies, weighted: Sequence[FieldMatrix]) -> str | Non
         units = _quaternion_units(copies)
         if not units:
             cells = {(0, 1): -copies.squares[0], (1, 0): ONE}
-            units = [_on_every_row(copies, FieldMatrix.from_cells(modulus, cells, 2, 2))]
+            units = [_on_every_row(copies, FieldMatrix.from_cells(number_field, cells, 2, 2))]
         if any(matrix @ unit - unit @ mirror for unit in units):
             return "a matrix is not made of quaternions"
     return None
@@ -190,10 +190,10 @@ def _irreducibility_fault(copies: Copies, weighted: Sequence[FieldMatrix]) -> st
     """Quaternion matrices are all there when, with right multiplication, all real ones are."""
     if copies.width == 1:
         return None
-    weights = FieldMatrix.column(copies.tower.modulus, copies.inner_weights)
+    weights = FieldMatrix.column(copies.number_field, copies.inner_weights)
     # Fixed primes could all divide one entry.
     start = _FIRST_PRIME + sum(int(action.planes.max()) for action in weighted) % 500_009
-    for reduction in islice(reductions(copies.tower.modulus, start), _PRIMES):
+    for reduction in islice(reductions(copies.number_field, start), _PRIMES):
         prime, residues = reduction.prime, reduction(weights)
         if not residues.all():
             continue
@@ -228,12 +228,12 @@ def _distinctness_fault(given: Representation, parts: Sequence[Part]) -> str | N
             stack = stacks[copies]
             terms = (
                 copies.moved(g, stack) * scale
-                for g, scale in zip(given.operators(copies.tower), scales)
+                for g, scale in zip(given.operators(copies.number_field), scales)
             )
             stacks[copies] = sum(terms, stack * scales[-1])
             traces[copies] = copies.trace(copies.action(stacks[copies]))
         bits = min(64 << length, _MOST_BITS)
-        balls = {k: parts[k].place.enclose(traces[parts[k].copies], bits) for k in numbers}
+        balls = {k: parts[k].embedding.enclose(traces[parts[k].copies], bits) for k in numbers}
         pending = [
             (a, b)
             for a, b in pending

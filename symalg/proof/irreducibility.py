@@ -22,7 +22,7 @@ def _reductions(component: Component) -> Iterator[tuple[int, list[np.ndarray]]]:
     """Primes at which D maps onto F_p or its 2 x 2 matrices, and the generators there."""
     n, prime = component.size, 2**20
     fractions = [image.numer_denom() for image in component.images]
-    polynomials = [component.modulus, *component.squares]
+    polynomials = [component.number_field.modulus, *component.squares]
     denominators = [d for _, d in fractions] + [p.denom() for p in polynomials]
     integers = [np.array([int(v) for v in matrix.entries()], object) for matrix, _ in fractions]
 
@@ -33,7 +33,7 @@ def _reductions(component: Component) -> Iterator[tuple[int, list[np.ndarray]]]:
         prime = nextprime(prime)
         if any(d % prime == 0 for d in denominators):
             continue
-        for root, _ in residue(component.modulus).roots()[:1]:
+        for root, _ in residue(component.number_field.modulus).roots()[:1]:
             units = np.ones((1, 1, 1), int)
             if component.squares:
                 alpha, beta = (residue(square)(root) for square in component.squares)

@@ -6,22 +6,23 @@ from ..base.progress import heartbeat
 from ..blocks.representation import Representation
 from ..core.definition import Definition
 from ..core.words import Polynomial, WordValues
-from ..exact.fields.block_field import Tower
+from ..exact.fields.block_field import BlockField
 from ..exact.fields.interface import Scalar
 from ..exact.matrices.over_fields import FieldMatrix
 from ..exact.matrices.sparse import Vector
-from ..exact.polynomials import compose
 
 
-def satisfies_relations(algebra: Definition, given: Representation, tower: Tower) -> bool:
+def satisfies_relations(
+    algebra: Definition, given: Representation, number_field: BlockField
+) -> bool:
     """The field of the matrices must hold that of the algebra."""
-    table, field, operators = algebra.table, given.field, given.operators(tower)
-    identity = FieldMatrix.identity(tower.modulus, given.size)
+    table, field, operators = algebra.table, given.field, given.operators(number_field)
+    identity = FieldMatrix.identity(number_field, given.size)
     words = WordValues(identity, lambda g, tail: operators[g] @ tail)
 
     def scaled(scalar: Scalar, matrix: FieldMatrix) -> FieldMatrix:
         value = field.to_polynomial(field.convert(scalar, table.field))
-        return matrix * compose(value, tower.ground, tower.modulus)
+        return matrix * number_field.from_ground(value)
 
     def total(terms: list[FieldMatrix]) -> FieldMatrix:
         heartbeat()

@@ -12,6 +12,8 @@ from flint import fmpq_poly, fmpz_poly
 from ..blocks.component import Site, build_component
 from ..core.action_table import ActionTable
 from ..core.signed import signed_actions, signed_table
+from ..exact.fields.block_field import BlockField
+from ..exact.fields.number_field import NumberField
 from ..exact.polynomials import ONE, THETA
 from ..families.circulant import CyclicTable
 
@@ -82,16 +84,15 @@ def fourier_sites(table: ActionTable, grid: CyclicGrid) -> list[Site]:
         frequency = np.array(np.unravel_index(cell, grid.half_shape))
         if tuple(frequency) not in known:
             n = math.lcm(*(orders // np.gcd(frequency, orders)).tolist())
-            modulus = fmpq_poly(fmpz_poly.cyclotomic(n))
+            cyclotomic = NumberField(fmpq_poly(fmpz_poly.cyclotomic(n)))
+            reciprocal = cyclotomic.reduce(THETA ** (n - 1))
             turns = (-(generators @ frequency) % exponent // (exponent // n)).tolist()
             component = build_component(
                 [{(0, 0, 0): THETA**turn} for turn in turns],
                 size=1,
-                modulus=modulus,
+                number_field=BlockField(cyclotomic.modulus, fmpq_poly(), reciprocal),
                 squares=(),
                 weights=(ONE,),
-                conjugate=THETA ** (n - 1) % modulus,
-                ground=fmpq_poly(),
             )
             # The roots of a cyclotomic polynomial are listed by increasing angle.
             for root, unit in enumerate(u for u in range(n) if math.gcd(u, n) == 1):

@@ -13,7 +13,8 @@ from flint import fmpq_poly
 from ..blocks.component import Entries, Site, build_component
 from ..core.action_table import ActionTable
 from ..core.involution import Involution
-from ..exact.fields.embedding import places
+from ..exact.fields.block_field import BlockField
+from ..exact.fields.embedding import embeddings
 from ..exact.matrices.sparse import scaled
 from ..exact.polynomials import ONE, THETA
 
@@ -108,14 +109,13 @@ def _site(
         sign, reached = blades.times((1, 1 << g), (1, mask))
         known_sign, row, u = position[reached]
         image[row, column, 0 if is_complex else u] = THETA ** (u * is_complex) * sign * known_sign
-    modulus = THETA**2 + 1 if is_complex else THETA
+    zero = fmpq_poly()
+    field = BlockField(THETA**2 + 1, zero, -THETA) if is_complex else BlockField(THETA, zero, zero)
     component = build_component(
         images,
         size=len(rows),
-        modulus=modulus,
+        number_field=field,
         squares=(ONE, ONE) if len(units) == 4 else (),
         weights=(ONE,) * len(rows),
-        conjugate=-THETA % modulus,
-        ground=fmpq_poly(),
     )
-    return Site(component, next(p.index for p in places(modulus) if not p.ball.imag < 0))
+    return Site(component, next(each.index for each in embeddings(field) if not each.ball.imag < 0))

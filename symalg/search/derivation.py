@@ -38,7 +38,9 @@ def _cached_sites(definition: Definition, field: Field) -> tuple[Site, ...]:
 def _with_positive_i(site: Site) -> Site:
     """A complex block or its conjugate, whichever sends the last generator to +i."""
     i = site.component.entries(site.component.images[-1])[0, 0, 0]
-    return site if site.place.enclose(i).imag > 0 else Site(site.component, site.place.mirror())
+    if site.embedding.enclose(i).imag > 0:
+        return site
+    return Site(site.component, site.embedding.conjugate().index)
 
 
 def _check_size(algebra: Algebra) -> None:

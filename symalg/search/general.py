@@ -11,9 +11,8 @@ from ..base.progress import progress
 from ..blocks.component import Site
 from ..core.action_table import ActionTable
 from ..core.involution import Involution
-from ..exact.fields.embedding import intended_root, places
+from ..exact.fields.embedding import embeddings
 from ..exact.matrices.rational import RationalMatrix
-from ..exact.polynomials import compose
 from .corner import Corner
 from .modules import module_component
 from .rational_algebra import Generated, RationalAlgebra, over_rationals
@@ -29,18 +28,18 @@ def find_sites(table: ActionTable, involution: Involution | None) -> list[Site]:
         algebra = RationalAlgebra(table, involution)
         ground = algebra.one * 0
     else:
-        algebra = over_rationals(table, involution, field.modulus, field.to_polynomial)
+        algebra = over_rationals(table, involution, field.numbers, field.to_polynomial)
         ground = algebra.actions[-1] @ algebra.one
-    intended, sites = intended_root(field), []
+    given, sites = field.numbers, []
     with progress("Splitting the algebra", "dimensions", algebra.dim) as bar:
         for one, center in simple_components(algebra):
             whole = int(algebra.trace(one))
             ground_here = center.polynomial(algebra.multiply(one, ground))
             # Over ℚ the algebra also holds its Galois conjugates, which nobody asked for.
             wanted = {
-                place.index
-                for place in places(center.modulus)
-                if not place.ball.imag < 0 and place.locate(ground_here, field.modulus) == intended
+                embedding.index
+                for embedding in embeddings(center.numbers)
+                if not embedding.ball.imag < 0 and embedding.extends(given.embedding, ground_here)
             }
             if wanted:
                 corner = shrink(Corner(algebra, one, whole), center.degree)
@@ -59,9 +58,9 @@ def _cover(
     sites: list[Site] = []
     while wanted:
         host, ring = next(attempts)
-        usable = {k: root for k, root in ring.usable_places(center.modulus).items() if k in wanted}
+        usable = {k: root for k, root in ring.usable_roots(center.numbers).items() if k in wanted}
         if usable:
-            ground_in_field = compose(ground, ring.center, ring.field.modulus)
+            ground_in_field = ring.field.numbers.evaluate(ground, ring.center)
             component = module_component(host, ring, generators, ground_in_field)
             sites += [Site(component, usable[k]) for k in sorted(usable, reverse=True)]
             wanted = wanted - usable.keys()

@@ -8,7 +8,6 @@ from functools import cache
 from ..base.limits import check_limit
 from ..base.progress import heartbeat
 from ..core.action_table import ActionTable
-from ..core.power_dependency import power_dependency
 from ..exact.matrices.sparse import Span, Vector, apply_matrix, coordinates_in, scaled, span_of
 from ..structure.subspaces import few_generators, generated
 
@@ -39,8 +38,8 @@ class _Matching:
         check_limit("max_completion_steps", self._steps, "The search for a matching")
         heartbeat()
 
-    def _polynomial_of(self, position: int, sign: int) -> list[object]:
-        coefficients, powers = power_dependency(self._target, scaled(sign, self._pool[position]))
+    def _polynomial_of(self, position: int, sign: int) -> Sequence[object]:
+        coefficients, powers = self._target.minimal_polynomial(scaled(sign, self._pool[position]))
         self._spend(len(powers), max(map(len, powers)))
         return coefficients
 
@@ -72,7 +71,7 @@ class _Matching:
 
     def _choices(self, images: list[Vector]) -> Iterator[list[Vector]]:
         x, source = self._generators[len(images)], self._source
-        polynomial = power_dependency(source, x)[0]
+        polynomial = source.minimal_polynomial(x)[0]
         columns = source.right_matrix(x)
         self._spend(len(columns), max(map(len, columns)))
         rank = len(span_of(columns, source.field).vectors)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ..blocks.component import Component
-from ..exact.fields.embedding import column_polynomial
+from ..exact.fields.block_field import BlockField
 from ..exact.matrices.rational import RationalMatrix, Subspace, flint_columns, hstack, identity
-from ..exact.polynomials import ONE, THETA
+from ..exact.polynomials import ONE, column_polynomial
 from .balancing import balancing_basis
 from .corner import Corner
 from .scalar_rings import ScalarRing
@@ -72,14 +72,13 @@ def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_
         weights.append(column_polynomial(field_gram.solve(length)) if star else ONE)
     to_lines, chosen = hstack(lines).inv(), ideal.vectors(hstack(vectors))
     is_real = field.degree == 1 or bool(ring.units)
+    conjugate_theta = field.numbers.theta if is_real else ring.conjugate
     return Component(
         size=len(vectors),
-        modulus=field.modulus,
+        number_field=BlockField(field.modulus, ground, conjugate_theta),
         squares=ring.squares,
         images=tuple(to_lines * ideal.coordinates(a @ chosen) for a in algebra.actions[:count]),
         weights=tuple(weights),
-        conjugate=THETA % field.modulus if is_real else ring.conjugate,
-        ground=ground,
     )
 
 

@@ -15,8 +15,10 @@ from ..core.action_table import ActionTable, StoredTable
 from ..core.involution import Involution
 from ..core.words import Polynomial
 from ..exact.fields.interface import Scalar
+from ..exact.fields.number_field import NumberField
 from ..exact.fields.rationals import RATIONALS
-from ..exact.matrices.rational import PRIME, RationalMatrix, SparseOperator, Subspace, fitted
+from ..exact.matrices.operators import SparseOperator
+from ..exact.matrices.rational import PRIME, RationalMatrix, Subspace, fitted
 from ..exact.matrices.sparse import Vector, combination, transpose
 from ..exact.polynomials import THETA
 from ..structure.center import center_vectors
@@ -143,10 +145,11 @@ def _extended(powers: list[RationalMatrix], times_x: RationalMatrix) -> Iterator
 
 
 class Generated:
-    """ℚ[x], with x's minimal polynomial as `modulus`."""
+    """The commutative subalgebra ℚ[x], with x's minimal polynomial as `modulus`."""
 
     def __init__(self, x: RationalMatrix, powers: Subspace, modulus: fmpq_poly) -> None:
         self.x, self.powers, self.modulus, self.degree = x, powers, modulus, powers.dim
+        self.numbers = NumberField(modulus)  # which can divide only if `is_field`
 
     @cached_property
     def factors(self) -> list[tuple[fmpq_poly, int]]:
@@ -157,7 +160,7 @@ class Generated:
         return [multiplicity for _, multiplicity in self.factors] == [1]
 
     def element(self, polynomial: fmpq_poly) -> RationalMatrix:
-        reduced = polynomial % self.modulus
+        reduced = self.numbers.reduce(polynomial)
         return self.powers.vectors(
             fmpq_mat(self.degree, 1, [reduced[t] for t in range(self.degree)])
         )
@@ -175,20 +178,20 @@ class Generated:
 def over_rationals(
     table: ActionTable,
     involution: Involution | None,
-    modulus: fmpq_poly,
+    numbers: NumberField,
     to_polynomial: Callable[[Scalar], fmpq_poly],
 ) -> RationalAlgebra:
-    """The table, with scalars in ℚ[θ]/modulus, as an algebra over ℚ.
+    """The table, with scalars in a number field ℚ[θ], as an algebra over ℚ.
 
     Its basis is θ^t b_k at index t·dim + k, and θ is a last, central generator.
     """
-    dim, degree, theta = table.dim, modulus.degree(), chr(table.generator_count)
+    dim, degree, theta = table.dim, numbers.degree, chr(table.generator_count)
 
     def spread(vector: Vector, power: int = 0) -> Vector:
         return {
             t * dim + k: c
             for k, value in vector.items()
-            for t, c in enumerate((to_polynomial(value).left_shift(power) % modulus).coeffs())
+            for t, c in enumerate(numbers.reduce(to_polynomial(value).left_shift(power)).coeffs())
             if c
         }
 

@@ -8,7 +8,9 @@ from itertools import combinations, count, islice
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from ..exact.fields.embedding import places
+from ..exact.fields.embedding import Embedding
+from ..exact.fields.number_field import NumberField
+from ..exact.fields.rationals import RATIONALS
 from ..exact.matrices.rational import RationalMatrix
 from ..exact.polynomials import THETA
 from .corner import Corner
@@ -27,18 +29,18 @@ def rings_with_larger_scalars(
     algebra = corner.algebra
     maximal = (ring.field for ring in scalar_rings(corner, center, 10**6) if not ring.units)
     field = next(islice(maximal, choice - 1, None))
-    for modulus, _ in _pair_sums(field.modulus).factor()[1]:
-        modulus /= modulus.leading_coefficient()
-        if modulus.degree() == 1 or not places(modulus)[0].is_real:
+    for modulus, _ in _pair_sums(field.numbers).factor()[1]:
+        numbers = NumberField(modulus / modulus.leading_coefficient())
+        if numbers.degree == 1 or not Embedding(numbers, 0).is_real:
             continue
-        larger = over_rationals(algebra.table, None, modulus, lambda value: fmpq_poly([value]))
+        larger = over_rationals(algebra.table, None, numbers, RATIONALS.to_polynomial)
 
         def lifted(x: RationalMatrix, rows: int = larger.dim) -> RationalMatrix:
             padding = np.zeros((rows - algebra.dim, 1), x.numerators.dtype)
             return RationalMatrix(np.vstack([x.numerators, padding]), x.denominator)
 
         one, theta = lifted(corner.one), larger.actions[-1] @ lifted(corner.one)
-        both = _joined(larger, lifted(field.x), theta, one, field.degree * modulus.degree())
+        both = _joined(larger, lifted(field.x), theta, one, field.degree * numbers.degree)
         for factor, _ in both.factors:
             e = both.idempotent(factor)
             central, scalar = larger.multiply(e, lifted(center.x)), larger.multiply(e, theta)
@@ -62,14 +64,14 @@ def _joined(
     return next(ring for ring in generated if ring.degree == dim)
 
 
-def _pair_sums(modulus: fmpq_poly) -> fmpq_poly:
-    """The polynomial whose roots are the sums of two distinct roots of `modulus`."""
-    degree = modulus.degree()
+def _pair_sums(field: NumberField) -> fmpq_poly:
+    """The polynomial whose roots are the sums of two distinct roots of the modulus."""
+    degree = field.degree
     pairs = {pair: n for n, pair in enumerate(combinations(range(degree), 2))}
     matrix = fmpq_mat(len(pairs), len(pairs))  # θ⊗1 + 1⊗θ on the exterior square
     for (a, b), column in pairs.items():
         for moved, kept, sign in ((a, b, 1), (b, a, -1)):
-            for t, c in enumerate((THETA ** (moved + 1) % modulus).coeffs()):
+            for t, c in enumerate(field.reduce(THETA ** (moved + 1)).coeffs()):
                 if t != kept:
                     matrix[pairs[min(t, kept), max(t, kept)], column] += (
                         c * sign * (1 if t < kept else -1)

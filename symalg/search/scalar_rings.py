@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..exact.fields.embedding import Place, places
+from ..exact.fields.embedding import embeddings
+from ..exact.fields.number_field import NumberField
 from ..exact.matrices.rational import RationalMatrix
 from ..exact.matrices.sparse import dense_kernel
-from ..exact.polynomials import THETA, height_bits
+from ..exact.polynomials import height_bits
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra
 
@@ -30,17 +31,17 @@ class ScalarRing(NamedTuple):
     units: tuple[RationalMatrix, ...] = ()  # i and j
     squares: tuple[fmpq_poly, ...] = ()
 
-    def usable_places(self, center_modulus: fmpq_poly) -> dict[int, int]:
+    def usable_roots(self, center: NumberField) -> dict[int, int]:
         """{root of the centre: root of L above it}, wherever D becomes that block's ℝ, ℂ or ℍ."""
         found: dict[int, int] = {}
-        for place in reversed(places(self.field.modulus)):
-            below = Place(center_modulus, place.locate(self.center, center_modulus))
+        for embedding in reversed(embeddings(self.field.numbers)):
+            below = embedding.restricted(center, self.center)
             if self.units:
-                usable = place.is_real and all(map(place.is_positive, self.squares))
+                usable = embedding.is_real and all(map(embedding.is_positive, self.squares))
             else:
-                usable = place.is_real or not below.is_real
+                usable = embedding.is_real or not below.is_real
             if usable:
-                found.setdefault(below.index, place.index)
+                found.setdefault(below.index, embedding.index)
         return found
 
 
@@ -99,7 +100,7 @@ def scalar_rings(corner: Corner, center: Generated, tries: int) -> Iterator[Scal
 
 def _with_quaternion_units(corner: Corner, ring: ScalarRing) -> ScalarRing | None:
     algebra, star, field = corner.algebra, corner.algebra.star, ring.field
-    if star and ring.conjugate != THETA % field.modulus:
+    if star and ring.conjugate != field.numbers.theta:
         return None
     if corner.dim == 4 * field.degree:
         spanning = (

@@ -6,8 +6,8 @@ import random
 from collections.abc import Iterator
 from itertools import count, islice
 
+from ..exact.fields.number_field import NumberField
 from ..exact.matrices.rational import RationalMatrix
-from ..exact.polynomials import is_irreducible
 from .corner import Corner
 from .rational_algebra import Generated, RationalAlgebra
 
@@ -76,7 +76,7 @@ def _candidates(corner: Corner) -> Iterator[RationalMatrix]:
     tries = _SMALL_TRIES * 16 // max(16, corner.dim) + corner.dim
     for coefficients in islice(corner.combinations(tries // 4), tries):
         first, *rest = (lefts[k] * c for k, c in coefficients.items())
-        if not is_irreducible(sum(rest, first).minpoly()):
+        if not NumberField(sum(rest, first).minpoly()).is_field:
             yield corner.combine(coefficients)
 
 

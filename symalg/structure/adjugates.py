@@ -13,14 +13,14 @@ from ..core.inversion import inverse_or_witness, rounded_like
 from ..core.large_products import without_denominators
 from ..core.terms import Terms, tidy_terms
 from ..exact.fields.common_factors import without_common_factor
-from ..exact.fields.interface import Field
 from ..exact.fields.rational_functions import (
+    FunctionVector,
     RationalFunction,
     RationalFunctions,
     with_integer_coefficients,
 )
 from ..exact.fields.rationals import RATIONALS
-from ..exact.matrices.sparse import Span, Vector, scaled
+from ..exact.matrices.sparse import Span, first_dependency, scaled
 from ..scalars.floats import without_floats
 from ..scalars.tidying import shortest
 from ..scalars.zero import is_provably_zero, is_zero
@@ -43,7 +43,7 @@ _FEW_TERMS = 60  # in a power, beyond which elimination is slower than traces
 def _early_dependency(powers: Powers) -> list[RationalFunction] | None:
     """The minimal polynomial if its degree is low, which spares finding the radical and traces."""
     functions, rng = powers.functions, random.Random(0)
-    if functions.numbers.atoms:
+    if functions.atoms:
         return None
     point = [rng.randrange(2**30) for _ in functions.context.gens()]
     sampled = Span(RATIONALS)
@@ -54,10 +54,8 @@ def _early_dependency(powers: Powers) -> list[RationalFunction] | None:
         values = ((k, c.top(*point), c.bottom(*point)) for k, c in powers[degree].items())
         if sampled.add({k: top / bottom for k, top, bottom in values if top and bottom}) is None:
             continue
-        span = Span(cast(Field, functions))
-        for n in range(degree + 1):
-            if (used := span.add(powers[n])) is not None:
-                return [*(-used.get(k, functions.zero) for k in range(n)), functions.one]
+        if dependency := first_dependency((powers[n] for n in range(degree + 1)), functions):
+            return cast(list[RationalFunction], dependency[0])
     return None
 
 
@@ -70,7 +68,10 @@ def _vanishes(functions: RationalFunctions, value: RationalFunction) -> bool:
 
 
 def _over_one_denominator(
-    algebra: Definition, functions: RationalFunctions, numerator: Vector, divisor: RationalFunction
+    algebra: Definition,
+    functions: RationalFunctions,
+    numerator: FunctionVector,
+    divisor: RationalFunction,
 ) -> Terms:
     values = [divisor, *numerator.values()]
     scale = functions.common_denominator(values)
@@ -118,13 +119,15 @@ def _by_small_systems(
     x = {k: functions.from_sympy(c) for k, c in terms.items()}
     times_x, parts = right_multiplier(algebra.table, functions, x), []
     for start, scale in unit.items():
-        indices, span = [start], Span(cast(Field, functions))
+        indices, span = [start], Span(functions)
         for k in indices:
             row = times_x({k: functions.one})
             indices += [n for n in row if n not in indices]
             if len(indices) > _SMALL_SYSTEM or span.add(row) is not None:
                 return None
-        solution = span.coordinates({start: functions.from_sympy(scale)}) or {}
+        solution = cast(
+            FunctionVector, span.coordinates({start: functions.from_sympy(scale)}) or {}
+        )
         parts.append((functions.one, {indices[n]: c for n, c in solution.items()}))
     return {k: functions.to_sympy(c) for k, c in checked_sum(parts).items()}
 

@@ -13,8 +13,13 @@ from ..core.definition import Definition, definition_of, table_of
 from ..core.element import Element, terms_of
 from ..core.terms import Terms
 from ..exact.atoms import variables
-from ..exact.fields.rational_functions import RationalFunction, RationalFunctions, product_of
-from ..exact.matrices.sparse import Vector, combination, scaled
+from ..exact.fields.rational_functions import (
+    FunctionVector,
+    RationalFunction,
+    RationalFunctions,
+    product_of,
+)
+from ..exact.matrices.sparse import combination, scaled
 from ..exact.symbols import identity
 from ..scalars.floats import precision_bits, without_floats
 from ..scalars.tidying import shortest, tidy
@@ -34,8 +39,8 @@ def _projection(A: Algebra) -> tuple[Definition, Callable[[int], Terms]]:
 
 
 def modulo_radical(
-    A: Algebra, x: Vector, functions: RationalFunctions
-) -> tuple[Definition, Vector]:
+    A: Algebra, x: FunctionVector, functions: RationalFunctions
+) -> tuple[Definition, FunctionVector]:
     """The semisimple quotient, and the image of x in it."""
     quotient, image = _projection(A)
     images = ({j: functions.from_sympy(c) for j, c in image(k).items()} for k in x)
@@ -80,7 +85,7 @@ def characteristic_root(
         return checked_dot(functions, ((c, traces[k]) for k, c in powers[n].items() if k in traces))
 
     @cache
-    def power(n: int) -> Vector:
+    def power(n: int) -> FunctionVector:
         if not is_complex:
             return powers[n]
         units = functions.one, functions.from_sympy(sp.I)

@@ -6,6 +6,7 @@ import math
 from functools import reduce
 from itertools import pairwise
 from operator import mul
+from typing import cast
 
 import sympy as sp
 
@@ -14,11 +15,11 @@ from ..core.algebra import Algebra, require_algebra
 from ..core.definition import table_of
 from ..core.words import WordValues
 from ..exact.atoms import replaced
-from ..exact.fields.interface import Scalar
+from ..exact.fields.parameter_field import ParameterField
 from ..exact.fields.rational_functions import RationalFunctions, product_of
-from ..exact.fields.rationals import to_rational
 from ..exact.matrices.determinants import number_determinant, pivots
 from ..exact.matrices.sparse import Vector, apply_matrix, combination, span_of, transpose
+from ..exact.polynomials import to_rational
 from .center import center_vectors
 from .function_tables import over_functions, specialisations
 from .radical import radical_vectors
@@ -49,7 +50,7 @@ def _possible_factors(
     z = {j: c / entry for i, c in table.trace.items() for j, entry in form[i].items()}
     center, times_z = span_of(center_vectors(table), table.field), table.right_multiplier(z)
     on_center = [center.coordinates(times_z(vector)) or {} for vector in center.vectors]
-    norm = math.prod(pivots(on_center, table.field, len), start=functions.one)
+    norm = reduce(mul, pivots(on_center, table.field))
     vectors = [table.unit, *map(table.spelling, range(table.dim))]
     vectors += [column for g in range(table.generator_count) for column in table.action(g)]
     poles = functions.common_denominator(c for vector in vectors for c in vector.values())
@@ -76,8 +77,8 @@ def _with_exponents(table: ActionTable, bases: list[sp.Expr]) -> Factors:
         (first, here), (second, there) = next(pairs)
         own = [_coprime_part(abs(n), math.prod(first + second) // n) for n in first]
     value, other = (number_determinant(t.trace_form, t.field) for t in (here, there))
-    ratio = value / other
-    exponents = [sp.multiplicity(n, int(ratio.p)) - sp.multiplicity(n, int(ratio.q)) for n in own]
+    ratio = to_rational(value / other)
+    exponents = [sp.multiplicity(n, ratio.p) - sp.multiplicity(n, ratio.q) for n in own]
     constant = to_rational(value) / sp.Mul(*map(sp.Pow, first, exponents))
     return [(constant, 1), *zip(bases, exponents)]
 
@@ -90,19 +91,13 @@ def _over_rationals(table: ActionTable) -> Factors:
         bases = sorted(_possible_factors(quick, functions, form), key=sp.default_sort_key)
         return _with_exponents(table, bases)
     # The pivots are ratios of minors, whose factors mostly cancel.
-    found = pivots(quick.trace_form, quick.field, len)
-    return functions.factors(math.prod(found, start=functions.one))
+    found = pivots(quick.trace_form, quick.field)
+    return functions.factors(reduce(mul, found))
 
 
 def _over_number_field(table: ActionTable) -> Factors:
-    field = table.field
-    found = pivots(table.trace_form, field, lambda c: len(c.numer) + len(c.denom) - 1)
-    value: Scalar = reduce(mul, found)
-    constant, factors = field.one, []
-    for part, sign in (value.numer, 1), (value.denom, -1):
-        constant *= (field.one * part.ring.ground_new(part.LC)) ** sign
-        factors += [(base.monic().as_expr(), sign * n) for base, n in part.factor_list()[1]]
-    return [(field.to_sympy(constant), 1), *factors]
+    field = cast(ParameterField, table.field)
+    return field.factors(reduce(mul, pivots(table.trace_form, field)))
 
 
 def discriminant(A: Algebra) -> sp.Expr:

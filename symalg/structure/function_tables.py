@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
 from itertools import count
 from typing import cast
 
@@ -14,8 +13,9 @@ import sympy as sp
 from ..core.action_table import ActionTable, StoredTable
 from ..exact.atoms import replaced
 from ..exact.fields.construction import field_with
-from ..exact.fields.interface import Field, Scalar
-from ..exact.fields.rational_functions import RationalFunction, RationalFunctions
+from ..exact.fields.interface import Field, Scalar, remembered
+from ..exact.fields.parameter_field import ParameterField
+from ..exact.fields.rational_functions import RationalFunctions
 from ..exact.matrices.sparse import Vector
 
 Point = dict[sp.Expr, sp.Integer]
@@ -24,7 +24,7 @@ Point = dict[sp.Expr, sp.Integer]
 def _converted(
     table: ActionTable, field: Field, convert: Callable[[Scalar], Scalar]
 ) -> StoredTable:
-    once = cache(convert)
+    once = remembered(convert)
 
     def each(vector: Vector) -> Vector:
         return {key: image for key, value in vector.items() if (image := once(value))}
@@ -37,10 +37,7 @@ def _converted(
 def over_functions(table: ActionTable, functions: RationalFunctions) -> StoredTable:
     """The table in FLINT's arithmetic. SymPy's spends nearly all its time on common factors."""
 
-    def convert(value: Scalar) -> RationalFunction:
-        return functions.from_sympy(table.field.to_sympy(value))
-
-    return _converted(table, cast(Field, functions), convert)
+    return _converted(table, functions, lambda value: functions.convert(value, table.field))
 
 
 def quickest_table(table: ActionTable) -> ActionTable:
@@ -53,12 +50,12 @@ def quickest_table(table: ActionTable) -> ActionTable:
 
 def specialisations(table: ActionTable) -> Iterator[tuple[Point, StoredTable]]:
     """The table at ever more integer values of its parameters, none of them a pole."""
-    rng, field = random.Random(0), table.field
+    rng, field = random.Random(0), cast(ParameterField, table.field)
     numbers = field_with(field.atoms, ())
 
     def at(point: Point) -> StoredTable:
         def convert(value: Scalar) -> Scalar:
-            parts = (part.as_expr() for part in (value.numer, value.denom))
+            parts = field.numerator(value), field.denominator(value)
             top, bottom = (numbers.from_sympy(replaced(part, point)) for part in parts)
             if not bottom:
                 raise ZeroDivisionError

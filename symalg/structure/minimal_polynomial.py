@@ -7,7 +7,6 @@ import sympy as sp
 from ..base.errors import InputError, InputTypeError
 from ..core.definition import definition_of
 from ..core.element import Element, terms_of
-from ..core.power_dependency import power_dependency
 from ..core.terms import in_one_field
 from ..exact.atoms import is_variable
 from ..exact.symbols import identity
@@ -42,5 +41,5 @@ def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> s
                 f"Put a symbol or an exact algebraic number in place of {brief(parameter)}."
             )
     variable = free_variable(variable, set(map(identity, table.field.parameters)), ["t", "lambda"])
-    coefficients, _ = power_dependency(table, vector)
+    coefficients, _ = table.minimal_polynomial(vector)
     return sp.Poly([table.field.to_sympy(c) for c in reversed(coefficients)], variable)

@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
+from flint import fmpq
+
 from ..base.errors import LimitError
 from ..base.limits import limit, limit_advice
 from ..core.action_table import ActionTable
 from ..core.definition import Definition
 from ..core.terms import Terms
 from ..exact.fields.construction import field_of
-from ..exact.fields.rational_functions import FLINT_SPEEDUP, RationalFunction, RationalFunctions
-from ..exact.matrices.sparse import Vector, combination, from_dense, to_dense
+from ..exact.fields.interface import remembered
+from ..exact.fields.rational_functions import (
+    FLINT_SPEEDUP,
+    FunctionVector,
+    RationalFunction,
+    RationalFunctions,
+)
+from ..exact.matrices.sparse import combination, from_dense, to_dense
 
 _SYMPY_WEIGHT = 5  # a term of a result is built, tidied and printed by SymPy
 _DENSE_DIM = 2048
@@ -36,7 +44,7 @@ def check_result(values: Iterable[RationalFunction]) -> None:
     _check_terms(_SYMPY_WEIGHT * term_count(values))
 
 
-def checked_sum(pairs: Iterable[tuple[RationalFunction, Vector]]) -> Vector:
+def checked_sum(pairs: Iterable[tuple[RationalFunction, FunctionVector]]) -> FunctionVector:
     """Σ scale · vector, unless that is too much work or too long."""
     pairs = list(pairs)
     _check_terms(sum(len(c) * term_count(v.values()) for c, v in pairs) / FLINT_SPEEDUP)
@@ -57,14 +65,14 @@ def functions_for(algebra: Definition, x: Terms, with_i: bool = False) -> Ration
 
 
 def _by_dense_matrix(
-    table: ActionTable, functions: RationalFunctions, right: Vector
-) -> Callable[[Vector], Vector]:
-    def numbers(vector: Vector) -> Vector:
+    table: ActionTable, functions: RationalFunctions, right: FunctionVector
+) -> Callable[[FunctionVector], FunctionVector]:
+    def numbers(vector: FunctionVector) -> dict[int, fmpq]:
         return {k: value.top.leading_coefficient() for k, value in vector.items()}
 
     matrix = to_dense(table.right_matrix(numbers(right)), table.dim)
 
-    def times(left: Vector) -> Vector:
+    def times(left: FunctionVector) -> FunctionVector:
         (product,) = from_dense(matrix * to_dense([numbers(left)], table.dim))
         return {k: functions.constant(value) for k, value in product.items()}
 
@@ -72,25 +80,25 @@ def _by_dense_matrix(
 
 
 def right_multiplier(
-    table: ActionTable, functions: RationalFunctions, right: Vector
-) -> Callable[[Vector], Vector]:
+    table: ActionTable, functions: RationalFunctions, right: FunctionVector
+) -> Callable[[FunctionVector], FunctionVector]:
     """As the table's own, for vectors of rational functions."""
-    is_rational = not functions.atoms and functions.numbers.is_rational
+    is_rational = not (functions.parameters or functions.atoms)
     if is_rational and len(right) > _SPARSE_TERMS and table.dim <= _DENSE_DIM:
         return _by_dense_matrix(table, functions, right)
     by_basis = {j: table.right_multiplier(table.basis_vector(j)) for j in right}
-    constant = cache(lambda c: functions.from_sympy(table.field.to_sympy(c)))
+    constant = remembered(lambda c: functions.convert(c, table.field))
 
     @cache
-    def column(index: int) -> Vector:
+    def column(index: int) -> FunctionVector:
         return combination(
             (right[j], {k: constant(c) for k, c in times(table.basis_vector(index)).items()})
             for j, times in by_basis.items()
         )
 
-    def times_right(left: Vector) -> Vector:
+    def times_right(left: FunctionVector) -> FunctionVector:
         # With a symbol to a coefficient few terms merge, and even the columns are slow to make.
-        _check_terms(len(left) * min(len(right), len(functions.atoms)) * _SYMPY_WEIGHT)
+        _check_terms(len(left) * min(len(right), len(functions.parameters)) * _SYMPY_WEIGHT)
         return checked_sum((value, column(k)) for k, value in left.items())
 
     return times_right
@@ -99,17 +107,17 @@ def right_multiplier(
 class Powers:
     """The powers of x, each made when it is first asked for."""
 
-    def __init__(self, table: ActionTable, functions: RationalFunctions, x: Vector) -> None:
+    def __init__(self, table: ActionTable, functions: RationalFunctions, x: FunctionVector) -> None:
         unit = {k: functions.from_sympy(c) for k, c in table.field.write(table.unit).items()}
         self.functions = functions
         self._known = [unit, x]
         self._times_x = right_multiplier(table, functions, x)
 
-    def __getitem__(self, exponent: int) -> Vector:
+    def __getitem__(self, exponent: int) -> FunctionVector:
         while len(self._known) <= exponent:
             self._known.append(self._times_x(self._known[-1]))
         return self._known[exponent]
 
-    def evaluate(self, ascending: Sequence[RationalFunction]) -> Vector:
+    def evaluate(self, ascending: Sequence[RationalFunction]) -> FunctionVector:
         """The polynomial with these coefficients, at x."""
         return checked_sum((c, self[n]) for n, c in enumerate(ascending))

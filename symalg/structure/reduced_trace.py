@@ -12,7 +12,15 @@ from ..core.action_table import ActionTable
 from ..core.definition import Definition
 from ..core.terms import Terms
 from ..exact.fields.interface import Field, Scalar
-from ..exact.matrices.sparse import Vector, apply_matrix, combination, dot, span_of
+from ..exact.matrices.sparse import (
+    Vector,
+    apply_matrix,
+    combination,
+    difference,
+    dot,
+    scaled,
+    span_of,
+)
 from .center import center_vectors
 from .function_tables import quickest_table
 
@@ -66,7 +74,7 @@ def _trace_vector(table: ActionTable) -> Vector:
     term, parts = _coordinates(field, center, table.unit), []
     for node, coefficient in _root_steps(math.isqrt(table.dim)):
         parts.append((field.from_sympy(coefficient), term))
-        term = combination([(1, apply_matrix(times_w, term)), (field.from_sympy(-node), term)])
+        term = difference(apply_matrix(times_w, term), scaled(field.from_sympy(node), term))
     return apply_matrix(table.trace_form, apply_matrix(center, combination(parts)))
 
 

@@ -26,8 +26,8 @@ def denominators(vectors: Iterable[Vector], field: Field) -> list[sp.Expr]:
     """What must be non-zero for the vectors to be defined."""
     if not field.parameters:
         return []
-    found = {value.denom for vector in vectors for value in vector.values()}
-    return [value.as_expr() for value in found if not value.is_ground]
+    values = {value for vector in vectors for value in vector.values()}
+    return list({bottom for value in values if not (bottom := field.denominator(value)).is_number})
 
 
 def rank_conditions(vectors: Sequence[Vector], field: Field) -> tuple[sp.Expr, ...]:

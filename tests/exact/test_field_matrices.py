@@ -1,11 +1,23 @@
 """Against the same arithmetic on lists of FLINT's polynomials."""
 
+import mpmath
+import numpy as np
 from flint import fmpq_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symalg.exact.matrices.elimination import echelon, in_lines, null_columns, orthogonal_lines
-from symalg.exact.matrices.over_fields import FieldMatrix, Operator
+from symalg.exact.fields.embedding import Embedding
+from symalg.exact.fields.number_field import NumberField
+from symalg.exact.matrices.elimination import (
+    echelon,
+    in_lines,
+    null_columns,
+    orthogonal_lines,
+    reductions,
+)
+from symalg.exact.matrices.operators import Operator
+from symalg.exact.matrices.over_fields import FieldMatrix
+from symalg.exact.matrices.rounding import rounded
 
 MODULI = [fmpq_poly(c) for c in ([0, 1], [1, 0, 1], [1, 1, 1, 1, 1])] + [
     fmpq_poly([-2, 0, 0, 3], 3)
@@ -15,7 +27,7 @@ CASES = given(
 )
 
 
-def random_matrix(modulus, rng, reach, height, width):
+def random_matrix(modulus, rng, reach, height, width, conjugate=None):
     def entry():
         count = rng.randint(1, modulus.degree())
         return fmpq_poly(
@@ -23,7 +35,7 @@ def random_matrix(modulus, rng, reach, height, width):
         )
 
     cells = {(i, j): entry() for i in range(height) for j in range(width)}
-    return FieldMatrix.from_cells(modulus, cells, height, width), cells
+    return FieldMatrix.from_cells(NumberField(modulus, conjugate), cells, height, width), cells
 
 
 @CASES
@@ -48,9 +60,25 @@ def test_kernels_and_echelon_forms(modulus, rng, reach):
 @given(st.randoms(use_true_random=True))
 def test_orthogonal_vectors(rng):
     modulus, conjugate = MODULI[2], fmpq_poly([-1, -1, -1, -1])
-    lines = in_lines(random_matrix(modulus, rng, 99, 6, 5)[0], 1)
-    vectors = FieldMatrix.side_by_side(orthogonal_lines(lines, conjugate))
-    assert set((vectors.substituted(conjugate, modulus).T @ vectors).cells()) == {
+    lines = in_lines(random_matrix(modulus, rng, 99, 6, 5, conjugate)[0], 1)
+    vectors = FieldMatrix.side_by_side(orthogonal_lines(lines))
+    assert set((vectors.substituted(conjugate, vectors.field).T @ vectors).cells()) == {
         (k, k) for k in range(5)
     }
     assert len(echelon(FieldMatrix.side_by_side([vectors, *lines]))[0]) == 5
+
+
+def test_a_prime_that_divides_an_entry_does_not_move_the_pivots():
+    field = NumberField(MODULI[0])
+    matrix = FieldMatrix.of_integers(field, np.array([[next(reductions(field)).prime, 1]]))
+    assert echelon(matrix)[0] == [0]
+
+
+@given(st.integers(0, 3), st.sampled_from([1, 40, 400]))
+def test_rounding_is_correct_however_much_the_terms_cancel(index, power):
+    field = NumberField(fmpq_poly([1, 0, -10, 0, 1]))  # its roots are ±√2 ± √3
+    matrix = FieldMatrix.column(field, [field.power(fmpq_poly([0, 1]), power), fmpq_poly()])
+    found = rounded(matrix, Embedding(field, index), [fmpq_poly([9])], [fmpq_poly([2])])
+    with mpmath.workdps(40):
+        roots = sorted(a * mpmath.sqrt(2) + b * mpmath.sqrt(3) for a in (1, -1) for b in (1, -1))
+        assert found.tolist() == [[float(roots[index] ** power * 3 / mpmath.sqrt(2))], [0.0]]

@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 
 import symalg as sa
 from symalg.exact.fields.construction import field_of
-from symalg.exact.fields.embedding import Place
+from symalg.exact.fields.embedding import Embedding
+from symalg.exact.fields.number_field import NumberField
 from symalg.exact.fields.rationals import RATIONALS
 from symalg.exact.matrices.definiteness import is_positive_definite
 from symalg.exact.matrices.sparse import apply_matrix, from_dense, kernel, span_of
-from symalg.exact.polynomials import THETA, compose, is_irreducible
+from symalg.exact.polynomials import THETA
 
 ROOT = sp.cbrt(2)
 FIELD = field_of([ROOT])
@@ -91,16 +92,17 @@ def test_long_cyclotomic_fields(order):
     coefficients = [random.Random(k).randint(-9, 9) for k in range(modulus.degree())]
     coefficients[-1] = 1
     value, turns = fmpq_poly(coefficients), [k for k in range(order) if sp.gcd(k, order) == 1]
-    conjugate = compose(value, THETA ** (order - 1) % modulus, modulus)
+    field = NumberField(modulus, THETA ** (order - 1) % modulus)
+    conjugate = field.conjugate(value)
     for index in (0, 5, len(turns) - 2):
-        place = Place(modulus, index)
+        place = Embedding(field, index)
         with mpmath.workdps(40):
             root = mpmath.expjpi(mpmath.mpf(2 * turns[index]) / order)
             expected = complex(mpmath.polyval(coefficients[::-1], root))
         assert complex(place.enclose(value)) == pytest.approx(expected, rel=1e-14)
         assert complex(place.enclose(conjugate)) == pytest.approx(expected.conjugate(), rel=1e-14)
-        assert turns[place.mirror()] == order - turns[index]
-    assert is_irreducible(modulus) and not is_irreducible(modulus * (THETA - 1))
+        assert turns[place.conjugate().index] == order - turns[index]
+    assert field.is_field and not NumberField(modulus * (THETA - 1)).is_field
 
 
 def test_temperley_lieb_at_root_two():

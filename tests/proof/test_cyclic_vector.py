@@ -9,6 +9,7 @@ import symalg as sa
 from symalg.blocks.component import Evaluator, Site
 from symalg.core.action_table import StoredTable
 from symalg.core.definition import table_of
+from symalg.exact.fields.block_field import BlockField
 from symalg.exact.fields.rationals import RATIONALS
 from symalg.maps.isomorphism import block_map_of
 from symalg.proof.cyclic_vector import is_worthwhile, orbit_check
@@ -82,8 +83,10 @@ def test_long_numbers_that_are_wrong(name):
         assert not with_changes(A, site, images=(wrong,))["products"]
     one = with_changes(A, site, images=(component.scalar(fmpq_poly([1])),))
     assert one["products"] and not one["bijectivity"]
-    for conjugate in (fmpq_poly([0, 1]), fmpq_poly([0, 0, 1]), -component.conjugate):
-        assert not with_changes(A, site, conjugate=conjugate)["involution"]
+    field = component.number_field
+    for conjugate in (fmpq_poly([0, 1]), fmpq_poly([0, 0, 1]), -field.conjugate_theta):
+        wrong = BlockField(field.modulus, field.ground, conjugate)
+        assert not with_changes(A, site, number_field=wrong)["involution"]
     assert not with_changes(A, site, weights=(fmpq_poly([-1]),))
-    mirrored = Site(sites[-2].component, sites[-2].place.mirror())
+    mirrored = Site(sites[-2].component, sites[-2].embedding.conjugate().index)
     assert not sa.Isomorphism(A, [*sites[:-1], mirrored]).verify()["bijectivity"]

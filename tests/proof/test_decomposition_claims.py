@@ -1,5 +1,6 @@
 """Each claim about a decomposition, broken on its own."""
 
+import copy
 from dataclasses import replace
 
 import pytest
@@ -45,7 +46,7 @@ def test_missing_and_repeated_blocks():
 def test_copies_that_differ_or_repeat(rep):
     trivial, plane = parts(rep)
     vectors = plane.copies.vectors
-    flipped = FieldMatrix(vectors.modulus, vectors.planes * [1, 1, 1, -1])
+    flipped = FieldMatrix(vectors.field, vectors.planes * [1, 1, 1, -1])
     assert "copies: m1 does not act alike" in failure(
         rep, [trivial, changed(plane, vectors=flipped)]
     )
@@ -96,7 +97,9 @@ def test_a_complex_block_beside_its_conjugate_in_real_matrices():
     one = changed(
         both, vectors=both.copies.vectors.columns([0]), copy_weights=both.copies.copy_weights[:1]
     )
-    assert failure(rep, [one, Part(one.copies, one.place.mirror())]).startswith("distinct")
+    assert failure(rep, [one, Part(one.copies, one.embedding.conjugate().index)]).startswith(
+        "distinct"
+    )
 
 
 def test_changed_numbers():
@@ -104,9 +107,10 @@ def test_changed_numbers():
     (part,) = parts(rep)
     assert "irrational numbers" in failure(rep, [Part(part.copies, 1 - part.root)])
     (part,) = parts(PAULI)
-    assert "i is changed" in failure(PAULI, [Part(part.copies, part.place.mirror())])
-    tower = replace(part.copies.tower, conjugate=fmpq_poly([0, 1]))
-    assert "conjugation" in failure(PAULI, [changed(part, tower=tower)])
+    assert "i is changed" in failure(PAULI, [Part(part.copies, part.embedding.conjugate().index)])
+    field = copy.copy(part.copies.number_field)
+    field.conjugate_theta = fmpq_poly([0, 1])
+    assert "conjugation" in failure(PAULI, [changed(part, number_field=field)])
     assert "not positive" in failure(PAULI, [changed(part, copy_weights=(-ONE,))])
     assert "orthonormal" in failure(PAULI, [changed(part, copy_weights=(5 * ONE,))])
 

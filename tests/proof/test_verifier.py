@@ -60,7 +60,9 @@ def test_a_block_beside_its_conjugate():
     A = sa.circulant(5)
     real, first, _ = block_map_of(sa.wedderburn(A)).sites
     assert failures(
-        sa.Isomorphism(A, [real, first, first._replace(root=first.place.mirror())]).verify()
+        sa.Isomorphism(
+            A, [real, first, first._replace(root=first.embedding.conjugate().index)]
+        ).verify()
     ) == ["bijectivity"]
 
 

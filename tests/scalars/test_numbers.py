@@ -13,7 +13,7 @@ from oracle import close, is_combination, mp
 
 import symalg as sa
 from symalg.exact.fields.construction import field_of
-from symalg.exact.fields.generated import number_field
+from symalg.exact.fields.generated import generated_field
 from symalg.exact.polynomials import THETA
 
 fr, R, C = sa.from_relations, sa.reals(), sa.complexes()
@@ -38,9 +38,9 @@ def test_inverses_and_minimal_polynomials_over_nested_radicals():
 
 
 def test_an_embedding_must_be_the_intended_one():
-    small, large = number_field((sp.sqrt(2),)), number_field((sp.root(2, 4),))
-    assert small.is_embedded_by(THETA**2, large)
-    assert not small.is_embedded_by(-(THETA**2), large) and not small.is_embedded_by(THETA, large)
+    small, large = generated_field((sp.sqrt(2),)), generated_field((sp.root(2, 4),))
+    assert large.image_of(small) == THETA**2 and large.embedding.extends(small.embedding, THETA**2)
+    assert not any(large.embedding.extends(small.embedding, x) for x in (-(THETA**2), THETA))
 
 
 @pytest.mark.parametrize("value", [sp.sqrt(3), sp.cbrt(2), sp.pi, t, sp.cos(t), sp.Float(2), sp.I])

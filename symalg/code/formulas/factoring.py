@@ -8,7 +8,7 @@ from functools import cache
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ...exact.fields.rationals import to_fmpq, to_rational
+from ...exact.polynomials import to_fmpq, to_rational
 from ..programs.expressions import polynomial_terms
 
 _MOST_TERMS, _MOST_DEGREE = 2000, 200

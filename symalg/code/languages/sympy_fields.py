@@ -14,7 +14,7 @@ from flint import fmpq_poly
 from ...base.errors import LimitError
 from ...exact.atoms import atoms_of
 from ...exact.conjugates import conjugate
-from ...exact.fields.generated import NumberField, minimal_polynomial_of, number_field
+from ...exact.fields.generated import GeneratedField, generated_field, minimal_polynomial_of
 from ...exact.polynomials import height_bits
 
 # Beyond these the certificate would fill megabytes, so the script looks for the field itself.
@@ -59,16 +59,16 @@ def _with_inner_parts(atoms: set[sp.Expr]) -> set[sp.Expr]:
     return atoms.union(*(_with_inner_parts(_inner_parts(atom)) for atom in atoms))
 
 
-def _small_field(atoms: set[sp.Expr], largest_degree: int) -> NumberField | None:
+def _small_field(atoms: set[sp.Expr], largest_degree: int) -> GeneratedField | None:
     """Return the field that the atoms generate, or None if it is too large.
 
     Adjoining low degrees first is quickest.
     """
-    field = number_field(())
+    field = generated_field(())
     try:
         in_order = sorted(atoms, key=sp.default_sort_key)
         for atom in sorted(in_order, key=lambda atom: minimal_polynomial_of(atom).degree()):
-            field = number_field((*field.atoms, atom))
+            field = generated_field((*field.atoms, atom))
             if field.degree > largest_degree:
                 return None
     except LimitError:
@@ -97,13 +97,13 @@ def certificate_for(numbers: Iterable[sp.Expr], needs_conjugates: bool) -> Certi
     field = _small_field(atoms | mirrored, _LARGEST_DEGREE)
     if field is None:
         return None
-    values = {atom: field.evaluate(atom) for atom in field.atoms if atom in atoms}
+    values = {atom: field.read(atom) for atom in field.atoms if atom in atoms}
     polynomials, conjugate_of_theta = [field.modulus, *values.values()], None
     if needs_conjugates:
         mirror = conjugate(field.primitive)
         if not atoms_of(mirror) <= set(field.atoms):
             return None
-        polynomials.append(field.evaluate(mirror))
+        polynomials.append(field.read(mirror))
         conjugate_of_theta = _in_theta(polynomials[-1])
     height = max(map(height_bits, polynomials))
     if height > _LARGEST_HEIGHT:

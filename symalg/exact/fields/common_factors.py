@@ -6,17 +6,15 @@ from functools import reduce
 
 from flint import fmpq_mpoly
 
-from .construction import field_with
+from .parameter_field import ParameterField
 from .rational_functions import RationalFunctions
 
 _NORM_SIZE = 400  # terms times the field's degree; the norms of longer polynomials are too slow
 
 
 def _rational_multiple(functions: RationalFunctions, polynomials: list[fmpq_mpoly]) -> fmpq_mpoly:
-    """A polynomial over ℚ that every common factor divides: the gcd of some norms."""
-    primitive = functions.context.gens()[-1]
-    modulus = sum(c * primitive**n for n, c in enumerate(functions.numbers.modulus.coeffs()))
-    shared = 0 * primitive
+    """Return a polynomial over ℚ that every common factor divides: the gcd of some norms."""
+    modulus, shared = functions.in_theta(functions.numbers.modulus), functions.zero.top
     for polynomial in sorted(polynomials, key=len):
         if len(polynomial) * functions.numbers.degree > _NORM_SIZE or shared.is_one():
             break
@@ -27,7 +25,7 @@ def _rational_multiple(functions: RationalFunctions, polynomials: list[fmpq_mpol
 def without_common_factor(
     functions: RationalFunctions, polynomials: list[fmpq_mpoly]
 ) -> list[fmpq_mpoly]:
-    """Each over the gcd of all. Irrational factors are sought unless all of them are long."""
+    """Divide by the gcd of all. Irrational factors are sought unless all polynomials are long."""
     shared = reduce(fmpq_mpoly.gcd, sorted(polynomials, key=len))
     polynomials = [polynomial / shared for polynomial in polynomials]
     if not any(polynomial.degrees()[-1] > 0 for polynomial in polynomials):
@@ -35,11 +33,7 @@ def without_common_factor(
     if (multiple := _rational_multiple(functions, polynomials)).is_constant():
         return polynomials
     # FLINT has no gcd over number fields. SymPy's is slow, but starts from a short polynomial.
-    field = field_with(functions.numbers.atoms, tuple(functions.atoms))
-    start, *parts = (
-        field.from_portable([functions.to_portable(part), functions.to_portable(part**0)]).numer
-        for part in (multiple, *polynomials)
-    )
+    field = ParameterField(functions.numbers, functions.parameters)
+    start, *parts = (field.polynomial(functions.terms(part)) for part in (multiple, *polynomials))
     factor = reduce(lambda a, b: a.gcd(b), sorted(parts, key=len), start).monic()
-    quotients = (field.to_portable(field.one * part.exquo(factor))[0] for part in parts)
-    return [functions.from_portable(quotient) for quotient in quotients]
+    return [functions.from_terms(field.terms(part.exquo(factor))) for part in parts]

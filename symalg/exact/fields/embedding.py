@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Generic, TypeVar
 
-from flint import acb, arb, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, fmpq_poly
 
-from ..balls import enclose, refine_root, root_index, roots
+from ..balls import refine_root, root_index, roots
 from ..polynomials import (
     LONG,
     PolynomialKey,
@@ -16,32 +18,32 @@ from ..polynomials import (
     long_cyclotomic_order,
 )
 from ..precision import working_precision
-from .interface import Field
+from .number_field import NumberField
+
+Domain = TypeVar("Domain", bound=NumberField, covariant=True)
+Other = TypeVar("Other", bound=NumberField)
 
 
-def column_polynomial(column: fmpq_mat) -> fmpq_poly:
-    return fmpq_poly(column.entries())
+class Embedding(Generic[Domain]):
+    """The map that sends θ to root number `index` of the modulus, in the order of `balls.roots`."""
 
-
-class Place:
-    """Root number `index` of `modulus`, in the order of `balls.roots`."""
-
-    def __init__(self, modulus: fmpq_poly, index: int) -> None:
-        self.modulus, self.index = modulus, index
-        self._coefficients = integer_coefficients(modulus)
+    def __init__(self, field: Domain, index: int) -> None:
+        self.field, self.index = field, index
+        self._coefficients = integer_coefficients(field.modulus)
         self.ball = roots(self._coefficients, 64)[index]
-        self.is_real = self.ball.imag.is_zero()
+        self.is_real: bool = self.ball.imag.is_zero()
         # Roots of unity are listed by angle at every precision, so none need be searched for.
-        self._order = long_cyclotomic_order(modulus)
+        self._order = long_cyclotomic_order(field.modulus)
 
     def root(self, bits: int) -> acb:
+        """Return a ball of at least this precision around the image of θ."""
         if self._order:
             return roots(self._coefficients, _rounded_up(bits))[self.index]
         return refine_root(self._coefficients, self.ball, _rounded_up(bits))
 
     def enclose(self, value: fmpq_poly, bits: int = 64) -> acb:
-        """A ball around the image of `value`, with about `bits` correct bits."""
-        value = value % self.modulus
+        """Return a ball around the image of a number, with about `bits` correct bits."""
+        value = self.field.reduce(value)
         work = 2 * bits + height_bits(value)
         while True:
             ball = self._evaluate(value, work)
@@ -61,18 +63,44 @@ class Place:
         return ball
 
     def is_positive(self, value: fmpq_poly) -> bool:
-        """For a value that is real here."""
+        """Say whether a number that is real under this embedding is positive."""
         return bool(self.enclose(value).real > 0)
 
-    def locate(self, value: fmpq_poly, modulus: fmpq_poly) -> int:
-        """Which root of `modulus` the value is, given that it is one of them."""
-        return root_index(modulus, lambda bits: self.enclose(value, bits))
+    def restricted(self, subfield: Other, theta: fmpq_poly) -> Embedding[Other]:
+        """Return the embedding of a subfield whose primitive element is `theta` here."""
+        return embedding_at(subfield, lambda bits: self.enclose(theta, bits))
 
-    def mirror(self) -> int:
-        """The index of the complex conjugate root."""
+    def of_number(self, value: fmpq_poly) -> Embedding[NumberField]:
+        """Return the embedding of the field that one number generates."""
+        return self.restricted(NumberField(self.field.minimal_polynomial(value)), value)
+
+    def extends(self, other: Embedding[NumberField], theta: fmpq_poly) -> bool:
+        """Prove or refute that `theta` is here the complex number that θ is under `other`."""
+        if self.field.evaluate(other.field.modulus, theta):
+            return False
+        return self.restricted(other.field, theta).index == other.index
+
+    def conjugate(self) -> Embedding[Domain]:
+        """Return this embedding followed by complex conjugation."""
         if self._order:
-            return self.modulus.degree() - 1 - self.index
-        return root_index(self.modulus, lambda bits: self.root(bits).conjugate(exact=True))
+            return Embedding(self.field, self.field.degree - 1 - self.index)
+        return embedding_at(self.field, lambda bits: self.root(bits).conjugate(exact=True))
+
+    @property
+    def keeps_conjugation(self) -> bool:
+        """Whether the field has a conjugation, and it is complex conjugation here."""
+        mirror = self.field.conjugate_theta
+        return mirror is not None and self.extends(self.conjugate(), mirror)
+
+
+def embedding_at(field: Other, theta: Callable[[int], acb]) -> Embedding[Other]:
+    """Return the embedding that sends θ to the root in these balls, one for each precision."""
+    return Embedding(field, root_index(field.modulus, theta))
+
+
+def embeddings(field: Other) -> list[Embedding[Other]]:
+    """List all embeddings, the real ones first."""
+    return [Embedding(field, index) for index in range(field.degree)]
 
 
 def _rounded_up(bits: int) -> int:
@@ -81,21 +109,7 @@ def _rounded_up(bits: int) -> int:
 
 @lru_cache(maxsize=32)
 def _at_roots_of_unity(value: PolynomialKey, order: int, bits: int) -> list[acb]:
-    """Certified balls at all primitive roots at once, by increasing angle."""
+    """Evaluate at all primitive roots of unity at once, in certified balls, by increasing angle."""
     with working_precision(bits):
         transform = acb.dft([acb(value.polynomial[t]) for t in range(order)])
     return [transform[-k] for k in range(order) if math.gcd(k, order) == 1]
-
-
-def places(modulus: fmpq_poly) -> list[Place]:
-    return [Place(modulus, index) for index in range(modulus.degree())]
-
-
-def intended_root(field: Field) -> int:
-    """Which root of its modulus the field's primitive element is."""
-    return root_index(field.modulus, lambda bits: enclose(field.primitive, bits))
-
-
-def midpoint(ball: arb) -> fmpq:
-    mantissa, exponent = ball.mid().man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)

@@ -1,26 +1,29 @@
-"""Quotients of FLINT's multivariate polynomials, for work that is too large for SymPy's."""
+"""Rational functions as a `Field` in FLINT's arithmetic, for work that is too large for SymPy's."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import mul
+from typing import TypeAlias, cast
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from sympy.polys.polyutils import dict_from_expr
 
 from ..atoms import is_arithmetic
+from ..polynomials import to_rational
 from .construction import field_with
-from .interface import Field, Portable
-from .rationals import RATIONALS, to_rational
+from .interface import Field, Key, Portable, Scalar
+from .parameter_field import Term
+from .rationals import RATIONALS
 
 FLINT_SPEEDUP = 250  # products of two terms that count as one against the limit max_terms
 
 
 class RationalFunction:
-    """top/bottom with no common factor over ℚ, and a monic bottom."""
+    """A quotient top/bottom with no common factor over ℚ, and a monic bottom."""
 
     __slots__ = ("bottom", "functions", "top")
 
@@ -52,7 +55,7 @@ class RationalFunction:
         top = times(self.top, right) + times(other.top, left)
         return self.functions.quotient(top, times(self.bottom, right))
 
-    def __sub__(self, other: RationalFunction) -> RationalFunction:
+    def __sub__(self, other: RationalFunction | int) -> RationalFunction:
         return self + -other
 
     def __mul__(self, other: RationalFunction | fmpq | int) -> RationalFunction:
@@ -71,46 +74,68 @@ class RationalFunction:
         return self * self._read(other) ** -1
 
     def __pow__(self, exponent: int) -> RationalFunction:
-        top, bottom = (self.functions.lowered(p ** abs(exponent)) for p in (self.top, self.bottom))
         if exponent < 0 and not self:
             raise ZeroDivisionError
-        return self.functions.quotient(*((bottom, top) if exponent < 0 else (top, bottom)))
+        top, bottom = (self.functions.reduce(p ** abs(exponent)) for p in (self.top, self.bottom))
+        if exponent < 0:
+            top, bottom = bottom, top
+        return self.functions.quotient(top, bottom)
 
 
-def _in_sympy_order(atoms: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """So that leading terms, and with them signs, are those of `cancel` and `factor`."""
+# A sparse vector whose scalars are known to be these.
+FunctionVector: TypeAlias = dict[Key, RationalFunction]
+
+
+def in_sympy_order(atoms: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """Order variables so that leading terms, and so signs, are those of `cancel` and `factor`."""
     symbols, others = sp.sift(set(atoms), lambda atom: atom.is_Symbol, binary=True)
     ordered = dict_from_expr(sp.Add(*symbols), expand=False)[1] if symbols else ()
     return [*ordered, *sorted(others, key=sp.default_sort_key)]
 
 
-class RationalFunctions:
-    """The functions of some atoms over a real number field, with i adjoined if it is asked for.
+class RationalFunctions(Field):
+    """The functions of some variables over a real number field, with i adjoined if it is asked for.
 
-    The atoms are taken to be independent. An identity found here holds for cos t and sin t too,
-    but a function that is not zero here may be zero there.
+    A variable may be any expression, and all are taken to be independent. An identity found here
+    holds for cos t and sin t too, but a function that is not zero here may be zero there.
+
+    Attributes
+    ----------
+    is_plain
+        Whether all variables are symbols, and so truly independent.
     """
 
-    is_rational = False  # with `zero` and `one`, all that sparse linear algebra asks of a field
+    zero: RationalFunction
+    one: RationalFunction
 
     def __init__(
-        self, atoms: Iterable[sp.Expr], numbers: Field = RATIONALS, with_i: bool = False
+        self, variables: Iterable[sp.Expr], ground: Field = RATIONALS, with_i: bool = False
     ) -> None:
-        self.atoms = _in_sympy_order(atoms) + [sp.I] * with_i
-        self.is_plain = all(atom.is_Symbol for atom in self.atoms)  # so truly independent
-        self.numbers = field_with(numbers.atoms, ())
-        # The last variable is the primitive element of the numbers.
-        self.context = fmpq_mpoly_ctx.get(("x", len(self.atoms) + 1), "lex")
-        *variables, self._primitive = self.context.gens()
+        parameters = self._ordered(variables)
+        super().__init__(ground.numbers, (*parameters, sp.I) if with_i else tuple(parameters))
+        self.is_rational = False  # even with no variables, its scalars are no plain rationals
+        self.is_plain = all(variable.is_Symbol for variable in self.parameters)
+        self._ground = field_with(ground.atoms, ())
+        # The last generator is the primitive element of the numbers.
+        self.context = fmpq_mpoly_ctx.get(("x", len(self.parameters) + 1), "lex")
+        *generators, self._theta = self.context.gens()
         self._unit = self.context.constant(1)
-        self._moduli = [variables[-1] ** 2 + 1] if with_i else []
-        if numbers.atoms:
-            self._moduli.append(self._in_primitive(numbers.modulus.coeffs()))
-        self._known = {atom: self.polynomial(x) for atom, x in zip(self.atoms, variables)}
+        self._moduli = [generators[-1] ** 2 + 1] if with_i else []
+        if self.atoms:
+            self._moduli.append(self.in_theta(self.numbers.modulus))
+        self._known = dict(zip(self.parameters, map(self.polynomial, generators)))
         self.zero, self.one = self.constant(0), self.constant(1)
 
-    def _in_primitive(self, coefficients: list[fmpq]) -> fmpq_mpoly:
-        return sum((c * self._primitive**n for n, c in enumerate(coefficients)), 0 * self._unit)
+    def _ordered(self, variables: Iterable[sp.Expr]) -> Sequence[sp.Expr]:
+        return in_sympy_order(variables)
+
+    def in_theta(self, polynomial: fmpq_poly) -> fmpq_mpoly:
+        """Return a polynomial in the primitive element as one of this ring, without reducing it."""
+        terms = (c * self._theta**n for n, c in enumerate(polynomial.coeffs()))
+        return sum(terms, self.context.constant(0))
+
+    def from_polynomial(self, value: fmpq_poly) -> RationalFunction:
+        return self.polynomial(self.in_theta(value))
 
     def constant(self, value: fmpq | int) -> RationalFunction:
         return self.polynomial(self.context.constant(value))
@@ -118,14 +143,14 @@ class RationalFunctions:
     def polynomial(self, top: fmpq_mpoly) -> RationalFunction:
         return RationalFunction(self, top, self._unit)
 
-    def lowered(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        """With the powers of i and of the primitive element below their degrees."""
+    def reduce(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        """Lower the powers of i and of the primitive element below their degrees."""
         for modulus in self._moduli:
             polynomial %= modulus
         return polynomial
 
     def product(self, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
-        return self.lowered(left * right)
+        return self.reduce(left * right)
 
     def quotient(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> RationalFunction:
         if bottom.is_one():
@@ -134,17 +159,18 @@ class RationalFunctions:
         return RationalFunction(self, top / shared, bottom / shared)
 
     def total(self, values: Iterable[RationalFunction]) -> RationalFunction:
-        """The sum, taken in pairs so that a long one is not copied for every term."""
+        """Add the values in pairs, so that a long sum is not copied for every term."""
         level = list(values) or [self.zero]
         while len(level) > 1:
-            level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
+            unpaired = level[-1:] if len(level) % 2 else []
+            level = [a + b for a, b in zip(level[::2], level[1::2])] + unpaired
         return level[0]
 
-    def common_denominator(self, values: Iterable[RationalFunction]) -> RationalFunction:
+    def common_denominator(self, values: Iterable[Scalar]) -> RationalFunction:
         multiple = self._unit
-        for value in values:
+        for value in cast(Iterable[RationalFunction], values):
             multiple *= value.bottom / value.bottom.gcd(multiple)
-        return self.polynomial(self.lowered(multiple))
+        return self.polynomial(self.reduce(multiple))
 
     def from_sympy(self, expr: sp.Expr) -> RationalFunction:
         if expr not in self._known:
@@ -155,48 +181,59 @@ class RationalFunctions:
         if expr.is_Rational:
             return self.constant(fmpq(expr.p, expr.q))
         if not is_arithmetic(expr):
-            number = self.numbers.to_polynomial(self.numbers.from_sympy(expr))
-            return self.polynomial(self._in_primitive(number.coeffs()))
+            return self.from_polynomial(self._ground.to_polynomial(self._ground.from_sympy(expr)))
         if expr.is_Pow:
             return self.from_sympy(expr.base) ** int(expr.exp)
         parts = map(self.from_sympy, expr.args)
         return self.total(parts) if expr.is_Add else reduce(mul, parts)
 
-    def to_portable(self, polynomial: fmpq_mpoly) -> Portable:
-        """Exponents of the atoms, each with its number's coefficients in descending order."""
-        groups: dict[tuple[int, ...], dict[int, fmpq]] = defaultdict(dict)
-        for powers, c in polynomial.terms():
-            groups[tuple(map(int, powers[:-1]))][int(powers[-1])] = c
-        return [
-            (exponents, [number.get(n, fmpq(0)) for n in range(max(number), -1, -1)])
-            for exponents, number in groups.items()
-        ]
+    def terms(self, polynomial: fmpq_mpoly) -> list[Term]:
+        """List the exponents of the variables, each with its number of the number field."""
+        numbers: dict[tuple[int, ...], fmpq_poly] = defaultdict(fmpq_poly)
+        for (*exponents, power_of_theta), c in polynomial.terms():
+            numbers[tuple(map(int, exponents))][int(power_of_theta)] = c
+        return list(numbers.items())
 
-    def from_portable(self, data: Portable) -> fmpq_mpoly:
+    def from_terms(self, terms: Iterable[Term]) -> fmpq_mpoly:
+        """Undo `terms`."""
         return self.context.from_dict(
-            {(*powers, n): c for powers, number in data for n, c in enumerate(number[::-1]) if c}
+            {(*exponents, n): c for exponents, x in terms for n, c in enumerate(x.coeffs()) if c}
         )
 
-    def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
-        """As an expanded sum."""
-        numbers, terms = self.numbers, []
-        for exponents, c in self.to_portable(polynomial):
-            number = numbers.to_sympy(numbers.from_portable(c)) if c[1:] else to_rational(c[0])
-            factors = [atom**n for atom, n in zip(self.atoms, exponents) if n]
-            terms += [sp.Mul(part, *factors) for part in sp.Add.make_args(number)]
-        return sp.Add(*terms)
+    def to_portable(self, value: Scalar) -> Portable:
+        fraction = cast(RationalFunction, value)
+        return [list(part.terms()) for part in (fraction.top, fraction.bottom)]
 
-    def to_sympy(self, value: RationalFunction) -> sp.Expr:
-        """In the form that `cancel` gives."""
-        if value.bottom.is_one():
-            return self.expression(value.top)
-        top, bottom = with_integer_coefficients([value.top, value.bottom])
+    def from_portable(self, data: Portable) -> RationalFunction:
+        return RationalFunction(self, *(self.context.from_dict(dict(part)) for part in data))
+
+    def size(self, value: Scalar) -> int:
+        return len(cast(RationalFunction, value))
+
+    def convert(self, value: Scalar, source: Field) -> RationalFunction:
+        return self.from_sympy(source.to_sympy(value))
+
+    def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
+        """Write a polynomial as an expanded sum."""
+        summands = []
+        for exponents, number in self.terms(polynomial):
+            powers = [variable**n for variable, n in zip(self.parameters, exponents) if n]
+            parts = sp.Add.make_args(self.numbers.in_atoms(number))
+            summands += [sp.Mul(part, *powers) for part in parts]
+        return sp.Add(*summands)
+
+    def to_sympy(self, value: Scalar) -> sp.Expr:
+        """Write a function in the form that `cancel` gives."""
+        fraction = cast(RationalFunction, value)
+        if fraction.bottom.is_one():
+            return self.expression(fraction.top)
+        top, bottom = with_integer_coefficients([fraction.top, fraction.bottom])
         return self.expression(top) / self.expression(bottom)
 
-    def factors(self, value: RationalFunction) -> list[tuple[sp.Expr, int]]:
-        """Bases and exponents: rationals, and integer polynomials that are irreducible over ℚ."""
-        found = []
-        for polynomial, sign in (value.top, 1), (value.bottom, -1):
+    def factors(self, value: Scalar) -> list[tuple[sp.Expr, int]]:
+        """Factor into rationals and irreducible integer polynomials, each with its exponent."""
+        fraction, found = cast(RationalFunction, value), []
+        for polynomial, sign in (fraction.top, 1), (fraction.bottom, -1):
             content, parts = polynomial.factor()
             for part, n in parts:
                 (whole,) = with_integer_coefficients([part])
@@ -207,13 +244,13 @@ class RationalFunctions:
 
 
 def with_integer_coefficients(polynomials: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
-    """All times the one positive rational that leaves coprime integers."""
+    """Scale all the polynomials by the one positive rational that leaves coprime integers."""
     content = reduce(fmpq.gcd, (c for p in polynomials for c in p.coeffs()))
     return [p / content for p in polynomials]
 
 
 def product_of(factors: Iterable[tuple[sp.Expr, int]]) -> sp.Expr:
-    """As `factor` writes it: SymPy would multiply a rational number into a lone sum."""
+    """Write a product as `factor` does. SymPy would multiply a rational into a lone sum."""
     powers = [base**n for base, n in factors]
     number = sp.Mul(*(power for power in powers if power.is_Rational))
     rest = sp.Mul(*(power for power in powers if not power.is_Rational))

@@ -23,7 +23,7 @@ def is_positive_definite(columns: Sequence[Vector], field: Field) -> bool:
 
 
 def _diagonal_blocks(columns: Sequence[Vector]) -> Iterator[list[Vector]]:
-    """The finest blocks on the diagonal that reordering a symmetric matrix can give."""
+    """Yield the finest blocks on the diagonal that reordering a symmetric matrix can give."""
     unseen = set(range(len(columns)))
     while unseen:
         members = [unseen.pop()]
@@ -36,7 +36,7 @@ def _diagonal_blocks(columns: Sequence[Vector]) -> Iterator[list[Vector]]:
 
 
 def _is_definite(block: list[Vector], field: Field) -> bool:
-    """Of a symmetric block, which this uses up."""
+    """Say whether a symmetric block is positive definite. Its columns are overwritten."""
     size = len(block)
     if prefers_dense(block, field):
         matrix, _ = to_dense(block, size).numer_denom()
@@ -53,7 +53,7 @@ def _is_definite(block: list[Vector], field: Field) -> bool:
 
 
 def _by_congruence(matrix: fmpz_mat, rounds: int = 4) -> bool | None:
-    """The verdict on a symmetric M, or None, from Xᵀ M X for integer matrices X that floats choose.
+    """Judge a symmetric M by Xᵀ M X for integer matrices X that floats choose, or return None.
 
     A diagonal entry that is not positive is xᵀ M x for a column x ≠ 0, so M is not definite. If
     each diagonal entry exceeds the sum of the sizes of the rest of its row, Xᵀ M X is positive
@@ -74,7 +74,7 @@ def _by_congruence(matrix: fmpz_mat, rounds: int = 4) -> bool | None:
 
 
 def _near_orthonormal(entries: np.ndarray) -> fmpz_mat | None:
-    """Integer columns, none of them 0, near the eigenvectors and of about equal length under M."""
+    """Return integer columns, none 0, near the eigenvectors and of about equal length under M."""
     halves = [value.bit_length() // 2 for value in entries.diagonal()]
     scales = np.array([1 << half for half in halves], object)
     try:

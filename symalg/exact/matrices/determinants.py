@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ...base.limits import check_limit
 from ..fields.interface import Field, Scalar
 from ..fields.rational_functions import FLINT_SPEEDUP
-from .sparse import Vector, add_scaled, to_dense
+from .sparse import Vector, add_scaled, prefers_dense, to_dense
 
 
-def pivots(
-    columns: Sequence[Vector], field: Field, length: Callable[[Scalar], int] = lambda _: 1
-) -> Iterator[Scalar]:
-    """Factors of the determinant, by elimination that takes short entries first."""
+def pivots(columns: Sequence[Vector], field: Field) -> Iterator[Scalar]:
+    """Yield factors of the determinant, by an elimination that takes short entries first."""
+
+    def length(value: Scalar) -> int:
+        return field.size(value) if field.parameters else 1
+
     work, rows = [dict(column) for column in columns], list(range(len(columns)))
     products = 0
     while work:
@@ -35,8 +37,8 @@ def pivots(
 
 
 def number_determinant(columns: Sequence[Vector], field: Field) -> Scalar:
-    """Over a field with no parameters."""
-    if field.is_rational and sum(map(len, columns)) > 2 * len(columns):
+    """Return the determinant over a field with no parameters."""
+    if prefers_dense(columns, field):
         return to_dense(columns, len(columns)).det()
     product = field.one
     for pivot in pivots(columns, field):

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 from sympy import prevprime
-
-from .sparse import Vector, pivot_columns
 
 SAFE = 2**62
 # Within this many bits a double holds every partial sum exactly, so BLAS never rounds.
@@ -19,11 +17,12 @@ PRIME = 2**31 - 1  # a product of two residues fits int64
 
 
 def fitted(array: np.ndarray, bound: int) -> np.ndarray:
-    """`array` in a dtype that holds values up to `bound`."""
+    """Return an integer array in a dtype that holds values up to `bound`."""
     return array.astype(np.int64 if bound < SAFE else object, copy=False)
 
 
-def _largest(array: np.ndarray) -> int:
+def largest_entry(array: np.ndarray) -> int:
+    """Return the largest absolute value, but at least 1."""
     return max(int(array.max(initial=1)), -int(array.min(initial=0)))
 
 
@@ -37,23 +36,25 @@ def _from_fmpz(matrix: fmpz_mat) -> np.ndarray:
 
 
 class RationalMatrix:
+    """An array of integers over one positive denominator."""
+
     def __init__(self, numerators: np.ndarray, denominator: int = 1) -> None:
         self.numerators, self.denominator = numerators, denominator
 
     @classmethod
-    def from_columns(cls, columns: Sequence[Vector], rows: int) -> RationalMatrix:
+    def from_columns(cls, columns: Sequence[Mapping[int, fmpq]], rows: int) -> RationalMatrix:
         denominator = math.lcm(*(int(value.q) for column in columns for value in column.values()))
         array = np.zeros((rows, len(columns)), object)
         for j, column in enumerate(columns):
             for i, value in column.items():
                 array[i, j] = int((value * denominator).p)
-        return cls(fitted(array, _largest(array)), denominator)
+        return cls(fitted(array, largest_entry(array)), denominator)
 
     @classmethod
     def from_flint(cls, matrix: fmpq_mat) -> RationalMatrix:
         integers, denominator = matrix.numer_denom()
         array = _from_fmpz(integers)
-        return cls(fitted(array, _largest(array)), int(denominator))
+        return cls(fitted(array, largest_entry(array)), int(denominator))
 
     @classmethod
     def side_by_side(cls, parts: Sequence[RationalMatrix]) -> RationalMatrix:
@@ -65,7 +66,7 @@ class RationalMatrix:
 
     @cached_property
     def largest(self) -> int:
-        return _largest(self.numerators)
+        return largest_entry(self.numerators)
 
     @cached_property
     def _doubles(self) -> np.ndarray:
@@ -90,10 +91,11 @@ class RationalMatrix:
         return RationalMatrix(self.numerators[list(indices)], self.denominator)
 
     def row_sample(self, count: int, seed: int) -> RationalMatrix:
-        """Combinations of the rows. For most seeds they keep any rank that is below `count`."""
+        """Return random combinations of the rows. For most seeds they keep a rank below `count`."""
         return random_rows(count, self.height, seed) @ self if self.height > count else self
 
     def reduced(self) -> RationalMatrix:
+        """Return the matrix in lowest terms."""
         array, common = self.numerators, self.denominator
         if common > 1:
             # A few entries often show that nothing cancels.
@@ -102,10 +104,10 @@ class RationalMatrix:
             common = math.gcd(common, int(np.gcd.reduce(array, axis=None)))
         if common > 1 and array.any():
             array = array // common
-        return RationalMatrix(fitted(array, _largest(array)), self.denominator // common)
+        return RationalMatrix(fitted(array, largest_entry(array)), self.denominator // common)
 
     def residues(self, prime: int) -> np.ndarray:
-        """The numerators modulo the prime, which have the same rank or less."""
+        """Return the numerators modulo a prime, which have the same rank or less."""
         return (fitted(self.numerators, self.largest) % prime).astype(np.int64)
 
     def _over(self, denominator: int) -> np.ndarray:
@@ -143,85 +145,45 @@ class RationalMatrix:
             product = fitted(self.numerators, bound) @ fitted(other.numerators, bound)
         return RationalMatrix(product, self.denominator * other.denominator).reduced()
 
-
-class SparseOperator:
-    """A rational matrix as padded rows of (column, integer) pairs over one denominator."""
-
-    def __init__(self, rows: Sequence[Sequence[tuple[int, int]]], denominator: int) -> None:
-        width = max(1, *map(len, rows))
-        padded = [[*row, *[(0, 0)] * (width - len(row))] for row in rows]
-        self.denominator = denominator
-        self.growth = max(1, *(sum(abs(value) for _, value in row) for row in rows))
-        self._columns = np.array([[j for j, _ in row] for row in padded])
-        self._values = fitted(
-            np.array([[v for _, v in row] for row in padded], object), self.growth
-        )
-        self._flint: fmpz_mat | None = None
-        self._is_selection = width == 1 and bool((self._values == 1).all())
-
-    @classmethod
-    def from_rows(cls, rows: Sequence[Vector]) -> SparseOperator:
-        denominator = math.lcm(*(int(value.q) for row in rows for value in row.values()))
-        scaled = [[(j, int((v * denominator).p)) for j, v in row.items()] for row in rows]
-        return cls(scaled, denominator)
-
-    @classmethod
-    def from_matrix(cls, matrix: RationalMatrix) -> SparseOperator:
-        rows = [
-            list(zip(found.tolist(), row[found].tolist()))
-            for row in matrix.numerators
-            for found in [np.flatnonzero(row)]
-        ]
-        return cls(rows, matrix.denominator)
-
-    def _dense(self, width: int) -> fmpz_mat:
-        if self._flint is None:
-            array = np.zeros((len(self._columns), width), object)
-            np.add.at(
-                array, (np.arange(len(array))[:, None], self._columns), self._values.astype(object)
-            )
-            self._flint = fmpz_mat(array.tolist())
-        return self._flint
-
-    def on_integers(self, array: np.ndarray, axis: int) -> np.ndarray:
-        """The numerators applied along an axis of a 2-D array, whose dtype must hold the result."""
-        if self._is_selection:
-            return array.take(self._columns[:, 0], axis)
-        if array.dtype == object and 4 * self._columns.shape[1] > array.shape[axis] > 8:
-            # Dense and with long integers: FLINT is worth the conversion.
-            operand = fmpz_mat((array.T if axis else array).tolist())
-            rows = (self._dense(array.shape[axis]) * operand).tolist()
-            product = np.array([list(map(int, row)) for row in rows], object)
-            return product.T if axis else product
-        gathered = array.take(self._columns, axis)
-        values = self._values[:, :, None] if axis == 0 else self._values
-        return (gathered * values).sum(axis + 1)
-
-    def __matmul__(self, other: RationalMatrix) -> RationalMatrix:
-        array = fitted(other.numerators, other.largest * self.growth)
-        product = self.on_integers(array, 0)
-        return RationalMatrix(product, self.denominator * other.denominator).reduced()
+    def solve(self, right: RationalMatrix) -> RationalMatrix:
+        """Solve self @ X = right, for a square and invertible matrix."""
+        return RationalMatrix.from_flint(self.to_flint().solve(right.to_flint()))
 
 
 def random_rows(count: int, width: int, seed: int) -> RationalMatrix:
     return RationalMatrix(np.random.default_rng(seed).integers(1024, size=(count, width)))
 
 
+def pivot_columns(echelon: fmpq_mat | nmod_mat, rank: int) -> list[int]:
+    """Return the first `rank` pivot columns of a matrix in row echelon form."""
+    pivots: list[int] = []
+    for column in range(echelon.ncols()):
+        if len(pivots) < rank and echelon[len(pivots), column] != 0:
+            pivots.append(column)
+    return pivots
+
+
+def pivots_modulo(residues: np.ndarray, prime: int) -> list[int]:
+    """Return the first columns that are independent modulo a prime, and so independent."""
+    residues = residues[residues.any(axis=1)]
+    if not residues.size:
+        return []
+    return pivot_columns(*nmod_mat(*residues.shape, residues.ravel().tolist(), prime).rref())
+
+
 def independent_columns(matrix: RationalMatrix, rank: int) -> list[int]:
-    """The first `rank` independent columns. Independence modulo a prime proves independence."""
+    """Return the first `rank` independent columns of a matrix that is known to have as many."""
     prime = PRIME
     for seed in range(64):
         residues = matrix.row_sample(rank + 4, seed).residues(prime)
         # They are mostly among the first, and handing entries to FLINT is the main cost.
         width = rank + 4
-        while True:
-            leading = residues[:, :width]
-            echelon, found = nmod_mat(*leading.shape, leading.ravel().tolist(), prime).rref()
-            if found >= rank:
-                return pivot_columns(echelon, rank)
-            if width >= matrix.width:
-                break
+        pivots = pivots_modulo(residues[:, :width], prime)
+        while len(pivots) < rank and width < matrix.width:
             width *= 4
+            pivots = pivots_modulo(residues[:, :width], prime)
+        if len(pivots) >= rank:
+            return pivots[:rank]
         prime = prevprime(prime)
     raise AssertionError("the stated rank is too high")
 
@@ -245,6 +207,7 @@ class Subspace:
         return self.basis @ RationalMatrix.from_flint(coordinates)
 
     def checked_coordinates(self, vectors: RationalMatrix) -> fmpq_mat | None:
+        """Return the coordinates, or None if a vector is outside the span."""
         coordinates = self.coordinates(vectors)
         return None if self.vectors(coordinates) - vectors else coordinates
 

@@ -10,13 +10,14 @@ from functools import lru_cache
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from ..fields.rationals import to_rational
-from ..polynomials import ONE, THETA
+from ..fields.number_field import NumberField
+from ..polynomials import ONE, THETA, to_rational
+from .cosines import cosine
 
 
 @lru_cache(maxsize=16384)
 def unit_root(k: int, n: int) -> sp.Expr:
-    """exp(2πik/n), in square roots where they are short."""
+    """Write exp(2πik/n), in square roots where they are short."""
     turn = sp.Rational(k % n, n)
     angle = 2 * sp.pi * (turn - 1 if 2 * turn > 1 else turn)
     if turn.q in (1, 2, 3, 4, 6, 8, 12):
@@ -26,31 +27,24 @@ def unit_root(k: int, n: int) -> sp.Expr:
 
 @lru_cache(maxsize=4096)
 def cyclotomic_sum(counts: tuple[int, ...]) -> sp.Expr:
-    """Σ counts[k] exp(2πik/n) for n = len(counts): by square roots, cosines or exponentials."""
+    """Write Σ counts[k] exp(2πik/n), n = len(counts), in square roots, cosines or exponentials."""
     normal = _normal_form(counts)
     shortest = min(_thinned(normal), _thinned(counts), key=lambda c: sum(map(bool, c)))
     n, terms = len(shortest), [(k, c) for k, c in enumerate(shortest) if c]
     if len(terms) == 1:
         ((k, c),) = terms
-        return abs(c) * unit_root(2 * k + n * (c < 0), 2 * n)
+        return c * unit_root(k, n) if c > 0 else -c * unit_root(2 * k + n, 2 * n)
     radicals = _in_square_roots(normal)
     if radicals is not None and len(sp.Add.make_args(radicals)) <= max(2, len(terms)):
         return radicals
     is_real = normal == _normal_form([counts[-k] for k in range(len(counts))])
-    return sp.Add(*(c * (_cosine if is_real else unit_root)(k, n) for k, c in terms))
-
-
-def _cosine(k: int, n: int) -> sp.Expr:
-    """cos(2πk/n), by an acute angle. SymPy would turn cos(π/8) into nested roots."""
-    half_turns = sp.Rational(2 * min(k, n - k), n)
-    if half_turns.q <= 6:
-        return sp.cos(sp.pi * half_turns)
-    acute = sp.cos(sp.pi * min(half_turns, 1 - half_turns), evaluate=False)
-    return acute if 2 * half_turns < 1 else -acute
+    if is_real:
+        return sp.Add(*(c * cosine(sp.Rational(2 * k, n), "cosine") for k, c in terms))
+    return sp.Add(*(c * unit_root(k, n) for k, c in terms))
 
 
 def _normal_form(counts: Sequence[int]) -> list[int]:
-    """The same list for equal numbers, in the smallest cyclotomic field.
+    """Return the counts that all equal numbers share, in the smallest cyclotomic field.
 
     The corners of a regular p-gon sum to zero, so one chosen corner of each is cleared.
     """
@@ -66,7 +60,7 @@ def _normal_form(counts: Sequence[int]) -> list[int]:
 
 
 def _thinned(counts: Sequence[int]) -> list[int]:
-    """The same number, after subtracting regular polygons for as long as that saves terms."""
+    """Rewrite a number by subtracting regular polygons for as long as that saves terms."""
     n, result = len(counts), list(counts)
     polygons = [slice(k, n, n // p) for p in sp.primefactors(n) for k in range(n // p)]
     before = n + 1
@@ -81,9 +75,9 @@ def _thinned(counts: Sequence[int]) -> list[int]:
 
 
 def _in_square_roots(counts: Sequence[int]) -> sp.Expr | None:
-    """The projection onto the square roots in the field, if nothing is left over."""
+    """Write a number in the square roots of the field, or return None if they fall short."""
     n = len(counts)
-    modulus = fmpq_poly(fmpz_poly.cyclotomic(n))
+    field = NumberField(fmpq_poly(fmpz_poly.cyclotomic(n)))
     simplest = [  # Gauss sums
         (sp.sqrt(p if p % 4 == 1 else -p), sum(THETA ** (a * a % p * n // p) for a in range(p)))
         for p in sp.primefactors(n)
@@ -95,7 +89,7 @@ def _in_square_roots(counts: Sequence[int]) -> sp.Expr | None:
         simplest.append((sp.sqrt(2), THETA ** (n // 8) + THETA ** (n - n // 8)))
     roots = [(sp.S.One, ONE)]
     for number, polynomial in simplest:
-        roots += [(number * other, polynomial * factor % modulus) for other, factor in roots]
+        roots += [(number * other, field.multiply(polynomial, x)) for other, x in roots]
     # The mean of the conjugates of a primitive m-th root of unity is μ(m)/φ(m).
     minimal = {m: fmpz_poly.cyclotomic(m) for m in sp.divisors(n)}
     means = {m: fmpq(-p[p.degree() - 1], p.degree()) for m, p in minimal.items()}
@@ -108,4 +102,4 @@ def _in_square_roots(counts: Sequence[int]) -> sp.Expr | None:
     for number, polynomial in roots:
         share = mean(rest * polynomial) / int(number**2)
         rest, total = rest - share * polynomial, total + to_rational(share) * number
-    return None if rest % modulus else total
+    return None if field.reduce(rest) else total

@@ -1,4 +1,4 @@
-"""Elements of a number field as SymPy numbers: rationals, square roots, cosines, or `CRootOf`."""
+"""Numbers of a field as polynomials in its θ, written by radicals, cosines or a `CRootOf`."""
 
 from __future__ import annotations
 
@@ -8,76 +8,77 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import count, islice, product
+from typing import TypeAlias
 
 import sympy as sp
-from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
 
-from ..balls import enclose, root_index, root_of_unity
-from ..fields.embedding import Place, midpoint
-from ..fields.interface import Field
-from ..fields.rationals import to_rational
-from ..polynomials import THETA, compose, height_bits, integer_coefficients
+from ..balls import enclose, midpoint, root_index, root_of_unity
+from ..fields.block_field import BlockField
+from ..fields.embedding import Embedding
+from ..fields.generated import GeneratedField
+from ..fields.number_field import NumberField
+from ..polynomials import THETA, as_columns, height_bits, integer_coefficients, to_rational
 from ..precision import working_precision
+from .cosines import cosine, on_circle
 
 _LARGEST_CONDUCTOR = 240
 _LARGEST_LATTICE = 48
 
-Display = Callable[[fmpq_poly], sp.Expr]
+# A way to write the numbers of one field under one embedding.
+Display: TypeAlias = Callable[[fmpq_poly], sp.Expr]
 
 
-def display(place: Place) -> Display:
-    return _display(integer_coefficients(place.modulus), place.index)
+def plain_display(embedding: Embedding[NumberField]) -> Display:
+    """Write θ in square roots, cosines or a single root if it can be, and else as a `CRootOf`."""
+    return _plain_display(integer_coefficients(embedding.field.modulus), embedding.index)
 
 
 @lru_cache(maxsize=4096)
-def _display(coefficients: tuple[int, ...], index: int) -> Display:
+def _plain_display(coefficients: tuple[int, ...], index: int) -> Display:
     modulus = fmpq_poly(list(coefficients)) / coefficients[-1]
-    place = Place(modulus, index)
-
-    def matching(candidates: Iterator[sp.Expr]) -> sp.Expr | None:
-        found = (c for c in candidates if root_index(modulus, partial(enclose, c)) == index)
-        return next(found, None)
-
-    theta = matching(_radical_roots(modulus))
-    if theta is None and (cyclotomic := _in_cyclotomic_field(coefficients)):
-        return _cosine_display(place, *cyclotomic)
-    if theta is None and not any(coefficients[1:-1]):
-        return _binomial_display(place)
-    return root_of_display(place) if theta is None else _power_display(theta, modulus)
+    embedding = Embedding(NumberField(modulus), index)
+    for theta in _radical_roots(modulus):
+        if root_index(modulus, partial(enclose, theta)) == index:
+            return _power_display(theta, embedding.field)
+    if cyclotomic := _in_cyclotomic_field(coefficients):
+        return _cosine_display(embedding, *cyclotomic)
+    return root_of_display(embedding) if any(coefficients[1:-1]) else _binomial_display(embedding)
 
 
-def root_of_display(place: Place) -> Display:
-    """As polynomials in a `CRootOf`."""
-    modulus, index = place.modulus, place.index
+def root_of_display(embedding: Embedding[NumberField]) -> Display:
+    """Write θ as a `CRootOf`."""
+    modulus, index = embedding.field.modulus, embedding.index
     polynomial = sp.Poly(integer_coefficients(modulus)[::-1], sp.Symbol("x"))
     # SymPy numbers the real roots as we do, and the complex ones nearly so.
     nearest_first = sorted(range(modulus.degree()), key=lambda k: abs(k - index))
     roots = (sp.CRootOf(polynomial, k) for k in nearest_first)
     theta = next(root for root in roots if root_index(modulus, partial(enclose, root)) == index)
-    return _power_display(theta, modulus)
+    return _power_display(theta, embedding.field)
 
 
-def display_as_given(field: Field, ground: fmpq_poly, modulus: fmpq_poly) -> Display:
-    """For L equal to the algebra's own field, in the radicals that the user wrote."""
-    degree = field.degree
-    powers = [ground**t % modulus for t in range(degree)]
-    theta = fmpq_poly(fmpq_mat([[p[t] for t in range(degree)] for p in powers]).inv().tolist()[1])
-    show = _power_display(field.primitive, field.modulus)
-    return lambda value: show(compose(value, theta, field.modulus))
+def given_display(field: BlockField, given: GeneratedField) -> Display:
+    """Write the numbers of a field that equals the user's own in the radicals that they wrote."""
+    powers = as_columns(field.powers(field.ground, field.degree), field.degree)
+    theta = fmpq_poly(powers.solve(as_columns([THETA], field.degree)).entries())
+    show = _power_display(given.primitive, given)
+    return lambda value: show(given.evaluate(value, theta))
 
 
-def _power_display(theta: sp.Expr, modulus: fmpq_poly) -> Display:
-    return _linear_display([(theta**t).expand() for t in range(modulus.degree())], modulus)
+def _power_display(theta: sp.Expr, field: NumberField) -> Display:
+    return _linear_display([(theta**t).expand() for t in range(field.degree)], field)
 
 
-def _linear_display(powers: list[sp.Expr], modulus: fmpq_poly) -> Display:
-    return lambda value: sp.Add(
-        *(to_rational(c) * power for c, power in zip((value % modulus).coeffs(), powers) if c)
-    )
+def _linear_display(powers: list[sp.Expr], field: NumberField) -> Display:
+    def show(value: fmpq_poly) -> sp.Expr:
+        terms = zip(field.reduce(value).coeffs(), powers)
+        return sp.Add(*(to_rational(c) * power for c, power in terms if c))
+
+    return show
 
 
 def _radical_roots(modulus: fmpq_poly) -> Iterator[sp.Expr]:
-    """The roots of linear, quadratic and biquadratic polynomials that need only real radicands."""
+    """Yield the roots of a linear, quadratic or biquadratic polynomial, if radicands stay real."""
     degree = modulus.degree()
     shift = -modulus[degree - 1] / degree
     centred, middle = modulus(THETA + shift), to_rational(shift)
@@ -92,15 +93,20 @@ def _radical_roots(modulus: fmpq_poly) -> Iterator[sp.Expr]:
             yield middle + outer_sign * phase * sp.sqrtdenest(sp.sqrt(radicand * phase**2))
 
 
-def _binomial_display(place: Place) -> Display:
-    """θ^n = c: a real root of |c| times a root of unity."""
-    modulus, n = place.modulus, place.modulus.degree()
+def _binomial_display(embedding: Embedding[NumberField]) -> Display:
+    """Write a θ with θ^n = c as a real root of |c| times a root of unity."""
+    modulus, n = embedding.field.modulus, embedding.field.degree
     radius = to_rational(abs(modulus[0])) ** sp.Rational(1, n)
     # The angle is a multiple of π/n, so its float names it safely.
     with working_precision(64):
-        turn = round(cmath.phase(complex(place.ball / abs(place.ball))) * n / math.pi)
-    powers = [(radius**t * _on_circle(turn * t % (2 * n), 2 * n, False)).expand() for t in range(n)]
-    return _linear_display(powers, modulus)
+        turn = round(cmath.phase(complex(embedding.ball / abs(embedding.ball))) * n / math.pi)
+    phases = (on_circle(sp.Rational(turn * t % (2 * n), n), "radicals") for t in range(n))
+    powers = [(radius**t * phase).expand() for t, phase in enumerate(phases)]
+    return _linear_display(powers, embedding.field)
+
+
+def _cyclotomic_field(n: int) -> NumberField:
+    return NumberField(fmpq_poly(fmpz_poly.cyclotomic(n)))
 
 
 def _splits_completely(coefficients: tuple[int, ...], prime: int) -> bool:
@@ -109,7 +115,7 @@ def _splits_completely(coefficients: tuple[int, ...], prime: int) -> bool:
 
 @lru_cache(maxsize=256)
 def _in_cyclotomic_field(coefficients: tuple[int, ...]) -> tuple[int, fmpq_poly] | None:
-    """(n, p) such that p(ζ_n) is a root, if there is one with a small n."""
+    """Return n and a polynomial p such that p(ζ_n) is a root, if a small n serves."""
     polynomial = fmpz_poly(list(coefficients))
     degree, modulus = polynomial.degree(), fmpq_poly(polynomial)
     if n := polynomial.is_cyclotomic():
@@ -124,17 +130,17 @@ def _in_cyclotomic_field(coefficients: tuple[int, ...]) -> tuple[int, fmpq_poly]
         primes = islice(filter(sp.isprime, count(1 + 1000 * n, n)), 8)
         if totient <= _LARGEST_LATTICE and all(_splits_completely(coefficients, p) for p in primes):
             guess = _integer_relation(modulus, n, totient)
-            if not compose(modulus, guess, fmpq_poly(fmpz_poly.cyclotomic(n))):
+            if not _cyclotomic_field(n).evaluate(modulus, guess):
                 return n, guess
     return None
 
 
 def _integer_relation(modulus: fmpq_poly, n: int, totient: int) -> fmpq_poly:
-    """A guess at a root as a polynomial in ζ_n; the caller checks it exactly."""
+    """Guess a root as a polynomial in ζ_n, by lattice reduction. The caller checks it exactly."""
     leading = modulus.leading_coefficient()
     bits = (totient + 1) * (12 + height_bits(modulus))
     with working_precision(bits + 64):
-        root = Place(modulus, 0).root(bits + 64)
+        root = Embedding(NumberField(modulus), 0).root(bits + 64)
         numbers = [root_of_unity(k, n) for k in range(totient)] + [-root * leading]
         rows = [
             [int(k == j) for j in range(totient + 1)]
@@ -145,8 +151,10 @@ def _integer_relation(modulus: fmpq_poly, n: int, totient: int) -> fmpq_poly:
     return fmpq_poly(shortest[:totient]) / (leading * (shortest[totient] or 1))
 
 
-def _cosine_display(place: Place, n: int, theta: fmpq_poly) -> Display:
-    cyclotomic = fmpq_poly(fmpz_poly.cyclotomic(n))
+def _cosine_display(embedding: Embedding[NumberField], n: int, theta: fmpq_poly) -> Display:
+    """Write numbers as sums of nth roots of unity, given θ as a polynomial in one of them."""
+    cyclotomic, modulus = _cyclotomic_field(n), embedding.field.modulus
+    write = cosine if embedding.is_real else on_circle
 
     def at(turn: int, bits: int) -> acb:
         with working_precision(bits + height_bits(theta)):
@@ -155,32 +163,21 @@ def _cosine_display(place: Place, n: int, theta: fmpq_poly) -> Display:
 
     turns = [turn for turn in range(1, n) if math.gcd(turn, n) == 1]
     if theta == THETA:
-        turn = turns[place.index]
+        turn = turns[embedding.index]
     else:
-        turn = next(t for t in turns if root_index(place.modulus, partial(at, t)) == place.index)
+        turn = next(t for t in turns if root_index(modulus, partial(at, t)) == embedding.index)
 
     def show(value: fmpq_poly) -> sp.Expr:
-        reduced = value % cyclotomic if theta == THETA else compose(value, theta, cyclotomic)
-        coefficients = enumerate(_sparsest([reduced[k] for k in range(n)]))
-        return sp.Add(
-            *(
-                to_rational(c) * _on_circle(k * turn % n, n, place.is_real)
-                for k, c in coefficients
-                if c
-            )
-        )
+        reduced = cyclotomic.reduce(value) if theta == THETA else cyclotomic.evaluate(value, theta)
+        coefficients = _sparsest([reduced[k] for k in range(n)])
+        terms = ((c, sp.Rational(2 * (k * turn % n), n)) for k, c in enumerate(coefficients) if c)
+        return sp.Add(*(to_rational(c) * write(angle, "radicals") for c, angle in terms))
 
     return show
 
 
-@lru_cache(maxsize=4096)
-def _on_circle(k: int, n: int, real_part_only: bool) -> sp.Expr:
-    angle = 2 * sp.pi * sp.Rational(k, n)
-    return (sp.cos(angle) + (0 if real_part_only else sp.I * sp.sin(angle))).expand()
-
-
 def _sparsest(coefficients: list[fmpq]) -> list[fmpq]:
-    """Fewer terms for the same number: the corners of a regular polygon sum to zero."""
+    """Rewrite a number with fewer terms, since the corners of a regular polygon sum to zero."""
     n = len(coefficients)
     for prime in sp.primefactors(n)[::-1]:
         for start in range(n // prime):

@@ -16,46 +16,28 @@ from flint import acb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from ...base.limits import check_limit
 from ..balls import enclose
-from ..fields.embedding import Place
-from ..fields.rationals import to_rational
-from ..polynomials import ONE, THETA, minimal_modulus, power_modulo
+from ..fields.embedding import Embedding
+from ..fields.number_field import NumberField
+from ..polynomials import ONE, THETA, to_rational
 from ..precision import working_precision
-
-# Cosines of other multiples of π need nested radicals, if radicals can express them at all.
-_PLAIN_DENOMINATORS = (1, 2, 3, 4, 5, 6, 12)
+from .cosines import cosine, on_circle
 
 
 class Named(NamedTuple):
+    """A number of the field, and the SymPy expression that it equals."""
+
     element: fmpq_poly
     shown: sp.Expr
 
 
-@lru_cache(maxsize=4096)
-def cosine(half_turns: sp.Rational) -> sp.Expr:
-    """cos(π·half_turns), as a cosine or sine of an acute angle unless square roots are shorter."""
-    angle = abs((half_turns + 1) % 2 - 1)
-    if angle.q in _PLAIN_DENOMINATORS:
-        return sp.cos(sp.pi * angle).expand()
-    if 2 * angle > 1:
-        return -cosine(1 - angle)
-    other = sp.S.Half - angle
-    if (other.q, other) < (angle.q, angle):
-        return sp.sin(sp.pi * other, evaluate=False)
-    return sp.cos(sp.pi * angle, evaluate=False)
-
-
-def on_circle(half_turns: sp.Rational) -> sp.Expr:
-    return cosine(half_turns) + sp.I * cosine(sp.S.Half - half_turns)
-
-
 def half_turns_of(ball: acb) -> float:
-    """The argument of a number that is not zero, over π."""
+    """Return the argument of a number that is not zero, over π."""
     with working_precision(64):
         return cmath.phase(complex(ball / abs(ball))) / math.pi
 
 
 def with_sign_of(shown: sp.Expr, ball: acb) -> sp.Expr:
-    """Whichever of ±shown is in the ball, given that one is and that they are not zero."""
+    """Return whichever of ±shown is in the ball, given that one is and that it is not zero."""
     bits = 128
     while True:
         with working_precision(bits):
@@ -68,6 +50,7 @@ def with_sign_of(shown: sp.Expr, ball: acb) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def _cosine_orders(degree: int) -> list[int]:
+    """List the n for which cos(2π/n) has this degree."""
     return [n for n in range(5, 12 * degree + 1) if fmpz(n).euler_phi() == 2 * degree]
 
 
@@ -78,57 +61,66 @@ class Cosine(NamedTuple):
     angle: sp.Rational
     double: fmpq_poly  # 2 cos 2ψ
 
-    def even_multiples(self, modulus: fmpq_poly) -> list[Named]:
-        elements = self._recurrence(2 * ONE, self.double, modulus)
-        return [Named(x / 2, cosine(2 * n * self.angle)) for n, x in enumerate(elements) if x]
-
-    def odd_multiples(self, element: fmpq_poly, value: acb, modulus: fmpq_poly) -> list[Named]:
-        """`element` stands for the number itself, which is in the ball `value`."""
-        root, first = sp.sqrt(to_rational(self.scale)), cosine(self.angle)
-        root *= 1 if with_sign_of(root * first, value) == root * first else -1
-        elements = self._recurrence(element, element * (self.double - 1) % modulus, modulus)
+    def even_multiples(self, field: NumberField) -> list[Named]:
+        """Name the numbers cos 2nψ, which all lie in the field."""
+        elements = self._recurrence(2 * ONE, self.double, field)
         return [
-            Named(x, (root * cosine((2 * n + 1) * self.angle)).expand())
+            Named(x / 2, cosine(2 * n * self.angle, "shortest"))
             for n, x in enumerate(elements)
             if x
         ]
 
-    def _recurrence(self, a: fmpq_poly, b: fmpq_poly, modulus: fmpq_poly) -> list[fmpq_poly]:
+    def odd_multiples(self, element: fmpq_poly, value: acb, field: NumberField) -> list[Named]:
+        """Name the numbers √scale · cos (2n + 1)ψ.
+
+        `element` stands for the first of them, which is in the ball `value`.
+        """
+        root, first = sp.sqrt(to_rational(self.scale)), cosine(self.angle, "shortest")
+        if with_sign_of(root * first, value) != root * first:
+            root = -root
+        elements = self._recurrence(element, field.multiply(element, self.double - 1), field)
+        return [
+            Named(x, (root * cosine((2 * n + 1) * self.angle, "shortest")).expand())
+            for n, x in enumerate(elements)
+            if x
+        ]
+
+    def _recurrence(self, a: fmpq_poly, b: fmpq_poly, field: NumberField) -> list[fmpq_poly]:
+        """Continue by cos(x + 2ψ) = 2 cos 2ψ cos x − cos(x − 2ψ), until the values repeat."""
         elements = [a, b]
         while len(elements) <= self.angle.q // 2:
-            elements.append((self.double * elements[-1] - elements[-2]) % modulus)
+            elements.append(field.multiply(self.double, elements[-1]) - elements[-2])
         return elements
 
 
-def as_cosine(square: fmpq_poly, place: Place) -> Cosine | None:
-    """From the square of the number, which alone need be in the field."""
-    minimal = minimal_modulus(square, place.modulus)
-    degree = minimal.degree()
-    for order in _cosine_orders(degree) if degree > 1 else ():
+def as_cosine(square: fmpq_poly, embedding: Embedding[NumberField]) -> Cosine | None:
+    """Recognise a multiple of a cosine from its square, which alone need be in the field."""
+    minimal = embedding.field.minimal_polynomial(square)
+    if (degree := minimal.degree()) == 1:
+        return None
+    for order in _cosine_orders(degree):
         target = fmpq_poly(fmpz_poly.cos_minpoly(order))
         # The mean of the conjugates fixes the scale.
         scale = -4 * minimal[degree - 1] / (2 * degree - target[degree - 1])
         if scale and minimal((THETA + 2) * scale / 4) == target * (scale / 4) ** degree:
             double = square * 4 / scale - 2
-            turns = math.acos(float(place.enclose(double).real) / 2) / (2 * math.pi)
+            turns = math.acos(float(embedding.enclose(double).real) / 2) / (2 * math.pi)
             return Cosine(scale, sp.Rational(round(turns * order), order), double)
     return None
 
 
-def radical_powers(element: fmpq_poly, place: Place) -> list[Named]:
-    """The powers of a root of a rational number, up to the first rational one; else nothing."""
-    modulus = place.modulus
+def radical_powers(element: fmpq_poly, embedding: Embedding[NumberField]) -> list[Named]:
+    """Name the irrational powers of a root of a rational number. Other numbers give none."""
+    field = embedding.field
     if element.degree() < 1:
         return []
-    degree, angle = (
-        minimal_modulus(element, modulus).degree(),
-        half_turns_of(place.enclose(element)),
-    )
+    degree = field.minimal_polynomial(element).degree()
+    angle = half_turns_of(embedding.enclose(element))
     guess = Fraction(angle).limit_denominator(12 * degree)
     if abs(guess - angle) > 1e-12:
         return []
     exponent = math.lcm(degree, guess.denominator)
-    last = power_modulo(element, exponent, modulus)
+    last = field.power(element, exponent)
     if last.degree() > 0:
         return []
     radius = to_rational(abs(last[0])) ** sp.Rational(1, exponent)
@@ -137,6 +129,6 @@ def radical_powers(element: fmpq_poly, place: Place) -> list[Named]:
     power = element
     while power.degree() > 0:
         n = len(powers) + 1
-        powers.append(Named(power, (radius**n * on_circle(turn * n)).expand()))
-        power = power * element % modulus
+        powers.append(Named(power, (radius**n * on_circle(turn * n, "shortest")).expand()))
+        power = field.multiply(power, element)
     return powers

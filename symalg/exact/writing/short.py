@@ -10,19 +10,20 @@ from itertools import islice, product
 import sympy as sp
 from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
-from ..fields.embedding import Place
-from ..fields.rationals import to_rational
-from ..polynomials import ONE, THETA, as_columns, height_bits, minimal_modulus, power_modulo
+from ..fields.embedding import Embedding
+from ..fields.number_field import NumberField
+from ..polynomials import ONE, THETA, as_columns, height_bits, to_rational
 from ..precision import working_precision
-from .plain import Display, display
-from .recognition import Named, as_cosine, half_turns_of, on_circle, radical_powers, with_sign_of
+from .cosines import on_circle
+from .plain import Display, plain_display
+from .recognition import Named, as_cosine, half_turns_of, radical_powers, with_sign_of
 from .size import expression_size, has_nested_root
 
-_MOST_CLUES, _TRIED_ANCHORS, _SMALL_BITS = 24, 4, 40
+_MOST_HINTS, _TRIED_ANCHORS, _SMALL_BITS = 24, 4, 40
 
 
 def direction(element: fmpq_poly) -> tuple[fmpq, ...]:
-    """Equal for elements that are rational multiples of each other."""
+    """Return a key that is equal for numbers that are rational multiples of each other."""
     return tuple((element / element.leading_coefficient()).coeffs())
 
 
@@ -30,7 +31,7 @@ def _distinct(elements: Iterable[fmpq_poly]) -> list[fmpq_poly]:
     found: dict[tuple[fmpq, ...], fmpq_poly] = {}
     for element in filter(None, elements):
         found.setdefault(direction(element), element)
-    return list(found.values())[:_MOST_CLUES]
+    return list(found.values())[:_MOST_HINTS]
 
 
 def _shape_size(name: Named) -> float:
@@ -67,7 +68,7 @@ class Vocabulary:
         return columns, columns.inv() if self.is_complete else (rows * columns).solve(rows)
 
     def show(self, value: fmpq_poly) -> sp.Expr | None:
-        """None for a value outside the span."""
+        """Write a number as a sum of names, or return None if it is outside their span."""
         if not value:
             return sp.S.Zero
         if name := self._by_direction.get(direction(value)):
@@ -90,85 +91,110 @@ class Vocabulary:
         return sp.Add(*(to_rational(c) * name.shown for c, name in terms if c))
 
 
-def _closed(names: Sequence[Named], modulus: fmpq_poly) -> Vocabulary:
-    """With enough products of the names to span the field that they generate."""
-    words = Vocabulary([Named(ONE, sp.S.One), *names], modulus.degree())
-    for factor in (queue := words.basis[1:]):
-        for other in words.basis if not words.is_complete else ():
-            element = factor.element * other.element % modulus
-            if not words.is_complete and words.show(element) is None:
+def _closed(names: Sequence[Named], field: NumberField) -> Vocabulary:
+    """Add enough products of the names to span the field that they generate."""
+    words = Vocabulary([Named(ONE, sp.S.One), *names], field.degree)
+    queue = words.basis[1:]
+    for factor in queue:
+        for other in words.basis:
+            if words.is_complete:
+                return words
+            element = field.multiply(factor.element, other.element)
+            if words.show(element) is None:
                 queue.append(Named(element, (factor.shown * other.shown).expand()))
                 words = Vocabulary([*words.names, queue[-1]], words.degree)
     return words
 
 
-def _root_over(words: Vocabulary, element: fmpq_poly, place: Place) -> list[Named]:
-    """The powers of an element that is a root of a real number in the span of `words`."""
+def _root_over(
+    words: Vocabulary, element: fmpq_poly, embedding: Embedding[NumberField]
+) -> list[Named]:
+    """Name the powers of a number that is a root of a real number in the span of `words`."""
     for exponent in (2, 3, 5, 7):
         if words.degree % (exponent * len(words.basis)):
             continue
-        power = power_modulo(element, exponent, place.modulus)
+        power = embedding.field.power(element, exponent)
         radicand = words.show(power)
-        if radicand is None or not (place.is_real or radicand.is_real):
+        if radicand is None or not (embedding.is_real or radicand.is_real):
             continue
-        size = radicand if place.is_positive(power) else -radicand
-        turn = sp.Rational(round(half_turns_of(place.enclose(element)) * exponent), exponent)
+        size = radicand if embedding.is_positive(power) else -radicand
+        turn = sp.Rational(round(half_turns_of(embedding.enclose(element)) * exponent), exponent)
         return [
             Named(
-                power_modulo(element, n, place.modulus),
-                sp.expand_mul(size ** sp.Rational(n, exponent) * on_circle(turn * n)),
+                embedding.field.power(element, n),
+                sp.expand_mul(size ** sp.Rational(n, exponent) * on_circle(turn * n, "shortest")),
             )
             for n in range(1, exponent)
         ]
     return []
 
 
-def _centred(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
-    minimal = minimal_modulus(element, modulus)
+def _centred(element: fmpq_poly, field: NumberField) -> fmpq_poly:
+    """Subtract from a number the mean of its conjugates."""
+    minimal = field.minimal_polynomial(element)
     return element + minimal[minimal.degree() - 1] / minimal.degree()
 
 
-def short_display(place: Place, given: Sequence[Named], clues: Iterable[fmpq_poly]) -> Display:
-    """`given` are the numbers that the user wrote, and `clues` others that may well have names."""
-    modulus, names = place.modulus, list(given)
-    elements = [*(x for x in _distinct(clues) if x.degree() > 0), THETA]
-    seen = set()
-    for x in _distinct([*(name.element for name in given), *elements]) + [THETA]:
+def _recognised(candidates: Iterable[fmpq_poly], embedding: Embedding[NumberField]) -> list[Named]:
+    """Name the candidates that are radicals or multiples of cosines, and their relatives."""
+    field, names, seen = embedding.field, [], set()
+    for x in candidates:
         if direction(x) in seen:
             continue
-        found = radical_powers(x, place) or radical_powers(_centred(x, modulus), place)
-        if angle := as_cosine(x * x % modulus, place):
-            found += angle.even_multiples(modulus)
-            found += angle.odd_multiples(x, place.enclose(x), modulus)
+        found = radical_powers(x, embedding) or radical_powers(_centred(x, field), embedding)
+        if angle := as_cosine(field.multiply(x, x), embedding):
+            found += angle.even_multiples(field)
+            found += angle.odd_multiples(x, embedding.enclose(x), field)
         names += found
         seen |= {direction(name.element) for name in found}
-    words = _closed(names, modulus)
-    if not words.is_complete:
-        minimal = [(minimal_modulus(x, modulus), x) for x in elements]
-        for own, x in sorted(minimal, key=lambda pair: (pair[0].degree(), height_bits(pair[0]))):
-            if words.show(x) is not None:
-                continue
-            show = display(Place(own, place.locate(x, own)))
-            if show(THETA).has(sp.cos, sp.sin) and not display(place)(THETA).has(sp.CRootOf):
-                return display(place)
-            powers = _root_over(words, _centred(x, modulus), place) or [
-                Named(power_modulo(x, n, modulus), show(THETA**n)) for n in range(1, own.degree())
-            ]
-            words = _closed([*words.names, *powers], modulus)
+    return names
+
+
+def short_display(
+    embedding: Embedding[NumberField], given: Sequence[Named], hints: Iterable[fmpq_poly]
+) -> Display:
+    """Write numbers as short sums of names.
+
+    `given` are the numbers that the user wrote, and `hints` others that may well have names.
+    """
+    field = embedding.field
+    elements = [*(x for x in _distinct(hints) if x.degree() > 0), THETA]
+    candidates = [*_distinct([*(name.element for name in given), *elements]), THETA]
+    words = _closed([*given, *_recognised(candidates, embedding)], field)
+    if words.is_complete:
+        return words.show
+    # What has no name yet is written plainly, the numbers of the smallest fields first.
+    minimal = [(field.minimal_polynomial(x), x) for x in elements]
+    for modulus, x in sorted(minimal, key=lambda pair: (pair[0].degree(), height_bits(pair[0]))):
+        if words.show(x) is not None:
+            continue
+        show = plain_display(embedding.restricted(NumberField(modulus), x))
+        if show(THETA).has(sp.cos, sp.sin) and not plain_display(embedding)(THETA).has(sp.CRootOf):
+            return plain_display(embedding)
+        powers = _root_over(words, _centred(x, field), embedding)
+        if not powers:
+            powers = [Named(field.power(x, n), show(THETA**n)) for n in range(1, modulus.degree())]
+        words = _closed([*words.names, *powers], field)
     return words.show
 
 
-def root_display(
-    place: Place, show: Display, radicand: fmpq_poly, clues: Iterable[fmpq_poly]
+def times_root_display(
+    embedding: Embedding[NumberField],
+    show: Display,
+    radicand: fmpq_poly,
+    hints: Iterable[fmpq_poly],
 ) -> Display:
-    """value ↦ value·√radicand, for a positive radicand. Some `clues` may make a named product."""
-    modulus = place.modulus
+    """Write value · √radicand for a positive radicand. With some `hints` it may have a name."""
+    field = embedding.field
 
     def ball(x: fmpq_poly) -> acb:
         with working_precision(64):
-            return place.enclose(x) * place.enclose(radicand).real.sqrt()
+            return embedding.enclose(x) * embedding.enclose(radicand).real.sqrt()
 
-    squares = [(x, x * x * radicand % modulus) for x in _distinct([ONE, *clues])]
+    def square_of(x: fmpq_poly) -> fmpq_poly:
+        return field.multiply(x * x, radicand)
+
+    squares = [(x, square_of(x)) for x in _distinct([ONE, *hints])]
     names = [
         Named(x, with_sign_of(sp.sqrt(to_rational(square[0])), ball(x)))
         for x, square in squares
@@ -176,42 +202,49 @@ def root_display(
     ]
     seen: set[tuple[fmpq, ...]] = set()
     for x, square in squares:
-        if direction(x) not in seen and (angle := as_cosine(square, place)):
-            names += angle.odd_multiples(x, ball(x), modulus)
+        if direction(x) not in seen and (angle := as_cosine(square, embedding)):
+            names += angle.odd_multiples(x, ball(x), field)
             seen |= {direction(name.element) for name in names}
 
     def root_of_square(x: fmpq_poly, denest: bool) -> sp.Expr:
-        content, primitive = show(x * x * radicand % modulus).as_content_primitive()
-        root = sp.sqrtdenest(sp.sqrt(primitive)) if denest else sp.sqrt(primitive)
-        return with_sign_of(sp.sqrt(content) * root, ball(x))
+        return with_sign_of(square_root_of(show(square_of(x)), denest), ball(x))
 
     if not names:
         # Roots of complex numbers would be hard to read, and to conjugate.
-        real = sorted(squares, key=lambda s: height_bits(s[1])) if place.is_real else squares[:1]
-        anchors = (Named(x, root_of_square(x, modulus.degree() == 2)) for x, _ in real)
+        real = (
+            sorted(squares, key=lambda s: height_bits(s[1])) if embedding.is_real else squares[:1]
+        )
+        anchors = (Named(x, root_of_square(x, field.degree == 2)) for x, _ in real)
         names = [min(islice(anchors, _TRIED_ANCHORS), key=_shape_size)]
-    multiple = _multiples_display(Vocabulary(names, modulus.degree()), show, modulus)
+    multiple = _multiples_display(Vocabulary(names, field.degree), show, field)
 
     def shorter(value: fmpq_poly) -> sp.Expr:
         shown = multiple(value)
         if not (shown.is_Add and has_nested_root(shown)) or height_bits(value) > _SMALL_BITS:
             return shown
-        if place.is_real or not shown.has(sp.I, sp.CRootOf):
+        if embedding.is_real or not shown.has(sp.I, sp.CRootOf):
             return min(shown, root_of_square(value, False), key=expression_size)
         return shown
 
     return shorter
 
 
-def _multiples_display(words: Vocabulary, show: Display, modulus: fmpq_poly) -> Display:
-    """In the names where they span the value, and else as a multiple of the first."""
+def square_root_of(shown: sp.Expr, denest: bool) -> sp.Expr:
+    """Write the root of a positive number, with its rational factor under a root of its own."""
+    content, primitive = shown.as_content_primitive()
+    root = sp.sqrt(primitive)
+    return sp.sqrt(content) * (sp.sqrtdenest(root) if denest else root)
+
+
+def _multiples_display(words: Vocabulary, show: Display, field: NumberField) -> Display:
+    """Write a number in the names if they span it, and else as a multiple of the first."""
     anchor = words.basis[0]
-    reciprocal = power_modulo(anchor.element, -1, modulus)
+    reciprocal = field.inverse(anchor.element)
 
     def show_multiple(value: fmpq_poly) -> sp.Expr:
         if len(words.basis) > 1 and (shown := words.show(value)) is not None:
             return shown
-        factors = map(sp.Add.make_args, (show(value * reciprocal % modulus), anchor.shown))
+        factors = map(sp.Add.make_args, (show(field.multiply(value, reciprocal)), anchor.shown))
         return sp.Add(*(a * b for a, b in product(*factors)))
 
     return show_multiple

@@ -12,18 +12,17 @@ import sympy as sp
 from ...base.progress import progress
 from ...blocks.copies import Part, actions
 from ...blocks.part_numbers import (
-    TowerNumbers,
+    as_floats,
     as_matrix,
     exact_columns,
     float_columns,
-    real_parts,
-    rounded,
+    weighted_entries,
 )
 from ...blocks.representation import Representation
-from ...exact.fields.block_field import real_tower
-from ...exact.fields.embedding import Place
+from ...exact.conjugates import visible_parts
 from ...exact.matrices.over_fields import Cells, FieldMatrix
 from ...exact.polynomials import ONE
+from ...exact.writing.styles import Spelling, spelling
 
 
 class AdaptedBasis:
@@ -31,11 +30,11 @@ class AdaptedBasis:
         self.given, self.parts = given, tuple(parts)
         self.starts = [0, *accumulate(part.rows * part.multiplicity for part in parts)]
         self.is_unitary = all(part.copies.is_orthogonal for part in parts)
-        self._numbers: dict[Part, TowerNumbers] = {}
+        self._numbers: dict[Part, Spelling] = {}
 
-    def numbers(self, part: Part) -> TowerNumbers:
+    def numbers(self, part: Part) -> Spelling:
         if part not in self._numbers:
-            self._numbers[part] = TowerNumbers(part.copies.tower, part.root, self.given.field)
+            self._numbers[part] = spelling(part.embedding, self.given.field.numbers, "tower")
         return self._numbers[part]
 
     @cached_property
@@ -55,12 +54,11 @@ class AdaptedBasis:
 
     @cached_property
     def float_generators(self) -> list[np.ndarray]:
-        tower, root = real_tower(self.given.field)
-        size, place = self.given.size, Place(tower.modulus, root)
+        size, ground = self.given.size, self.given.ground
 
         def floats(cells: Cells) -> np.ndarray:
-            matrix = FieldMatrix.from_cells(tower.modulus, cells, size, size)
-            return rounded(matrix, place, [ONE] * size)
+            matrix = FieldMatrix.from_cells(ground.field, cells, size, size)
+            return as_floats(matrix, ground, [ONE] * size)
 
         pairs = zip(self.given.real, self.given.imaginary)
         return [floats(a) + 1j * floats(b) if b else floats(a) for a, b in pairs]
@@ -68,12 +66,12 @@ class AdaptedBasis:
     def images(self, part: Part) -> tuple[sp.ImmutableMatrix, ...]:
         weights, found = part.copies.inner_weights, []
         for action in actions(self.given, part.copies):
-            entries = self.numbers(part).weighted(action, weights, weights)
+            entries = weighted_entries(self.numbers(part), action, weights, weights)
             if part.is_doubled:
                 entries = {
                     (2 * i + down, 2 * j + right): number
                     for (i, j), value in entries.items()
-                    for a, b in [real_parts(value)]
+                    for a, b in [visible_parts(value)]
                     for down, right, number in ((0, 0, a), (0, 1, -b), (1, 0, b), (1, 1, a))
                 }
             found.append(as_matrix(entries, part.rows, part.rows).as_immutable())

@@ -9,9 +9,8 @@ from flint import fmpq_poly
 
 from ...base.messages import listing, shortened
 from ...blocks.copies import Part, actions
-from ...exact.fields.embedding import Place
-from ...exact.polynomials import THETA, minimal_modulus
-from ...exact.writing.plain import display
+from ...exact.polynomials import THETA
+from ...exact.writing.plain import plain_display
 from ...exact.writing.text import scalar_text
 from ...text.html_tables import html_table
 from ...text.latex import latex_text
@@ -32,14 +31,14 @@ def headline(adapted: AdaptedBasis) -> str:
 
 def _trace_text(part: Part, trace: fmpq_poly) -> str:
     """Exact if it is short, since it only serves to tell the blocks apart."""
-    place = part.place
-    modulus = minimal_modulus(trace, place.modulus) if place.modulus.degree() <= 24 else None
-    if modulus is not None and modulus.degree() <= 2:
-        value = display(Place(modulus, place.locate(trace, modulus)))(THETA)
+    embedding = part.embedding
+    own = embedding.of_number(trace) if embedding.field.degree <= 24 else None
+    if own is not None and own.field.degree <= 2:
+        value = plain_display(own)(THETA)
         value = 2 * value.as_real_imag()[0] if part.is_doubled else value
         if len(text := scalar_text(value)) <= 24:
             return text
-    number = complex(place.enclose(trace).mid())
+    number = complex(embedding.enclose(trace).mid())
     if trace and not 0 < abs(number) < math.inf:
         return "…"
     parts = [x if abs(x) > 1e-15 * abs(number) else 0.0 for x in (number.real, number.imag)]

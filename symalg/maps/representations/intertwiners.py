@@ -17,11 +17,13 @@ from ...base.limits import check_limit
 from ...base.messages import shortened
 from ...base.progress import heartbeat, progress
 from ...blocks.copies import Copies
-from ...blocks.part_numbers import OwnNumbers, TowerNumbers, as_matrix
+from ...blocks.part_numbers import OwnNumbers, as_matrix, weighted_entries
 from ...blocks.representation import Representation
+from ...exact.fields.number_field import NumberField
 from ...exact.matrices.elimination import echelon, in_lines, independent, of_moderate_size
 from ...exact.matrices.over_fields import Cells, FieldMatrix
 from ...exact.polynomials import ONE
+from ...exact.writing.styles import spelling
 from ...exact.writing.text import brief
 from ...scalars.rounded import warns_of_rounding
 from ...scalars.tidying import tidy
@@ -58,7 +60,7 @@ def commutant(rep: RepresentationLike) -> tuple[sp.Matrix, ...]:
     (given,) = in_one_field(read_generators(rep))
     own = OwnNumbers(given)
     with progress("Finding the commutant", "steps"):
-        basis = intertwining_basis(given, given, own.tower)
+        basis = intertwining_basis(given, given, own.number_field)
     return tuple(own.matrix(cells, given.size, given.size) for cells in basis)
 
 
@@ -95,8 +97,8 @@ def intertwiner(rep1: RepresentationLike, rep2: RepresentationLike) -> sp.Matrix
         _require_equal_traces(source, target, own)
         if (unitary := _unitary(source.with_adjoints(), target.with_adjoints(), own)) is not None:
             return unitary
-        basis = intertwining_basis(source, target, own.tower)
-        candidates = _candidates(basis, source.size, own.tower.modulus)
+        basis = intertwining_basis(source, target, own.number_field)
+        candidates = _candidates(basis, source.size, own.number_field)
         found = next(filter(_is_invertible, islice(candidates, _TRIES)), None)
         if found is None:
             _require_equal_summands(source, target, basis, own)
@@ -115,8 +117,8 @@ def _inequivalent(reason: str, invariant: str) -> NotIsomorphicError:
 def _require_equal_traces(source: Representation, target: Representation, own: OwnNumbers) -> None:
     """A quick no with a reason that can be checked by hand. It need not find every difference."""
     size, names = source.size, source.names
-    sides = [side.operators(own.tower) for side in (source, target)]
-    identity = FieldMatrix.identity(own.tower.modulus, size)
+    sides = [side.operators(own.number_field) for side in (source, target)]
+    identity = FieldMatrix.identity(own.number_field, size)
 
     def extended(word: list[int], values: Sequence[FieldMatrix], g: int) -> list[FieldMatrix]:
         heartbeat()
@@ -141,7 +143,7 @@ def _require_equal_traces(source: Representation, target: Representation, own: O
             word, values = [g, *word], extended(word, values, g)
 
 
-def _candidates(basis: Sequence[Cells], size: int, modulus: fmpq_poly) -> Iterator[FieldMatrix]:
+def _candidates(basis: Sequence[Cells], size: int, field: NumberField) -> Iterator[FieldMatrix]:
     """Members of the span: a sparse one, and then random ones with growing coefficients."""
     rows: set[int] = set()
     columns: set[int] = set()
@@ -150,7 +152,7 @@ def _candidates(basis: Sequence[Cells], size: int, modulus: fmpq_poly) -> Iterat
         if not any(i in rows or j in columns for i, j in cells):
             sparse |= cells
             rows, columns = rows | {i for i, _ in cells}, columns | {j for _, j in cells}
-    yield FieldMatrix.from_cells(modulus, sparse, size, size)
+    yield FieldMatrix.from_cells(field, sparse, size, size)
     rng = random.Random(0)
     for step in count():
         sums: Cells = defaultdict(fmpq_poly)
@@ -158,7 +160,7 @@ def _candidates(basis: Sequence[Cells], size: int, modulus: fmpq_poly) -> Iterat
             scale = rng.randint(-(4**step), 4**step)
             for position, value in cells.items():
                 sums[position] = sums[position] + value * scale
-        yield FieldMatrix.from_cells(modulus, sums, size, size)
+        yield FieldMatrix.from_cells(field, sums, size, size)
 
 
 def _is_invertible(matrix: FieldMatrix) -> bool:
@@ -166,7 +168,7 @@ def _is_invertible(matrix: FieldMatrix) -> bool:
 
 
 def _pairing_rank(
-    left: Sequence[Cells], right: Sequence[Cells], size: int, modulus: fmpq_poly
+    left: Sequence[Cells], right: Sequence[Cells], size: int, field: NumberField
 ) -> int:
     """Of (f, g) ↦ tr(f g)."""
     check_limit("max_entries", max(len(left), len(right)) * size**2, "The work of comparing them")
@@ -174,8 +176,8 @@ def _pairing_rank(
     columns = {(j * size + i, k): v for k, cells in enumerate(right) for (i, j), v in cells.items()}
     if not (rows and columns):
         return 0
-    traces = FieldMatrix.from_cells(modulus, rows, len(left), size**2) @ FieldMatrix.from_cells(
-        modulus, columns, size**2, len(right)
+    traces = FieldMatrix.from_cells(field, rows, len(left), size**2) @ FieldMatrix.from_cells(
+        field, columns, size**2, len(right)
     )
     return len(echelon(traces)[0]) if traces else 0
 
@@ -185,11 +187,11 @@ def _are_equivalent(
 ) -> bool:
     """Whatever the radical. With m and n the multiplicities of the indecomposable summands, the
     three ranks are m·n, m·m and n·n in one positive form, so they agree exactly when m = n."""
-    size, tower = source.size, own.tower
-    back = intertwining_basis(target, source, tower) if there else []
-    rank = _pairing_rank(there, back, size, tower.modulus)
-    ends = (intertwining_basis(side, side, tower) for side in (source, target))
-    return rank > 0 and all(_pairing_rank(end, end, size, tower.modulus) == rank for end in ends)
+    size, field = source.size, own.number_field
+    back = intertwining_basis(target, source, field) if there else []
+    rank = _pairing_rank(there, back, size, field)
+    ends = (intertwining_basis(side, side, field) for side in (source, target))
+    return rank > 0 and all(_pairing_rank(end, end, size, field) == rank for end in ends)
 
 
 def _require_equal_summands(
@@ -206,24 +208,24 @@ def _require_equal_summands(
 
 def _unitary(source: Representation, target: Representation, own: OwnNumbers) -> sp.Matrix | None:
     """For matrices that come with their adjoints, where equivalent means unitarily equivalent."""
-    size, tower = source.size, own.tower
+    size, field = source.size, own.number_field
     if size > _SMALL and generates_little(source.direct_sum(target)):
         return _from_equal_parts(source, target)
-    basis = intertwining_basis(source, target, tower)
+    basis = intertwining_basis(source, target, field)
     if not basis:
         return None
-    sparse = next(_candidates(basis, size, tower.modulus))
-    for candidate in chain([sparse], _between_unit_vectors(basis, size, tower.modulus)):
-        gram = tower.conjugated(candidate).T @ candidate
+    sparse = next(_candidates(basis, size, field))
+    for candidate in chain([sparse], _between_unit_vectors(basis, size, field)):
+        gram = candidate.H @ candidate
         if np.array_equal(gram.support(), np.eye(size, dtype=bool)):
             # The lengths of the columns commute with the source, and so do their roots.
             lengths = [gram.entry(k, k) for k in range(size)]
-            return as_matrix(own.show.weighted(candidate, None, lengths), size, size)
+            return as_matrix(weighted_entries(own.show, candidate, None, lengths), size, size)
     return _from_equal_parts(source, target)
 
 
 def _between_unit_vectors(
-    basis: Sequence[Cells], size: int, modulus: fmpq_poly
+    basis: Sequence[Cells], size: int, field: NumberField
 ) -> Iterator[FieldMatrix]:
     """Members that take one unit vector to another, as a relabelling or a partial rotation does.
 
@@ -232,11 +234,11 @@ def _between_unit_vectors(
     if len(basis) > size:
         return
     flat = {(i * size + j, k): v for k, cells in enumerate(basis) for (i, j), v in cells.items()}
-    members = FieldMatrix.from_cells(modulus, flat, size * size, len(basis))
+    members = FieldMatrix.from_cells(field, flat, size * size, len(basis))
     for column in range(size - 1, -1, -max(1, size // _TRIED_COLUMNS)):
         images = members.rows(slice(column, None, size))
         pivots, reduced = echelon(
-            FieldMatrix.side_by_side([images, FieldMatrix.identity(modulus, size)])
+            FieldMatrix.side_by_side([images, FieldMatrix.identity(field, size)])
         )
         if pivots[: len(basis)] != list(range(len(basis))):
             continue
@@ -256,22 +258,22 @@ def _from_equal_parts(source: Representation, target: Representation) -> sp.Matr
         return None
     for part in parts:
         first, second = sides[part.copies]
-        tower, width = part.copies.tower, part.copies.width
-        numbers = TowerNumbers(tower, part.root, source.field)
+        field, width = part.copies.number_field, part.copies.width
+        numbers = spelling(part.embedding, source.field.numbers, "tower")
         pairs = zip(in_lines(first.vectors, width), in_lines(second.vectors, width))
         by_weight: dict[str, tuple[fmpq_poly, FieldMatrix]] = {}
         for (x, y), a, b in zip(pairs, first.copy_weights, second.copy_weights):
             heartbeat()
-            term = y.entrywise(first.inverse_weights.T) @ tower.conjugated(x).T
-            weight = a * b % tower.modulus
+            term = y.entrywise(first.inverse_weights.T) @ x.H
+            weight = field.multiply(a, b)
             if a == b:
-                weight, term = ONE, term * tower.reciprocal(a)
+                weight, term = ONE, term * field.inverse(a)
             known = by_weight.get(str(weight))
             by_weight[str(weight)] = weight, term + known[1] if known else term
         for weight, term in by_weight.values():
             if part.is_doubled:
-                term += tower.conjugated(term)
-            for position, value in numbers.weighted(term, None, [weight] * size).items():
+                term += term.conjugate()
+            for position, value in weighted_entries(numbers, term, None, [weight] * size).items():
                 sums[position].append(value)
     entries = {position: sp.Add(*terms) for position, terms in sums.items()}
     tidied = {value: tidy(value) for value in set(entries.values())}
@@ -280,7 +282,7 @@ def _from_equal_parts(source: Representation, target: Representation) -> sp.Matr
 
 def _separated(copies: Copies, size: int) -> tuple[Copies, ...]:
     """The copies in each of two summands; none unless there are equally many."""
-    family = Family(copies.field, copies.tower, (), copies.squares, ())
+    family = Family(copies.field, copies.number_field, (), copies.squares, ())
     halves = [
         distinct_copies(family, in_lines(copies.vectors.rows(rows), copies.width), True)
         for rows in (slice(size), slice(size, None))

@@ -148,7 +148,7 @@ def _require_homomorphism(f: Homomorphism, read: Generators) -> None:
     definition = definition_of(f.algebra)
     if not (definition.parameters or images_of(f).extra):
         (given,) = in_one_field(read, over=definition.field)
-        if satisfies_relations(definition, given, OwnNumbers(given).tower):
+        if satisfies_relations(definition, given, OwnNumbers(given).number_field):
             return
     if fault := homomorphism_fault(images_of(f)):
         raise InputError(

@@ -16,13 +16,13 @@ from ...base.progress import progress
 from ...blocks.block import Block, BlockEntries, embed_quaternions, to_matrix
 from ...blocks.component import UNIT_SIGNS
 from ...blocks.copies import Part
-from ...blocks.part_numbers import OwnNumbers, as_matrix
+from ...blocks.part_numbers import OwnNumbers, as_matrix, weighted_entries
 from ...blocks.representation import Representation
 from ...exact.balls import to_complex
 from ...exact.conjugates import conjugate
-from ...exact.fields.rationals import to_fmpq
-from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator
-from ...exact.polynomials import ONE
+from ...exact.matrices.operators import Operator
+from ...exact.matrices.over_fields import Cells, FieldMatrix
+from ...exact.polynomials import ONE, to_fmpq
 from ...exact.symbols import renaming
 from ...exact.writing.text import brief
 from ...scalars.floats import precision_bits
@@ -100,9 +100,9 @@ def _by_monomial(entries: Entries) -> dict[sp.Expr, Cells]:
 
 def _require_commuting(given: Representation, parts: Mapping[sp.Expr, Operator]) -> None:
     own, vanishes = OwnNumbers(given), cache(is_zero)
-    identity = FieldMatrix.identity(own.tower.modulus, given.size)
+    identity = FieldMatrix.identity(own.number_field, given.size)
     with progress("Checking the symmetry", "products", len(parts) * len(given.names)) as bar:
-        for name, g in zip(given.names, given.operators(own.tower)):
+        for name, g in zip(given.names, given.operators(own.number_field)):
             sums, matrix = defaultdict(list), g @ identity
             for monomial, h in parts.items():
                 bar.update()
@@ -141,7 +141,7 @@ def _exactly(adapted: AdaptedBasis, entries: Entries) -> tuple[sp.Matrix, ...]:
             weights, units = copies.first_weights, copies.units
             for monomial in parts:
                 matrix = mixing(copies, monomial).columns(slice(None, None, units))
-                shown = adapted.numbers(part).weighted(matrix, weights, weights[::units])
+                shown = weighted_entries(adapted.numbers(part), matrix, weights, weights[::units])
                 for (row, column), value in shown.items():
                     sums[row // units, column, row % units].append(monomial * value)
             small = {key: tidied(sp.Add(*terms)) for key, terms in sums.items()}

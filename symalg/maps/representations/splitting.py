@@ -17,9 +17,9 @@ from ...search.representations.parts import find_parts
 
 def _no_complement(given: Representation, spanning: FieldMatrix) -> NotSemisimpleError:
     own, size = OwnNumbers(given), given.size
-    rows = spanning.substituted(own.tower.ground, own.tower.modulus)
-    if own.tower.i is not None:
-        rows = rows.columns(slice(size)) + rows.columns(slice(size, None)) * own.tower.i
+    rows = spanning.substituted(own.number_field.ground, own.number_field)
+    if own.number_field.i is not None:
+        rows = rows.columns(slice(size)) + rows.columns(slice(size, None)) * own.number_field.i
     basis = echelon(rows)[1].T
     witness = own.matrix(basis.cells(), size, basis.width)
     shown = [shortened(brief(tuple(witness.col(k))), 60) for k in range(min(3, basis.width))]

@@ -6,18 +6,17 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from flint import fmpq_poly
-
 from ...base.progress import heartbeat
 from ...blocks.representation import Representation
 from ...core.action_table import StoredTable
 from ...core.algebra import Algebra
 from ...core.definition import Definition
-from ...exact.fields.block_field import real_tower
 from ...exact.fields.interface import Field
+from ...exact.fields.number_field import NumberField
 from ...exact.fields.rationals import RATIONALS
-from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator, transposed
-from ...exact.matrices.sparse import Vector
+from ...exact.matrices.operators import Operator
+from ...exact.matrices.over_fields import Cells, FieldMatrix, transposed
+from ...exact.matrices.sparse import from_field_matrix
 from ...exact.polynomials import ONE
 from .spinning import orbit, random_vectors, shortest_words
 
@@ -45,16 +44,11 @@ def _acting(
     # A group's matrices may be irrational and its table not, which is far quicker to split.
     own = RATIONALS if all(len(part.planes) == 1 for part in parts) else field
 
-    def columns(matrix: FieldMatrix) -> list[Vector]:
-        found: list[Vector] = [{} for _ in range(matrix.width)]
-        for (i, j), value in matrix.cells().items():
-            found[j][i] = own.from_polynomial(value)
-        return found
-
+    actions = [from_field_matrix(product, own) for product in products]
     spellings = [{word: own.one} for word in words]
-    table = StoredTable(own, list(map(columns, products)), spellings, columns(unit)[0])
+    table = StoredTable(own, actions, spellings, from_field_matrix(unit, own)[0])
     names = [f"m{g}" for g in range(len(operators))]
-    declared = None if transposes is None else columns(transposes)
+    declared = None if transposes is None else from_field_matrix(transposes, own)
     algebra = Algebra(Definition(table, names, label, declared=declared))
     return ActingAlgebra(algebra, operators, words, products, transposes is not None)
 
@@ -77,19 +71,18 @@ def generated_algebra(given: Representation, most: int) -> ActingAlgebra | None:
 
     Its elements are told apart by a few random vectors. The proof finds out if that went wrong.
     """
-    tower, _ = real_tower(given.field)
-    modulus, size = tower.modulus, given.size
-    every, adjoints = given.operators(tower), given.adjoint.operators(tower)
+    number_field, size = given.ground.field, given.size
+    every, adjoints = given.operators(number_field), given.adjoint.operators(number_field)
     width = 2
     for attempt in count():
-        vectors = random_vectors(modulus, size, width, attempt)
+        vectors = random_vectors(number_field, size, width, attempt)
         if (chosen := _essential(every, vectors, most)) is None:
             return None
         operators = [every[g] for g in chosen]
         if (spun := shortest_words(operators, vectors, most, attempt)) is None:
             return None
         words, span = spun
-        fresh = random_vectors(modulus, size, 3, 1000 + attempt)
+        fresh = random_vectors(number_field, size, 3, 1000 + attempt)
         longer = shortest_words(operators, FieldMatrix.side_by_side([vectors, fresh]), len(words))
         if longer is None:
             width *= 3
@@ -109,7 +102,7 @@ def generated_algebra(given: Representation, most: int) -> ActingAlgebra | None:
         ):
             continue
         is_closed = not transposes.T @ values - _rows([adjoints[g] @ fresh for g in chosen])
-        unit = FieldMatrix.units(modulus, len(words), [0])
+        unit = FieldMatrix.units(number_field, len(words), [0])
         label = "the algebra that the matrices generate"
         kept = transposes if is_closed else None
         return _acting(given.field, operators, words, products, unit, kept, label)
@@ -119,9 +112,9 @@ def generated_algebra(given: Representation, most: int) -> ActingAlgebra | None:
 def generates_little(given: Representation) -> bool:
     """Whether the algebra is likely to be smaller than the space, and so than the commutant."""
     real = given.realified() if given.is_complex else given
-    tower, _ = real_tower(real.field)
-    vectors = random_vectors(tower.modulus, real.size, 4, 0)
-    return shortest_words(real.operators(tower), vectors, real.size // 2) is not None
+    number_field = real.ground.field
+    vectors = random_vectors(number_field, real.size, 4, 0)
+    return shortest_words(real.operators(number_field), vectors, real.size // 2) is not None
 
 
 def _rows(matrices: Sequence[FieldMatrix]) -> FieldMatrix:
@@ -140,20 +133,20 @@ def _keeps_products(
     return not any(p.T @ values - _moved(g, values, size) for g, p in zip(operators, products))
 
 
-def is_table_exact(acting: ActingAlgebra, size: int, modulus: fmpq_poly) -> bool:
+def is_table_exact(acting: ActingAlgebra, size: int, number_field: NumberField) -> bool:
     """On every unit vector, where `generated_algebra` tried random ones."""
-    units = (FieldMatrix.units(modulus, size, [k]) for k in range(size))
+    units = (FieldMatrix.units(number_field, size, [k]) for k in range(size))
     values = (orbit(acting.operators, acting.words, unit) for unit in units)
     return all(_keeps_products(acting.operators, acting.products, v, size) for v in values)
 
 
 def commutant_algebra(given: Representation, basis: Sequence[Cells]) -> ActingAlgebra:
     """From a result of `intertwining_basis`, whose first keys give any element's coordinates."""
-    modulus, size, dim = given.field.modulus, given.size, len(basis)
+    number_field, size, dim = given.ground.field, given.size, len(basis)
     operators = [Operator.from_cells(cells, size) for cells in basis]
     pivots = [next(iter(cells)) for cells in basis]
     used = sorted({j for _, j in pivots})
-    units = FieldMatrix.units(modulus, size, used)
+    units = FieldMatrix.units(number_field, size, used)
     columns = FieldMatrix.side_by_side([b @ units for b in operators])
     places = [i * len(used) + used.index(j) for i, j in pivots]
     products = []
@@ -168,10 +161,10 @@ def commutant_algebra(given: Representation, basis: Sequence[Cells]) -> ActingAl
         for k, (i, j) in enumerate(pivots)
         if (j, i) in cells
     }
-    transposes = FieldMatrix.from_cells(modulus, mirrored, dim, dim)
-    words, fresh = list(map(chr, range(dim))), random_vectors(modulus, size, 3, 0)
+    transposes = FieldMatrix.from_cells(number_field, mirrored, dim, dim)
+    words, fresh = list(map(chr, range(dim))), random_vectors(number_field, size, 3, 0)
     images = _rows([Operator.from_cells(transposed(cells), size) @ fresh for cells in basis])
     is_closed = not transposes.T @ orbit(operators, words, fresh) - images
-    unit = FieldMatrix.from_cells(modulus, ones, dim, 1)
+    unit = FieldMatrix.from_cells(number_field, ones, dim, 1)
     kept = transposes if is_closed else None
     return _acting(given.field, operators, words, products, unit, kept, "the matrices' commutant")

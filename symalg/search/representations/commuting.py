@@ -12,22 +12,26 @@ from flint import fmpq_poly
 from ...base.limits import check_limit
 from ...base.progress import heartbeat
 from ...blocks.representation import Representation
-from ...exact.fields.block_field import Tower
+from ...exact.fields.block_field import BlockField
+from ...exact.fields.number_field import NumberField
 from ...exact.matrices.elimination import echelon, null_columns, reductions
-from ...exact.matrices.over_fields import Cells, FieldMatrix, Operator
-from ...exact.polynomials import ONE, power_modulo
+from ...exact.matrices.operators import Operator
+from ...exact.matrices.over_fields import Cells, FieldMatrix
+from ...exact.polynomials import ONE
 from .spinning import Echelon, random_vectors
 
 Moves = list[tuple[int, fmpq_poly]]  # for each column, the row and value of its one entry
 
 
-def intertwining_basis(source: Representation, target: Representation, tower: Tower) -> list[Cells]:
+def intertwining_basis(
+    source: Representation, target: Representation, field: BlockField
+) -> list[Cells]:
     """For equal sizes. Each matrix is 1 at its first key, where all the others are 0."""
     n = source.size
-    moves = [[_moves(cells, n) for cells in side.cells(tower)] for side in (source, target)]
+    moves = [[_moves(cells, n) for cells in side.cells(field)] for side in (source, target)]
     if all(map(all, moves)):
-        return _by_orbits(list(zip(*moves)), n, tower.modulus)
-    solutions = _by_spinning(source.operators(tower), target.operators(tower), n, tower.modulus)
+        return _by_orbits(list(zip(*moves)), n, field)
+    solutions = _by_spinning(source.operators(field), target.operators(field), n, field)
     if solutions is None:
         return []
     pivots, reduced = echelon(solutions)
@@ -44,7 +48,7 @@ def _moves(cells: Cells, size: int) -> Moves:
     return [by_column[j] for j in range(size)] if is_monomial else []
 
 
-def _by_orbits(moves: Sequence[tuple[Moves, Moves]], size: int, modulus: fmpq_poly) -> list[Cells]:
+def _by_orbits(moves: Sequence[tuple[Moves, Moves]], size: int, field: NumberField) -> list[Cells]:
     """Monomial matrices tie the entries of T together along their orbits on pairs."""
     steps = [
         (
@@ -52,7 +56,7 @@ def _by_orbits(moves: Sequence[tuple[Moves, Moves]], size: int, modulus: fmpq_po
             [j for j, _ in columns],
             None
             if all(value == 1 for _, value in rows + columns)
-            else ([v for _, v in rows], [power_modulo(v, -1, modulus) for _, v in columns]),
+            else ([v for _, v in rows], [field.inverse(v) for _, v in columns]),
         )
         for columns, rows in moves
     ]
@@ -66,7 +70,7 @@ def _by_orbits(moves: Sequence[tuple[Moves, Moves]], size: int, modulus: fmpq_po
                 for rows, columns, factors in steps:
                     value = cells[i, j]
                     if factors:
-                        value = value * factors[0][i] * factors[1][j] % modulus
+                        value = field.multiply(value * factors[0][i], factors[1][j])
                     if (key := (rows[i], columns[j])) not in cells:
                         cells[key] = value
                         queue.append(key)
@@ -82,14 +86,14 @@ class _StandardBasis(NamedTuple):
     origins: list[tuple[int, int] | None]  # (generator, earlier vector), or None for a seed
 
 
-def _standard_basis(operators: Sequence[Operator], size: int, modulus: fmpq_poly) -> _StandardBasis:
+def _standard_basis(operators: Sequence[Operator], size: int, field: NumberField) -> _StandardBasis:
     """Unit vectors as seeds, each followed by what the generators make of it."""
-    span = Echelon(next(reductions(modulus)))
+    span = Echelon(next(reductions(field)))
     vectors: list[FieldMatrix] = []
     origins: list[tuple[int, int] | None] = []
     done = 0
     for seed in range(size):
-        if len(vectors) < size and span.add(unit := FieldMatrix.units(modulus, size, [seed])):
+        if len(vectors) < size and span.add(unit := FieldMatrix.units(field, size, [seed])):
             vectors.append(unit)
             origins.append(None)
         while done < len(vectors) < size:
@@ -103,11 +107,11 @@ def _standard_basis(operators: Sequence[Operator], size: int, modulus: fmpq_poly
 
 
 def _by_spinning(
-    source: Sequence[Operator], target: Sequence[Operator], size: int, modulus: fmpq_poly
+    source: Sequence[Operator], target: Sequence[Operator], size: int, field: NumberField
 ) -> FieldMatrix | None:
     """One solution per row, flattened column by column. The seeds' images are the unknowns."""
-    basis, origins = _standard_basis(source, size, modulus)
-    inverse = basis.solve(identity := FieldMatrix.identity(modulus, size))
+    basis, origins = _standard_basis(source, size, field)
+    inverse = basis.solve(identity := FieldMatrix.identity(field, size))
     actions = [inverse @ (g @ basis) for g in source]
     # A relation can be used once the last vector in it has an image.
     numbers = np.arange(size)
@@ -116,9 +120,9 @@ def _by_spinning(
     images: list[FieldMatrix] = []  # of each basis vector, one column per unknown
     for start, end in zip(starts, [*starts[1:], size]):
         known = images[0].width if images else 0
-        entries = end * size * (known + size) * modulus.degree()
+        entries = end * size * (known + size) * field.degree
         check_limit("max_entries", entries, "The work of finding what commutes with these matrices")
-        zero = FieldMatrix.of_integers(modulus, np.zeros((size, known + size), np.int64))
+        zero = FieldMatrix.of_integers(field, np.zeros((size, known + size), np.int64))
         images = [FieldMatrix.side_by_side([x, zero.columns(slice(size))]) for x in images]
         images.append(FieldMatrix.side_by_side([zero.columns(slice(known)), identity]))
         for origin in origins[start + 1 : end]:
@@ -139,7 +143,7 @@ def _constrained(
     images: list[FieldMatrix], relations: Sequence[tuple[Operator, FieldMatrix, list[int]]]
 ) -> list[FieldMatrix]:
     """The images on those combinations of the unknowns that keep the relations."""
-    size, modulus = images[0].height, images[0].modulus
+    size, field = images[0].height, images[0].field
     flat = FieldMatrix.stacked([image.reshaped(1, -1) for image in images])
 
     def residue(g: Operator, action: FieldMatrix, mix: FieldMatrix) -> FieldMatrix:
@@ -153,12 +157,12 @@ def _constrained(
 
     # A random relation removes most of the unknowns at once; all of them then confirm the rest.
     for g, action, columns in relations:
-        every = FieldMatrix.units(modulus, flat.height, columns)
+        every = FieldMatrix.units(field, flat.height, columns)
         for seed in count():
             heartbeat()
             if not (flat.width and columns):
                 break
-            equations = residue(g, action, every @ random_vectors(modulus, len(columns), 1, seed))
+            equations = residue(g, action, every @ random_vectors(field, len(columns), 1, seed))
             if not (equations or (equations := residue(g, action, every))):
                 break
             kept = null_columns(equations)

@@ -9,9 +9,9 @@ from flint import fmpq_poly
 from ...base.progress import heartbeat
 from ...blocks.representation import Representation
 from ...core.definition import table_of
-from ...exact.fields.block_field import real_tower
 from ...exact.matrices.elimination import echelon, null_columns
-from ...exact.matrices.over_fields import FieldMatrix, Operator
+from ...exact.matrices.operators import Operator
+from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.polynomials import ONE, THETA
 from .acting import ActingAlgebra, is_table_exact
 from .real_parts import table_form
@@ -27,12 +27,12 @@ class NoComplement(Exception):
 
 def radical_image(acting: ActingAlgebra, real: Representation) -> FieldMatrix:
     """The radical times the space. Were there a complement, the radical would not be nilpotent."""
-    modulus, size = real.field.modulus, real.size
-    assert is_table_exact(acting, size, modulus)
-    radical = null_columns(table_form(table_of(acting.algebra))).substituted(THETA, modulus)
+    field, size = real.ground.field, real.size
+    assert is_table_exact(acting, size, field)
+    radical = null_columns(table_form(table_of(acting.algebra))).substituted(THETA, field)
     found: list[FieldMatrix] = []
     for k in range(size):
-        values = orbit(acting.operators, acting.words, FieldMatrix.units(modulus, size, [k]))
+        values = orbit(acting.operators, acting.words, FieldMatrix.units(field, size, [k]))
         if images := radical.T @ values:
             found = [echelon(FieldMatrix.stacked([*found, images]))[1]]
     return found[0]
@@ -42,7 +42,7 @@ def _eigenvectors(operators: Sequence[Operator], identity: FieldMatrix) -> Itera
     """For a few elements, one vector that each rational factor of the minimal polynomial kills."""
     matrices = [g @ identity for g in operators]
     for x in [*matrices[:3], sum((m * k for k, m in enumerate(matrices, 2)), matrices[0])]:
-        for factor, _ in x.over_rationals(x.modulus.degree()).to_flint().minpoly().factor()[1]:
+        for factor, _ in x.over_rationals(x.field.degree).to_flint().minpoly().factor()[1]:
             heartbeat()
             value = identity * (ONE * factor.leading_coefficient())
             for coefficient in factor.coeffs()[-2::-1]:
@@ -79,9 +79,9 @@ def look_for_submodule(
     real: Representation, commuting: Sequence[Operator], is_complex: bool
 ) -> None:
     """Raises `NoComplement` if it is lucky, which saves finding a large algebra's radical."""
-    modulus, half = real.field.modulus, real.size // 2
-    operators = real.operators(real_tower(real.field)[0])
-    identity = FieldMatrix.identity(modulus, real.size)
+    field, half = real.ground.field, real.size // 2
+    operators = real.operators(field)
+    identity = FieldMatrix.identity(field, real.size)
     times_i: dict[tuple[int, int], fmpq_poly] = {(k + half, k): ONE for k in range(half)}
     times_i |= {(k, k + half): -ONE for k in range(half)}
     closing = operators + [Operator.from_cells(times_i, real.size)] * is_complex

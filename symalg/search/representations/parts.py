@@ -9,7 +9,6 @@ from ...base.limits import limit, limit_advice
 from ...blocks.copies import Copies, Part, actions
 from ...blocks.representation import Representation
 from ...core.definition import table_of
-from ...exact.fields.block_field import real_tower
 from ...exact.matrices.elimination import normalised, of_moderate_size
 from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.polynomials import ONE
@@ -32,7 +31,7 @@ def _algebras(real: Representation, is_complex: bool) -> Iterator[tuple[ActingAl
         return
     basis, reason = [], "The dimensions of the algebra that the matrices generate and its commutant"
     try:
-        basis = intertwining_basis(real, real, real_tower(real.field)[0])
+        basis = intertwining_basis(real, real, real.ground.field)
     except LimitError as error:
         if (acting := acting or generated_algebra(real, most)) is None:
             raise LimitError(
@@ -61,17 +60,17 @@ def _algebras(real: Representation, is_complex: bool) -> Iterator[tuple[ActingAl
 
 
 def weighed(family: Family, is_orthogonal: bool) -> Copies:
-    tower, units = family.tower, family.units
+    field, units = family.number_field, family.units
     copies = list(map(normalised if is_orthogonal else of_moderate_size, family.copies))
     vectors, rows = FieldMatrix.side_by_side(copies), copies[0].width // units
     copy_weights, row_weights = [ONE] * len(copies), [ONE] * rows
     if is_orthogonal:
-        lengths = tower.conjugated(vectors).entrywise(vectors).column_sums()
+        lengths = vectors.conjugate().entrywise(vectors).column_sums()
         copy_weights = [lengths.entry(0, j * rows * units) for j in range(len(copies))]
-        scale = tower.reciprocal(copy_weights[0])
-        row_weights = [lengths.entry(0, r * units) * scale % tower.modulus for r in range(rows)]
+        scale = field.inverse(copy_weights[0])
+        row_weights = [field.multiply(lengths.entry(0, r * units), scale) for r in range(rows)]
     weights = tuple(copy_weights), tuple(row_weights)
-    return Copies(family.field, tower, vectors, *weights, family.squares, is_orthogonal)
+    return Copies(family.field, field, vectors, *weights, family.squares, is_orthogonal)
 
 
 def _in_order(given: Representation, parts: list[Part]) -> list[Part]:
@@ -81,8 +80,8 @@ def _in_order(given: Representation, parts: list[Part]) -> list[Part]:
     traces = {copies: list(map(copies.trace, actions(given, copies))) for copies in tied}
 
     def key(part: Part) -> list[float]:
-        place = part.place
-        values = [complex(place.enclose(trace).mid()) for trace in traces.get(part.copies, ())]
+        embedding = part.embedding
+        values = [complex(embedding.enclose(trace).mid()) for trace in traces.get(part.copies, ())]
         return [-float(f"{x:.10g}") * (abs(x) > 1e-14) for z in values for x in (z.real, z.imag)]
 
     order = sorted(range(len(parts)), key=lambda k: (kinds[k], key(parts[k])))

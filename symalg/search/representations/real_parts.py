@@ -17,13 +17,14 @@ from ...blocks.component import Component, Evaluator, Site
 from ...blocks.copies import on_units, unit_weights
 from ...core.action_table import ActionTable
 from ...core.definition import table_of
-from ...exact.fields.block_field import Extension, Tower, adjoined
-from ...exact.fields.embedding import Place, intended_root
+from ...exact.fields.block_field import BlockField, Enlargement, with_number
+from ...exact.fields.embedding import Embedding
 from ...exact.fields.interface import Field
 from ...exact.matrices.elimination import in_lines, independent, normalised, orthogonal_lines
 from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.matrices.rational import RationalMatrix
-from ...exact.polynomials import ONE, THETA, compose
+from ...exact.matrices.sparse import to_field_matrix
+from ...exact.polynomials import ONE
 from ..derivation import derived_sites
 from .acting import ActingAlgebra
 from .spinning import orbit
@@ -36,7 +37,7 @@ class Family:
     """Equal copies of a block, and of its conjugates at the other `roots`, before weighing."""
 
     field: str
-    tower: Tower
+    number_field: BlockField
     roots: tuple[int, ...]
     squares: tuple[fmpq_poly, ...]
     copies: Sequence[FieldMatrix]
@@ -60,40 +61,43 @@ class _Projector:
         return len(self.lines) * self.size * REAL_DIMENSION[family.field] * len(family.roots)
 
 
-def _seat(site: Site, table: ActionTable, given: Field, is_orthogonal: bool) -> Extension:
-    """The site's field together with the user's numbers."""
-    component = site.component
-    theta = THETA % component.modulus
-    conjugate = theta if site.place.is_real else component.conjugate if is_orthogonal else None
-    tower = Tower(component.modulus, component.ground, conjugate, roots=(theta,))
+def _with_given_numbers(
+    site: Site, table: ActionTable, given: Field, is_orthogonal: bool
+) -> Enlargement:
+    """Return the site's field together with the numbers in the user's matrices."""
+    own = site.component.number_field
+    if site.embedding.is_real:
+        conjugate_theta = own.theta
+    else:
+        conjugate_theta = own.conjugate_theta if is_orthogonal else None
+    number_field = BlockField(own.modulus, own.ground, conjugate_theta, roots=(own.theta,))
+    embedding = Embedding(number_field, site.root)
     if table.field is given:
-        return Extension(tower, site.root, theta, component.ground)
-    return adjoined(tower, site.root, Place(given.modulus, intended_root(given)), "ground")
+        return Enlargement(embedding, own.theta, own.ground)
+    return with_number(embedding, given.numbers.embedding, "ground")
 
 
 def table_form(table: ActionTable) -> FieldMatrix:
-    """The trace form."""
-    cells = {
-        (i, j): table.field.to_polynomial(value)
-        for j, column in enumerate(table.trace_form)
-        for i, value in column.items()
-    }
-    return FieldMatrix.from_cells(table.field.modulus, cells, table.dim, table.dim)
+    """Return the trace form as a dense matrix."""
+    return to_field_matrix(table.trace_form, table.dim, table.field)
 
 
 def _unit_combinations(component: Component, table: ActionTable, form: FieldMatrix) -> FieldMatrix:
-    modulus, n, units, degree = component.modulus, component.size, component.units, component.degree
+    number_field = component.number_field
+    n, units, degree = component.size, component.units, component.degree
     images = Evaluator(component, table)
     first_rows = [
         dict(enumerate(images.basis(k).entries()[: units * degree * n])) for k in range(table.dim)
     ]
     flat = RationalMatrix.from_columns(first_rows, units * degree * n)
     planes = flat.numerators.reshape(units, degree, n, -1).transpose(1, 3, 2, 0)
-    entries = FieldMatrix(modulus, planes.reshape(degree, table.dim, -1), flat.denominator)
+    entries = FieldMatrix(number_field, planes.reshape(degree, table.dim, -1), flat.denominator)
     # The first row of left multiplication by a quaternion is its conjugate, weighted.
-    signed = [w * (-1 if u else 1) for u, w in enumerate(unit_weights(component.squares, modulus))]
-    entries = entries.entrywise(FieldMatrix.column(modulus, signed * n).T)
-    return form.substituted(component.ground, modulus).solve(entries).primitive()
+    signed = [
+        w * (-1 if u else 1) for u, w in enumerate(unit_weights(component.squares, number_field))
+    ]
+    entries = entries.entrywise(FieldMatrix.column(number_field, signed * n).T)
+    return form.substituted(number_field.ground, number_field).solve(entries).primitive()
 
 
 def _projectors(acting: ActingAlgebra, given: Field) -> list[_Projector]:
@@ -103,15 +107,15 @@ def _projectors(acting: ActingAlgebra, given: Field) -> list[_Projector]:
         c: _unit_combinations(c, table, form) for c in {s.component: None for s in sites}
     }
     for site in sites:
-        seat = _seat(site, table, given, acting.is_star_closed)
-        modulus, key = seat.tower.modulus, (site.component, site.field, seat.tower)
+        larger = _with_given_numbers(site, table, given, acting.is_star_closed)
+        key = site.component, site.field, larger.field
         if key not in found:
-            squares = tuple(compose(s, seat.old, modulus) for s in site.component.squares)
-            moved = combinations[site.component].substituted(seat.old, modulus)
-            family = Family(site.field, seat.tower, (), squares, ())
+            squares = tuple(map(larger.include, site.component.squares))
+            moved = combinations[site.component].substituted(larger.old, larger.field)
+            family = Family(site.field, larger.field, (), squares, ())
             found[key] = _Projector(family, site.component.size, moved)
         family = found[key].family
-        found[key].family = replace(family, roots=(*family.roots, seat.root))
+        found[key].family = replace(family, roots=(*family.roots, larger.embedding.index))
     return list(found.values())
 
 
@@ -138,12 +142,12 @@ def _find_ranges(
 ) -> None:
     with progress("Finding the parts", "dimensions", size) as bar:
         for chunk in _chunks(size, len(acting.words) * given.degree):
-            units = FieldMatrix.units(given.modulus, size, chunk)
+            units = FieldMatrix.units(given.numbers, size, chunk)
             values = orbit(acting.operators, acting.words, units).T
             for projector in projectors:
-                tower, line = projector.family.tower, projector.family.units
+                number_field, line = projector.family.number_field, projector.family.units
                 first = projector.combinations.columns(slice(line))
-                images = values.substituted(tower.ground, tower.modulus) @ first
+                images = values.substituted(number_field.ground, number_field) @ first
                 before = projector.dimension
                 fresh = in_lines(images.reshaped(size, -1), line)
                 projector.lines = independent_lines([*projector.lines, *fresh])
@@ -160,13 +164,16 @@ def real_families(
     _find_ranges(acting, projectors, size, given)
     with progress("Choosing bases", "blocks", len(projectors)) as bar:
         for projector in projectors:
-            family, tower, units = projector.family, projector.family.tower, projector.family.units
+            family, number_field, units = (
+                projector.family,
+                projector.family.number_field,
+                projector.family.units,
+            )
             lines = list(map(normalised, projector.lines))
             if acting.is_star_closed:
-                assert tower.conjugate is not None
-                lines = orthogonal_lines(lines, tower.conjugate)
+                lines = orthogonal_lines(lines)
             seeds = FieldMatrix.side_by_side([line.columns([0]) for line in lines])
-            operators = [g.substituted(tower.ground, tower.modulus) for g in acting.operators]
+            operators = [g.substituted(number_field.ground, number_field) for g in acting.operators]
             vectors = orbit(operators, acting.words, seeds).T @ projector.combinations
             shape, order = (size, len(lines), projector.size, units), (0, 1, 2, 3)
             if is_commutant:
@@ -175,7 +182,7 @@ def real_families(
             if is_commutant and units == 4:
                 # The generators multiply these from the right; conjugating turns that round.
                 signs = {(u, u): ONE * (-1 if u else 1) for u in range(4)}
-                vectors = on_units(vectors, FieldMatrix.from_cells(tower.modulus, signs, 4, 4))
+                vectors = on_units(vectors, FieldMatrix.from_cells(number_field, signs, 4, 4))
             rows = len(lines) if is_commutant else projector.size
             families.append(replace(family, copies=in_lines(vectors, rows * units)))
             bar.update()

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from flint import fmpq_poly
 
 from ...base.progress import heartbeat
+from ...exact.fields.number_field import NumberField
 from ...exact.matrices.elimination import Reduction, reductions
-from ...exact.matrices.over_fields import FieldMatrix, Operator
+from ...exact.matrices.operators import Operator
+from ...exact.matrices.over_fields import FieldMatrix
 
 _SUMMED = 2**13  # products of residues that fit int64 together
 
 
-def random_vectors(modulus: fmpq_poly, height: int, width: int, seed: int) -> FieldMatrix:
+def random_vectors(field: NumberField, height: int, width: int, seed: int) -> FieldMatrix:
     entries = np.random.default_rng(seed).integers(-512, 512, (height, width))
-    return FieldMatrix.of_integers(modulus, entries)
+    return FieldMatrix.of_integers(field, entries)
 
 
 class Echelon:
@@ -48,7 +49,7 @@ def shortest_words(
     operators: Sequence[Operator], vectors: FieldMatrix, most: int, attempt: int = 0
 ) -> tuple[list[str], Echelon] | None:
     """Words whose values on the vectors are a basis of all such values, if `most` are enough."""
-    span = Echelon(next(r for n, r in enumerate(reductions(vectors.modulus)) if n == attempt))
+    span = Echelon(next(r for n, r in enumerate(reductions(vectors.field)) if n == attempt))
     span.add(vectors)
     words, level = [""], {"": vectors}
     while level:

@@ -16,7 +16,7 @@ from ...core.action_table import ActionTable
 from ...core.words import Polynomial, WordValues
 from ...exact.balls import to_complex
 from ...exact.matrices.rational import hstack
-from ...exact.polynomials import THETA, as_columns, compose, power_modulo
+from ...exact.polynomials import THETA, as_columns
 from ...exact.precision import working_precision
 
 TOLERANCE = 1e-7
@@ -74,11 +74,10 @@ class BlockSpace:
     def conjugated(self, value: fmpq_poly) -> fmpq_poly:
         if self.field != "C":
             return value
-        return compose(value, self.component.conjugate, self.component.modulus)
+        return self.component.number_field.conjugate(value)
 
     def _multiplication(self, value: fmpq_poly) -> fmpq_mat:
-        f, modulus = self.component.degree, self.component.modulus
-        return as_columns([value.left_shift(t) % modulus for t in range(f)], f)
+        return self.component.number_field.multiplication_matrix(value)
 
     def _assembled(self, cells: dict[tuple[int, int], fmpq_mat]) -> fmpq_mat:
         f, matrix = self.component.degree, fmpq_mat(self.component.rows, self.component.rows)
@@ -110,8 +109,7 @@ class BlockSpace:
     def gram(self) -> fmpq_mat:
         """The trace over ℚ of the inner product."""
         component, f = self.component, self.component.degree
-        sums = (component.modulus.derivative().left_shift(2 * f) // component.modulus).coeffs()
-        traces = fmpq_mat([[sums[-1 - s - t] for t in range(f)] for s in range(f)])
+        traces = component.number_field.trace_form()
         conjugates = as_columns([self.conjugated(THETA**t) for t in range(f)], f)
         pairing = conjugates.transpose() * traces
         lengths = [
@@ -136,7 +134,7 @@ class BlockSpace:
             component.weights[r] * component.unit_square(u) * self.conjugated(x) * x
             for (r, _, u), x in component.entries(vector).items()
         )
-        return sum(terms, fmpq_poly()) % component.modulus
+        return component.number_field.reduce(sum(terms, fmpq_poly()))
 
     def projected(self, vector: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
         pairing = basis.transpose() * self.gram
@@ -156,7 +154,7 @@ class BlockSpace:
             if f > 1:
                 # A leading 1 leaves far less for the echelon form to do.
                 entries = self.component.entries(vector)
-                scale = power_modulo(entries[min(entries)], -1, self.component.modulus)
+                scale = self.component.number_field.inverse(entries[min(entries)])
                 thin = self.component.thin({at: x * scale for at, x in entries.items()})
                 vector = columns_of(thin, [0])
             lines.append(self.line(vector))
@@ -170,7 +168,7 @@ class BlockSpace:
         return self.piece(piece.basis * kernel(inner.transpose() * self.gram * piece.basis))
 
     def _roots(self, values: Sequence[fmpq_poly]) -> np.ndarray:
-        return np.sqrt([float(self.site.place.enclose(value).real) for value in values])
+        return np.sqrt([float(self.site.embedding.enclose(value).real) for value in values])
 
     @cached_property
     def _scales(self) -> np.ndarray:
@@ -183,7 +181,7 @@ class BlockSpace:
         values = thin.transpose().entries()
         if f > 1:
             bits = 128 + 4 * f + max(map(fmpq.height_bits, values))
-            root = self.site.place.root(bits)
+            root = self.site.embedding.root(bits)
             with working_precision(bits):
                 powers = acb_mat([[root**t] for t in range(f)])
                 balls = acb_mat(fmpq_mat(len(values) // f, f, values)) * powers

@@ -10,9 +10,10 @@ import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
 from ...blocks.component import Component, Site, build_component
-from ...exact.fields.embedding import Place, places
+from ...exact.fields.block_field import BlockField
+from ...exact.fields.embedding import Embedding, embeddings
+from ...exact.fields.number_field import NumberField
 from ...exact.matrices.rational import hstack
-from ...exact.polynomials import compose
 from .block_space import BlockSpace, columns_of, kernel, value_at
 
 _VIEWED_ELEMENTS, _LARGEST_ORDER = 240, 240
@@ -20,14 +21,7 @@ _VIEWED_ELEMENTS, _LARGEST_ORDER = 240, 240
 
 def has_conjugation(site: Site) -> bool:
     """Whether the field can take the complex conjugates that an inner product needs."""
-    component, place = site.component, site.place
-    if place.is_real:
-        return True
-    return (
-        component.conjugate is not None
-        and not compose(component.modulus, component.conjugate, component.modulus)
-        and place.locate(component.conjugate, component.modulus) == place.mirror()
-    )
+    return site.embedding.is_real or site.embedding.keeps_conjugation
 
 
 def _by_order(space: BlockSpace) -> list[int]:
@@ -74,17 +68,17 @@ def _extension(space: BlockSpace, element: int) -> tuple[fmpq_poly, ...] | None:
 
 
 def _lifted(old: Component, modulus: fmpq_poly, theta: fmpq_poly, bar: fmpq_poly) -> Component:
+    larger = NumberField(modulus)
+
     def lift(value: fmpq_poly) -> fmpq_poly:
-        return compose(value, theta, modulus)
+        return larger.evaluate(value, theta)
 
     return build_component(
         [{at: lift(value) for at, value in old.entries(image).items()} for image in old.images],
         size=old.size,
-        modulus=modulus,
+        number_field=BlockField(modulus, lift(old.number_field.ground), bar),
         squares=tuple(map(lift, old.squares)),
         weights=tuple(map(lift, old.weights)),
-        conjugate=bar,
-        ground=lift(old.ground),
     )
 
 
@@ -99,16 +93,16 @@ def over_larger_fields(
         extension = _extension(space, element)
         if extension is None or old.rows // old.degree * extension[0].degree() > most_rows:
             continue
-        modulus, theta, _ = extension
+        _, theta, _ = extension
         component = _lifted(old, *extension)
         above: dict[int, Site] = {}
-        for place in _small_angles_first(places(modulus)):
-            site = Site(component, place.index)
+        for embedding in _small_angles_first(embeddings(component.number_field)):
+            site = Site(component, embedding.index)
             if site.field == space.field and has_conjugation(site):
-                above.setdefault(place.locate(theta, old.modulus), site)
+                above.setdefault(embedding.restricted(old.number_field, theta).index, site)
         if all(site.root in above for site in sites):
             yield [above[site.root] for site in sites], element
 
 
-def _small_angles_first(roots: list[Place]) -> list[Place]:
-    return sorted(roots, key=lambda place: -round(float(place.ball.real), 9))
+def _small_angles_first(roots: list[Embedding[BlockField]]) -> list[Embedding[BlockField]]:
+    return sorted(roots, key=lambda embedding: -round(float(embedding.ball.real), 9))

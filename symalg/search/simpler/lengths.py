@@ -13,7 +13,7 @@ import sympy as sp
 from flint import fmpq_mat, fmpq_poly
 
 from ...blocks.component import Evaluator, Site
-from ...blocks.exact_maps import numbers_at
+from ...blocks.entry_numbers import entry_numbers
 from ...core.definition import Definition
 from ...exact.writing.size import expression_size
 from ...exact.writing.text import scalar_text
@@ -41,7 +41,7 @@ def _characters(number: sp.Expr) -> int:
 
 def length_of(algebra: Definition, site: Site, ceiling: float) -> Length:
     """A part that takes the total past `ceiling` is infinite: long entries are slow to write."""
-    component, numbers = site.component, numbers_at(site, algebra.field, True)
+    component, numbers = site.component, entry_numbers(site, algebra.field.numbers, "short")
     alike = [component.weights.index(weight) for weight in component.weights]
 
     def size(images: Sequence[fmpq_mat], root_weight: float, most: float) -> float:

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ...blocks.component import UNIT_SIGNS, Component, Entries, build_component
 from ...exact.matrices.rational import hstack
-from ...exact.polynomials import THETA, power_modulo
+from ...exact.polynomials import THETA
 from .alignment import Plan
 from .block_space import BlockSpace, columns_of
 
@@ -31,18 +31,18 @@ def _is_orthogonal(space: BlockSpace, basis: fmpq_mat) -> bool:
 
 def rebased(space: BlockSpace, plan: Plan) -> Component | None:
     """None if the floats were misleading."""
-    old, modulus = space.component, space.component.modulus
+    old, field = space.component, space.component.number_field
     lines = [line.basis for line in plan.frame]
     if plan.move is not None:
         lines = [space.exact(plan.move) * line for line in lines]
     if not _is_orthogonal(space, hstack(lines)):
         return None
     vectors = {0: columns_of(lines[0], [0])}
-    unit = power_modulo(space.squared_length(vectors[0]), -1, modulus)
+    unit = field.inverse(space.squared_length(vectors[0]))
     weights = [THETA**0]
     for element, row, column in plan.links:
         vector = space.projected(space.exact(element) * vectors[column], lines[row])
-        weight = space.squared_length(vector) * unit % modulus
+        weight = field.multiply(space.squared_length(vector), unit)
         if not weight:
             return None
         scale = _without_squares(weight)
@@ -66,11 +66,9 @@ def rebased(space: BlockSpace, plan: Plan) -> Component | None:
     return build_component(
         images,
         size=old.size,
-        modulus=modulus,
+        number_field=field,
         squares=squares,
         weights=tuple(weights),
-        conjugate=old.conjugate,
-        ground=old.ground,
     )
 
 
@@ -78,27 +76,27 @@ def _with_units(
     old: Component, images: list[Entries], i: Quaternion, j: Quaternion
 ) -> tuple[list[Entries], tuple[fmpq_poly, ...]] | None:
     """The images and squares for units along i, and along the part of j orthogonal to it."""
-    modulus = old.modulus
+    field = old.number_field
 
     def dot(x: Quaternion, y: Quaternion) -> fmpq_poly:
-        return sum((x[u] * y[u] * old.unit_square(u) for u in range(4)), fmpq_poly()) % modulus
+        return field.reduce(sum((x[u] * y[u] * old.unit_square(u) for u in range(4)), fmpq_poly()))
 
     def over_square(x: Quaternion) -> fmpq_poly:
-        return power_modulo(dot(x, x), -1, modulus)
+        return field.inverse(dot(x, x))
 
     if not any(i):
         return None
     shadow = dot(i, j) * over_square(i)
-    j = [(b - a * shadow) % modulus for a, b in zip(i, j)]
+    j = [b - field.multiply(a, shadow) for a, b in zip(i, j)]
     if not any(j):
         return None
     i, j = ([part * _without_squares(dot(x, x)) for part in x] for x in (i, j))
     k = [fmpq_poly()] * 4
     for u, v in product(range(4), repeat=2):
-        k[u ^ v] = (k[u ^ v] + i[u] * j[v] * old.unit_square(u & v) * UNIT_SIGNS[u][v]) % modulus
+        k[u ^ v] = k[u ^ v] + field.multiply(i[u] * j[v], old.unit_square(u & v)) * UNIT_SIGNS[u][v]
     one = [THETA**0, *[fmpq_poly()] * 3]
     duals = [
-        [part * old.unit_square(u) * over_square(x) % modulus for u, part in enumerate(x)]
+        [field.multiply(part * old.unit_square(u), over_square(x)) for u, part in enumerate(x)]
         for x in (one, i, j, k)
     ]
     turned = []

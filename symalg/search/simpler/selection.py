@@ -85,7 +85,7 @@ def _has_unit_entries(component: Component) -> bool:
     """Whether each generator has at most one entry per column, and that is ±1, ±i, ±j or ±k."""
     if any(value != ONE for value in component.weights + component.squares):
         return False
-    if component.degree > 1 and component.modulus.coeffs() != [1, 0, 1]:
+    if component.degree > 1 and component.number_field.modulus.coeffs() != [1, 0, 1]:
         return False
     columns = (column for image in component.images for column in image.transpose().tolist())
     return all([abs(x) for x in column if x] in ([], [1]) for column in columns)
