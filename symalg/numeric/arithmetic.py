@@ -38,16 +38,13 @@ from ..maps.wedderburn import wedderburn
 from ..search.abelian import recognise_abelian
 from ..search.anticommuting import recognise_blades
 from ..structure.radical import radical_vectors
+from . import crossovers
+from .crossovers import MANY_ENTRIES as MANY_ENTRIES
 from .stacks import adjoint, from_embedded, to_embedded
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# The table needs no search and keeps integers exact, so it serves until it needs this many floats.
-_LARGEST_TABLE_WORK = 2**21
-MANY_ENTRIES = 1024  # a smaller batch is not worth loading a compiled kernel for
-_LARGEST_TINY_DIM, _LARGEST_TINY_SIDE = 16, 4
-_LEAST_HEAVY_SIDE = 32  # from here on, blocks beat the table even with their conversions
 _QUATERNION_MAPS = LinearMaps([Block("H", 1)], np.eye(4), np.eye(4))
 
 
@@ -83,7 +80,9 @@ def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> csr_arr
 
 
 def _small_dense(matrix: csr_array) -> Operator:
-    return matrix.toarray() if matrix.shape[0] <= LARGEST_DENSE_DIM else matrix
+    if matrix.shape[0] <= crossovers.LARGEST_DENSE_TABLE_DIM:
+        return matrix.toarray()
+    return matrix
 
 
 class RegularMaps(FloatMaps):
@@ -181,12 +180,13 @@ def _terms(maps: FloatMaps) -> tuple[np.ndarray, np.ndarray, bool]:
 
 def tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray | None:
     """By a compiled loop over the table, if the matrices are many and tiny, and all is finite."""
-    if max(left.size, right.size) < MANY_ENTRIES * maps.dim or maps.dim > _LARGEST_TINY_DIM:
+    is_many = max(left.size, right.size) >= crossovers.MANY_ENTRIES * maps.dim
+    if not is_many or maps.dim > crossovers.LARGEST_TINY_DIM:
         return None
     if not (maps.is_identity or maps.is_number or isinstance(maps, RegularMaps)):
         return None
     sides = (*left.shape[-3:-1], right.shape[-2])
-    if not 0 < min(sides) <= max(sides) <= _LARGEST_TINY_SIDE or not left.size or not right.size:
+    if max(sides) > crossovers.LARGEST_TINY_SIDE or not left.size or not right.size:
         return None
     try:
         batch = np.broadcast_shapes(left.shape[:-3], right.shape[:-3])
@@ -243,7 +243,7 @@ def _by_planes(maps: LinearMaps, left: np.ndarray, right: np.ndarray) -> np.ndar
 def multiply(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     if (product := tiny_products(maps, left, right)) is not None:
         return product
-    is_heavy = min(*left.shape[-3:-1], right.shape[-2]) >= _LEAST_HEAVY_SIDE
+    is_heavy = min(*left.shape[-3:-1], right.shape[-2]) >= crossovers.LEAST_HEAVY_SIDE
     if is_heavy and isinstance(maps, RegularMaps) and maps.commuting_blocks:
         # Only the table multiplies integers exactly, or by the identity.
         maps = maps if _is_short(left) or _is_short(right) else maps.commuting_blocks
@@ -270,13 +270,14 @@ def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
     """The maps to multiply with, when the left factor has `left_size` coefficients."""
     dim = algebra.dim
     if _has_shortcut(algebra):
-        use_blocks = dim > 64 or left_size * dim > _LARGEST_TABLE_WORK
+        is_heavy = left_size * dim > crossovers.LARGEST_TABLE_WORK
+        use_blocks = is_heavy or dim > crossovers.LARGEST_TABLE_DIM
     else:
-        is_heavy = left_size * dim > 16 * _LARGEST_TABLE_WORK
+        is_heavy = left_size * dim > crossovers.LARGEST_TABLE_WORK_BEFORE_SEARCH
         use_blocks = is_heavy and dim <= limit("max_search_dim") and has_blocks(algebra)
     if use_blocks:
         return block_maps(algebra)
-    is_large = left_size >= dim * _LEAST_HEAVY_SIDE**2
+    is_large = left_size >= dim * crossovers.LEAST_HEAVY_SIDE**2
     return _table_or_blocks(algebra) if is_large else regular_maps(algebra)
 
 

@@ -15,6 +15,7 @@ from ..base.limits import check_limit
 from ..core.element import Element
 from ..maps.float_maps import complex_array, real_array, require_finite, too_large
 from ..text.printing import Monomial
+from . import crossovers
 from .arithmetic import (
     as_columns,
     block_maps,
@@ -36,9 +37,6 @@ from .matrix import float_element
 from .ownership import as_part
 from .stacks import to_embedded
 from .support import Patch, merge, trim
-
-# Up to this many lags in the shorter factor, direct convolution is as fast, and keeps exact zeros.
-_LARGEST_DIRECT = 32
 
 
 class LaurentMatrix(BaseMatrix):
@@ -276,7 +274,8 @@ def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     lags = [a + b - 1 for a, b in zip(left.shape[:-2], right.shape[:-2])]
     shape = (*lags, left.shape[-2], right.shape[-1])
     shorter, longer = sorted((left, right), key=lambda a: math.prod(a.shape[:-2]))
-    if math.prod(shorter.shape[:-2]) <= _LARGEST_DIRECT or not (left.size and right.size):
+    is_short = math.prod(shorter.shape[:-2]) <= crossovers.LARGEST_DIRECT_CONVOLUTION
+    if is_short or not left.size or not right.size:
         result = np.zeros(shape)
         for cell in np.ndindex(shorter.shape[:-2]):
             window = tuple(slice(start, start + n) for start, n in zip(cell, longer.shape))

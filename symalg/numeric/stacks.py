@@ -9,9 +9,9 @@ import numpy as np
 
 from ..blocks.block import embed_quaternions, extract_quaternions
 from ..maps.float_maps import FloatMaps, FourierMaps
+from . import crossovers
 
 _SLICE = 2**14  # floats; BLAS would thread a larger product, at a loss
-_LARGEST_SLICED = 64
 
 
 def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[tuple[slice, list[tuple]]]:
@@ -19,7 +19,8 @@ def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[tuple[slice, list[t
 
     Fresh memory costs more than the change of basis, so large arrays go in cache-sized slices.
     """
-    if maps.dim > _LARGEST_SLICED or math.prod(shape) <= 4 * _SLICE:
+    is_small = math.prod(shape) <= crossovers.LARGEST_UNSLICED_SIZE
+    if is_small or maps.dim > crossovers.LARGEST_SLICED_DIM:
         return []
     step, sizes = max(1, _SLICE // math.prod(shape[1:])), [run.block.size for run in maps.runs]
     parts = [slice(start, start + step) for start in range(0, shape[0], step)]

@@ -11,11 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...numeric import crossovers
 from . import quaternion_kernels as kernels
 
 _PANEL = 32  # reflectors per real matrix product
-_UNBLOCKED = 48  # up to this many, applying them one by one is faster and needs less memory
-_SMALL = 12  # up to this side, the calls around the kernels cost more than the kernels
 _UNSCALED = np.ones((1, 1))
 
 
@@ -92,7 +91,7 @@ def _undo(
 def _undo_on_real(real: np.ndarray, reflectors: _Reflectors) -> np.ndarray:
     """Of square real matrices. It is cheaper to form the reflectors' product and then multiply."""
     batch, n, _ = real.shape
-    if reflectors.w.shape[1] <= _UNBLOCKED:
+    if reflectors.w.shape[1] <= crossovers.MOST_UNBLOCKED_REFLECTORS:
         x = _as_quaternions(real)
         kernels.undo_reflectors(x, reflectors.w, reflectors.taus, reflectors.offset)
         return x
@@ -104,7 +103,7 @@ def _triangularize(x: np.ndarray) -> list[tuple[int, _Reflectors]]:
     """Make x lower triangular in place, from the right."""
     batch, rows, n, _ = x.shape
     count = min(rows, n)
-    if count <= _UNBLOCKED:
+    if count <= crossovers.MOST_UNBLOCKED_REFLECTORS:
         reflectors = _Reflectors.empty(batch, count, n)
         kernels.triangularize(x, reflectors.w, reflectors.taus)
         return [(0, reflectors)]
@@ -172,7 +171,7 @@ def _small_svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.nd
 
 def svd(a: np.ndarray, full: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     batch, m, n, _ = a.shape
-    if max(m, n) <= _SMALL:
+    if max(m, n) <= crossovers.LARGEST_FUSED_SVD_SIDE:
         return _small_svd(a, full)
     count = min(m, n)
     scales = _scales(a)

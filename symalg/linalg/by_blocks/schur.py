@@ -12,6 +12,7 @@ from ...base.errors import ConvergenceError
 from ...base.threads import over_batch
 from ...blocks.block import embed_quaternions, extract_quaternions
 from ...maps.float_maps import FloatMaps
+from ...numeric import crossovers
 from ...numeric.arithmetic import power_of_two
 from ...numeric.stacks import adjoint, from_stacks, to_stacks
 from .checks import refuse
@@ -93,7 +94,9 @@ def quaternion_schur(
         return _with_complex_diagonal(matrices, np.zeros(matrices.shape) + np.eye(4)[0])
     from . import schur_kernels
 
-    scales, width = scale_of(matrices), n + 1 if n < 32 else (n // _PADDING + 1) * _PADDING
+    scales, width = scale_of(matrices), n + 1
+    if n >= crossovers.LEAST_PADDED_SCHUR_SIDE:
+        width = (n // _PADDING + 1) * _PADDING
     h, z = np.zeros((count, n + 1, 4, width)), np.zeros((count, (n + 1) * vectors, 4, width))
     h[:, :n, :, :n] = (matrices / scales).swapaxes(-1, -2)
     if vectors:

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...base.errors import NotInvertibleError
 from ...maps.float_maps import FloatMaps
-from ...numeric.arithmetic import MANY_ENTRIES, RegularMaps, power_of_two
+from ...numeric import crossovers
+from ...numeric.arithmetic import RegularMaps, power_of_two
 from ...numeric.stacks import from_embedded, to_embedded
 from .checks import overall, precision, refuse
 
 _PROBES = 4
-_LARGEST_COMPILED = 12  # the side above which LAPACK on the embedding is faster
 _MARGIN = 2.0**-12  # keeps what the kernels accept well within what `_require_regular` does
 _SINGULAR = "The matrix is singular to working precision{where}. Use pinv or lstsq."
 
@@ -49,15 +49,16 @@ def plainly_regular(
 ) -> np.ndarray | None:
     """The solution by a compiled kernel, if there is one and it has no doubts."""
     n, batch = array.shape[-2], array.shape[:-3]
-    if right is None and n == 1 and maps.is_number and math.prod(batch) >= MANY_ENTRIES:
+    if right is None and n == 1 and maps.is_number and math.prod(batch) >= crossovers.MANY_ENTRIES:
         from . import solver_kernels
 
         rows, out = np.ascontiguousarray(array, float).reshape(-1, maps.dim), np.empty(array.shape)
         signs = (1.0, -1.0, -1.0, -1.0)[: maps.dim]
         return out if solver_kernels.reciprocals(rows, signs, out.reshape(rows.shape)) else None
-    if not (maps.is_quaternion and array.size and n <= _LARGEST_COMPILED):
+    if not (maps.is_quaternion and array.size and n <= crossovers.LARGEST_COMPILED_SOLVE_SIDE):
         return None
-    if right is not None and not (right.shape[:-3] == batch and 0 < right.shape[-2] <= 4 * n):
+    most_sides = crossovers.MOST_COMPILED_SIDES_PER_ROW * n
+    if right is not None and not (right.shape[:-3] == batch and 0 < right.shape[-2] <= most_sides):
         return None
     from . import solver_kernels
 

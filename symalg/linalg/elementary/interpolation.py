@@ -15,13 +15,13 @@ from flint import acb, acb_poly, arb, arb_mat, fmpq_poly
 
 from ...exact.balls import rounded
 from ...exact.precision import working_precision
+from ...numeric import crossovers
 from .powers import OverBudget, Position, Powers
 
 Name = Literal["expm", "logm", "sqrtm"]
 Values = dict[Position, float]
 _Place = Literal["zero", "cut", "elsewhere"]
 
-_FEW_ROOTS = 8
 _PRECISIONS = (192, 1408, 4096, 16384, 65536)  # the second tells a zero from the least float
 
 
@@ -165,7 +165,7 @@ def _principal(name: Name, polynomial: fmpq_poly, rounding: Rounding | None) -> 
 
 
 def _exponential(polynomial: fmpq_poly) -> list[list[arb]]:
-    if polynomial.degree() <= _FEW_ROOTS:
+    if polynomial.degree() <= crossovers.MOST_INTERPOLATED_ROOTS:
         roots, counts = zip(*polynomial.complex_roots())
         series = [[r.exp() / math.factorial(k) for k in range(n)] for r, n in zip(roots, counts)]
         return [[c.real for c in _hermite(roots, series)], [], [], []]

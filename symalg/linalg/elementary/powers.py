@@ -14,13 +14,13 @@ from ...core.algebra import Algebra
 from ...core.definition import table_of
 from ...exact.balls import NoEnclosure, enclose
 from ...exact.matrices.sparse import Vector
+from ...numeric import crossovers
 
 Position = tuple[int, int, int]  # row, column, basis index
 # What multiplies one basis element: a matrix, or for speed a number when that is 1 x 1.
 _Part: TypeAlias = fmpq | fmpq_mat
 
 _PRIME = 2**62 - 57
-_LARGEST_CACHED = 128
 
 
 class Budget(NamedTuple):
@@ -133,8 +133,12 @@ def powers_of(
     algebra: Algebra, n: int, values: Mapping[Position, fmpq], bits: int, budget: Budget
 ) -> Powers:
     """Irrational structure constants are rounded to `bits`."""
-    make = _cached_constants if algebra.dim <= _LARGEST_CACHED else _Constants
-    constants = make(algebra, 0 if table_of(algebra).field.is_rational else bits)
+    if table_of(algebra).field.is_rational:
+        bits = 0  # so that one cached table serves every precision
+    if algebra.dim <= crossovers.LARGEST_CACHED_DIM:
+        constants = _cached_constants(algebra, bits)
+    else:
+        constants = _Constants(algebra, bits)
     x: dict[int, _Part] = {k: v for (_, _, k), v in values.items()}
     if n == 1:
         polynomial, powers = _sequence(x, fmpq(1), 1, constants, budget)

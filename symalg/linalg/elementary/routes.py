@@ -11,7 +11,8 @@ from ...core.algebra import Algebra, require_no_parameters
 from ...core.definition import table_of
 from ...core.element import Element, terms_of
 from ...maps.float_maps import FloatMaps
-from ...numeric.arithmetic import MANY_ENTRIES, faithful_maps, float_coefficients
+from ...numeric import crossovers
+from ...numeric.arithmetic import faithful_maps, float_coefficients
 from ...numeric.matrix import float_element
 from ...numeric.stacks import to_embedded
 from ..by_blocks.checks import largest, overall, precision
@@ -128,7 +129,7 @@ def of_matrices(
         with suppress(OverBudget):
             return precisely(_float_problem(name, algebra, array)._replace(maps=maps), _QUICK)
     flat = array.reshape(-1, *array.shape[-3:])
-    if not (maps.is_number and flat.shape[1] == 1 and len(flat) >= MANY_ENTRIES):
+    if not (maps.is_number and flat.shape[1] == 1 and len(flat) >= crossovers.MANY_ENTRIES):
         places = np.arange(len(flat))
         return _judged(name, algebra, maps, array, places, exact).reshape(array.shape)
     result, places = _of_numbers(name, flat)

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-_LARGEST_UNSPLIT = 32
+from ...numeric import crossovers
+
 _MOST_ROOTS = 128
 _NEAR_IDENTITY = 0.25  # within this, quadrature on 8 nodes gives log(1 + x) to rounding
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -20,8 +21,9 @@ def square_root(t: np.ndarray) -> np.ndarray:
     n, root = t.shape[-1], np.zeros_like(t)
     steps = np.arange(n)
     diagonal = np.sqrt(t[:, steps, steps])
+    is_large = n > crossovers.LARGEST_UNSPLIT_ROOT_SIDE
     # LAPACK would replace the small divisors of a widely spread diagonal.
-    if n > _LARGEST_UNSPLIT and (diagonal.real.min(axis=-1) > 1e-12 * abs(diagonal).max(-1)).all():
+    if is_large and (diagonal.real.min(axis=-1) > 1e-12 * abs(diagonal).max(-1)).all():
         half = n // 2
         root[:, :half, :half] = square_root(t[:, :half, :half])
         root[:, half:, half:] = square_root(t[:, half:, half:])
