@@ -1,7 +1,7 @@
-"""Compiled products of many tiny matrices. Imported on first use, as it loads numba.
+"""These kernels multiply many tiny matrices. They are imported on first use, as they load numba.
 
 Arrays are (batch, rows, columns, dim), and a factor with a batch of one serves every member.
-Each tells whether its result is finite, which it is not if a factor is not.
+Each kernel returns whether its result is finite, which it is not if a factor is not.
 """
 
 import numpy as np
@@ -13,8 +13,8 @@ _compiled = compiler(error_model="numpy")
 
 @_compiled
 def of_quaternions(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    """Of 1 x 1 matrices, given as (batch, 4)."""
-    zero = 0.0
+    """Multiply 1 x 1 quaternion matrices, given as rows (batch, 4), into `out`."""
+    nan_if_not_finite = 0.0
     for b in range(len(out)):
         p, q = b if len(left) > 1 else 0, b if len(right) > 1 else 0
         p0, p1, p2, p3 = left[p, 0], left[p, 1], left[p, 2], left[p, 3]
@@ -23,15 +23,19 @@ def of_quaternions(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool
         out[b, 1] = p0 * q1 + p1 * q0 + p2 * q3 - p3 * q2
         out[b, 2] = p0 * q2 - p1 * q3 + p2 * q0 + p3 * q1
         out[b, 3] = p0 * q3 + p1 * q2 - p2 * q1 + p3 * q0
-        zero += 0.0 * (out[b, 0] + out[b, 1] + out[b, 2] + out[b, 3])
-    return zero == 0
+        nan_if_not_finite += 0.0 * (out[b, 0] + out[b, 1] + out[b, 2] + out[b, 3])
+    return nan_if_not_finite == 0
 
 
 @_compiled
 def by_table(
     left: np.ndarray, right: np.ndarray, terms: np.ndarray, constants: np.ndarray, out: np.ndarray
 ) -> bool:
-    """Term t, a row (p, r, q), adds constants[t] · left's p · right's q to coefficient r."""
+    """Multiply matrices into `out` by a loop over the non-zero structure constants.
+
+    Term t, a row (p, r, q) of `terms`, adds constants[t] times the left entry's coefficient p times
+    the right entry's coefficient q to the product's coefficient r.
+    """
     batch, m, n, dim = out.shape
     inner, width = left.shape[2], 64
     # Members go last in these buffers, so that the innermost loop vectorises.

@@ -1,4 +1,9 @@
-"""Quaternion arithmetic for compiled kernels, on planar arrays shaped (row, 4, column)."""
+"""Compiled kernels share this quaternion arithmetic, on numbers and on planar arrays.
+
+A planar array is shaped (row, 4, column): each row holds its four real parts one after another, so
+that loops along the row vectorise. `compiled` makes a kernel that Python calls, and `helper` a
+function that only kernels call.
+"""
 
 import math
 from typing import Any
@@ -51,7 +56,10 @@ def put(a: np.ndarray, i: int, j: int, q: Quaternion) -> None:
 def subtract(
     a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, start: int, stop: int
 ) -> None:
-    """a[i] -= q · b[k]. Unsigned indices spare numba its check for negative ones."""
+    """Subtract q times row k of b from row i of a, in the columns from `start` to `stop`.
+
+    Unsigned indices spare numba its check for negative ones.
+    """
     for j in range(uint64(start), uint64(stop)):
         p = times(q, get(b, k, j))
         old = get(a, i, j)
@@ -60,7 +68,7 @@ def subtract(
 
 @helper
 def inner(a: np.ndarray, i: int, b: np.ndarray, k: int, start: int, stop: int) -> Quaternion:
-    """a[i] · b[k]ᴴ."""
+    """Return the inner product a[i] · b[k]ᴴ of two rows, over the columns `start` to `stop`."""
     s0 = s1 = s2 = s3 = 0.0
     for j in range(uint64(start), uint64(stop)):
         p = times(get(a, i, j), conjugate(get(b, k, j)))

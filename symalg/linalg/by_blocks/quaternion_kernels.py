@@ -1,7 +1,8 @@
-"""Compiled quaternion Householder steps. Imported on first use, as it loads numba.
+"""These kernels take quaternion Householder steps. They load numba, so import them on first use.
 
 A reflector is I − wᴴ τ w for a row w that starts with 1 and a quaternion τ. Inner loops work
 on planar rows, shaped (row, 4, column), so that they vectorise. Input is scaled to about 1.
+A kernel works through a whole batch, and writes its results into arrays that the caller gives.
 """
 
 import math
@@ -31,7 +32,7 @@ _PADDING = 8  # keeps the four planes of a power-of-two row out of each other's 
 def _subtract_then_inner(
     a: np.ndarray, i: int, q: Quaternion, b: np.ndarray, k: int, w: int, start: int, stop: int
 ) -> Quaternion:
-    """a[i] -= q · b[k], and then a[i] · b[w]ᴴ, in one pass."""
+    """Subtract q · b[k] from the row a[i], and return the new a[i] · b[w]ᴴ, in one pass."""
     s0 = s1 = s2 = s3 = 0.0
     for j in range(uint64(start), uint64(stop)):
         p, old = times(q, get(b, k, j)), get(a, i, j)
@@ -46,6 +47,7 @@ def _subtract_then_inner(
 def _reflect(
     a: np.ndarray, i: int, w: np.ndarray, k: int, tau: Quaternion, start: int, stop: int
 ) -> None:
+    """Multiply row i of a from the right by the reflector of w[k] and `tau`."""
     subtract(a, i, times(inner(a, i, w, k, start, stop), tau), w, k, start, stop)
 
 
@@ -53,7 +55,10 @@ def _reflect(
 def _make_reflector(
     w: np.ndarray, taus: np.ndarray, k: int, start: int, stop: int
 ) -> tuple[float, Quaternion]:
-    """Turn row k into the reflector that maps it to (β, 0, …). Returns the real β and w / row."""
+    """Turn row k of w into the reflector that maps it to (β, 0, …), and store its τ.
+
+    Return the real β, and the quaternion by which the rest of the row was multiplied.
+    """
     squared, first = inner(w, k, w, k, start, stop)[0], get(w, k, start)
     if squared < _NEGLIGIBLE:
         beta, tau, factor = 0.0, (2.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0)
@@ -71,6 +76,7 @@ def _make_reflector(
 
 @helper
 def _load(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
+    """Copy a row of a matrix (m, n, 4) into row i of a planar array."""
     for j in range(matrix.shape[1]):
         for part in range(4):
             planar[i, part, j] = matrix[row, j, part]
@@ -78,6 +84,7 @@ def _load(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
 
 @helper
 def _store(planar: np.ndarray, i: int, matrix: np.ndarray, row: int) -> None:
+    """Copy row i of a planar array into a row of a matrix (m, n, 4)."""
     for j in range(matrix.shape[1]):
         for part in range(4):
             matrix[row, j, part] = planar[i, part, j]
@@ -99,20 +106,24 @@ def _clear(a: np.ndarray, i: int, start: int) -> None:
 
 @helper
 def _pad_row(target: np.ndarray, k: int, source: np.ndarray, i: int, start: int, stop: int) -> None:
+    """Copy the columns `start` to `stop` of source[i] into target[k], with zeros around them."""
     _clear(target, k, 0)
     _copy_row(target, k, source, i, start, stop)
 
 
 @helper
 def _lanes(n: int) -> tuple[int, int]:
-    """A step, and n rounded up to it. Loops over whole steps of zero-padded rows have no tail."""
+    """Return the step of the vectorised loops over a row of length n, and n rounded up to it.
+
+    Loops over whole steps of zero-padded rows have no tail.
+    """
     step = _LANES if n > 2 * _LANES else 1
     return step, (n + step - 1) // step * step
 
 
 @helper
 def _aligned(rows: int, n: int) -> np.ndarray:
-    """Planar zeros that start on a cache line."""
+    """Return planar zeros that start on a cache line."""
     size = rows * 4 * (n + _PADDING)
     memory = np.zeros(size + 8)
     first = (8 - np.int64(memory.ctypes.data) // 8 % 8) % 8
@@ -153,7 +164,10 @@ def undo_reflectors(x: np.ndarray, w: np.ndarray, taus: np.ndarray, offset: int)
 
 @compiled
 def compact_factor(w: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
-    """The planar upper triangular T, into zeros, with I − wᴴ T w the reflectors' product."""
+    """Write the planar upper triangular T for which I − wᴴ T w is the reflectors' product.
+
+    `out` must hold zeros.
+    """
     count, n = w.shape[1], w.shape[3]
     column = np.zeros((1, 4, count))
     for b in range(len(w)):
@@ -169,7 +183,7 @@ def compact_factor(w: np.ndarray, taus: np.ndarray, out: np.ndarray) -> None:
 
 @compiled
 def real_form(w: np.ndarray, out: np.ndarray) -> None:
-    """The real matrices (b, k, 4, n, 4) by which planar quaternion matrices act on rows."""
+    """Write the real matrices (b, k, 4, n, 4) by which planar quaternion matrices act on rows."""
     for b in range(len(w)):
         for k in range(w.shape[1]):
             for j in range(w.shape[3]):
@@ -206,7 +220,8 @@ def bidiagonalize(
     n = x.shape[1]
     step, stop = _lanes(n)
     a, rows = _aligned(n, stop), _aligned(3, stop)
-    product, gathered, current = 0, 1, 2  # u · a, the same for the next u, and w
+    # The three work rows hold u · a, the same for the next left reflector u, and the right one, w.
+    product, gathered, current = 0, 1, 2
     for b in range(len(x)):
         matrix, u, w, u_tau, w_tau = x[b], left[b], right[b], left_taus[b], right_taus[b]
         _clear(rows, gathered, 0)
@@ -230,8 +245,8 @@ def bidiagonalize(
             start = (k + 1) // step * step
             for i in range(k + 1, n):
                 weight = times(conjugate(get(u, k, i)), sigma)
-                inner = _subtract_then_inner(a, i, weight, rows, product, current, start, stop)
-                subtract(a, i, times(inner, get(w_tau, k, 0)), rows, current, start, stop)
+                overlap = _subtract_then_inner(a, i, weight, rows, product, current, start, stop)
+                subtract(a, i, times(overlap, get(w_tau, k, 0)), rows, current, start, stop)
                 put(u, k + 1, i, conjugate(get(a, i, k + 1)))
                 if i > k + 1:
                     subtract(rows, gathered, negative(get(u, k + 1, i)), a, i, start, stop)
@@ -241,12 +256,13 @@ def bidiagonalize(
 def tridiagonalize(
     x: np.ndarray, reflectors: np.ndarray, taus: np.ndarray, out: np.ndarray
 ) -> None:
-    """Reduce Hermitian matrices to real tridiagonal ones (lower triangle), a pass per step.
+    """Reduce Hermitian matrices to real tridiagonal ones, whose lower triangle goes to `out`.
 
-    Only the tiles on and above the diagonal are kept up to date.
+    Each step passes over the rows once. Only tiles on and above the diagonal are kept up to date.
     """
     n = x.shape[1]
     step, stop = _lanes(n)
+    # For this step and the one before, v holds the reflector and q its corrected product with a.
     a, q, v = _aligned(n, stop), _aligned(2, stop), _aligned(2, stop)
     for b in range(len(x)):
         matrix, w, tau = x[b], reflectors[b], taus[b]
@@ -279,7 +295,7 @@ def tridiagonalize(
 
 @compiled
 def column_scales(a: np.ndarray, is_shared: bool, out: np.ndarray) -> None:
-    """Powers of two near the largest part in each column, or if shared, in each matrix."""
+    """Write a power of two near the largest part in each column, or if shared, in each matrix."""
     for b in range(len(a)):
         out[b] = 0.0
         for i in range(a.shape[1]):
@@ -294,7 +310,10 @@ def column_scales(a: np.ndarray, is_shared: bool, out: np.ndarray) -> None:
 
 @compiled
 def settle_signs(lower: np.ndarray, scales: np.ndarray, q: np.ndarray, r: np.ndarray) -> None:
-    """R from its scaled adjoint with a non-negative diagonal, and those signs on q's diagonal."""
+    """Write R, with a non-negative diagonal, from the adjoint `lower` of its scaled columns.
+
+    The signs that this takes out of R's rows go onto the diagonal of q.
+    """
     for b in range(len(lower)):
         for i in range(r.shape[1]):
             sign = -1.0 if i < r.shape[2] and lower[b, i, i, 0] < 0 else 1.0
@@ -307,7 +326,10 @@ def settle_signs(lower: np.ndarray, scales: np.ndarray, q: np.ndarray, r: np.nda
 
 @compiled
 def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
-    """Conjugate transposes with new rows scaled (`scales` broadcasts), in cache-sized tiles."""
+    """Write the conjugate transposes, with each new row multiplied by its scale.
+
+    `scales` broadcasts to (batch, new rows). The work goes in cache-sized tiles.
+    """
     m, n, tile = a.shape[1], a.shape[2], 8
     for b in range(len(a)):
         for first in range(0, n, tile):
@@ -323,9 +345,10 @@ def adjoint(a: np.ndarray, scales: np.ndarray, out: np.ndarray) -> None:
 def reduce_small(
     a: np.ndarray, w: np.ndarray, taus: np.ndarray, bidiagonal: np.ndarray, scales: np.ndarray
 ) -> None:
-    """The first half of an SVD in one call, as calls cost more than small matrices do.
+    """Scale small matrices, make them square and bidiagonalize them: the first half of an SVD.
 
-    w[0] and w[1] get the left and right reflectors, and w[2] those that made the matrix square.
+    One kernel does all, as calls cost more than small matrices do. w[0] and w[1] get the left and
+    right reflectors, and w[2] those that made the matrix square.
     """
     batch, m, n, _ = a.shape
     count = min(m, n)
@@ -357,11 +380,14 @@ def expand_small(
     u: np.ndarray,
     vh: np.ndarray,
 ) -> None:
-    """The second half: U and Vh from the bidiagonal matrix's factors."""
+    """Write U and Vh from the bidiagonal matrix's real factors: the second half of an SVD.
+
+    `w` and `taus` come from `reduce_small`, which took the adjoint of a tall matrix.
+    """
     count, length = w.shape[2], w.shape[4]
     row = np.zeros((1, 4, length))
     for b in range(len(u)):
-        for side in range(2):
+        for side in range(2):  # the left reflectors, then the right ones
             is_u = (side == 0) != is_tall
             reflectors, tau = w[side, b], taus[side, b]
             for i in range(u.shape[2] if is_u else vh.shape[1]):

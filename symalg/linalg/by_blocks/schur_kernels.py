@@ -1,4 +1,4 @@
-"""The compiled quaternion QR algorithm. Imported on first use, as it loads numba.
+"""These kernels are the quaternion QR algorithm. They load numba, so import them on first use.
 
 It follows Bunse-Gerstner, Byers and Mehrmann (1989): only real numbers commute with the entries,
 so a shift λ enters through the real polynomial (x − λ)(x − λ̄). Matrices are planar, shaped
@@ -36,7 +36,10 @@ _ZERO = (0.0, 0.0, 0.0, 0.0)
 
 @helper
 def _reflector(first: Quaternion, length: float) -> tuple[float, Quaternion]:
-    """τ and f such that I − τ v vᴴ, with v = (1, x₁ f, x₂ f, …), clears all of x but the first."""
+    """Return τ and f such that I − τ v vᴴ, with v = (1, x₁ f, x₂ f, …), clears x below x₀.
+
+    The column x is given by its first entry and its length.
+    """
     size = modulus(first)
     phase = scaled(conjugate(first), 1 / size) if size > _TINY * _TINY else (1.0, 0.0, 0.0, 0.0)
     return 1 + size / length, scaled(phase, 1 / (size + length))
@@ -44,7 +47,10 @@ def _reflector(first: Quaternion, length: float) -> tuple[float, Quaternion]:
 
 @compiled
 def hessenberg(matrices: np.ndarray, adjoints: np.ndarray, work: np.ndarray) -> None:
-    """On arrays as in `triangularize`. The two rows of `work` hold vᴴ and −vᴴ a."""
+    """Reduce matrices to Hessenberg form in place, and apply the reflectors to `adjoints` too.
+
+    The arrays are laid out as for `triangularize`. The two rows of `work` hold vᴴ and −vᴴ a.
+    """
     n = matrices.shape[1] - 1
     v, total = np.int64(0), np.int64(1)  # a literal would compile each helper again
     for b in range(len(matrices)):
@@ -77,6 +83,7 @@ def hessenberg(matrices: np.ndarray, adjoints: np.ndarray, work: np.ndarray) -> 
 def _reflect_rows(
     a: np.ndarray, k: int, tau: float, v: Quaternion, w: Quaternion, start: int, stop: int
 ) -> None:
+    """Apply I − τ x xᴴ, with x = (1, v, w), from the left to the three rows from k on."""
     for j in range(uint64(start), uint64(stop)):
         x, y, u = get(a, k, j), get(a, k + 1, j), get(a, k + 2, j)
         s = scaled(plus(x, plus(times(conjugate(v), y), times(conjugate(w), u))), -tau)
@@ -89,6 +96,7 @@ def _reflect_rows(
 def _reflect_columns(
     h: np.ndarray, k: int, tau: float, v: Quaternion, w: Quaternion, rows: int
 ) -> None:
+    """Apply I − τ x xᴴ, with x = (1, v, w), from the right to the three columns from k on."""
     first, second, third = uint64(k), uint64(k + 1), uint64(k + 2)
     for i in range(rows):
         x, y, u = get(h, i, first), get(h, i, second), get(h, i, third)
@@ -100,7 +108,10 @@ def _reflect_columns(
 
 @helper
 def _rotate(e: np.ndarray, i: int, x: complex, y: complex) -> None:
-    """The similarity on i and i + 1 that clears y. Rows 4 to 7 gather the unitary factor."""
+    """Apply to e[:4] the Givens similarity on i and i + 1 that turns (x, y) into (r, 0).
+
+    Rows 4 to 7 of e gather the unitary factor.
+    """
     size = math.sqrt(x.real**2.0 + x.imag**2.0 + y.real**2.0 + y.imag**2.0)
     if size < _TINY * _TINY:
         return
@@ -115,9 +126,10 @@ def _rotate(e: np.ndarray, i: int, x: complex, y: complex) -> None:
 
 @helper
 def _corner_eigenpair(h: np.ndarray, k: int, e: np.ndarray) -> tuple[complex, bool]:
-    """An eigenvalue of the 2 x 2 block at k, by the complex QR algorithm on its embedding.
+    """Return an eigenvalue of the 2 x 2 block at k, and whether the search for it converged.
 
-    Also whether that converged. The left eigenvector is then the adjoint of e[4:, 3].
+    It runs the complex QR algorithm on the block's embedding, in the work array e (8, 4). After
+    convergence, the left eigenvector is the adjoint of e[4:, 3].
     """
     centre, size = h[k + 1, 0, k + 1], _TINY
     for i in range(2):
@@ -142,7 +154,7 @@ def _corner_eigenpair(h: np.ndarray, k: int, e: np.ndarray) -> tuple[complex, bo
         half = (e[2, 2] - e[3, 3]) * 0.5
         root = cmath.sqrt(half * half + e[2, 3] * e[3, 2])
         shift = e[3, 3] + (half - root if (half * root.conjugate()).real > 0 else half + root)
-        if turn % 10 == 0:
+        if turn % 10 == 0:  # an exceptional shift breaks cycles
             shift += abs(e[3, 2]) * complex(0.6, 0.45)
         _rotate(e, low, e[low, low] - shift, e[low + 1, low])
         for i in range(low + 1, 3):
@@ -154,7 +166,7 @@ def _corner_eigenpair(h: np.ndarray, k: int, e: np.ndarray) -> tuple[complex, bo
 def _first_column(
     h: np.ndarray, k: int, shift: complex
 ) -> tuple[Quaternion, Quaternion, Quaternion]:
-    """Of the shift's real polynomial, in the window that starts at k."""
+    """Return the first column of the shift's real polynomial in h, in the window from k on."""
     centre = (-shift.real, 0.0, 0.0, 0.0)
     a, d = plus(get(h, k, k), centre), plus(get(h, k + 1, k + 1), centre)
     c = get(h, k + 1, k)
@@ -165,7 +177,10 @@ def _first_column(
 
 @helper
 def _right_eigenvector(e: np.ndarray) -> tuple[Quaternion, Quaternion, Quaternion]:
-    """That of the corner's other eigenvalue, which is orthogonal to the left one, (p, q)."""
+    """Return the right eigenvector of the eigenvalue that `_corner_eigenpair` did not return.
+
+    It is orthogonal to the left eigenvector (p, q) in e. A zero pads it to three entries.
+    """
     p = (e[4, 3].real, -e[4, 3].imag, e[5, 3].real, -e[5, 3].imag)
     q = (e[6, 3].real, -e[6, 3].imag, e[7, 3].real, -e[7, 3].imag)
     if modulus(q) > modulus(p):
@@ -175,10 +190,10 @@ def _right_eigenvector(e: np.ndarray) -> tuple[Quaternion, Quaternion, Quaternio
 
 @compiled
 def triangularize(matrices: np.ndarray, adjoints: np.ndarray, patience: int, e: np.ndarray) -> None:
-    """Make Hessenberg matrices triangular, but where `patience` sweeps split off nothing.
+    """Make Hessenberg matrices triangular, except where `patience` sweeps split off nothing.
 
     The arrays have a spare row and column of zeros, so that a reflector may always span three.
-    `adjoints` have no rows if they are not wanted.
+    `adjoints` have no rows if they are not wanted. `e` is work space for `_corner_eigenpair`.
     """
     n = matrices.shape[1] - 1
     for b in range(len(matrices)):
@@ -186,7 +201,7 @@ def triangularize(matrices: np.ndarray, adjoints: np.ndarray, patience: int, e: 
         for i in range(n):
             squares += inner(h, i, h, i, np.int64(0), n)[0]
         high, sweeps = n - 1, 0
-        while high > 0:
+        while high > 0:  # the window from low to high is the last one that has not split
             # Repeated eigenvalues leave entries at the level of rounding, which no shift shrinks.
             floor, low = _TINY + sweeps // 4 * _EPSILON * math.sqrt(squares) / 4, high
             while low:
@@ -201,7 +216,7 @@ def triangularize(matrices: np.ndarray, adjoints: np.ndarray, patience: int, e: 
             shift, is_found = _corner_eigenpair(h, high - 1, e)
             sweeps += 1
             if low < high - 1:
-                if sweeps % 10 == 0:
+                if sweeps % 10 == 0:  # an exceptional shift breaks cycles
                     shift += modulus(get(h, high, high - 1)) * complex(0.6, 0.45)
                 x, y, u = _first_column(h, low, shift)
             elif is_found:  # no real polynomial can part two eigenvalues of one class
@@ -209,7 +224,7 @@ def triangularize(matrices: np.ndarray, adjoints: np.ndarray, patience: int, e: 
             else:
                 sweeps = patience
                 continue
-            for k in range(low, high):
+            for k in range(low, high):  # chase the bulge down the window
                 if k > low:
                     x, y, u = get(h, k, k - 1), get(h, k + 1, k - 1), get(h, k + 2, k - 1)
                 tail = modulus(y) ** 2.0 + modulus(u) ** 2.0

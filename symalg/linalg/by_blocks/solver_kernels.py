@@ -1,4 +1,4 @@
-"""Compiled inverses and solutions for tiny matrices. Imported on first use, as it loads numba.
+"""These kernels solve tiny linear systems. They are imported on first use, as they load numba.
 
 Each returns False at the first matrix that is not plainly regular, for the general route to judge.
 """
@@ -18,9 +18,10 @@ _LEAST, _LARGEST = 1e-140, 1e140  # squares and products of these neither underf
 
 @_compiled
 def reciprocals(x: np.ndarray, signs: tuple[float, ...], out: np.ndarray) -> bool:
-    """Of real, complex or quaternion numbers, as rows (batch, dim).
+    """Write the reciprocals of real, complex or quaternion numbers, given as rows (batch, dim).
 
-    `signs` conjugate. As a tuple, their number is known to the compiler, which unrolls the loops.
+    Multiplying by `signs` conjugates. They are a tuple so that the compiler knows their number and
+    unrolls the loops.
     """
     for b in range(len(x)):
         squared = 0.0
@@ -55,7 +56,7 @@ def _times(p: Quaternion, q: Quaternion) -> Quaternion:
 
 @njit
 def _subtract(a: np.ndarray, i: int, k: int, start: int) -> None:
-    """Row i loses a[i, k] times row k, from column `start` on."""
+    """Subtract a[i, k] times row k from row i, from column `start` on."""
     factor = _get(a, i, k)
     for j in range(start, a.shape[1]):
         product = _times(factor, _get(a, k, j))
@@ -65,7 +66,10 @@ def _subtract(a: np.ndarray, i: int, k: int, start: int) -> None:
 
 @njit(error_model="numpy")
 def _eliminate(a: np.ndarray) -> bool:
-    """Turn [A | B] into [· | A⁻¹B], with partial pivoting and back substitution."""
+    """Turn [A | B] into [· | A⁻¹B], with partial pivoting and back substitution.
+
+    Return False at a pivot that is too small.
+    """
     n, width = a.shape[:2]
     for k in range(n):
         best = k
@@ -91,7 +95,11 @@ def _eliminate(a: np.ndarray) -> bool:
 
 @_compiled
 def solve_quaternions(x: np.ndarray, right: np.ndarray, worst: float, out: np.ndarray) -> bool:
-    """`right` without columns asks for the inverse. `worst` bounds the condition number."""
+    """Write x⁻¹ · right for each quaternion matrix x, or x⁻¹ if `right` has no columns.
+
+    Rows are scaled to about 1, and [x | I | right] is eliminated. The inverse is always found: it
+    gives the condition number, which must stay below `worst`.
+    """
     n, sides = x.shape[1], right.shape[2]
     a, scales = np.empty((n, 2 * n + sides, 4)), np.empty(n)
     for b in range(len(x)):
@@ -114,13 +122,13 @@ def solve_quaternions(x: np.ndarray, right: np.ndarray, worst: float, out: np.nd
                     a[i, 2 * n + j, part] = value * scale
         if not _eliminate(a):
             return False
-        gain = 0.0
+        squared_inverse_norm = 0.0
         for i in range(n):
             for j in range(n):
-                gain += _squared(_get(a, i, n + j)) / scales[j] ** 2
+                squared_inverse_norm += _squared(_get(a, i, n + j)) / scales[j] ** 2
             for j in range(out.shape[2]):
                 for part in range(4):
                     out[b, i, j, part] = a[i, (2 * n if sides else n) + j, part] + 0.0
-        if not n * math.sqrt(gain) < worst:
+        if not n * math.sqrt(squared_inverse_norm) < worst:
             return False
     return True
