@@ -1,4 +1,8 @@
-"""Float products and stars, each by the cheapest route that the algebra allows."""
+"""Float products and stars are taken here, each by the cheapest route that the algebra allows.
+
+`product_maps` chooses between the multiplication table and the blocks from the size of the left
+factor, and `multiply` then chooses a routine for those maps. The sizes are in `crossovers`.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -49,7 +53,7 @@ _QUATERNION_MAPS = LinearMaps([Block("H", 1)], np.eye(4), np.eye(4))
 
 
 def to_float(value: sp.Expr, dtype: FloatType = np.float64) -> float:
-    """A real constant as a double, which must also fit `dtype`."""
+    """Return a real constant as a double. One that does not fit `dtype` is refused."""
     try:
         number = float(value) if value.is_Float else to_complex(value).real
     except OverflowError:
@@ -60,6 +64,7 @@ def to_float(value: sp.Expr, dtype: FloatType = np.float64) -> float:
 
 
 def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
+    """Return an element's coefficients as floats (dim,). Symbols are refused."""
     array = np.zeros(x.algebra.dim, dtype)
     for k, value in terms_of(x).items():
         if value.free_symbols:
@@ -71,22 +76,29 @@ def float_coefficients(x: Element, dtype: FloatType = np.float64) -> np.ndarray:
 
 
 def _float_rows(algebra: Algebra, rows: Sequence[Vector], width: int) -> csr_array:
+    """Return the sparse float matrix whose rows are these exact vectors."""
     import scipy.sparse
 
     convert = remembered(lambda value: to_float(table_of(algebra).field.to_sympy(value)))
     values = [convert(value) for row in rows for value in row.values()]
-    data = values, [k for row in rows for k in row], np.cumsum([0, *map(len, rows)])
-    return scipy.sparse.csr_array(data, shape=(len(rows), width), dtype=float)
+    columns = [k for row in rows for k in row]
+    row_starts = np.cumsum([0, *map(len, rows)])
+    return scipy.sparse.csr_array(
+        (values, columns, row_starts), shape=(len(rows), width), dtype=float
+    )
 
 
-def _small_dense(matrix: csr_array) -> Operator:
+def _dense_if_small(matrix: csr_array) -> Operator:
     if matrix.shape[0] <= crossovers.LARGEST_DENSE_TABLE_DIM:
         return matrix.toarray()
     return matrix
 
 
 class RegularMaps(FloatMaps):
-    """Left multiplication as one real block. It is not onto, but exists for every algebra."""
+    """These maps take an element to its left multiplication, as one real block.
+
+    That is the regular representation. It is not onto, but exists for every algebra.
+    """
 
     commuting_blocks: FloatMaps | None = None  # an abelian group's, for large products
 
@@ -107,10 +119,10 @@ class RegularMaps(FloatMaps):
                 for row in table.products()
             ]
             constants = _float_rows(algebra, rows, dim * dim)
-        self.constants = _small_dense(constants)
+        self.constants = _dense_if_small(constants)
 
     def left(self, coefficients: np.ndarray) -> np.ndarray:
-        """(..., dim) as the matrices (..., dim, dim) of left multiplication."""
+        """Return the matrices (..., dim, dim) of left multiplication by elements (..., dim)."""
         flat = coefficients.reshape(-1, self.dim) @ self.constants
         return flat.reshape(*coefficients.shape, self.dim)
 
@@ -128,109 +140,150 @@ def regular_maps(algebra: Algebra) -> RegularMaps:
 
 @lru_cache(maxsize=64)
 def _fourier_maps(algebra: Algebra) -> FourierMaps | None:
+    """Return the FFT's maps if the algebra is that of a large abelian group, or else None."""
     grid = recognise_abelian(table_of(algebra)) if algebra.dim > LARGEST_DENSE_DIM else None
     return FourierMaps(grid) if grid else None
 
 
 @lru_cache(maxsize=64)
 def _has_shortcut(algebra: Algebra) -> bool:
+    """Tell whether the blocks are known without the general search."""
     return bool(_fourier_maps(algebra) or recognise_blades(table_of(algebra)))
 
 
 def has_blocks(algebra: Algebra) -> bool:
+    """Tell whether the algebra is semisimple, and so a sum of blocks."""
     return _has_shortcut(algebra) or not radical_vectors(algebra)
 
 
 def block_maps(algebra: Algebra) -> FloatMaps:
-    """The maps of ``wedderburn(algebra)``; an abelian group's need no exact derivation."""
+    """Return the float maps of ``wedderburn(algebra)``.
+
+    Those of a large abelian group need no exact derivation.
+    """
     return _block_maps(algebra, id(algebra))
 
 
 @lru_cache(maxsize=16)
 def _block_maps(algebra: Algebra, identity: int) -> FloatMaps:
-    """By identity, since `wedderburn` tells some equal algebras apart."""
-    return _fourier_maps(algebra) or block_map_of(wedderburn(algebra)).floats
+    """Cache the maps by the algebra's identity, as `wedderburn` tells some equal ones apart."""
+    if fourier := _fourier_maps(algebra):
+        return fourier
+    return block_map_of(wedderburn(algebra)).floats
 
 
 def faithful_maps(algebra: Algebra) -> FloatMaps:
+    """Return the maps to the blocks, or the regular representation if there is a radical."""
     return block_maps(algebra) if has_blocks(algebra) else regular_maps(algebra)
 
 
 def as_columns(array: np.ndarray) -> np.ndarray:
-    """(..., k, n, dim) as (..., k·dim, n), for the regular representation to act on."""
+    """Reshape (..., k, n, dim) to (..., k·dim, n), for the regular representation to act on."""
     *batch, k, n, dim = array.shape
     return array.swapaxes(-1, -2).reshape(*batch, k * dim, n)
 
 
 def from_columns(columns: np.ndarray, dim: int) -> np.ndarray:
+    """Undo `as_columns`."""
     *batch, rows, n = columns.shape
     return np.ascontiguousarray(columns.reshape(*batch, rows // dim, dim, n).swapaxes(-1, -2))
 
 
-@lru_cache(maxsize=16)
-def _terms(maps: FloatMaps) -> tuple[np.ndarray, np.ndarray, bool]:
-    """The non-zero structure constants, where they stand, and whether they are Hamilton's."""
+class _FloatTable(NamedTuple):
+    """These are the non-zero structure constants, as `product_kernels.by_table` takes them."""
+
+    terms: np.ndarray  # rows (left factor's index, product's index, right factor's index)
+    constants: np.ndarray
+    is_hamilton: bool  # whether they are those of 1, i, j and k
+
+
+def _structure_constants(maps: FloatMaps) -> np.ndarray:
+    """Return the array whose entry [p, r, q] is coefficient r of basis element p times q."""
     basis = np.eye(maps.dim)[:, None, None]
-    table = _by_matrices(maps, basis[:, None], basis)[:, :, 0, 0].swapaxes(1, 2)
-    is_hamilton = maps.dim == 4 and np.array_equal(
-        table, _by_matrices(_QUATERNION_MAPS, basis[:, None], basis)[:, :, 0, 0].swapaxes(1, 2)
-    )
-    return np.ascontiguousarray(np.argwhere(table)), table[table != 0], is_hamilton
+    return _by_matrices(maps, basis[:, None], basis)[:, :, 0, 0].swapaxes(1, 2)
+
+
+@lru_cache(maxsize=16)
+def _float_table(maps: FloatMaps) -> _FloatTable:
+    table = _structure_constants(maps)
+    is_hamilton = np.array_equal(table, _structure_constants(_QUATERNION_MAPS))
+    return _FloatTable(np.ascontiguousarray(np.argwhere(table)), table[table != 0], is_hamilton)
+
+
+def _are_many_and_tiny(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> bool:
+    is_many = max(left.size, right.size) >= crossovers.MANY_ENTRIES * maps.dim
+    if not is_many or maps.dim > crossovers.LARGEST_TINY_DIM:
+        return False
+    if not left.size or not right.size:
+        return False
+    return max(*left.shape[-3:-1], right.shape[-2]) <= crossovers.LARGEST_TINY_SIDE
+
+
+def _flat_batch(array: np.ndarray, batch: tuple[int, ...]) -> np.ndarray:
+    """Return the matrices with one batch axis, which is as long as the whole batch or is 1."""
+    if math.prod(array.shape[:-3]) not in (1, math.prod(batch)):
+        array = np.broadcast_to(array, batch + array.shape[-3:])
+    return np.require(array, float, ["C", "W"]).reshape(-1, *array.shape[-3:])
 
 
 def tiny_products(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray | None:
-    """By a compiled loop over the table, if the matrices are many and tiny, and all is finite."""
-    is_many = max(left.size, right.size) >= crossovers.MANY_ENTRIES * maps.dim
-    if not is_many or maps.dim > crossovers.LARGEST_TINY_DIM:
+    """Multiply many tiny matrices by a compiled loop over the table.
+
+    Return None, for the general route to take over, if they are few or large, if their batches do
+    not broadcast, or if anything is not finite.
+    """
+    if not _are_many_and_tiny(maps, left, right):
         return None
     if not (maps.is_identity or maps.is_number or isinstance(maps, RegularMaps)):
-        return None
-    sides = (*left.shape[-3:-1], right.shape[-2])
-    if max(sides) > crossovers.LARGEST_TINY_SIDE or not left.size or not right.size:
-        return None
+        return None  # other maps would round the table
     try:
         batch = np.broadcast_shapes(left.shape[:-3], right.shape[:-3])
     except ValueError:
         return None
     from . import product_kernels
 
-    def flat(array: np.ndarray) -> np.ndarray:
-        if math.prod(array.shape[:-3]) not in (1, math.prod(batch)):
-            array = np.broadcast_to(array, batch + array.shape[-3:])
-        return np.require(array, float, ["C", "W"]).reshape(-1, *array.shape[-3:])
-
-    a, b, (terms, constants, is_hamilton) = flat(left), flat(right), _terms(maps)
-    out = np.empty((math.prod(batch), sides[0], sides[2], maps.dim))
-    if is_hamilton and max(sides) == 1:
+    a, b = _flat_batch(left, batch), _flat_batch(right, batch)
+    (m, inner), n = left.shape[-3:-1], right.shape[-2]
+    table = _float_table(maps)
+    out = np.empty((math.prod(batch), m, n, maps.dim))
+    if table.is_hamilton and m == inner == n == 1:
         is_finite = product_kernels.of_quaternions(
             a.reshape(-1, 4), b.reshape(-1, 4), out.reshape(-1, 4)
         )
     else:
-        is_finite = product_kernels.by_table(a, b, terms, constants, out)
+        is_finite = product_kernels.by_table(a, b, table.terms, table.constants, out)
     return out.reshape(batch + out.shape[1:]) if is_finite else None
 
 
-def _is_short(array: np.ndarray) -> bool:
-    """Whether all numbers have few bits, as integers do, so that a product may be exact."""
+def _has_few_bits(array: np.ndarray) -> bool:
+    """Tell whether all numbers have few bits, as integers do, so that a product may be exact."""
     if array.dtype != float:
         return True
-    bits = array.view(np.uint64)
-    return not any((part & np.uint64(2**20 - 1)).any() for part in (bits[..., :1, :, :], bits))
+    bits, last_bits = array.view(np.uint64), np.uint64(2**20 - 1)
+    if (bits[..., :1, :, :] & last_bits).any():  # the first row nearly always decides
+        return False
+    return not (bits & last_bits).any()
 
 
 def _by_planes(maps: LinearMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Of two matrices over a sum of ℝs and ℂs. The change of basis also does the transposing."""
+    """Multiply two single matrices over a sum of ℝs and ℂs, by real matrix products.
+
+    Each real or imaginary part of a block is one contiguous plane. The change of basis also does
+    the transposing that this layout needs.
+    """
     dim, m, n = maps.dim, len(left), right.shape[1]
-    a, b = (
-        (maps.forward.T @ x.reshape(-1, dim).T).reshape(dim, *x.shape[:2]) for x in (left, right)
-    )
+
+    def to_planes(x: np.ndarray) -> np.ndarray:
+        return (maps.forward.T @ x.reshape(-1, dim).T).reshape(dim, *x.shape[:2])
+
+    a, b = to_planes(left), to_planes(right)
     planes, spare, start = np.empty((dim, m, n)), np.empty((2, m, n)), 0
     for block, count in maps.runs:
         stop = start + count * block.dim
         if block.field == "R":
             np.matmul(a[start:stop], b[start:stop], out=planes[start:stop])
         else:
-            for k in range(start, stop, 2):
+            for k in range(start, stop, 2):  # planes k and k + 1 are real and imaginary parts
                 np.matmul(a[k], b[k : k + 2], out=planes[k : k + 2])
                 np.matmul(a[k + 1], b[k : k + 2], out=spare)
                 planes[k] -= spare[1]
@@ -241,50 +294,60 @@ def _by_planes(maps: LinearMaps, left: np.ndarray, right: np.ndarray) -> np.ndar
 
 
 def multiply(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return the product of matrices (..., m, k, dim) and (..., k, n, dim)."""
     if (product := tiny_products(maps, left, right)) is not None:
         return product
     is_heavy = min(*left.shape[-3:-1], right.shape[-2]) >= crossovers.LEAST_HEAVY_SIDE
     if is_heavy and isinstance(maps, RegularMaps) and maps.commuting_blocks:
         # Only the table multiplies integers exactly, or by the identity.
-        maps = maps if _is_short(left) or _is_short(right) else maps.commuting_blocks
+        may_be_exact = _has_few_bits(left) or _has_few_bits(right)
+        if not may_be_exact:
+            maps = maps.commuting_blocks
     if isinstance(maps, FourierMaps):
         return maps.convolve(left, right)
     is_single = left.ndim == right.ndim == 3
-    if is_heavy and is_single and isinstance(maps, LinearMaps) and _commute(maps) and maps.dim > 1:
+    if is_heavy and is_single and isinstance(maps, LinearMaps) and _has_planes(maps):
         return _by_planes(maps, left, right)
     return _by_matrices(maps, left, right)
 
 
-def _commute(maps: FloatMaps) -> bool:
-    return all(run.block.side == 1 for run in maps.runs)
+def _has_planes(maps: FloatMaps) -> bool:
+    """Tell whether the algebra is a sum of ℝs and ℂs, other than ℝ itself."""
+    return maps.dim > 1 and all(run.block.side == 1 for run in maps.runs)
 
 
 def _by_matrices(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Multiply as real or complex matrices: those of the blocks, or the regular ones."""
     lefts = to_embedded(maps, left)
     if isinstance(maps, RegularMaps):
         return from_columns(lefts[0][..., 0, :, :] @ as_columns(right), maps.dim)
     return from_embedded(maps, [a @ b for a, b in zip(lefts, to_embedded(maps, right))])
 
 
-def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
-    """The maps to multiply with, when the left factor has `left_size` coefficients."""
+def _is_worth_blocks(algebra: Algebra, left_size: int) -> bool:
     dim = algebra.dim
+    table_work = left_size * dim
     if _has_shortcut(algebra):
-        is_heavy = left_size * dim > crossovers.LARGEST_TABLE_WORK
-        use_blocks = is_heavy or dim > crossovers.LARGEST_TABLE_DIM
-    else:
-        is_heavy = left_size * dim > crossovers.LARGEST_TABLE_WORK_BEFORE_SEARCH
-        use_blocks = is_heavy and dim <= limit("max_search_dim") and has_blocks(algebra)
-    if use_blocks:
+        return dim > crossovers.LARGEST_TABLE_DIM or table_work > crossovers.LARGEST_TABLE_WORK
+    if table_work <= crossovers.LARGEST_TABLE_WORK_BEFORE_SEARCH:
+        return False
+    return dim <= limit("max_search_dim") and has_blocks(algebra)
+
+
+def product_maps(algebra: Algebra, left_size: int) -> FloatMaps:
+    """Return the maps to multiply with, when the left factor has `left_size` coefficients."""
+    if _is_worth_blocks(algebra, left_size):
         return block_maps(algebra)
-    is_large = left_size >= dim * crossovers.LEAST_HEAVY_SIDE**2
-    return _table_or_blocks(algebra) if is_large else regular_maps(algebra)
+    may_be_heavy = left_size >= algebra.dim * crossovers.LEAST_HEAVY_SIDE**2
+    return _table_or_blocks(algebra) if may_be_heavy else regular_maps(algebra)
 
 
 @lru_cache(maxsize=16)
 def _table_or_blocks(algebra: Algebra) -> RegularMaps:
+    """Return regular maps that, for an abelian group, also carry the maps to its blocks."""
     maps = copy(regular_maps(algebra))
-    if algebra.dim > 1 and (grid := recognise_abelian(table_of(algebra))):
+    grid = recognise_abelian(table_of(algebra)) if algebra.dim > 1 else None
+    if grid:
         maps.commuting_blocks = FourierMaps(grid).as_matrices()
     return maps
 
@@ -294,19 +357,21 @@ def _star_by_matrix(matrix: Operator, array: np.ndarray) -> np.ndarray:
 
 
 def _star_by_blocks(maps: FloatMaps, array: np.ndarray) -> np.ndarray:
+    """Star elements by taking the conjugate transpose of each of their blocks."""
     blocks = to_embedded(maps, array[..., None, None, :])
     return from_embedded(maps, [adjoint(block) for block in blocks])[..., 0, 0, :]
 
 
 @lru_cache(maxsize=64)
 def float_star(algebra: Algebra) -> Callable[[np.ndarray], np.ndarray]:
-    """The involution on arrays (..., dim)."""
+    """Return the function that applies the involution to arrays (..., dim)."""
     table, dim = table_of(algebra), algebra.dim
     if isinstance(table, CyclicTable) and definition_of(algebra).declared is None:
         negated = np.ravel_multi_index(tuple(-np.indices(table.orders)), table.orders, mode="wrap")
         return partial(np.take, indices=negated.ravel(), axis=-1)
     if involution := definition_of(algebra).involution:
-        return partial(_star_by_matrix, _small_dense(_float_rows(algebra, involution.columns, dim)))
+        matrix = _float_rows(algebra, involution.columns, dim)
+        return partial(_star_by_matrix, _dense_if_small(matrix))
     require_no_parameters(algebra, "The involution")
     if not has_blocks(algebra):
         algebra.one.star()  # raises, with the way out
@@ -314,7 +379,7 @@ def float_star(algebra: Algebra) -> Callable[[np.ndarray], np.ndarray]:
 
 
 def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> FloatArray:
-    """The Euclidean norm, without overflow or underflow in the squares."""
+    """Return the Euclidean norm, without overflow or underflow in the squares."""
     sizes = np.abs(array)
     largest = sizes.max(axis=axes, keepdims=True, initial=0)
     sums = np.square(sizes / np.where(largest > 0, largest, 1)).sum(axis=axes, keepdims=True)
@@ -322,5 +387,5 @@ def safe_norm(array: np.ndarray, axes: tuple[int, ...] | None = None) -> FloatAr
 
 
 def power_of_two(sizes: ArrayLike) -> FloatArray:
-    """Powers of two near the sizes. Scaling by them, or by their reciprocals, is exact."""
+    """Return powers of two near the sizes. Scaling by them or by their reciprocals is exact."""
     return np.ldexp(1.0, np.clip(np.frexp(sizes)[1], -1000, 1000))

@@ -1,9 +1,10 @@
-"""Float matrices of Laurent polynomials."""
+"""`LaurentMatrix` holds a matrix of Laurent polynomials as one array of floats."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import overload
 
 import numpy as np
@@ -36,7 +37,9 @@ from .laurent_algebra import (
 from .matrix import float_element
 from .ownership import as_part
 from .stacks import to_embedded
-from .support import Patch, merge, trim
+from .support import Patch, covering_box, merge, trim
+
+_GAP = "The gap between the exponents of these matrices"
 
 
 class LaurentMatrix(BaseMatrix):
@@ -95,11 +98,7 @@ class LaurentMatrix(BaseMatrix):
             max(a + m, b + n) - min(a, b) - m - n
             for a, m, b, n in zip(self.lowest, self.lags, other.lowest, other.lags)
         )
-        check_limit(
-            "max_support",
-            max(gaps) * math.prod(self.shape),
-            "The gap between the exponents of these matrices",
-        )
+        check_limit("max_support", max(gaps) * math.prod(self.shape), _GAP)
         return self._with(*merge(patch_of(self), patch_of(other)))
 
     def __matmul__(self, other: LaurentMatrix) -> LaurentMatrix:
@@ -107,8 +106,8 @@ class LaurentMatrix(BaseMatrix):
             return NotImplemented
         self._require_shapes(other, "multiply")
         maps = regular_maps(self._algebra.over)
-        left, right = (np.moveaxis(M._array, (0, 1), (-3, -2)) for M in (self, other))
-        columns = _convolve(to_embedded(maps, left)[0][..., 0, :, :], as_columns(right))
+        left = to_embedded(maps, _lags_first(self._array))[0][..., 0, :, :]
+        columns = _convolve(left, as_columns(_lags_first(other._array)))
         product = np.moveaxis(from_columns(columns, maps.dim), (-3, -2), (0, 1))
         dtype = np.result_type(self._array, other._array)
         return self._with(np.ascontiguousarray(product, dtype), self._exponents(other._lowest))
@@ -119,7 +118,8 @@ class LaurentMatrix(BaseMatrix):
         if np.abs(single._array).max() > np.finfo(self.dtype).max:
             raise too_large("A coefficient of the factor", self.dtype)
         array = np.multiply.outer(np.eye(size), single._array[0, 0]).astype(self.dtype)
-        return single._with(array) @ self if on_left else self @ single._with(array)
+        diagonal = single._with(array)
+        return diagonal @ self if on_left else self @ diagonal
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, LaurentMatrix):
@@ -142,6 +142,7 @@ class LaurentMatrix(BaseMatrix):
         return LaurentPolynomial(self._algebra, terms)
 
     def _admit(self, source: LaurentMatrix) -> np.ndarray:
+        """Widen the range of exponents to hold `source`, and return its array on that range."""
         if not source._array.any():
             return np.zeros((*source.shape, *self._array.shape[2:]), self.dtype)
         whole, part = on_common_lags([self, source.trimmed()])
@@ -166,6 +167,7 @@ class LaurentMatrix(BaseMatrix):
         return self._with(np.multiply.outer(np.eye(len(self), dtype=self.dtype), constant), zeros)
 
     def _exponents(self, cell: Sequence[int]) -> Exponents:
+        """Return the exponents at these lag indices."""
         return tuple(n + lowest for n, lowest in zip(cell, self._lowest))
 
     def _monomial(self, index: tuple[int, ...]) -> Monomial:
@@ -176,16 +178,16 @@ class LaurentMatrix(BaseMatrix):
         return f"{super()._caption()}, exponents {', '.join(spans)}"
 
     def trimmed(self, share: float = 0.0) -> LaurentMatrix:
-        """Without outer lags that together hold at most this share of the energy."""
+        """Return a copy without outer lags that together hold at most this share of the energy."""
         if not 0 <= real_number(share) < 1:
             raise InputError(f"The share of energy must be in [0, 1), not {share}.")
-        scale = np.abs(self._array).max(initial=0) or 1
-        unit = Patch(self._array / scale, self._lowest)
+        largest = np.abs(self._array).max(initial=0)
+        unit = Patch(self._array / (largest if largest else 1), self._lowest)
         kept, _ = trim(unit, share * np.square(unit.array).sum())
         return self._with(self._array[patch_of(self).window(kept)].copy(), kept.lowest)
 
     def evaluate(self, *z: ArrayLike) -> NDArray[np.complex128]:
-        """The complex matrices at points z, one number or array per variable.
+        """Return the complex matrices at points z, given one number or array per variable.
 
         Returns shape ``(..., m, n)`` over ℝ and ℂ. Over another algebra each entry becomes the
         matrices of `wedderburn`, and several blocks follow one another down the diagonal.
@@ -201,47 +203,52 @@ class LaurentMatrix(BaseMatrix):
                 raise InputError(
                     "Laurent polynomials are not defined at 0; for angles use on_torus."
                 )
-        stacks = to_embedded(
-            block_maps(self._algebra.over), np.moveaxis(self._array, (0, 1), (-3, -2))
-        )
-        blocks = [block for stack in stacks for block in np.moveaxis(stack, -3, 0)]
-        values = np.zeros((*self.lags, *np.sum([b.shape[-2:] for b in blocks], axis=0)), complex)
-        row = column = 0
-        for block in blocks:
-            values[..., row : row + block.shape[-2], column : column + block.shape[-1]] = block
-            row, column = row + block.shape[-2], column + block.shape[-1]
+        stacks = to_embedded(block_maps(self._algebra.over), _lags_first(self._array))
+        values = _block_diagonal(stacks)
         for axis, (point, lowest, count) in enumerate(zip(points, self._lowest, self.lags)):
             powers = point.reshape(-1, 1) ** np.arange(lowest, lowest + count)
-            values = (
-                np.einsum("pl,pl...->p...", powers, values)
-                if axis
-                else np.tensordot(powers, values, 1)
-            )
-        return values.reshape(*points[0].shape, row, column)
+            if axis == 0:  # this brings in the axis of the points, which the later variables share
+                values = np.tensordot(powers, values, 1)
+            else:
+                values = np.einsum("pl,pl...->p...", powers, values)
+        return values.reshape(*points[0].shape, *values.shape[-2:])
 
     def on_torus(self, *omega: ArrayLike) -> NDArray[np.complex128]:
-        """`evaluate` at ``z = exp(iω)``, one angle or array of angles per variable."""
+        """Return `evaluate` at ``z = exp(iω)``, given one angle or array of angles per variable."""
         return self.evaluate(
             *(np.exp(1j * real_array(w, "The angles").astype(float)) for w in omega)
         )
 
     def to_sympy(self) -> sp.Matrix:
-        """As a SymPy matrix, with ``I`` over ℂ and noncommutative symbols otherwise."""
+        """Return a SymPy matrix, with ``I`` over ℂ and noncommutative symbols otherwise."""
 
         def entry(i: int, j: int) -> sp.Expr:
-            array = self._array[i, j]
-            cells = [(cell, float(array[tuple(cell)])) for cell in np.argwhere(array).tolist()]
-            terms = (
-                (
-                    self._exponents(cell),
-                    cell[-1],
-                    sp.Integer(int(v)) if v.is_integer() else sp.Float(v),
-                )
-                for cell, v in cells
-            )
+            array, terms = self._array[i, j], []
+            for cell in np.argwhere(array).tolist():
+                value = float(array[tuple(cell)])
+                number = sp.Integer(int(value)) if value.is_integer() else sp.Float(value)
+                terms.append((self._exponents(cell), cell[-1], number))
             return laurent_expression(self._algebra, terms)
 
         return sp.Matrix(*self.shape, entry)
+
+
+def _lags_first(array: np.ndarray) -> np.ndarray:
+    """View (m, n, lags..., dim) as a batch (lags..., m, n, dim) of matrices over the algebra."""
+    return np.moveaxis(array, (0, 1), (-3, -2))
+
+
+def _block_diagonal(stacks: Sequence[np.ndarray]) -> np.ndarray:
+    """Return complex matrices with all the blocks of embedded stacks down their diagonal."""
+    blocks = [block for stack in stacks for block in np.moveaxis(stack, -3, 0)]
+    sides = np.sum([block.shape[-2:] for block in blocks], axis=0)
+    result = np.zeros((*blocks[0].shape[:-2], *sides), complex)
+    row = column = 0
+    for block in blocks:
+        height, width = block.shape[-2:]
+        result[..., row : row + height, column : column + width] = block
+        row, column = row + height, column + width
+    return result
 
 
 def patch_of(M: LaurentMatrix) -> Patch:
@@ -249,17 +256,14 @@ def patch_of(M: LaurentMatrix) -> Patch:
 
 
 def on_common_lags(matrices: Sequence[LaurentMatrix]) -> list[LaurentMatrix]:
-    """The same matrices, padded with zeros to one range of exponents."""
-    lowest = tuple(map(min, zip(*(M.lowest for M in matrices))))
-    ends = map(max, zip(*([a + n for a, n in zip(M.lowest, M.lags)] for M in matrices)))
-    lags = tuple(end - low for end, low in zip(ends, lowest))
+    """Return the same matrices, padded with zeros to one range of exponents."""
+    lowest, lags = covering_box(matrices)
 
     def padded(M: LaurentMatrix) -> LaurentMatrix:
         if M.lags == lags:
             return M
         gap = math.prod(lags) - sum(math.prod(other.lags) for other in matrices)
-        what = "The gap between the exponents of these matrices"
-        check_limit("max_support", gap * math.prod(M.shape), what)
+        check_limit("max_support", gap * math.prod(M.shape), _GAP)
         whole = Patch(np.zeros((*M.shape, *lags, M.algebra.over.dim), M.dtype), lowest)
         whole.array[whole.window(patch_of(M))] = M.coefficients
         return LaurentMatrix(M.algebra, *whole)
@@ -268,7 +272,7 @@ def on_common_lags(matrices: Sequence[LaurentMatrix]) -> list[LaurentMatrix]:
 
 
 def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Of matrices (lags..., a, b) and (lags..., b, c)."""
+    """Return the product of real matrix polynomials (lags..., a, b) and (lags..., b, c)."""
     import scipy.fft
 
     lags = [a + b - 1 for a, b in zip(left.shape[:-2], right.shape[:-2])]
@@ -281,17 +285,18 @@ def _convolve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
             window = tuple(slice(start, start + n) for start, n in zip(cell, longer.shape))
             result[window] += left[cell] @ right if shorter is left else left @ right[cell]
         return result
-    sizes, axes = [scipy.fft.next_fast_len(n, real=True) for n in lags], range(len(lags))
-    spectrum = scipy.fft.rfftn(left, sizes, axes) @ scipy.fft.rfftn(
-        right.astype(float), sizes, axes
-    )
+    sizes = [scipy.fft.next_fast_len(n, real=True) for n in lags]
+    axes = range(len(lags))
+    transform = partial(scipy.fft.rfftn, s=sizes, axes=axes)
+    spectrum = transform(left) @ transform(right.astype(float))
     return scipy.fft.irfftn(spectrum, sizes, axes)[tuple(map(slice, lags))]
 
 
 def from_polynomials(algebra: LaurentAlgebra, rows: list[list[LaurentPolynomial]]) -> LaurentMatrix:
-    exponents = [p for row in rows for entry in row for p in entry.terms] or [
-        (0,) * len(algebra.variables)
-    ]
+    """Return the float matrix of these exact entries."""
+    exponents = [p for row in rows for entry in row for p in entry.terms]
+    if not exponents:
+        exponents = [(0,) * len(algebra.variables)]
     lowest = [min(axis) for axis in zip(*exponents)]
     lags = [max(axis) - low + 1 for axis, low in zip(zip(*exponents), lowest)]
     shape = (len(rows), len(rows[0]), *lags, algebra.over.dim)

@@ -1,71 +1,92 @@
-"""Matrices over an algebra as stacks of real, complex and quaternion block matrices."""
+"""Matrices over an algebra are converted here to and from stacks of block matrices.
+
+A run is `count` equal blocks of size s in a row. An m x n matrix (..., m, n, dim) becomes one stack
+(..., count, m·s, n·s) for each run, real or complex as the block is. A quaternion stack has a last
+axis of 4, or is *embedded*: written as complex matrices of twice the size.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.block import embed_quaternions, extract_quaternions
+from ..blocks.block import Run, embed_quaternions, extract_quaternions
 from ..maps.float_maps import FloatMaps, FourierMaps
 from . import crossovers
 
-_SLICE = 2**14  # floats; BLAS would thread a larger product, at a loss
+_SLICE_SIZE = 2**14  # floats; BLAS would thread a larger product, at a loss
 
 
-def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[tuple[slice, list[tuple]]]:
-    """Slices of an array's first axis, each with the index of the same part in every stack.
+class _Slice(NamedTuple):
+    """A slice of an array's first axis goes with the index of the same entries in each stack."""
+
+    in_array: slice
+    in_stacks: list[tuple[slice, ...]]
+
+
+def _slices(maps: FloatMaps, shape: tuple[int, ...]) -> list[_Slice]:
+    """Return the slices in which to convert an array, or none if it should go at once.
 
     Fresh memory costs more than the change of basis, so large arrays go in cache-sized slices.
     """
     is_small = math.prod(shape) <= crossovers.LARGEST_UNSLICED_SIZE
-    if is_small or maps.dim > crossovers.LARGEST_SLICED_DIM:
+    if maps.is_identity or is_small or maps.dim > crossovers.LARGEST_SLICED_DIM:
         return []
-    step, sizes = max(1, _SLICE // math.prod(shape[1:])), [run.block.size for run in maps.runs]
+    step = max(1, _SLICE_SIZE // math.prod(shape[1:]))
     parts = [slice(start, start + step) for start in range(0, shape[0], step)]
-    if len(shape) > 3:
-        return [(part, [(part,)] * len(sizes)) for part in parts]
-    return [(p, [np.s_[:, p.start * n : p.stop * n] for n in sizes]) for p in parts]
+    if len(shape) > 3:  # the first axis is a batch axis, which the stacks have too
+        return [_Slice(part, [(part,)] * len(maps.runs)) for part in parts]
+    sizes = [run.block.size for run in maps.runs]
+    return [
+        _Slice(rows, [np.s_[:, rows.start * size : rows.stop * size] for size in sizes])
+        for rows in parts
+    ]
+
+
+def _stack_shape(run: Run, array_shape: tuple[int, ...]) -> tuple[int, ...]:
+    *batch, m, n, _ = array_shape
+    shape = (*batch, run.repeats, m * run.block.size, n * run.block.size)
+    return (*shape, 4) if run.block.field == "H" else shape
 
 
 def to_stacks(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
-    """(..., m, n, dim) as one (..., count, m·s, n·s) per run; quaternions get a last axis of 4."""
+    """Return matrices (..., m, n, dim) as one stack for each run of blocks."""
     if maps.is_quaternion:
         return [array.astype(float, copy=False)[..., None, :, :, :]]
     if isinstance(maps, FourierMaps) and maps.is_cycle:
         return maps.cycle_stacks(array)
-    if maps.is_identity or not (slices := _slices(maps, array.shape)):
+    slices = _slices(maps, array.shape)
+    if not slices:
         return _split(maps, array)
-    *batch, m, n, _ = array.shape
     stacks = [
-        np.empty(
-            (*batch, count, m * size, n * size, *[4] * (field == "H")),
-            complex if field == "C" else float,
-        )
-        for (field, size), count in maps.runs
+        np.empty(_stack_shape(run, array.shape), complex if run.block.field == "C" else float)
+        for run in maps.runs
     ]
-    for part, indices in slices:
-        for stack, index, piece in zip(stacks, indices, _split(maps, array[part])):
+    for in_array, in_stacks in slices:
+        for stack, index, piece in zip(stacks, in_stacks, _split(maps, array[in_array])):
             stack[index] = piece
     return stacks
 
 
 def _split(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
-    *batch, m, n, _ = array.shape
-    axes = [*range(len(batch)), *(len(batch) + k for k in (2, 0, 3, 1, 4, 5))]
+    """Convert to stacks in one go."""
+    batch_axes = array.ndim - 3
+    # From (..., m, n, count, s, s, parts) to (..., count, m, s, n, s, parts).
+    axes = [*range(batch_axes), *(batch_axes + k for k in (2, 0, 3, 1, 4, 5))]
     stacks = []
-    for (block, count), part in zip(maps.runs, maps.split(array.astype(float, copy=False))):
-        if block.field == "C":
+    for run, part in zip(maps.runs, maps.split(array.astype(float, copy=False))):
+        if run.block.field == "C":
             # NumPy's LAPACK wrappers misread complex views whose strides are odd multiples of 8.
             part = np.ascontiguousarray(part).view(complex)
-        shape = (*batch, count, m * block.size, n * block.size, *[4] * (block.field == "H"))
-        stacks.append(part.transpose(axes).reshape(shape))
+        stacks.append(part.transpose(axes).reshape(_stack_shape(run, array.shape)))
     return stacks
 
 
 def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
-    """The inverse of `to_stacks`. It may reuse the stacks' memory for the result."""
+    """Undo `to_stacks`. The result may reuse the stacks' memory."""
     if maps.is_quaternion:
         return np.ascontiguousarray(stacks[0][..., 0, :, :, :])
     if isinstance(maps, FourierMaps) and maps.is_cycle:
@@ -73,22 +94,23 @@ def from_stacks(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
     field, size = maps.runs[0].block
     *batch, _, rows, columns = stacks[0].shape[:-1] if field == "H" else stacks[0].shape
     shape = (*batch, rows // size, columns // size, maps.dim)
-    if maps.is_identity or not (slices := _slices(maps, shape)):
-        return _joined(maps, stacks)
+    slices = _slices(maps, shape)
+    if not slices:
+        return _join(maps, stacks)
     # With a single block, each slice of the stack occupies just the bytes of its result.
-    only = stacks[0]
-    fits = (
-        only.flags.c_contiguous
-        and only.nbytes == 8 * math.prod(shape)
-        and maps.runs[0].repeats == 1
-    )
-    result = only.view(float).reshape(shape) if fits and len(stacks) == 1 else np.empty(shape)
-    for part, indices in slices:
-        result[part] = _joined(maps, [stack[index] for stack, index in zip(stacks, indices)])
+    first = stacks[0]
+    is_one_block = len(stacks) == 1 and maps.runs[0].repeats == 1
+    if is_one_block and first.flags.c_contiguous and first.nbytes == 8 * math.prod(shape):
+        result = first.view(float).reshape(shape)
+    else:
+        result = np.empty(shape)
+    for in_array, in_stacks in slices:
+        result[in_array] = _join(maps, [stack[index] for stack, index in zip(stacks, in_stacks)])
     return result
 
 
-def _joined(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
+def _join(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
+    """Convert from stacks in one go."""
     parts = []
     for (block, count), stack in zip(maps.runs, stacks):
         if block.field != "H":
@@ -96,22 +118,25 @@ def _joined(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> np.ndarray:
         *batch, _, rows, columns, width = stack.shape
         size = block.size
         cells = stack.reshape(*batch, count, rows // size, size, columns // size, size, width)
+        # To (..., m, n, count, s, s, parts).
         axes = [*range(len(batch)), *(len(batch) + k for k in (1, 3, 0, 2, 4, 5))]
         parts.append(np.ascontiguousarray(cells.transpose(axes)).view(float))
     return maps.join(parts)
 
 
 def embedded(maps: FloatMaps, stacks: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """The stacks with quaternion matrices as complex ones of twice the size."""
+    """Return the stacks with their quaternion matrices as complex ones of twice the size."""
     pairs = zip(maps.runs, stacks)
     return [embed_quaternions(s) if run.block.field == "H" else s for run, s in pairs]
 
 
 def to_embedded(maps: FloatMaps, array: np.ndarray) -> list[np.ndarray]:
+    """Return the stacks of matrices (..., m, n, dim), with the quaternion ones embedded."""
     return embedded(maps, to_stacks(maps, array))
 
 
 def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray:
+    """Undo `to_embedded`. The result may reuse the memory of `matrices`."""
     stacks = zip(maps.runs, matrices)
     return from_stacks(
         maps, [extract_quaternions(s) if run.block.field == "H" else s for run, s in stacks]
@@ -119,7 +144,7 @@ def from_embedded(maps: FloatMaps, matrices: Sequence[np.ndarray]) -> np.ndarray
 
 
 def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: int) -> np.ndarray:
-    """The m x n matrix whose blocks have these real diagonals (..., count, min(m, n)·s)."""
+    """Return the m x n matrix whose blocks have these real diagonals (..., count, min(m, n)·s)."""
     parts, k = [], min(m, n)
     if maps.is_number:
         batch_shape = diagonals[0].shape[:-2]
@@ -128,7 +153,8 @@ def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: 
         return cells.reshape(*batch_shape, m, n, maps.dim)
     for run, values in zip(maps.runs, diagonals):
         *batch, count, _ = values.shape
-        part, steps = np.zeros((*batch, k, *run.shape)), np.arange(run.block.size)
+        part = np.zeros((*batch, k, *run.shape))
+        steps = np.arange(run.block.size)
         part[..., steps, steps, 0] = values.reshape(*batch, count, k, len(steps)).swapaxes(-3, -2)
         parts.append(part)
     matrix = np.zeros((*batch, m, n, maps.dim))
@@ -137,4 +163,5 @@ def from_diagonals(maps: FloatMaps, diagonals: Sequence[np.ndarray], m: int, n: 
 
 
 def adjoint(matrices: np.ndarray) -> np.ndarray:
+    """Return the conjugate transposes of real or complex matrices."""
     return matrices.swapaxes(-1, -2).conj()
