@@ -1,6 +1,12 @@
-"""Eigenvalues and eigenvectors of the blocks, from their Schur forms."""
+"""Eigenvalues and eigenvectors of the blocks are found here from their Schur forms.
+
+A real block keeps real factors: a conjugate pair of eigenvalues stands in W as a *bump*, a 2 x 2
+block on the diagonal. `noise` is how far rounding may have moved a block (`schur.uncertainty`).
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +24,16 @@ _DEFECTIVE = (
 )
 
 
+class _Diagonalization(NamedTuple):
+    """A stack of blocks M has M V = V W, except where it is defective."""
+
+    W: np.ndarray
+    V: np.ndarray
+    is_defective: np.ndarray
+
+
 def _balancing(array: np.ndarray) -> np.ndarray:
-    """Powers of two d (..., n) such that D⁻¹ M D is far smaller than M, or else ones.
+    """Return powers of two d (..., n) such that D⁻¹ M D is far smaller than M, or else ones.
 
     They are real, so they commute with every entry, and apply before the change to blocks rounds.
     """
@@ -39,7 +53,7 @@ def _balancing(array: np.ndarray) -> np.ndarray:
 
 
 def _balanced(array: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """D⁻¹ M D over its scale, and that scale."""
+    """Return D⁻¹ M D divided by its scale, and that scale."""
     exponents = np.frexp(weights)[1]
     shifts = exponents[..., None, :, None] - exponents[..., :, None, None]
     balanced = np.ldexp(array.astype(float, copy=False), shifts)
@@ -52,6 +66,7 @@ def _diagonal(T: np.ndarray, offset: int = 0) -> np.ndarray:
 
 
 def _values(field: str, T: np.ndarray) -> np.ndarray:
+    """Return the complex eigenvalues of Schur forms over this field."""
     if field == "H":
         return _diagonal(T[..., 0]) + 1j * _diagonal(T[..., 1])
     values = _diagonal(T).astype(complex)
@@ -63,6 +78,7 @@ def _values(field: str, T: np.ndarray) -> np.ndarray:
 
 
 def eigenvalues(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return one complex array (..., count, n·s) of eigenvalues for each run of blocks."""
     balanced, scale = _balanced(array, _balancing(array))
     forms = schur_forms(maps, to_stacks(maps, balanced), vectors=False)
     dtype = np.result_type(array, np.complex64)
@@ -73,7 +89,7 @@ def eigenvalues(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
 
 
 def _has_split_block(values: np.ndarray, X: np.ndarray, noise: np.ndarray, step: int) -> np.ndarray:
-    """Whether rounding could merge two eigenvalues whose eigenvectors are nearly parallel.
+    """Tell whether rounding could merge two eigenvalues whose eigenvectors are nearly parallel.
 
     An ill-conditioned basis splits a Jordan block further than its own coupling explains, which
     only the left eigenvectors show.
@@ -92,15 +108,17 @@ def _has_split_block(values: np.ndarray, X: np.ndarray, noise: np.ndarray, step:
 
 
 def _back_substituted(T: np.ndarray, noise: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
-    """Eigenvectors of triangular matrices for every `step`-th eigenvalue, and which are defective.
+    """Return triangular matrices' eigenvectors, and which of the matrices are defective.
 
+    There is a vector for every `step`-th eigenvalue; a step of 2 serves embedded quaternions.
     A perturbation δ splits a Jordan block with coupling s by 2 √(δ s). Eigenvalues that are closer
     count as equal, and then the coupling must be mere rounding.
     """
     n = T.shape[-1]
     X = np.broadcast_to(np.eye(n, dtype=complex)[:, ::step], (*T.shape[:-1], n // step)).copy()
     values, noise = _diagonal(T), noise[..., None]
-    sizes, is_defective = np.ones(values[..., ::step].shape), np.zeros(T.shape[:-2], bool)
+    sizes = np.ones(values[..., ::step].shape)  # the largest entry of each vector so far
+    is_defective = np.zeros(T.shape[:-2], bool)
     for i in range(n - 2, -1, -1):
         later = slice(i // step + 1, None)
         sums = (T[..., i : i + 1, i + 1 :] @ X[..., i + 1 :, later])[..., 0, :]
@@ -108,53 +126,63 @@ def _back_substituted(T: np.ndarray, noise: np.ndarray, step: int) -> tuple[np.n
         coupling, gap, rounding = np.abs(sums), np.abs(gaps), noise * sizes[..., later]
         is_equal = gap**2 <= 4 * noise * coupling
         is_defective |= (is_equal & (coupling > _SLACK * rounding)).any(axis=-1)
-        is_free = is_equal | (coupling <= rounding) & (gap <= _SLACK * noise)
+        is_uncoupled = (coupling <= rounding) & (gap <= _SLACK * noise)
+        is_free = is_equal | is_uncoupled  # 0 / 0, so any entry serves
         X[..., i, later] = np.where(is_free, 0, sums / np.where(is_free, 1, gaps))
         sizes[..., later] = np.maximum(sizes[..., later], np.abs(X[..., i, later]))
     return X, is_defective | _has_split_block(values, X, noise[..., None], step)
 
 
-def _real_pairs(T: np.ndarray, Z: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, ...]:
-    """W, V and the defective ones. A complex pair gets the two parts of one eigenvector."""
-    n = T.shape[-1]
-    steps, above, below = np.arange(n), np.abs(_diagonal(T, 1)), np.abs(_diagonal(T, -1))
-    # Rounding can turn a repeated real eigenvalue into a bump.
-    is_flat = (np.minimum(above, below) <= noise[..., None]) & (
-        np.maximum(above, below) <= _SLACK * noise[..., None]
-    )
+def _flatten_false_bumps(T: np.ndarray, noise: np.ndarray) -> None:
+    """Clear, in place, the bumps that rounding made out of a repeated real eigenvalue."""
+    above, below = np.abs(_diagonal(T, 1)), np.abs(_diagonal(T, -1))
+    noise = noise[..., None]
+    is_flat = (np.minimum(above, below) <= noise) & (np.maximum(above, below) <= _SLACK * noise)
+    steps = np.arange(T.shape[-1])
     T[..., steps[1:], steps[:-1]] *= ~is_flat
+
+
+def _diagonalize_real(T: np.ndarray, Z: np.ndarray, noise: np.ndarray) -> _Diagonalization:
+    """Diagonalize real blocks up to bumps, whose columns are the two parts of one eigenvector."""
+    n = T.shape[-1]
+    _flatten_false_bumps(T, noise)
     values = _values("R", T)
+    # A complex rotation G of the rows and columns k and k + 1 makes each bump triangular.
     *batch, k = np.nonzero(values.imag > 0)
-    b, height = T[(*batch, k, k + 1)], values.imag[(*batch, k)]
-    c, s = b / np.hypot(b, height), 1j * height / np.hypot(b, height)
+    above, height = T[(*batch, k, k + 1)], values.imag[(*batch, k)]
+    length = np.hypot(above, height)
     G = np.broadcast_to(np.eye(n, dtype=complex), T.shape).copy()
-    G[(*batch, k, k)] = G[(*batch, k + 1, k + 1)] = c
-    G[(*batch, k + 1, k)] = G[(*batch, k, k + 1)] = s
+    G[(*batch, k, k)] = G[(*batch, k + 1, k + 1)] = above / length
+    G[(*batch, k + 1, k)] = G[(*batch, k, k + 1)] = 1j * height / length
     triangular = adjoint(G) @ T @ G
+    steps = np.arange(n)
     triangular[..., steps, steps] = values
     X, is_defective = _back_substituted(triangular, noise, 1)
     vectors = Z @ (G @ X)
-    V, W = vectors.real.copy(), values.real[..., None] * np.eye(n)
+    V = vectors.real.copy()
     V[(*batch, slice(None), k + 1)] = vectors.imag[(*batch, slice(None), k)]
+    W = values.real[..., None] * np.eye(n)
     W[(*batch, k, k + 1)], W[(*batch, k + 1, k)] = height, -height
-    return W, V, is_defective
+    return _Diagonalization(W, V, is_defective)
 
 
-def _pairs(field: str, T: np.ndarray, Z: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, ...]:
+def _diagonalize(field: str, T: np.ndarray, Z: np.ndarray, noise: np.ndarray) -> _Diagonalization:
+    """Diagonalize a stack of blocks from its Schur form Z T Zᴴ."""
     if field == "R":
-        return _real_pairs(T, Z, noise)
+        return _diagonalize_real(T, Z, noise)
     identity = np.eye(T.shape[-2])
     if field == "C":
         X, is_defective = _back_substituted(T, noise, 1)
-        return T * identity, Z @ X, is_defective
+        return _Diagonalization(T * identity, Z @ X, is_defective)
     # With a complex diagonal the embedding is triangular. Its even columns give a unit triangular
     # quaternion matrix, so the vectors are independent over ℍ.
     X, is_defective = _back_substituted(embed_quaternions(T), noise, 2)
-    return T * identity[..., None], quaternion_columns(embed_quaternions(Z) @ X), is_defective
+    V = quaternion_columns(embed_quaternions(Z) @ X)
+    return _Diagonalization(T * identity[..., None], V, is_defective)
 
 
 def _unit_columns(field: str, W: np.ndarray, V: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """D V with columns of length 1. The two of a bump share a factor, which keeps W."""
+    """Return D V with columns of length 1. The two of a bump share a factor, which keeps W."""
     rows = (weights / weights.max(axis=-1, keepdims=True, initial=0))[..., None, :, None]
     if field == "H":
         V = V * rows[..., None]
@@ -168,6 +196,7 @@ def _unit_columns(field: str, W: np.ndarray, V: np.ndarray, weights: np.ndarray)
 
 
 def eig(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return W and V with M V = V W. A matrix that is defective to working precision is refused."""
     if not array.size:
         return array.copy(), array.copy()
     weights = _balancing(array)
@@ -176,15 +205,16 @@ def eig(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
     noise = uncertainty(maps, array.dtype, embedded(maps, stacks))
     Ws, Vs, faults = [], [], []
     for (block, _), (T, Z) in zip(maps.runs, schur_forms(maps, stacks)):
-        W, V, is_defective = _pairs(block.field, T, Z, noise)
+        W, V, is_defective = _diagonalize(block.field, T, Z, noise)
         Ws.append(W)
         Vs.append(_unit_columns(block.field, W, V, np.repeat(weights, block.size, axis=-1)))
         faults.append(is_defective)
-    if (weights != 1).any():  # balancing can shrink a Jordan block's coupling out of sight
-        given = scale_of(array)
-        matrices = to_embedded(maps, array / given)
+    if (weights != 1).any():
+        # Balancing can shrink a Jordan block's coupling out of sight, so check the given matrix.
+        given_scale = scale_of(array)
+        matrices = to_embedded(maps, array / given_scale)
         bound = 4 * _SLACK * uncertainty(maps, array.dtype, matrices)
         for fault, M, W, V in zip(faults, matrices, embedded(maps, Ws), embedded(maps, Vs)):
-            fault |= ~(largest(M @ V - V @ W * (scale / given)) <= bound)
+            fault |= ~(largest(M @ V - V @ W * (scale / given_scale)) <= bound)
     refuse(maps, faults, _DEFECTIVE)
     return from_stacks(maps, Ws) * scale, from_stacks(maps, Vs)

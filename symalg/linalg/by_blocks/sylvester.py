@@ -1,4 +1,4 @@
-"""A X + X B = Q on the blocks, by the method of Bartels and Stewart."""
+"""A X + X B = Q is solved here on the blocks, by the method of Bartels and Stewart."""
 
 from __future__ import annotations
 
@@ -16,9 +16,10 @@ _SINGULAR = (
 )
 
 
-def _triangular(S: np.ndarray, T: np.ndarray, C: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Y with S Y + Y T = C, and an estimate of the least singular value of that map.
+def _solve_triangular(S: np.ndarray, T: np.ndarray, C: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return Y with S Y + Y T = C for Schur forms S and T, and their separation.
 
+    The separation is the least singular value of Y ↦ S Y + Y T, estimated by inverse iteration.
     Gaps between eigenvalues would not do: rounding moves a defective eigenvalue far.
     """
     if C.shape[-2:] == (1, 1):
@@ -32,37 +33,68 @@ def _triangular(S: np.ndarray, T: np.ndarray, C: np.ndarray) -> tuple[np.ndarray
     Y, separations = np.empty_like(C), np.zeros(C.shape[:-2])
     for index in np.ndindex(separations.shape):
         s, t = S[index], T[index]
-        Y[index], shrunk, is_perturbed = trsyl(s, t, C[index])
-        if shrunk == 1 and not is_perturbed:
+        Y[index], shrinkage, is_perturbed = trsyl(s, t, C[index])
+        if shrinkage == 1 and not is_perturbed:
             response = trsyl(s, t, probe)[0]
             response /= np.abs(response).max()
-            again, shrunk, _ = trsyl(s, t, response, trana="C", tranb="C")
-            separations[index] = shrunk * np.linalg.norm(response) / np.linalg.norm(again)
+            again, shrinkage, _ = trsyl(s, t, response, trana="C", tranb="C")
+            separations[index] = shrinkage * np.linalg.norm(response) / np.linalg.norm(again)
     return Y, separations
 
 
 def solve(maps: FloatMaps, A: np.ndarray, B: np.ndarray, Q: np.ndarray) -> np.ndarray:
-    """The solution is unique, so on the embedding of a quaternion block it is a quaternion one."""
+    """Return X with A X + X B = Q, over a semisimple algebra.
+
+    The solution is unique, so on the embedding of a quaternion block it is a quaternion one.
+    """
     shape = np.broadcast_shapes(A.shape[:-3], B.shape[:-3], Q.shape[:-3]) + Q.shape[-3:]
     if 0 in shape:
         return np.zeros(shape)
     peaks = [np.abs(a).max((-3, -2, -1), keepdims=True) for a in (A, B)]
-    scale, size = scale_of(np.maximum(*peaks)), scale_of(Q)
+    scale, q_scale = scale_of(np.maximum(*peaks)), scale_of(Q)
     lefts, rights = to_embedded(maps, A / scale), to_embedded(maps, B / scale)
     noise = uncertainty(maps, A.dtype, lefts) + uncertainty(maps, B.dtype, rights)
     solutions, faults = [], []
     for (S, U), (T, V), C in zip(
         schur_forms(maps, lefts, is_embedded=True),
         schur_forms(maps, rights, is_embedded=True),
-        to_embedded(maps, Q / size),
+        to_embedded(maps, Q / q_scale),
     ):
-        Y, separations = _triangular(S, T, adjoint(U) @ C @ V)
+        Y, separations = _solve_triangular(S, T, adjoint(U) @ C @ V)
         solutions.append(U @ Y @ adjoint(V))
         faults.append(~(separations > noise))
     batch = np.broadcast_shapes(*(fault.shape[:-1] for fault in faults))
     faults = [np.broadcast_to(fault, batch + fault.shape[-1:]) for fault in faults]
     refuse(maps, faults, _SINGULAR, NotInvertibleError)
-    return np.ldexp(from_embedded(maps, solutions), np.frexp(size)[1] - np.frexp(scale)[1])
+    return np.ldexp(from_embedded(maps, solutions), np.frexp(q_scale)[1] - np.frexp(scale)[1])
+
+
+def _real_system(A: np.ndarray, B: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Return the real matrix by which X ↦ A X + X B acts on all the coefficients of X."""
+    m, n, dim = A.shape[-2], B.shape[-2], len(table)
+    left = np.einsum("...ika,acb,jl->...ijcklb", A, table, np.eye(n), optimize=True)
+    right = np.einsum("...lja,bca,ik->...ijcklb", B, table, np.eye(m), optimize=True)
+    total = left + right
+    return total.reshape(*total.shape[:-6], m * n * dim, m * n * dim)
+
+
+def _is_singular(system: np.ndarray, A: np.ndarray, B: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Tell which of the real systems K of A and B are singular to working precision.
+
+    The spectral radius of |K⁻¹| |K|, found by the power method, is the condition number in the
+    best units, so a large translation does not count.
+    """
+    size = system.shape[-1]
+    has_zero_pivot = np.linalg.slogdet(system).sign == 0
+    inverse = np.linalg.inv(np.where(has_zero_pivot[..., None, None], np.eye(size), system))
+    magnitudes = _real_system(np.abs(A), np.abs(B), np.abs(table))
+    x = np.ones((size, 1))
+    for _ in range(4 * len(table)):
+        x = np.abs(inverse) @ (magnitudes @ x)
+        radius = x.max(axis=-2, keepdims=True)
+        x /= radius
+    rounding = 8 * max(np.finfo(a.dtype).eps for a in (A, B))
+    return has_zero_pivot | ~(radius[..., 0, 0] * rounding < 1)
 
 
 def solve_with_radical(
@@ -73,35 +105,18 @@ def solve_with_radical(
     B: np.ndarray,
     Q: np.ndarray,
 ) -> np.ndarray:
-    """As one real system in all coefficients of X.
+    """Return X over an algebra with a radical, from one real system in all its coefficients.
 
     The radical can join two blocks, and then an eigenvalue of A in one must also avoid those of
     −B in the other. So the quotient names the block if it can, and the system has the last word.
     """
-    shape = solve(quotient, *((a @ projection).astype(a.dtype) for a in (A, B, Q))).shape[:-1]
-    (m, n, dim), shape = Q.shape[-3:], (*shape, Q.shape[-1])
+    in_quotient = solve(quotient, *((a @ projection).astype(a.dtype) for a in (A, B, Q)))
+    dim = Q.shape[-1]
+    shape = (*in_quotient.shape[:-1], dim)
     if 0 in shape:
         return np.zeros(shape)
     table = to_embedded(regular, np.eye(dim)[:, None, None])[0][:, 0]  # e_a e_b at [a, :, b]
-
-    def system(a: np.ndarray, b: np.ndarray, constants: np.ndarray) -> np.ndarray:
-        left = np.einsum("...ika,acb,jl->...ijcklb", a, constants, np.eye(n), optimize=True)
-        right = np.einsum("...lja,bca,ik->...ijcklb", b, constants, np.eye(m), optimize=True)
-        total = left + right
-        return total.reshape(*total.shape[:-6], m * n * dim, m * n * dim)
-
-    matrix = system(A, B, table)
-    is_singular = np.linalg.slogdet(matrix).sign == 0
-    inverse = np.linalg.inv(np.where(is_singular[..., None, None], np.eye(m * n * dim), matrix))
-    # The spectral radius of |K⁻¹| |K| is the condition number in the best units, so a large
-    # translation does not count.
-    terms, x = system(np.abs(A), np.abs(B), np.abs(table)), np.ones((m * n * dim, 1))
-    for _ in range(4 * dim):
-        x = np.abs(inverse) @ (terms @ x)
-        radius = x.max(axis=-2, keepdims=True)
-        x /= radius
-    rounding = 8 * max(np.finfo(a.dtype).eps for a in (A, B))
-    is_singular = is_singular | ~(radius[..., 0, 0] * rounding < 1)
-    faults = [np.broadcast_to(is_singular, shape[:-3])[..., None]]
+    system = _real_system(A, B, table)
+    faults = [np.broadcast_to(_is_singular(system, A, B, table), shape[:-3])[..., None]]
     refuse(regular, faults, _SINGULAR, NotInvertibleError)
-    return np.linalg.solve(matrix, Q.reshape(*Q.shape[:-3], -1, 1)).reshape(shape)
+    return np.linalg.solve(system, Q.reshape(*Q.shape[:-3], -1, 1)).reshape(shape)

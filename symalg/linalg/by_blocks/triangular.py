@@ -1,4 +1,8 @@
-"""Triangular systems and LU on the blocks. Recursion keeps the work in matrix products."""
+"""Triangular systems are solved, and LU factors found, on the blocks.
+
+Recursion keeps the work in matrix products. A *cell* is the square part of a block matrix that one
+entry of the matrix over the algebra becomes.
+"""
 
 from __future__ import annotations
 
@@ -15,20 +19,39 @@ _SINGULAR = "Diagonal entry {row} is singular to working precision{{where}}. Use
 
 
 def _substitute(lower: np.ndarray, right: np.ndarray, cell: int) -> None:
-    """In place. Only what lies below the diagonal cells is read; those count as the identity."""
-    if (half := lower.shape[-1] // cell // 2 * cell) > 0:
-        _substitute(lower[..., :half, :half], right[..., :half, :], cell)
-        right[..., half:, :] -= lower[..., half:, :half] @ right[..., :half, :]
-        _substitute(lower[..., half:, half:], right[..., half:, :], cell)
+    """Overwrite `right` with lower⁻¹ · right, by forward substitution on cells of this side.
+
+    Only what lies below the diagonal cells is read; those count as the identity.
+    """
+    cells = lower.shape[-1] // cell
+    if cells < 2:
+        return
+    half = cells // 2 * cell
+    _substitute(lower[..., :half, :half], right[..., :half, :], cell)
+    right[..., half:, :] -= lower[..., half:, :half] @ right[..., :half, :]
+    _substitute(lower[..., half:, half:], right[..., half:, :], cell)
 
 
 def _rows_scaled(cells: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """Cells (..., n, count, s, s) times the rows of a matrix (..., count, n·s, columns)."""
+    """Multiply each row of cells of a stack (..., count, n·s, columns) by a cell from the left.
+
+    `cells` has shape (..., n, count, s, s).
+    """
     *batch, rows, columns = matrix.shape
-    scaled = cells.swapaxes(-4, -3) @ matrix.reshape(
-        *batch, cells.shape[-4], cells.shape[-1], columns
-    )
+    rows_of_cells = matrix.reshape(*batch, cells.shape[-4], cells.shape[-1], columns)
+    scaled = cells.swapaxes(-4, -3) @ rows_of_cells
     return scaled.reshape(*scaled.shape[:-3], rows, columns)
+
+
+def _inverted_diagonal(invert: Callable[[np.ndarray], np.ndarray], array: np.ndarray) -> np.ndarray:
+    """Return the inverses of the diagonal entries, as a batch (..., n) of 1 x 1 matrices."""
+    diagonal = np.moveaxis(np.diagonal(array, 0, -3, -2), -1, -2)[..., None, None, :]
+    try:
+        return invert(diagonal)
+    except NotInvertibleError as error:
+        *batch, row = error.batch_index
+        problem = _SINGULAR.format(row=row)
+        raise located(NotInvertibleError, problem, error.block, tuple(batch)) from None
 
 
 def solve(
@@ -38,44 +61,50 @@ def solve(
     array: np.ndarray,
     right: np.ndarray,
 ) -> np.ndarray:
-    """`invert` inverts a batch of matrices over the algebra; None stands for a unit diagonal."""
-    n, order = array.shape[-2], 1 if is_lower else -1
-    diagonal = np.moveaxis(np.diagonal(array, 0, -3, -2), -1, -2)[..., None, None, :]
-    try:
-        reciprocals = None if invert is None else invert(diagonal)[..., ::order, :, :, :]
-    except NotInvertibleError as error:
-        *batch, row = error.batch_index
-        raise located(
-            NotInvertibleError, _SINGULAR.format(row=row), error.block, tuple(batch)
-        ) from None
+    """Return the solution of a triangular system, reading only that triangle of `array`.
+
+    `invert` inverts a batch of matrices over the algebra; None stands for a unit diagonal.
+    """
+    order = 1 if is_lower else -1  # reversing rows and columns makes an upper triangle a lower one
+    reciprocals = None if invert is None else _inverted_diagonal(invert, array)
     shape = np.broadcast_shapes(array.shape[:-3], right.shape[:-3]) + right.shape[-3:]
-    strict = array[..., ::order, ::order, :] * np.tri(n, k=-1)[..., None]
+    strict = array[..., ::order, ::order, :] * np.tri(array.shape[-2], k=-1)[..., None]
     matrices = to_embedded(maps, strict)
     sides = to_embedded(maps, np.broadcast_to(right, shape)[..., ::order, :, :].astype(float))
     if reciprocals is not None:
-        cells = to_embedded(maps, reciprocals)
-        matrices, sides = (list(map(_rows_scaled, cells, each)) for each in (matrices, sides))
+        cells = to_embedded(maps, reciprocals[..., ::order, :, :, :])
+        matrices = list(map(_rows_scaled, cells, matrices))
+        sides = list(map(_rows_scaled, cells, sides))
     for run, matrix, side in zip(maps.runs, matrices, sides):
         _substitute(matrix, side, run.block.side)
     return np.ascontiguousarray(from_embedded(maps, sides)[..., ::order, :, :])
 
 
 def _eliminate(matrix: np.ndarray, order: np.ndarray, start: int, stop: int) -> None:
-    """LU of quaternion columns start to stop, in place on the complex embedding (batch, 2m, 2n)."""
-    first, last = 2 * start, 2 * stop
-    if stop - start > 1:
-        middle = 2 * (split := (start + stop) // 2)
-        _eliminate(matrix, order, start, split)
-        _update(matrix, first, middle, last)
-        _eliminate(matrix, order, split, stop)
+    """Factor the quaternion columns `start` to `stop` of embeddings (batch, 2m, 2n), in place.
+
+    `order` (batch, m) undergoes the same exchanges as the rows.
+    """
+    if stop - start <= 1:
+        _eliminate_column(matrix, order, start)
         return
+    split = (start + stop) // 2
+    _eliminate(matrix, order, start, split)
+    _update(matrix, 2 * start, 2 * split, 2 * stop)
+    _eliminate(matrix, order, split, stop)
+
+
+def _eliminate_column(matrix: np.ndarray, order: np.ndarray, k: int) -> None:
+    """Bring the largest entry of column k onto the diagonal, and divide those below by it."""
+    first, last = 2 * k, 2 * k + 2
     batch = np.arange(len(matrix))
     sizes = np.hypot(*np.abs(matrix[:, first::2, first:last]).transpose(2, 0, 1))
     chosen = sizes.argmax(axis=1)
-    for rows in (order, matrix.reshape(len(matrix), matrix.shape[1] // 2, 2 * matrix.shape[2])):
-        pivots = rows[batch, start + chosen]
-        rows[batch, start + chosen] = rows[:, start]
-        rows[:, start] = pivots
+    quaternion_rows = matrix.reshape(len(matrix), matrix.shape[1] // 2, 2 * matrix.shape[2])
+    for rows in (order, quaternion_rows):
+        pivots = rows[batch, k + chosen]
+        rows[batch, k + chosen] = rows[:, k]
+        rows[:, k] = pivots
     size = sizes[batch, chosen][:, None, None]
     size = np.where(size > 0, size, 1)
     column = matrix[:, last:, first:last]
@@ -83,15 +112,18 @@ def _eliminate(matrix: np.ndarray, order: np.ndarray, start: int, stop: int) -> 
 
 
 def _update(matrix: np.ndarray, first: int, middle: int, last: int) -> None:
+    """Apply the factored columns `first` to `middle` to those from `middle` to `last`, in place."""
     upper = matrix[:, first:middle, middle:last]
     _substitute(matrix[:, first:middle, first:middle], upper, 2)
     matrix[:, middle:, middle:last] -= matrix[:, middle:, first:middle] @ upper
 
 
 def _quaternion_lu(embedded: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the embedded P, L and U of embedded quaternion matrices."""
     *batch, rows, columns = embedded.shape
-    matrix, (m, n) = embedded.reshape(-1, rows, columns).copy(), (rows // 2, columns // 2)
-    order, k = np.tile(np.arange(m), (len(matrix), 1)), min(m, n)
+    matrix = embedded.reshape(-1, rows, columns).copy()
+    m, k = rows // 2, min(rows, columns) // 2
+    order = np.tile(np.arange(m), (len(matrix), 1))
     _eliminate(matrix, order, 0, k)
     _update(matrix, 0, 2 * k, columns)
     is_below = np.arange(rows)[:, None] // 2 > np.arange(columns) // 2
@@ -104,15 +136,16 @@ def _quaternion_lu(embedded: np.ndarray) -> tuple[np.ndarray, ...]:
 def _block_lu(field: str, matrix: np.ndarray) -> tuple[np.ndarray, ...]:
     import scipy.linalg
 
-    if matrix.size:
-        return (
-            _quaternion_lu(matrix) if field == "H" else scipy.linalg.lu(matrix, check_finite=False)
-        )
-    *batch, m, n = matrix.shape
-    shapes = (m, m), (m, min(m, n)), (min(m, n), n)
-    return tuple(np.eye(*shape) + np.zeros((*batch, 1, 1), matrix.dtype) for shape in shapes)
+    if not matrix.size:
+        *batch, m, n = matrix.shape
+        shapes = (m, m), (m, min(m, n)), (min(m, n), n)
+        return tuple(np.eye(*shape) + np.zeros((*batch, 1, 1), matrix.dtype) for shape in shapes)
+    if field == "H":
+        return _quaternion_lu(matrix)
+    return scipy.linalg.lu(matrix, check_finite=False)
 
 
 def lu(maps: FloatMaps, array: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the coefficients of P, L and U, with rows pivoted within each block."""
     factors = map(_block_lu, (run.block.field for run in maps.runs), to_embedded(maps, array))
     return tuple(from_embedded(maps, stacks) for stacks in zip(*factors))
