@@ -1,4 +1,8 @@
-"""The exponential, logarithm and square root on the blocks in floats, with their doubts."""
+"""exp, log and sqrt are taken here on the blocks in floats, with a verdict on each block's value.
+
+For log and sqrt, `noise` bounds the rounding error of a block's eigenvalues. One that is smaller
+may count as zero, but a positive one is kept down to the share `faint` of the noise.
+"""
 
 from __future__ import annotations
 
@@ -29,11 +33,11 @@ INACCURATE = (
 
 _MILD = 64  # nilpotent parts up to this size cost under three digits
 _SPREAD = 1e3  # and so do eigenvalues this much closer to the cut than the matrix is large
-_LARGEST_TURN = 2.0**24  # a rotation loses only the digits that its angle has before the point
+_LARGEST_ANGLE = 2.0**24  # a rotation loses only the digits that its angle has before the point
 
 
 class Verdict(IntEnum):
-    """On one block's value, from best to worst."""
+    """A verdict says how far one block's value can be trusted. They run from best to worst."""
 
     SOUND = 0
     UNCHECKED = 1  # its error must be measured
@@ -43,16 +47,22 @@ class Verdict(IntEnum):
     NEGATIVE = 5
 
 
-class Attempt(NamedTuple):
-    """For a flat batch: the coefficients, the same as blocks, and verdicts (batch, blocks)."""
+class FloatValues(NamedTuple):
+    """These are a function's values on a flat batch of matrices, as floats found them."""
 
-    value: np.ndarray
-    blocks: list[np.ndarray]
-    verdicts: np.ndarray
+    value: np.ndarray  # the coefficients
+    blocks: list[np.ndarray]  # the same as embedded stacks
+    verdicts: np.ndarray  # (batch, blocks)
+
+    def members(self, chosen: np.ndarray | list[int]) -> FloatValues:
+        """Return the values of some of the batch."""
+        blocks = [stack[chosen] for stack in self.blocks]
+        return FloatValues(self.value[chosen], blocks, self.verdicts[chosen])
 
 
 def _worst(*cases: tuple[np.ndarray | np.bool_, Verdict]) -> np.ndarray:
-    return np.max([found * int(verdict) for found, verdict in cases], axis=0)
+    """Return, for each matrix, the worst of the verdicts whose condition holds for it."""
+    return np.max([np.where(holds, int(verdict), 0) for holds, verdict in cases], axis=0)
 
 
 def exponential(matrices: np.ndarray) -> np.ndarray:
@@ -62,59 +72,100 @@ def exponential(matrices: np.ndarray) -> np.ndarray:
 
 
 def _reach(m: np.ndarray) -> np.ndarray:
-    """Where a power of some matrix of the stack can be non-zero."""
+    """Mark the entries at which a power of some matrix of the stack can be non-zero."""
     reach = m.any(axis=(0, 1)) | np.eye(m.shape[-1], dtype=bool)
-    while not reach.all() and ((grown := reach @ reach.astype(np.float32) > 0) != reach).any():
+    while not reach.all():
+        grown = reach @ reach.astype(np.float32) > 0
+        if (grown == reach).all():
+            break
         reach = grown
     return reach
 
 
+def _shrink_translations(m: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    """Scale down the entries in which exp is linear, as it is in a translation.
+
+    Return the new stack and the factors that restore its exponential, or m and None if there are no
+    such entries. An entry is one-way if no path leads back along it in the graph of non-zero
+    entries. If no path meets two one-way entries, exp is linear in them.
+    """
+    reach = _reach(m)
+    one_way = reach & ~reach.T
+    are_chained = (one_way.any(axis=0) & one_way.any(axis=1)).any()
+    if are_chained or not one_way.any():
+        return m, None
+    factors = np.where(one_way, power_of_two(largest(m * one_way))[..., None, None], 1)
+    return m / factors, factors * reach
+
+
 def _judged_exponential(maps: FloatMaps, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    sizes, factors = np.linalg.norm(m, axis=(-2, -1)), None
+    """Return the exponentials of an embedded stack, and the verdicts on them."""
+    sizes = np.linalg.norm(m, axis=(-2, -1))
     if (sizes <= _MILD).all():
         return exponential(m), np.zeros(sizes.shape, int)
+    factors = None
     if maps.is_identity or isinstance(maps, RegularMaps):  # other maps blur the zeros
-        reach = _reach(m)
-        one_way = reach & ~reach.T
-        # If no path meets two one-way entries, exp is linear in them, as in a translation.
-        if one_way.any() and not (one_way.any(axis=0) & one_way.any(axis=1)).any():
-            factors = np.where(one_way, power_of_two(largest(m * one_way))[..., None, None], 1)
-            m, factors = m / factors, factors * reach
-            sizes = np.linalg.norm(m, axis=(-2, -1))
-    is_turn = (np.linalg.norm(m + adjoint(m), axis=(-2, -1)) <= 1) & (sizes <= _LARGEST_TURN)
-    is_sound = (sizes <= _MILD) | is_turn | (maps.is_identity and m.shape[-1] == 1)
+        m, factors = _shrink_translations(m)
     value = exponential(m)
-    return value if factors is None else value * factors, ~is_sound * Verdict.UNCHECKED
+    if factors is not None:
+        value = value * factors
+        sizes = np.linalg.norm(m, axis=(-2, -1))
+    is_rotation = (np.linalg.norm(m + adjoint(m), axis=(-2, -1)) <= 1) & (sizes <= _LARGEST_ANGLE)
+    is_number = maps.is_identity and m.shape[-1] == 1
+    is_sound = (sizes <= _MILD) | is_rotation | is_number
+    return value, np.where(is_sound, Verdict.SOUND, Verdict.UNCHECKED)
 
 
-def _normal(
+class _Eigensystem(NamedTuple):
+    """These are the eigenvalues and unitary eigenvectors of a stack, with their reliability."""
+
+    values: np.ndarray
+    vectors: np.ndarray
+    floors: np.ndarray  # for each eigenvalue, the size below which it may be a rounded zero
+    is_unsure: np.ndarray  # for each matrix
+
+
+def _eigensystem_of_numbers(m: np.ndarray, errors: np.ndarray) -> _Eigensystem:
+    """Treat 1 x 1 matrices, moving those within their errors of the cut onto it."""
+    values, floors = m[:, 0], errors[:, 0]
+    on_cut = (values.real < 0) & (abs(values.imag) <= floors)
+    was_moved = (on_cut & (values.imag != 0))[:, 0]
+    return _Eigensystem(np.where(on_cut, values.real, values), np.ones_like(m), floors, was_moved)
+
+
+def _hermitian_eigensystem(m: np.ndarray, errors: np.ndarray, noise: np.ndarray) -> _Eigensystem:
+    """Diagonalize Hermitian matrices, replacing their small eigenvalues by Rayleigh quotients.
+
+    Such a quotient is as accurate as the entries that its vector meets.
+    """
+    values, vectors = np.linalg.eigh(m)
+    floors, is_unsure = np.zeros_like(values), np.zeros(len(m), bool)
+    is_small = abs(values) <= np.maximum(noise, abs(values).max(-1, keepdims=True) / _SPREAD)
+    chosen = is_small.any(axis=-1)
+    if chosen.any():
+        v, a, e, found = vectors[chosen], m[chosen], errors[chosen], values[chosen]
+        quotients = (v.conj() * (a @ v)).sum(axis=-2).real
+        floors[chosen] = (abs(v) * (e @ abs(v))).sum(axis=-2)
+        is_off = abs(quotients - found) > 2**-40 * abs(found) + floors[chosen]
+        is_off &= abs(quotients) > floors[chosen]
+        diagonal = np.sqrt(np.diagonal(e, 0, 1, 2))
+        is_skew = abs(a - adjoint(a)) > 4 * (e + diagonal[:, :, None] * diagonal[:, None])
+        is_unsure[chosen] = is_off.any(axis=-1) | is_skew.any(axis=(1, 2))
+        values[chosen] = np.where(is_small[chosen], quotients, found)
+    return _Eigensystem(values, vectors, floors, is_unsure)
+
+
+def _of_hermitian(
     name: Name, field: str, m: np.ndarray, errors: np.ndarray, noise: np.ndarray, faint: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of numbers and Hermitian matrices. `errors` bound each entry's, and `noise` all.
+    """Return log or sqrt of Hermitian matrices, or of any numbers, and the verdicts.
 
-    A positive eigenvalue is kept down to `faint` times the noise.
+    `errors` bound the rounding error of each entry.
     """
-    is_unsure = np.zeros(len(m), bool)
     if m.shape[-1] == 1:
-        values, vectors, floors = m[:, 0], np.ones_like(m), errors[:, 0]
-        on_cut = (values.real < 0) & (abs(values.imag) <= floors)
-        is_unsure = (on_cut & (values.imag != 0))[:, 0]
-        values = np.where(on_cut, values.real, values)
+        values, vectors, floors, is_unsure = _eigensystem_of_numbers(m, errors)
     else:
-        values, vectors = np.linalg.eigh(m)
-        floors = np.zeros_like(values)
-        is_small = abs(values) <= np.maximum(noise, abs(values).max(-1, keepdims=True) / _SPREAD)
-        if (spread := is_small.any(axis=-1)).any():
-            # A Rayleigh quotient is as accurate as the entries that its vector meets.
-            v, a, e, found = vectors[spread], m[spread], errors[spread], values[spread]
-            quotients = (v.conj() * (a @ v)).sum(axis=-2).real
-            floors[spread] = (abs(v) * (e @ abs(v))).sum(axis=-2)
-            is_off = abs(quotients - found) > 2**-40 * abs(found) + floors[spread]
-            is_off &= abs(quotients) > floors[spread]
-            diagonal = np.sqrt(np.diagonal(e, 0, 1, 2))
-            is_skew = abs(a - adjoint(a)) > 4 * (e + diagonal[:, :, None] * diagonal[:, None])
-            is_unsure[spread] = is_off.any(axis=-1) | is_skew.any(axis=(1, 2))
-            values[spread] = np.where(is_small[spread], quotients, found)
+        values, vectors, floors, is_unsure = _hermitian_eigensystem(m, errors, noise)
     is_zero = abs(values) <= np.minimum(floors, noise * np.where(values.real > 0, faint, 1))
     is_negative = (values.real < 0) & (values.imag == 0) & ~is_zero
     if name == "sqrtm":
@@ -123,24 +174,26 @@ def _normal(
         images = np.sqrt(np.where(is_zero, 0, values) + 0j)
     else:
         images = np.log(np.where(is_zero, 1, values) + 0j)
-    negative = is_negative.any(axis=-1)
+    has_negative = is_negative.any(axis=-1)
     is_plain = ~is_unsure & (m == adjoint(m)).all(axis=(1, 2))
+    is_certain = (is_negative & (abs(values) > noise)).any(axis=-1) & is_plain & (field == "R")
     verdicts = _worst(
         (is_unsure, Verdict.DOUBTFUL),
         # A skew part that is lost in the rounding still picks the side of the cut.
-        (negative & ~is_plain & (m.shape[-1] > 1), Verdict.DOUBTFUL),
-        (negative & (field != "C"), Verdict.MAYBE_NEGATIVE),
+        (has_negative & ~is_plain & (m.shape[-1] > 1), Verdict.DOUBTFUL),
+        (has_negative & (field != "C"), Verdict.MAYBE_NEGATIVE),
         (is_zero.any(axis=-1) & (name == "logm"), Verdict.MAYBE_SINGULAR),
-        (
-            (is_negative & (abs(values) > noise)).any(axis=-1) & is_plain & (field == "R"),
-            Verdict.NEGATIVE,
-        ),
+        (is_certain, Verdict.NEGATIVE),
     )
     return (vectors * images[:, None, :]) @ adjoint(vectors), verdicts
 
 
 def _schur(m: np.ndarray, noise: np.ndarray, faint: float) -> tuple[np.ndarray, np.ndarray]:
-    """Eigenvalues at the level of `noise` come last and are zero, unless they are entries."""
+    """Return complex Schur forms T and Z, with NaN in T where LAPACK gives up.
+
+    Eigenvalues at the level of `noise` come last and are zero, unless they are positive entries of
+    the matrix's diagonal.
+    """
     from scipy.linalg.lapack import zgees
 
     t, z = np.empty((2, *m.shape), complex)
@@ -160,17 +213,25 @@ def _schur(m: np.ndarray, noise: np.ndarray, faint: float) -> tuple[np.ndarray, 
     return t, z
 
 
-def _general(
+def _of_general(
     name: Name, field: str, m: np.ndarray, noise: np.ndarray, faint: float
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Return log or sqrt of any square matrices, by their Schur forms, and the verdicts."""
     t, z = _schur(m, noise, faint)
     steps, size = np.arange(m.shape[-1]), largest(t)[:, None]
     values = t[:, steps, steps]
-    is_zero, on_cut = values == 0, (values.real < 0) & (abs(values.imag) <= noise)
-    t[:, steps, steps] = np.where(on_cut, values.real, values + (is_zero & (name == "logm")))
-    image = triangular.logarithm(t) if name == "logm" else triangular.square_root(t)
-    growth = largest(image) / (1 if name == "logm" else np.sqrt(size[:, 0]))
-    distances = np.where(values.real < 0, abs(values.imag), abs(values))
+    is_zero = values == 0
+    on_cut = (values.real < 0) & (abs(values.imag) <= noise)
+    # A 1 stands in for a zero that has no logarithm, and the verdict reports it.
+    stand_ins = np.where(is_zero, 1 if name == "logm" else 0, 0)
+    t[:, steps, steps] = np.where(on_cut, values.real, values + stand_ins)
+    if name == "logm":
+        image = triangular.logarithm(t)
+        growth = largest(image)
+    else:
+        image = triangular.square_root(t)
+        growth = largest(image) / np.sqrt(size[:, 0])
+    distances = np.where(values.real < 0, abs(values.imag), abs(values))  # to the cut
     # A simple real eigenvalue of a real matrix stays real, whatever the rounding.
     is_certain = on_cut & (values.real < -size / 64) & (field == "R")
     for k, j in np.argwhere(is_certain):
@@ -188,15 +249,16 @@ def _general(
 def _principal(
     name: Name, maps: FloatMaps, array: np.ndarray, matrices: list[np.ndarray], eps: float
 ) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return log or sqrt of each embedded stack of the array, with verdicts (batch, count)."""
     count, n = array.shape[:2]
     scale = overall([largest(m) for m in matrices])
     longest = max(2, *(m.shape[-1] for m in matrices))
-    unit = 4 * longest * eps
+    relative_noise = 4 * longest * eps
     # Rounded entries move a value by the root of the side. Only float64's sums add up in full.
     faint = max(longest**-0.5, EPS * maps.noise / eps)
     # Next to a multiple of 1, the least skew part is a rotation and no rounding error.
     offsets = [largest(m - scale[..., None, None] * np.eye(m.shape[-1])) for m in matrices]
-    skew = 8 * eps * np.minimum(scale, 16 * overall(offsets))
+    allowed_skew = 8 * eps * np.minimum(scale, 16 * overall(offsets))
     # The change of basis spreads an entry's rounding errors over all of its cells.
     cells = [
         abs(m).reshape(count, -1, n, m.shape[-1] // n, n, m.shape[-1] // n).max(axis=(1, 3, 5))
@@ -206,27 +268,32 @@ def _principal(
     for run, stack in zip(maps.runs, matrices):
         side, field = run.block.side, run.block.field
         m = stack.reshape(-1, n * side, n * side)
-        noise = np.repeat(unit * scale, run.repeats, axis=0)
-        is_normal = (largest(m - adjoint(m)) <= skew.repeat(run.repeats)) | (n * side == 1)
+        noise = np.repeat(relative_noise * scale, run.repeats, axis=0)
+        is_hermitian = largest(m - adjoint(m)) <= allowed_skew.repeat(run.repeats)
+        is_hermitian |= n * side == 1  # any number takes the same route
         value, verdicts = np.empty(m.shape, complex), np.empty(len(m), int)
-        if is_normal.any():
+        if is_hermitian.any():
             if maps.is_identity:
-                sizes = abs(m[is_normal])
+                sizes = abs(m[is_hermitian])
             else:
-                sizes = np.max(cells, axis=0)[np.flatnonzero(is_normal) // run.repeats]
+                sizes = np.max(cells, axis=0)[np.flatnonzero(is_hermitian) // run.repeats]
                 sizes = sizes.repeat(side, axis=1).repeat(side, axis=2)
-            value[is_normal], verdicts[is_normal] = _normal(
-                name, field, m[is_normal], 8 * eps * sizes, noise[is_normal], faint
+            value[is_hermitian], verdicts[is_hermitian] = _of_hermitian(
+                name, field, m[is_hermitian], 8 * eps * sizes, noise[is_hermitian], faint
             )
-        if (rest := ~is_normal).any():
-            value[rest], verdicts[rest] = _general(name, field, m[rest], noise[rest], faint)
+        rest = ~is_hermitian
+        if rest.any():
+            value[rest], verdicts[rest] = _of_general(name, field, m[rest], noise[rest], faint)
         images = (value.real if field == "R" else value).reshape(stack.shape)
         results.append((images, verdicts.reshape(count, -1)))
     return results
 
 
-def attempt(name: Name, maps: FloatMaps, array: np.ndarray, eps: float) -> Attempt:
-    """`array` is (batch, n, n, dim) and not empty, and its relative error is `eps`."""
+def evaluate(name: Name, maps: FloatMaps, array: np.ndarray, eps: float) -> FloatValues:
+    """Return the function's values on `array`, whose relative error is `eps`.
+
+    `array` is (batch, n, n, dim) and not empty.
+    """
     matrices = to_embedded(maps, array)
     if name == "expm":
         results = [_judged_exponential(maps, m) for m in matrices]
@@ -234,4 +301,4 @@ def attempt(name: Name, maps: FloatMaps, array: np.ndarray, eps: float) -> Attem
         results = _principal(name, maps, array, matrices, eps)
     blocks, verdicts = map(list, zip(*results))
     value = from_embedded(maps, [block.copy() for block in blocks])
-    return Attempt(value, blocks, np.concatenate(verdicts, axis=-1))
+    return FloatValues(value, blocks, np.concatenate(verdicts, axis=-1))

@@ -1,4 +1,4 @@
-"""exp, log and sqrt of a rational matrix X as polynomials in X, correct to rounding.
+"""exp, log and sqrt of a rational matrix X are found as polynomials in X, correct to rounding.
 
 f(X) is the polynomial that agrees with f at the roots of the minimal polynomial, derivatives
 included. Only its coefficients are inexact. They are balls, narrowed until every float is certain.
@@ -16,11 +16,11 @@ from flint import acb, acb_poly, arb, arb_mat, fmpq_poly
 from ...exact.balls import rounded
 from ...exact.precision import working_precision
 from ...numeric import crossovers
-from .powers import OverBudget, Position, Powers
+from .powers import MatrixPowers, OverBudget, Position
 
 Name = Literal["expm", "logm", "sqrtm"]
 Values = dict[Position, float]
-_Place = Literal["zero", "cut", "elsewhere"]
+_Region = Literal["zero", "cut", "elsewhere"]
 
 _PRECISIONS = (192, 1408, 4096, 16384, 65536)  # the second tells a zero from the least float
 
@@ -29,8 +29,8 @@ class Singular(Exception):
     """A logarithm was asked for, and zero is an eigenvalue."""
 
 
-class Parts(NamedTuple):
-    """Over ℂ the function's value is `real` + i `imaginary`."""
+class SplitValue(NamedTuple):
+    """Over ℂ the function's value is `real` + i `imaginary`. Each field holds a matrix."""
 
     real: Values
     imaginary: Values
@@ -39,18 +39,21 @@ class Parts(NamedTuple):
 
 
 class Rounding:
-    """What the rounding errors of the input leave open about an eigenvalue.
+    """This judges what the rounding errors of the input leave open about an eigenvalue.
 
     Its size alone does not tell: 1e-3 beside 1e12 is certain in a diagonal matrix, and noise in
     a dense one. So a small value must also move when the input is shaken.
 
     Parameters
     ----------
-    noise, faint, size : float
-        The input's relative error; the part of it that can hide a positive eigenvalue; and the
-        largest coefficient.
+    noise : float
+        The input's relative error.
+    faint : float
+        The part of that error which can hide a positive eigenvalue.
+    size : float
+        The largest coefficient.
     shaken : callable
-        The minimal polynomials of a few inputs that differ from it by many such errors.
+        It returns the minimal polynomials of a few inputs that differ by many such errors.
     is_exact : bool
         The input only looks rounded, so it is doubted only where it has a negative eigenvalue.
     """
@@ -63,23 +66,24 @@ class Rounding:
         shaken: Callable[[], list[fmpq_poly]],
         is_exact: bool,
     ) -> None:
-        self._noise, self._size, self._shaken, self._is_exact = noise, size, shaken, is_exact
-        self._faint = faint
+        self._noise, self._faint, self._size = noise, faint, size
+        self._shaken, self._is_exact = shaken, is_exact
 
     @cached_property
     def _spectra(self) -> list[list[acb]]:
         return [[root for root, _ in p.complex_roots()] for p in self._shaken()]
 
     def _stays(self, root: acb, part: Callable[[acb], acb | arb]) -> bool:
-        return all(
-            any(
-                4 * abs(other - root) < abs(root) and 4 * abs(part(other - root)) < abs(part(root))
-                for other in spectrum
-            )
-            for spectrum in self._spectra
-        )
+        """Tell whether every shaken input has a root near this one, also in this part of it."""
+
+        def is_near(other: acb) -> bool:
+            move = other - root
+            return 4 * abs(move) < abs(root) and 4 * abs(part(move)) < abs(part(root))
+
+        return all(any(map(is_near, spectrum)) for spectrum in self._spectra)
 
     def hides_zero(self, root: acb, radius: arb, name: Name) -> bool:
+        """Tell whether the root may be a zero that rounding moved; `radius` is the spectral one."""
         is_negative = root.imag == 0 and root.real < 0
         if self._is_exact and not is_negative:
             return False
@@ -91,11 +95,13 @@ class Rounding:
         return is_small and not self._stays(root, acb)
 
     def hides_cut(self, root: acb) -> bool:
+        """Tell whether the root may be a real one that rounding moved off the axis."""
         is_close = abs(root.imag) < self._noise**0.25 * abs(root)
         return is_close and not self._is_exact and not self._stays(root, lambda z: z.imag)
 
 
-def _place(root: acb, count: int, radius: arb, name: Name, rounding: Rounding | None) -> _Place:
+def _region(root: acb, count: int, radius: arb, name: Name, rounding: Rounding | None) -> _Region:
+    """Tell whether a root of this multiplicity counts as zero, as on the cut, or as neither."""
     if count > 1:  # rounding errors would have split it
         rounding = None
     if root == 0 or (rounding and rounding.hides_zero(root, radius, name)):
@@ -105,34 +111,42 @@ def _place(root: acb, count: int, radius: arb, name: Name, rounding: Rounding | 
     return "elsewhere"
 
 
-def _taylor(name: Name, root: acb, place: _Place) -> Iterator[acb]:
-    """The Taylor coefficients at a root. The cut belongs to the upper half-plane."""
-    if place == "zero":
+def _taylor(name: Name, root: acb, region: _Region) -> Iterator[acb]:
+    """Yield the Taylor coefficients of log or sqrt at a root.
+
+    The cut belongs to the upper half-plane.
+    """
+    if region == "zero":
         term = acb(0)
     elif name == "sqrtm":
-        term = (-root).sqrt() * acb(0, 1) if place == "cut" else root.sqrt()
+        term = (-root).sqrt() * acb(0, 1) if region == "cut" else root.sqrt()
     else:
-        term = (-root).log() + acb(0, arb.pi()) if place == "cut" else root.log()
+        term = (-root).log() + acb(0, arb.pi()) if region == "cut" else root.log()
     k = 0
     while True:
         yield term
         if name == "logm":
             term = -term * k / ((k + 1) * root) if k else 1 / root
-        elif place != "zero":
+        elif region != "zero":
             term = term * (1 - 2 * k) / ((2 * k + 2) * root)
         k += 1
 
 
 def _hermite(roots: Sequence[acb], series: Sequence[Sequence[acb]]) -> list[acb]:
-    """The polynomial with these leading Taylor coefficients, by divided differences."""
+    """Return the polynomial with these leading Taylor coefficients at the roots.
+
+    It is found by divided differences, and its coefficients are listed from the constant up.
+    """
+    # A root is a node once for each of its Taylor coefficients; `owners` has each node's root.
     owners = [number for number, terms in enumerate(series) for _ in terms]
     table = [series[number][0] for number in owners]
     for order in range(1, len(owners)):
         for k in range(len(owners) - 1, order - 1, -1):
             a, b = owners[k], owners[k - order]
-            table[k] = (
-                series[a][order] if a == b else (table[k] - table[k - 1]) / (roots[a] - roots[b])
-            )
+            if a == b:
+                table[k] = series[a][order]
+            else:
+                table[k] = (table[k] - table[k - 1]) / (roots[a] - roots[b])
     polynomial = acb_poly([])
     for number, difference in zip(owners[::-1], table[::-1]):
         polynomial = polynomial * acb_poly([-roots[number], 1]) + difference
@@ -140,31 +154,35 @@ def _hermite(roots: Sequence[acb], series: Sequence[Sequence[acb]]) -> list[acb]
 
 
 def _principal(name: Name, polynomial: fmpq_poly, rounding: Rounding | None) -> list[list[arb]]:
-    """The polynomial of each of `Parts`, or [] for one that is zero."""
+    """Return, for log or sqrt, the polynomial of each field of `SplitValue`; [] stands for zero."""
     roots, counts = zip(*polynomial.complex_roots())
     radius = max(abs(root).mid() for root in roots)
-    places = [_place(root, count, radius, name, rounding) for root, count in zip(roots, counts)]
-    if name == "logm" and "zero" in places:
+    regions = [_region(root, count, radius, name, rounding) for root, count in zip(roots, counts)]
+    if name == "logm" and "zero" in regions:
         raise Singular
 
-    def only_on(wanted: _Place, start: Callable[[acb], list[acb]]) -> list[arb]:
-        series = [
-            ((start(root) if place == wanted else []) + [acb(0)] * count)[:count]
-            for root, count, place in zip(roots, counts, places)
-        ]
-        return [c.real for c in _hermite(roots, series)] if wanted in places else []
+    def only_on(wanted: _Region, start: Callable[[acb], list[acb]]) -> list[arb]:
+        """Interpolate what has these leading Taylor terms in one region, and is 0 elsewhere."""
+        if wanted not in regions:
+            return []
+        series = []
+        for root, count, region in zip(roots, counts, regions):
+            leading = start(root) if region == wanted else []
+            series.append((leading + [acb(0)] * count)[:count])
+        return [c.real for c in _hermite(roots, series)]
 
-    expansions = (_taylor(name, root, place) for root, place in zip(roots, places))
+    expansions = (_taylor(name, root, region) for root, region in zip(roots, regions))
     value = _hermite(roots, [[next(e) for _ in range(n)] for e, n in zip(expansions, counts)])
     return [
         [c.real for c in value],
-        [c.imag for c in value] if "cut" in places else [],
+        [c.imag for c in value] if "cut" in regions else [],
         only_on("cut", lambda root: [acb(1)]),
         only_on("zero", lambda root: [root, acb(1)]),
     ]
 
 
 def _exponential(polynomial: fmpq_poly) -> list[list[arb]]:
+    """Return the polynomials of exp, laid out as those of `_principal`."""
     if polynomial.degree() <= crossovers.MOST_INTERPOLATED_ROOTS:
         roots, counts = zip(*polynomial.complex_roots())
         series = [[r.exp() / math.factorial(k) for k in range(n)] for r, n in zip(roots, counts)]
@@ -182,9 +200,12 @@ def _exponential(polynomial: fmpq_poly) -> list[list[arb]]:
     return [[value[k, 0] / scale**k for k in range(degree)], [], [], []]
 
 
-def _evaluated(coefficients: list[arb], powers: Powers) -> Values | None:
+def _evaluated(coefficients: list[arb], powers: MatrixPowers) -> Values | None:
+    """Return the polynomial's value at X in floats, or None if a ball is too wide to round."""
+    if not coefficients:
+        return {}
     values: Values = {}
-    balls = (arb_mat([coefficients]) * arb_mat(powers.rows)).entries() if coefficients else []
+    balls = (arb_mat([coefficients]) * arb_mat(powers.rows)).entries()
     for position, ball in zip(powers.positions, balls):
         if (value := rounded(ball)) is None:
             return None
@@ -193,7 +214,11 @@ def _evaluated(coefficients: list[arb], powers: Powers) -> Values | None:
     return values
 
 
-def interpolate(name: Name, powers: Powers, rounding: Rounding | None) -> Parts:
+def interpolate(name: Name, powers: MatrixPowers, rounding: Rounding | None) -> SplitValue:
+    """Return the function's value, raising the precision until all its floats are certain.
+
+    `rounding` is None if the matrix is exact.
+    """
     for bits in _PRECISIONS:
         with working_precision(bits):
             if name == "expm":
@@ -201,6 +226,7 @@ def interpolate(name: Name, powers: Powers, rounding: Rounding | None) -> Parts:
             else:
                 polynomials = _principal(name, powers.polynomial, rounding)
             parts = [_evaluated(coefficients, powers) for coefficients in polynomials]
-        if len(certain := [part for part in parts if part is not None]) == len(parts):
-            return Parts(*certain)
+        certain = [part for part in parts if part is not None]
+        if len(certain) == len(parts):
+            return SplitValue(*certain)
     raise OverBudget

@@ -1,4 +1,4 @@
-"""The powers of a square matrix over an algebra in rational arithmetic, until they depend."""
+"""The minimal polynomial of a square matrix over an algebra is found from its rational powers."""
 
 from __future__ import annotations
 
@@ -18,22 +18,29 @@ from ...numeric import crossovers
 
 Position = tuple[int, int, int]  # row, column, basis index
 # What multiplies one basis element: a matrix, or for speed a number when that is 1 x 1.
-_Part: TypeAlias = fmpq | fmpq_mat
+_Coefficient: TypeAlias = fmpq | fmpq_mat
+# A matrix over the algebra, as the coefficient of each basis element that occurs in it.
+_Expansion: TypeAlias = dict[int, _Coefficient]
 
 _PRIME = 2**62 - 57
 
 
 class Budget(NamedTuple):
-    degree: int
+    """A budget bounds the work that exact arithmetic may spend on one matrix."""
+
+    degree: int  # of the minimal polynomial
     products: int  # of rational numbers, at the speed of Python
 
 
 class OverBudget(Exception):
-    """The powers stay independent for too long."""
+    """Exact arithmetic would take too long, as when the powers stay independent for too long."""
 
 
-class Powers(NamedTuple):
-    """Row k of `rows` holds X^k at `positions`, up to the degree of the minimal `polynomial`."""
+class MatrixPowers(NamedTuple):
+    """These are the minimal polynomial of a matrix X, and the powers of X below its degree.
+
+    Row k of `rows` holds the coefficients of X^k at `positions`; all the others are zero.
+    """
 
     polynomial: fmpq_poly
     rows: fmpq_mat
@@ -41,7 +48,7 @@ class Powers(NamedTuple):
 
 
 def as_fraction(value: sp.Expr | float, bits: int) -> fmpq:
-    """Exact for rationals and floats, and otherwise right to this many bits."""
+    """Return a rational or a float exactly, and any other number right to this many bits."""
     if isinstance(value, float):
         return fmpq(*value.as_integer_ratio())
     if not value.is_Number:
@@ -66,8 +73,8 @@ def _rounded(value: sp.Expr, bits: int) -> sp.Expr:
     return sp.re(value.evalf(bits // 3, maxn=2000))
 
 
-class _Constants(dict[tuple[int, int], list[tuple[int, fmpq]]]):
-    """The products of basis elements in rationals, each found when first needed."""
+class _RationalTable(dict[tuple[int, int], list[tuple[int, fmpq]]]):
+    """This holds the products of basis elements in rationals, each found when first needed."""
 
     def __init__(self, algebra: Algebra, bits: int) -> None:
         self._table, self._bits = table_of(algebra), bits
@@ -84,13 +91,11 @@ class _Constants(dict[tuple[int, int], list[tuple[int, fmpq]]]):
         return self[pair]
 
 
-_cached_constants: Callable[[Algebra, int], _Constants] = lru_cache(maxsize=16)(_Constants)
+_cached_table: Callable[[Algebra, int], _RationalTable] = lru_cache(maxsize=16)(_RationalTable)
 
 
-def _times(
-    left: Mapping[int, _Part], right: Mapping[int, _Part], constants: _Constants
-) -> dict[int, _Part]:
-    sums: dict[int, _Part] = {}
+def _times(left: _Expansion, right: _Expansion, constants: _RationalTable) -> _Expansion:
+    sums: _Expansion = {}
     for i, a in left.items():
         for j, b in right.items():
             for k, constant in constants[i, j]:
@@ -99,30 +104,51 @@ def _times(
     return {k: part for k, part in sums.items() if part}
 
 
-def _flattened(terms: list[dict[int, _Part]], size: int) -> tuple[fmpq_mat, list[int]]:
-    """One row for each term, whose parts have `size` entries, and the basis indices met."""
+def _flattened(terms: list[_Expansion], size: int) -> tuple[fmpq_mat, list[int]]:
+    """Return a matrix with a row for each term, and the basis indices that its columns cover.
+
+    Each coefficient of a term has `size` entries.
+    """
     support, zeros = sorted(set().union(*terms)), [0] * size
     if size == 1:
         return fmpq_mat([[term.get(k, 0) for k in support] for term in terms]), support
-    rows = [[v for k in support for v in (t[k].entries() if k in t else zeros)] for t in terms]
+    rows = []
+    for term in terms:
+        row: list[fmpq | int] = []
+        for k in support:
+            row += term[k].entries() if k in term else zeros
+        rows.append(row)
     return fmpq_mat(rows), support
 
 
-def _sequence(
-    x: dict[int, _Part], start: _Part, n: int, constants: _Constants, budget: Budget
-) -> tuple[fmpq_poly, list[dict[int, _Part]]]:
-    """The least polynomial in x that annihilates `start`, and x^k · start below its degree."""
-    terms, spent, next_look = [{k: start * value for k, value in constants.unit}], 0, 2
+def _first_dependency(terms: list[_Expansion], size: int) -> fmpq_poly | None:
+    """Return the monic polynomial that relates the first dependent term to those before, if any."""
+    columns = _flattened(terms, size)[0].transpose()
+    if nmod_mat(columns.numer_denom()[0], _PRIME).rank() == len(terms):
+        return None  # a quick proof of independence
+    reduced, degree = columns.rref()
+    if degree == len(terms):
+        return None
+    lower = (-reduced[k, degree] for k in range(degree))
+    return fmpq_poly([*lower, 1])
+
+
+def _krylov_sequence(
+    x: _Expansion, start: _Coefficient, n: int, constants: _RationalTable, budget: Budget
+) -> tuple[fmpq_poly, list[_Expansion]]:
+    """Return the least polynomial in x that annihilates `start`, and x^k · start below its degree.
+
+    `start` is a column of n rationals, or a number if n is 1.
+    """
+    terms = [{k: start * value for k, value in constants.unit}]
+    spent, next_look = 0, 2  # looking for a dependency is costly, so the looks are spaced out
     while True:
         spent += len(x) * len(terms[-1]) * (1 + n * n // 8)
         is_last = spent > budget.products or len(terms) > budget.degree
         if is_last or len(terms) > next_look:
-            columns = _flattened(terms, n)[0].transpose()
-            if nmod_mat(columns.numer_denom()[0], _PRIME).rank() < len(terms):
-                reduced, degree = columns.rref()
-                if degree < len(terms):
-                    lower = (-reduced[k, degree] for k in range(degree))
-                    return fmpq_poly([*lower, 1]), terms[:degree]
+            polynomial = _first_dependency(terms, n)
+            if polynomial is not None:
+                return polynomial, terms[: polynomial.degree()]
             if is_last:
                 raise OverBudget
             next_look += min(next_look, 2 + next_look // 4)
@@ -131,26 +157,29 @@ def _sequence(
 
 def powers_of(
     algebra: Algebra, n: int, values: Mapping[Position, fmpq], bits: int, budget: Budget
-) -> Powers:
-    """Irrational structure constants are rounded to `bits`."""
+) -> MatrixPowers:
+    """Return the minimal polynomial and the powers of the n x n matrix with these coefficients.
+
+    Irrational structure constants are rounded to `bits`. Raise `OverBudget` if it takes too long.
+    """
     if table_of(algebra).field.is_rational:
         bits = 0  # so that one cached table serves every precision
     if algebra.dim <= crossovers.LARGEST_CACHED_DIM:
-        constants = _cached_constants(algebra, bits)
+        constants = _cached_table(algebra, bits)
     else:
-        constants = _Constants(algebra, bits)
-    x: dict[int, _Part] = {k: v for (_, _, k), v in values.items()}
+        constants = _RationalTable(algebra, bits)
+    x: _Expansion = {k: v for (_, _, k), v in values.items()}
     if n == 1:
-        polynomial, powers = _sequence(x, fmpq(1), 1, constants, budget)
+        polynomial, powers = _krylov_sequence(x, fmpq(1), 1, constants, budget)
         rows, support = _flattened(powers, 1)
-        return Powers(polynomial, rows, [(0, 0, k) for k in support])
+        return MatrixPowers(polynomial, rows, [(0, 0, k) for k in support])
     x = {k: fmpq_mat(n, n) for k in x}
     for (i, j, k), value in values.items():
         x[k][i, j] = value
     # One column finds the polynomial at a fraction of the cost, and the whole powers confirm it.
     rng = random.Random(0)
     probe = fmpq_mat(n, 1, [rng.getrandbits(40) for _ in range(n)])
-    polynomial, columns = _sequence(x, probe, n, constants, budget)
+    polynomial, columns = _krylov_sequence(x, probe, n, constants, budget)
     if len(x) * sum(map(len, columns)) * n * n > budget.products:
         raise OverBudget
     one = fmpq_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
@@ -158,7 +187,7 @@ def powers_of(
     for _ in columns:
         powers.append(_times(x, powers[-1], constants))
     rows, support = _flattened(powers, n * n)
-    if fmpq_mat([polynomial.coeffs()]) * rows:
+    if fmpq_mat([polynomial.coeffs()]) * rows:  # the column missed a factor
         raise OverBudget
     positions = [(i, j, k) for k in support for i in range(n) for j in range(n)]
-    return Powers(polynomial, fmpq_mat(rows.tolist()[:-1]), positions)
+    return MatrixPowers(polynomial, fmpq_mat(rows.tolist()[:-1]), positions)

@@ -1,4 +1,7 @@
-"""Clears the rounding errors of f(X) that lie outside the subalgebra that X generates."""
+"""f(X) lies in the subalgebra that X generates, so its rounding errors outside that are cleared.
+
+A *support* marks the coefficients (batch, n, n, dim) that can be non-zero.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ _MOST_POWERS = 10
 
 
 def _product(maps: FloatMaps, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Scaled to about 1, and with zeros for what is below the rounding errors of its entry."""
+    """Return the product scaled to about 1, with zeros for what is below its entry's rounding."""
     product = multiply(maps, left, right)
     if isinstance(maps, RegularMaps):  # a translation's errors do not reach the rotation
         sizes = abs(to_embedded(maps, left)[0][..., 0, :, :])
@@ -31,7 +34,7 @@ def _scaled(array: np.ndarray) -> np.ndarray:
 
 
 def _closure(maps: FloatMaps, support: np.ndarray) -> np.ndarray:
-    """Where products of any matrices with this support can be non-zero. It must hold 1."""
+    """Return the support of all products of matrices with this support, which must hold 1."""
     if (support == support[0]).all():
         support = support[:1]
     rng = np.random.default_rng(0)
@@ -45,9 +48,12 @@ def _closure(maps: FloatMaps, support: np.ndarray) -> np.ndarray:
 
 
 def _support_of_powers(maps: FloatMaps, x: np.ndarray, support: np.ndarray) -> np.ndarray:
-    """Finer than the closure, as terms cancel; but only found if a few powers show all of it."""
+    """Return the support of the powers of x, which is finer than the closure as terms cancel.
+
+    Where a few powers do not show all of it, everything is marked.
+    """
     power = x = _scaled(x)
-    idle = np.zeros(len(x), int)
+    idle = np.zeros(len(x), int)  # how many powers in a row have added nothing
     for _ in range(_MOST_POWERS):
         power = _product(maps, x, power)
         idle = np.where(((power != 0) & ~support).any(axis=_AXES), 0, idle + 1)
@@ -60,23 +66,26 @@ def _support_of_powers(maps: FloatMaps, x: np.ndarray, support: np.ndarray) -> n
 def confine(
     maps: FloatMaps, unit: np.ndarray, array: np.ndarray, value: np.ndarray, least: float
 ) -> None:
-    """In place, on flat batches. Only coefficients at rounding level are ever cleared.
+    """Clear, in place, the coefficients of `value` outside the subalgebra that `array` generates.
 
-    That level is set by the value's size, or by `least`: a small logarithm has the errors of 1.
+    Both are flat batches. Only coefficients at rounding level are ever cleared. That level is set
+    by the value's size, or by `least`: a small logarithm has the errors of 1.
     """
     sizes = abs(value)
-    suspects = (sizes > 0) & (
-        sizes < _NEGLIGIBLE * sizes.max(axis=_AXES, keepdims=True, initial=least)
-    )
+    rounding_level = _NEGLIGIBLE * sizes.max(axis=_AXES, keepdims=True, initial=least)
+    suspects = (sizes > 0) & (sizes < rounding_level)
     if not suspects.any():
         return
     support = (array != 0) | (np.multiply.outer(np.eye(array.shape[1]), unit) != 0)
     suspects &= ~support
-    for is_fine in (False, True):
-        if (chosen := suspects.any(axis=_AXES)).any():
-            if is_fine:
-                inside = _support_of_powers(maps, array[chosen].astype(float), support[chosen])
-            else:
-                inside = _closure(maps, support[chosen])
-            value[chosen] = np.where(suspects[chosen] & ~inside, 0, value[chosen])
-            suspects &= value != 0
+    chosen = suspects.any(axis=_AXES)
+    if not chosen.any():
+        return
+    inside = _closure(maps, support[chosen])
+    value[chosen] = np.where(suspects[chosen] & ~inside, 0, value[chosen])
+    # Only the suspects that the closure spared need the finer test.
+    suspects &= value != 0
+    chosen = suspects.any(axis=_AXES)
+    if chosen.any():
+        inside = _support_of_powers(maps, array[chosen].astype(float), support[chosen])
+        value[chosen] = np.where(suspects[chosen] & ~inside, 0, value[chosen])
