@@ -28,7 +28,7 @@ from types import FrameType
 import numpy as np
 import sympy as sp
 
-_LIBRARIES = ("numpy", "scipy", "sympy", "symalg")
+_LIBRARIES = ("numpy", "scipy", "sympy")
 # These convert a list for np.cumsum, np.nansum, np.average and np.diff.
 _ADDING_FUNCTIONS = ("_wrapit", "_replace_nan", "average", "diff")
 

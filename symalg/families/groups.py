@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq
 from numpy.typing import ArrayLike
 
-from ..base.arguments import as_list
+from ..base.arguments import array_of_numbers, as_list
 from ..base.errors import InputError, InputTypeError, NotAssociativeError
 from ..base.limits import check_limit
 from ..core.action_table import StoredTable
@@ -265,7 +265,7 @@ def _square_array(values: object, what: str) -> np.ndarray:
         return float(number) if number is not None and number.is_Integer else np.nan
 
     try:
-        array = np.array(values)
+        array = array_of_numbers(values)
         if array.dtype.kind not in "iub":
             array = np.vectorize(cache(integer_or_nan), [float])(np.array(values, object))
     except (TypeError, ValueError):

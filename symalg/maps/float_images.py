@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from ..base.arguments import as_list
+from ..base.arguments import array_of_numbers, as_list
 from ..base.errors import InputError, InputTypeError
 from ..core.element import Element
 from ..proof.matrix_tuples import MatrixTuple
@@ -156,7 +156,7 @@ class _IntoMatrices:
 def _read_array(matrix: object) -> np.ndarray:
     """Read a user's matrices as an array of finite real or complex numbers."""
     try:
-        array = np.asarray(matrix)
+        array = array_of_numbers(matrix)
         array = complex_array(array, "The matrices") if array.dtype.kind == "O" else array
     except InputError:
         raise

@@ -16,6 +16,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ..base.arguments import array_of_numbers
 from ..base.errors import InputError, InputTypeError
 from ..base.threads import workers_for
 from ..blocks.block import Block, Run, embed_quaternions, real_parts, runs_of
@@ -200,7 +201,7 @@ class FourierMaps(FloatMaps):
 def real_array(values: object, what: str) -> np.ndarray:
     """Read a user's values as finite real floats: float32 if they come so, else float64."""
     try:
-        array = np.asarray(values)
+        array = array_of_numbers(values)
         if array.dtype.kind == "O":
             array = complex_array(array, what)
             array = array if array.imag.any() else array.real
@@ -246,7 +247,7 @@ def too_large(what: str, dtype: FloatType = np.float64) -> InputError:
 
 def complex_array(values: ArrayLike, what: str) -> np.ndarray:
     """Convert to a complex array, and refuse numbers of Python or SymPy that are too large."""
-    given = np.asarray(values)
+    given = array_of_numbers(values)
     try:
         array = given.astype(complex)
     except OverflowError:
@@ -337,7 +338,7 @@ def to_matrices(maps: FloatMaps, coefficients: ArrayLike) -> tuple[np.ndarray, .
 def from_matrices(maps: FloatMaps, matrices: Iterable[ArrayLike]) -> np.ndarray:
     """Map one array per block back to coefficients. This is ``iso.lambdify().inverse``."""
     listed = [matrices] if isinstance(matrices, np.ndarray) else matrices
-    arrays = [np.asarray(matrix) for matrix in listed]
+    arrays = [array_of_numbers(matrix) for matrix in listed]
     arrays = [complex_array(a, "The matrices") if a.dtype.kind == "O" else a for a in arrays]
     expected = [(block.side, block.side) for block, repeats in maps.runs for _ in range(repeats)]
     if [a.shape[-2:] for a in arrays] != expected or len({a.shape[:-2] for a in arrays}) > 1:

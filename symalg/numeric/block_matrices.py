@@ -8,6 +8,7 @@ from typing import TypeGuard
 
 import numpy as np
 
+from ..base.arguments import array_of_numbers
 from ..base.errors import InputError, InputTypeError
 from ..maps.block_map import BlockMap
 from ..maps.float_maps import (
@@ -93,7 +94,7 @@ def from_blocks(block_map: BlockMap, arrays: Sequence[np.ndarray]) -> Matrix:
             f"got {[a.shape for a in arrays[:8]]}."
         )
     is_single = is_single_precision(arrays)
-    arrays = [a if is_lazy(a) else np.asarray(a) for a in arrays]
+    arrays = [a if is_lazy(a) else array_of_numbers(a) for a in arrays]
     arrays = [a.astype(np.complex64 if is_single else complex) for a in arrays]
     blocks = [np.stack([a.real, a.imag], -1) for a in arrays]
     kernel = partial(_coefficients, block_map.floats, is_single)
