@@ -22,13 +22,15 @@ from ..base.limits import check_limit
 from .atoms import half_turns
 from .balls import enclose, root_coefficients
 from .fields.generated import field_around, minimal_polynomial_of
-from .polynomials import integer_coefficients
+from .polynomials import integer_coefficients, to_rational
 from .precision import working_precision
 
 _CHEAP_BITS = 2**15
 
 
 class _Size(NamedTuple):
+    """What the separation bound needs to know of a number."""
+
     denominator: int  # the number times this is an algebraic integer
     house: float  # log2 of a bound on every conjugate
     atoms: frozenset[sp.Expr]
@@ -73,6 +75,7 @@ def _size(expr: sp.Expr) -> _Size:
 
 
 def _degree_bound(atoms: frozenset[sp.Expr]) -> int:
+    """Bound the degree of the atoms' field. Roots of unity, and square roots, share theirs."""
     degree, conductor = 1, 1
     square_roots = []
     roots_taken: Counter[tuple[int, ...]] = Counter()
@@ -84,13 +87,14 @@ def _degree_bound(atoms: frozenset[sp.Expr]) -> int:
         elif not _is_radical(atom):
             coefficients = _minimal_coefficients(atom)
             degree *= max(1, len(coefficients) - 1 - roots_taken[coefficients])
-            roots_taken[coefficients] += isinstance(atom, sp.CRootOf)
+            if isinstance(atom, sp.CRootOf):
+                roots_taken[coefficients] += 1
         elif atom.exp.q == 2 and atom.base.is_Integer and 0 < atom.base < 2**64:
             square_roots.append(int(atom.base))
         else:
             degree *= atom.exp.q
     primes = {p for n in square_roots for p in sp.primefactors(n)}
-    return degree * int(sp.totient(conductor)) << min(len(primes), len(square_roots))
+    return degree * int(sp.totient(conductor)) * 2 ** min(len(primes), len(square_roots))
 
 
 def reduce_roots(expanded: sp.Expr) -> sp.Expr:
@@ -118,17 +122,16 @@ def reduce_roots(expanded: sp.Expr) -> sp.Expr:
         shared = next(iter(parts.values()))
         if len(parts) == modulus.degree() and all(p == shared for p in parts.values()):
             # Σ p(root) is the residue at infinity of p f'/f.
-            trace = (shared * modulus.derivative() % modulus)[modulus.degree() - 1] / coefficients[
-                -1
-            ]
-            parts = {sp.S.One: fmpq_poly([trace])}
+            remainder = shared * modulus.derivative() % modulus
+            parts = {sp.S.One: fmpq_poly([remainder[modulus.degree() - 1] / coefficients[-1]])}
         for root, polynomial in parts.items():
             for exponent, c in enumerate(polynomial.coeffs()):
-                rest.append(sp.Rational(int(c.p), int(c.q)) * root**exponent * cofactor)
+                rest.append(to_rational(c) * root**exponent * cofactor)
     return sp.Add(*rest)
 
 
 def algebraic_is_zero(expr: sp.Expr) -> bool:
+    """Decide whether an algebraic number is zero, by the method at the top of this module."""
     if expr.is_Rational:
         return expr == 0
     if not enclose(expr, 256).contains(0):
@@ -155,7 +158,7 @@ def algebraic_is_zero(expr: sp.Expr) -> bool:
 
 
 def algebraic_sign(expr: sp.Expr) -> int:
-    """The sign of a real algebraic number."""
+    """Return the sign of a real algebraic number."""
     if algebraic_is_zero(expr):
         return 0
     bits = 256
@@ -165,7 +168,7 @@ def algebraic_sign(expr: sp.Expr) -> int:
 
 
 def rational_value(expr: sp.Expr) -> sp.Rational | None:
-    """The algebraic number `expr` as a rational, if it is one."""
+    """Return an algebraic number as a rational, or None if it is irrational."""
     if expr.is_Rational:
         return expr
     size = _size(expr)

@@ -14,7 +14,7 @@ def is_arithmetic(expr: sp.Expr) -> bool:
 
 
 def atoms_of(*values: sp.Expr) -> set[sp.Expr]:
-    """The parts that are neither rational nor arithmetic, such as √2, cos(π/7) and symbols."""
+    """Return the parts that are neither rational nor arithmetic, such as √2, cos(π/7) and symbols."""
     atoms, pending = set(), list(values)
     while pending:
         if is_arithmetic(part := pending.pop()):
@@ -25,12 +25,12 @@ def atoms_of(*values: sp.Expr) -> set[sp.Expr]:
 
 
 def is_variable(expr: sp.Expr) -> bool:
-    """A symbol, or an atom that acts as one, such as galgebra's dot products."""
+    """Say whether this is a symbol, or acts as one, such as galgebra's dot products."""
     return bool(expr.is_Atom and not expr.is_number)
 
 
 def variables(expr: sp.Expr) -> set[sp.Expr]:
-    """As `free_symbols`, but a dot product counts in place of its two vectors."""
+    """Return the free symbols, with a dot product in place of its two vectors."""
     symbols = expr.free_symbols
     if all(symbol.is_commutative for symbol in symbols):
         return symbols
@@ -38,12 +38,12 @@ def variables(expr: sp.Expr) -> set[sp.Expr]:
 
 
 def replaced(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    """As `xreplace`, which would also replace the variable of the polynomial in a `CRootOf`."""
+    """Replace parts as `xreplace` does, but leave the variable inside a `CRootOf` alone."""
     return expr.xreplace({root: root for root in expr.atoms(sp.CRootOf)} | dict(values))
 
 
 def without_tribonacci(expr: sp.Expr) -> sp.Expr:
-    """Saved files have no name for this constant."""
+    """Write the tribonacci constant as a `CRootOf`, since saved files have no name for it."""
     if not expr.has(sp.TribonacciConstant):
         return expr
     return expr.xreplace(
@@ -52,7 +52,7 @@ def without_tribonacci(expr: sp.Expr) -> sp.Expr:
 
 
 def half_turns(expr: sp.Expr) -> sp.Rational | None:
-    """r, when `expr` is the cosine, sine or complex exponential of r·π."""
+    """Return the rational r if this is cos(rπ), sin(rπ) or exp(iπr), and else None."""
     if isinstance(expr, sp.cos | sp.sin | sp.exp):
         turn = expr.args[0] / (sp.pi * sp.I if isinstance(expr, sp.exp) else sp.pi)
         return turn if turn.is_Rational else None
@@ -61,7 +61,7 @@ def half_turns(expr: sp.Expr) -> sp.Rational | None:
 
 @lru_cache(maxsize=4096)
 def is_algebraic(expr: sp.Expr) -> bool:
-    """Whether `expr` is an algebraic number in one of the spellings that symalg decides."""
+    """Say whether this is an algebraic number in one of the spellings that symalg decides."""
     if expr.is_Rational or expr in (sp.I, sp.GoldenRatio, sp.TribonacciConstant):
         return True
     if isinstance(expr, sp.CRootOf) or half_turns(expr) is not None:
@@ -76,7 +76,7 @@ def is_algebraic(expr: sp.Expr) -> bool:
 
 
 def split_by_monomial(expanded: sp.Expr) -> dict[sp.Expr, sp.Expr]:
-    """An expanded sum as {product of symbols and transcendentals: algebraic coefficient}."""
+    """Group an expanded sum as {product of symbols and transcendentals: algebraic coefficient}."""
     groups = defaultdict(list)
     for term in sp.Add.make_args(expanded):
         constant, rest = sp.sift(sp.Mul.make_args(term), is_algebraic, binary=True)

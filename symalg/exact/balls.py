@@ -37,7 +37,7 @@ class NoEnclosure(Exception):
 
 @lru_cache(maxsize=512)
 def roots(coefficients: tuple[int, ...], bits: int) -> tuple[acb, ...]:
-    """Disjoint balls around the roots. Real roots come first, ascending, with imaginary part 0."""
+    """Enclose the roots in disjoint balls. Real ones come first, ascending, and exactly real."""
     polynomial = fmpz_poly(list(coefficients))
     with working_precision(bits):
         if (n := polynomial.is_cyclotomic()) > 2:
@@ -51,7 +51,7 @@ def root_of_unity(k: int, n: int) -> acb:
 
 
 def refine_root(coefficients: tuple[int, ...], isolating: acb, bits: int) -> acb:
-    """The one root inside the `isolating` ball, to at least `bits` bits."""
+    """Enclose the one root inside the `isolating` ball, to at least `bits` bits."""
     while True:
         inside = [root for root in roots(coefficients, bits) if root.overlaps(isolating)]
         if len(inside) == 1:
@@ -60,7 +60,7 @@ def refine_root(coefficients: tuple[int, ...], isolating: acb, bits: int) -> acb
 
 
 def root_index(modulus: fmpq_poly, enclosure: Callable[[int], acb]) -> int:
-    """The index of a number that is a root of `modulus`, from its enclosures at any precision."""
+    """Find which root of `modulus` a number is, given that it is one, from its enclosures."""
     isolating = roots(integer_coefficients(modulus), 64)
     bits = 64
     while True:
@@ -77,6 +77,7 @@ def root_coefficients(root: sp.CRootOf) -> tuple[int, ...]:
 
 @lru_cache(maxsize=512)
 def _isolate(root: sp.CRootOf) -> acb:
+    """Return a ball that holds this root, and no other root of its polynomial."""
     coefficients = root_coefficients(root)
     if root.is_real:
         return roots(coefficients, 64)[root.index]
@@ -94,7 +95,7 @@ def _isolate(root: sp.CRootOf) -> acb:
 
 
 def enclose(expr: sp.Expr, bits: int) -> acb:
-    """A ball that certainly contains the constant `expr`."""
+    """Return a ball that certainly contains the constant `expr`."""
     with working_precision(bits):
         return _enclose(expr, bits)
 
@@ -153,8 +154,8 @@ def midpoint(ball: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-def rounded(part: arb) -> float | None:
-    """The double nearest a ball's contents, or None while the ball is too wide to tell."""
+def _nearest_double(part: arb) -> float | None:
+    """Return the double nearest a ball's contents, or None if the ball is too wide to tell."""
     if part.rel_accuracy_bits() >= 62:
         return float(part)
     # Whatever lies this close to zero rounds to it.
@@ -162,7 +163,7 @@ def rounded(part: arb) -> float | None:
 
 
 def to_complex(expr: sp.Expr) -> complex:
-    """`expr` correct to rounding, however much its terms cancel."""
+    """Evaluate a constant correct to rounding, however much its terms cancel."""
     if expr.is_Rational:
         return complex(expr.p / expr.q)
     for doublings in range(12):
@@ -170,7 +171,7 @@ def to_complex(expr: sp.Expr) -> complex:
             ball = enclose(expr, 128 << doublings)
         except NoEnclosure:
             break
-        real, imaginary = rounded(ball.real), rounded(ball.imag)
+        real, imaginary = _nearest_double(ball.real), _nearest_double(ball.imag)
         if real is not None and imaginary is not None:
             return complex(real, imaginary)
     return complex(expr.evalf(30, maxn=2000))

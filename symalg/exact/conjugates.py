@@ -19,14 +19,14 @@ _WITHOUT_CUT = (sp.exp, TrigonometricFunction, HyperbolicFunction)
 
 
 def has_cut(expr: sp.Basic) -> bool:
-    """Whether this root or function may be complex where its arguments are real."""
+    """Say whether this root or function may be complex where its arguments are real."""
     if isinstance(expr, sp.Pow):
         return not expr.exp.is_integer
     return isinstance(expr, sp.Function) and not isinstance(expr, _ALWAYS_REAL + _WITHOUT_CUT)
 
 
 def is_entire(expr: sp.Basic) -> bool:
-    """Whether this is a call of a function that has neither poles nor cuts."""
+    """Say whether this is a call of a function that has neither poles nor cuts."""
     return isinstance(expr, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh)
 
 
@@ -39,7 +39,7 @@ def is_declared_complex(expr: sp.Basic) -> bool:
 
 
 def is_plainly_real(constant: sp.Expr) -> bool:
-    """Whether ball arithmetic stays on the real axis, which proves the constant real."""
+    """Say whether ball arithmetic stays on the real axis, which proves the constant real."""
     with suppress(NoEnclosure):
         return bool(enclose(constant, 256).imag.is_zero())
     return False
@@ -52,7 +52,7 @@ def _is_negative(expr: sp.Expr) -> bool:
 
 
 def conjugate(expr: sp.Expr) -> sp.Expr:
-    """Roots and functions of symbols are taken where they are real."""
+    """Return the complex conjugate. Roots and functions of symbols are taken to be real."""
     if isinstance(expr, sp.CRootOf) or expr is sp.I or is_declared_complex(expr):
         return expr.conjugate()
     if expr.is_Pow and not expr.exp.is_Integer and _is_negative(expr.base):
@@ -98,7 +98,7 @@ def visible_parts(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def with_parts_expanded(expr: sp.Expr) -> sp.Expr:
-    """re and im of complex roots in terms of the roots themselves, where `reduce_roots` works."""
+    """Rewrite re and im of complex roots by the roots themselves, for `reduce_roots`."""
     if not expr.has(sp.CRootOf):
         return expr
     parts = {p: (p.args[0] + conjugate(p.args[0])) / 2 for p in expr.atoms(sp.re)}

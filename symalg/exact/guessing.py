@@ -11,7 +11,7 @@ from .precision import working_precision
 
 
 def guessed(ball: arb, bits: int) -> sp.Expr | None:
-    """From a ball of about this many bits."""
+    """Guess a rational or quadratic number in a ball of about this many bits, if one fits."""
     middle = midpoint(ball)
 
     def fits(number: sp.Expr) -> bool:
@@ -20,9 +20,9 @@ def guessed(ball: arb, bits: int) -> sp.Expr | None:
 
     if fits(rational := to_rational(middle).limit_denominator(2 ** (bits // 3))):
         return rational
-    rows = [
-        [*(int(n == k) for k in range(3)), (middle**n * 2 ** (bits // 3)).floor()] for n in range(3)
-    ]
+    # A short vector of this lattice is a quadratic equation that the number nearly solves.
+    scaled_powers = [(middle**n * 2 ** (bits // 3)).floor() for n in range(3)]
+    rows = [[1, 0, 0, scaled_powers[0]], [0, 1, 0, scaled_powers[1]], [0, 0, 1, scaled_powers[2]]]
     c, b, a, _ = map(int, fmpz_mat(rows).lll().tolist()[0])
     if not a or b * b < 4 * a * c or max(map(abs, (a, b, c))).bit_length() > bits // 12:
         return None

@@ -18,6 +18,6 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
-    """One thread at a time, so that each restores the value that the user had set."""
+    """Set the precision for a block, in one thread at a time, so that the user's is restored."""
     with _lock, ctx.workprec(bits):
         yield

@@ -20,11 +20,12 @@ class SymbolConflict(InputError):
 
 
 def identity(symbol: sp.Expr) -> Hashable:
-    """The name, except for dummies, whose purpose is to differ."""
+    """Return a symbol's name, which identifies it, or a dummy itself, as dummies must differ."""
     return symbol if isinstance(symbol, sp.Dummy) else getattr(symbol, "name", None) or str(symbol)
 
 
-def _joint_facts(name: Hashable, namesakes: list[Facts]) -> Facts:
+def _shared_facts(name: Hashable, namesakes: list[Facts]) -> Facts:
+    """Return the assumptions that all the symbols share, once they are known to be compatible."""
     joint: Facts = {}
     for facts in namesakes:
         for fact in sorted(facts, key=lambda fact: (not facts[fact], len(fact), fact)):
@@ -45,10 +46,19 @@ def _conflict(name: Hashable, reason: str) -> SymbolConflict:
     )
 
 
-def renaming(values: Iterable[sp.Expr], kept: Collection[sp.Expr] = ()) -> Renaming:
-    """What to put for symbols that share a name: one of `kept`, or one with the facts they share.
+def _common_symbol(name: Hashable, namesakes: set[sp.Expr]) -> sp.Expr:
+    """Return a symbol with just the shared assumptions, preferably one of these."""
+    ordered = sorted(namesakes, key=lambda s: (s.is_Symbol, sorted(s.assumptions0.items())))
+    facts = _shared_facts(name, [symbol.assumptions0 for symbol in ordered])
+    fitting = (s for s in ordered if s.assumptions0 == facts or not s.is_Symbol)
+    return next(fitting, sp.Symbol(str(name), **facts))
 
-    With all their facts, SymPy would turn |t| into t, which a later `subs` could make wrong.
+
+def renaming(values: Iterable[sp.Expr], kept: Collection[sp.Expr] = ()) -> Renaming:
+    """Choose one symbol for all that share a name, and return the replacements that this needs.
+
+    It is the one in `kept`, or else one with the assumptions that they share. With all their
+    assumptions, SymPy would turn |t| into t, which a later `subs` could make wrong.
     """
     symbols, calls = defaultdict(set), defaultdict(set)
     for value in values:
@@ -60,19 +70,20 @@ def renaming(values: Iterable[sp.Expr], kept: Collection[sp.Expr] = ()) -> Renam
     own = {identity(symbol): symbol for symbol in kept if identity(symbol) in symbols}
     changes: Renaming = {}
     for name, namesakes in symbols.items():
-        if len(namesakes := namesakes | {own[name]} if name in own else namesakes) > 1:
-            ordered = sorted(namesakes, key=lambda s: (s.is_Symbol, sorted(s.assumptions0.items())))
-            facts = _joint_facts(name, [symbol.assumptions0 for symbol in ordered])
-            covering = (s for s in ordered if s.assumptions0 == facts or not s.is_Symbol)
-            chosen = own[name] if name in own else next(covering, sp.Symbol(str(name), **facts))
+        if name in own:
+            namesakes.add(own[name])
+        if len(namesakes) > 1:
+            common = _common_symbol(name, namesakes)
+            chosen = own.get(name, common)
             changes |= dict.fromkeys(namesakes - {chosen}, chosen)
     for name, namesakes in calls.items():
         if len({call.func for call in namesakes}) > 1:
-            facts = _joint_facts(name, [dict(c.default_assumptions) for c in namesakes])
+            facts = _shared_facts(name, [dict(c.default_assumptions) for c in namesakes])
             function = sp.Function(name, **facts)
             changes |= {call: function(*call.args).xreplace(changes) for call in namesakes}
     return changes
 
 
 def unified(expr: sp.Expr) -> sp.Expr:
+    """Make the symbols that share a name in an expression one symbol."""
     return expr.xreplace(renaming(atoms_of(expr)))

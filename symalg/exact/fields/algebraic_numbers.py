@@ -73,6 +73,8 @@ class FieldNumber:
 
 
 class AlgebraicNumbers(Field):
+    """ℚ(atoms), whose scalars are `FieldNumber` objects."""
+
     def __init__(self, numbers: GeneratedField) -> None:
         super().__init__(numbers, ())
         self.zero, self.one = (self.from_polynomial(fmpq_poly([n])) for n in (0, 1))

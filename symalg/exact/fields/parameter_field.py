@@ -44,6 +44,8 @@ class _SympyNumberField(AlgebraicField):
 
 
 class ParameterField(Field):
+    """ℚ(atoms)(parameters), whose scalars are SymPy's fractions of polynomials."""
+
     def __init__(self, numbers: GeneratedField, parameters: tuple[sp.Expr, ...]) -> None:
         super().__init__(numbers, parameters)
         self._ground = sp.QQ

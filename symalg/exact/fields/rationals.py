@@ -11,6 +11,8 @@ from .interface import Field, Portable, Scalar
 
 
 class Rationals(Field):
+    """ℚ, of which `RATIONALS` is the one instance."""
+
     def __init__(self) -> None:
         super().__init__(generated_field(()), ())
         self.zero, self.one = fmpq(0), fmpq(1)

@@ -12,7 +12,10 @@ _LONG_SIZE, _LONG_INTEGER = 45, 64
 
 @lru_cache(maxsize=16384)
 def expression_size(number: sp.Expr) -> float:
-    """0 for 0 and 1 for ±1. Digits, terms and roots add to it, and nested roots count double."""
+    """Measure how much there is to read: 0 for 0, and 1 for ±1.
+
+    Digits, terms and roots add to it, and nested roots count double.
+    """
     if number.is_Rational:
         return 1 + math.log2(abs(number.p) * number.q) if number else 0
     if isinstance(number, sp.CRootOf):
@@ -36,7 +39,7 @@ def has_nested_root(number: sp.Expr) -> bool:
 
 
 def is_long(number: sp.Expr) -> bool:
-    """Whether a reader would wish for another basis, or another way to write it."""
+    """Say whether a reader would wish for another basis, or another way to write it."""
     if number.is_Integer:
         return False
     return (

@@ -31,12 +31,12 @@ class _KeyPrinter(_TextPrinter):
 
 
 def scalar_key(value: sp.Expr) -> str:
-    """Text that does not depend on assumptions, or on the variable inside a `CRootOf`."""
+    """Return text that depends neither on assumptions nor on the variable inside a `CRootOf`."""
     return _KeyPrinter().doprint(without_tribonacci(value))
 
 
 def brief(value: object) -> str:
-    """Any value, for a message."""
+    """Describe any value in a few characters, for a message."""
     if isinstance(value, int) and not isinstance(value, bool):
         value = sp.Integer(value)
     is_sympy = isinstance(value, sp.Expr | sp.MatrixBase)
