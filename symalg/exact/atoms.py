@@ -14,7 +14,7 @@ def is_arithmetic(expr: sp.Expr) -> bool:
 
 
 def atoms_of(*values: sp.Expr) -> set[sp.Expr]:
-    """Return the parts that are neither rational nor arithmetic, such as √2, cos(π/7) and symbols."""
+    """Return the parts that are neither rational nor arithmetic, like √2, cos(π/7) and symbols."""
     atoms, pending = set(), list(values)
     while pending:
         if is_arithmetic(part := pending.pop()):

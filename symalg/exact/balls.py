@@ -154,7 +154,7 @@ def midpoint(ball: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-def _nearest_double(part: arb) -> float | None:
+def nearest_double(part: arb) -> float | None:
     """Return the double nearest a ball's contents, or None if the ball is too wide to tell."""
     if part.rel_accuracy_bits() >= 62:
         return float(part)
@@ -171,7 +171,7 @@ def to_complex(expr: sp.Expr) -> complex:
             ball = enclose(expr, 128 << doublings)
         except NoEnclosure:
             break
-        real, imaginary = _nearest_double(ball.real), _nearest_double(ball.imag)
+        real, imaginary = nearest_double(ball.real), nearest_double(ball.imag)
         if real is not None and imaginary is not None:
             return complex(real, imaginary)
     return complex(expr.evalf(30, maxn=2000))

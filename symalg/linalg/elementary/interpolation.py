@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_mat, fmpq_poly
 
-from ...exact.balls import rounded
+from ...exact.balls import nearest_double
 from ...exact.precision import working_precision
 from ...numeric import crossovers
 from .powers import MatrixPowers, OverBudget, Position
@@ -207,7 +207,7 @@ def _evaluated(coefficients: list[arb], powers: MatrixPowers) -> Values | None:
     values: Values = {}
     balls = (arb_mat([coefficients]) * arb_mat(powers.rows)).entries()
     for position, ball in zip(powers.positions, balls):
-        if (value := rounded(ball)) is None:
+        if (value := nearest_double(ball)) is None:
             return None
         if value:
             values[position] = value
