@@ -1,3 +1,3 @@
-"""The radical, the centre and minimal polynomials."""
+"""Invariants of algebras and elements that need no blocks: radical, centre, determinants."""
 
 __all__: list[str] = []

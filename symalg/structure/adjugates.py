@@ -1,4 +1,4 @@
-"""Inverses of elements with symbols, over one denominator."""
+"""An element with symbols is inverted by a polynomial in it, which gives one denominator."""
 
 from __future__ import annotations
 
@@ -20,13 +20,13 @@ from ..exact.fields.rational_functions import (
     with_integer_coefficients,
 )
 from ..exact.fields.rationals import RATIONALS
-from ..exact.matrices.sparse import Span, first_dependency, scaled
+from ..exact.matrices.sparse import Span, Vector, first_dependency, scaled
 from ..scalars.floats import without_floats
 from ..scalars.tidying import shortest
 from ..scalars.zero import is_provably_zero, is_zero
 from .characteristic import characteristic_root, modulo_radical
 from .powers import (
-    Powers,
+    ElementPowers,
     check_result,
     checked_dot,
     checked_sum,
@@ -36,12 +36,22 @@ from .powers import (
 )
 
 _LOW_DEGREE = 6
-_MANY_SYSTEMS, _SMALL_SYSTEM = 5, 4
+_MANY_SYSTEMS = 5  # the fewest that are worth solving apart
+_SMALL_SYSTEM = 4  # the most unknowns in each
 _FEW_TERMS = 60  # in a power, beyond which elimination is slower than traces
 
 
-def _early_dependency(powers: Powers) -> list[RationalFunction] | None:
-    """The minimal polynomial if its degree is low, which spares finding the radical and traces."""
+def _at_point(vector: FunctionVector, point: list[int]) -> Vector:
+    """Evaluate a vector of rational functions, leaving out the entries with a pole there."""
+    values = ((k, c.top(*point), c.bottom(*point)) for k, c in vector.items())
+    return {k: top / bottom for k, top, bottom in values if top and bottom}
+
+
+def _low_minimal_polynomial(powers: ElementPowers) -> list[RationalFunction] | None:
+    """Return the minimal polynomial, ascending, or None unless it is quickly found.
+
+    A low degree spares finding the radical and the traces.
+    """
     functions, rng = powers.functions, random.Random(0)
     if functions.atoms:
         return None
@@ -51,8 +61,7 @@ def _early_dependency(powers: Powers) -> list[RationalFunction] | None:
         if degree > 3 and term_count(powers[degree - 1].values()) > _FEW_TERMS:
             break
         # The point only says when elimination is worth trying.
-        values = ((k, c.top(*point), c.bottom(*point)) for k, c in powers[degree].items())
-        if sampled.add({k: top / bottom for k, top, bottom in values if top and bottom}) is None:
+        if sampled.add(_at_point(powers[degree], point)) is None:
             continue
         if dependency := first_dependency((powers[n] for n in range(degree + 1)), functions):
             return cast(list[RationalFunction], dependency[0])
@@ -60,7 +69,7 @@ def _early_dependency(powers: Powers) -> list[RationalFunction] | None:
 
 
 def _vanishes(functions: RationalFunctions, value: RationalFunction) -> bool:
-    """With the relations between atoms, such as that of cos t and sin t."""
+    """Decide whether a value is zero, given relations such as cos²t + sin²t = 1."""
     if not value or functions.is_plain:
         return not value
     check_result([value])
@@ -73,6 +82,7 @@ def _over_one_denominator(
     numerator: FunctionVector,
     divisor: RationalFunction,
 ) -> Terms:
+    """Return numerator / divisor as SymPy terms, without the factor that all of them share."""
     values = [divisor, *numerator.values()]
     scale = functions.common_denominator(values)
     parts = without_common_factor(functions, [(value * scale).top for value in values])
@@ -90,10 +100,17 @@ def _over_one_denominator(
     return tidy_terms(algebra, inverse) if bottom.is_number else inverse
 
 
-def _witness(
-    algebra: Definition, powers: Powers, m: list[RationalFunction], denominator: RationalFunction
+def _annihilator(
+    algebra: Definition,
+    powers: ElementPowers,
+    m: list[RationalFunction],
+    denominator: RationalFunction,
 ) -> Terms | None:
-    """Where m(x) = 0, the first tail of m that is not zero at x, if x times it is."""
+    """Return a non-zero y with x·y = 0, or None if the polynomial m gives none.
+
+    `powers` are those of z = denominator · x, and m(z) = 0. Up to scale, y is the first non-zero
+    value of m(t) / tⁿ at z, among the n for which tⁿ divides m.
+    """
     functions = powers.functions
     for n in range(1, len(m)):
         if not _vanishes(functions, m[n - 1]):
@@ -109,46 +126,53 @@ def _witness(
 def _by_small_systems(
     algebra: Definition, functions: RationalFunctions, terms: Terms
 ) -> Terms | None:
-    """Where y·x = 1 falls into many small systems, as for a diagonal matrix.
+    """Return the inverse if y·x = 1 falls into many small systems, and otherwise None.
 
-    One denominator would be the product of theirs, with exponentially many terms.
+    That is so for a diagonal matrix. One denominator would be the product of the systems' own, with
+    exponentially many terms.
     """
     unit = algebra.field.write(algebra.table.unit)
     if len(unit) < _MANY_SYSTEMS or not functions.is_plain:
         return None
     x = {k: functions.from_sympy(c) for k, c in terms.items()}
-    times_x, parts = right_multiplier(algebra.table, functions, x), []
+    times_x = right_multiplier(algebra.table, functions, x)
+    parts = []
     for start, scale in unit.items():
         indices, span = [start], Span(functions)
-        for k in indices:
+        for k in indices:  # which grows until x maps its span into itself
             row = times_x({k: functions.one})
             indices += [n for n in row if n not in indices]
             if len(indices) > _SMALL_SYSTEM or span.add(row) is not None:
                 return None
-        solution = cast(
-            FunctionVector, span.coordinates({start: functions.from_sympy(scale)}) or {}
-        )
+        coordinates = span.coordinates({start: functions.from_sympy(scale)})
+        solution = cast(FunctionVector, coordinates or {})
         parts.append((functions.one, {indices[n]: c for n, c in solution.items()}))
     return {k: functions.to_sympy(c) for k, c in checked_sum(parts).items()}
 
 
 def symbolic_inverse_or_witness(x: Element) -> tuple[Terms, bool]:
-    """The inverse and True, or a non-zero y with x*y = 0 and False."""
+    """Return the inverse of x and True, or a non-zero y with x*y = 0 and False."""
     algebra = definition_of(x.algebra)
     terms = {k: without_floats(value) for k, value in terms_of(x).items()}
     functions = functions_for(algebra, terms)
     if (inverse := _by_small_systems(algebra, functions, terms)) is not None:
         return rounded_like(algebra, terms_of(x), inverse), True
     vector, denominator = without_denominators(functions, terms)
-    powers = Powers(algebra.table, functions, vector)
-    if (m := _early_dependency(powers)) is None:
+    powers = ElementPowers(algebra.table, functions, vector)
+    m = _low_minimal_polynomial(powers)
+    if m is None:
         quotient, image = modulo_radical(x.algebra, vector, functions)
-        below = powers if quotient is algebra else Powers(quotient.table, functions, image)
-        m, _ = characteristic_root(quotient, below)
+        image_powers = (
+            powers if quotient is algebra else ElementPowers(quotient.table, functions, image)
+        )
+        m, _ = characteristic_root(quotient, image_powers)
     rest = powers.evaluate(m)
     if _vanishes(functions, m[0]):
-        witness = None if rest else _witness(algebra, powers, m, denominator)
-        return (witness, False) if witness else inverse_or_witness(algebra, terms_of(x))
+        if not rest:
+            witness = _annihilator(algebra, powers, m, denominator)
+            if witness:
+                return witness, False
+        return inverse_or_witness(algebra, terms_of(x))
     # x·y = m(0) − m(x), and m(x) lies in the radical, so the geometric series in it ends.
     y = powers.evaluate([-c for c in m[1:]])
     numerator, divisor = y, m[0]

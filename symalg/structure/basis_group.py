@@ -1,4 +1,4 @@
-"""The group that the basis of a group algebra forms, read from its products alone."""
+"""The basis of a group algebra forms a group, which is read here from its products alone."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ from ..exact.matrices.sparse import Vector
 
 
 class BasisGroup:
-    """Member g is basis element ``stride * g``: with complex scalars, every other one is i·b."""
+    """This is the group of an algebra's basis elements, with its members numbered from 0.
+
+    Member g is basis element ``stride * g``: with complex scalars, every other one is i·b. A basis
+    that is no group raises InputError.
+    """
 
     def __init__(self, algebra: Algebra) -> None:
         self._algebra, self._table = algebra, table_of(algebra)
@@ -29,6 +33,11 @@ class BasisGroup:
         self.identity: int = identity
         self.generators: dict[int, np.ndarray] = {}  # s: the products g·s
         self.factors: dict[int, tuple[int, int]] = {}  # g·s: (g, s), with g listed earlier
+        self._find_generators()
+
+    def _find_generators(self) -> None:
+        """Take as a generator each member that earlier ones do not reach, and fill `factors`."""
+        identity = self.identity
         reached = [identity]
         for candidate in range(self.order):
             if candidate == identity or candidate in self.factors:
@@ -36,19 +45,23 @@ class BasisGroup:
             self.generators[candidate] = self._right_action(candidate)
             for g in reached:
                 for s, action in self.generators.items():
-                    if (product := int(action[g])) != identity and product not in self.factors:
+                    product = int(action[g])
+                    if product != identity and product not in self.factors:
                         self.factors[product] = g, s
                         reached.append(product)
 
     def _member(self, vector: Vector) -> int | None:
+        """Return the member that a vector is, or None if it is not one."""
         if list(vector.values()) != [self._table.field.one] or min(vector) % self.stride:
             return None
         return min(vector) // self.stride
 
     def _right_action(self, s: int) -> np.ndarray:
+        """Return the products g·s for all members g."""
         table, algebra = self._table, self._algebra
         factor = table.basis_vector(self.stride * s)
-        times_s, right, members = table.right_multiplier(factor), from_vector(algebra, factor), []
+        times_s, right = table.right_multiplier(factor), from_vector(algebra, factor)
+        members = []
         for vector in map(table.basis_vector, range(0, table.dim, self.stride)):
             if (member := self._member(times_s(vector))) is None:
                 left = from_vector(algebra, vector)
@@ -70,7 +83,7 @@ class BasisGroup:
 
     @cached_property
     def cayley(self) -> np.ndarray:
-        """``cayley[g, h]`` is g·h."""
+        """Return the multiplication table, in which ``cayley[g, h]`` is g·h."""
         columns = np.empty((self.order, self.order), np.min_scalar_type(self.order))
         columns[self.identity] = np.arange(self.order)
         for product, (g, s) in self.factors.items():
@@ -78,7 +91,7 @@ class BasisGroup:
         return columns.T
 
     def powers(self, g: int) -> Iterator[int]:
-        """1, g, g², …, up to the order of g."""
+        """Yield 1, g, g², …, stopping before 1 comes again."""
         yield self.identity
         power, times_g = g, self.cayley[:, g]
         while power != self.identity:
@@ -86,7 +99,7 @@ class BasisGroup:
             power = times_g.item(power)
 
     def conjugacy_classes(self) -> list[list[int]]:
-        """Each in the order of the basis."""
+        """Return the conjugacy classes, each in the order of the basis."""
         inverses = (self.cayley == self.identity).argmax(axis=0)
         classes, is_seen = [], np.zeros(self.order, bool)
         for g in range(self.order):

@@ -1,4 +1,4 @@
-"""The centre, and what commutes with given elements."""
+"""The centre, and what commutes with given elements, are found as kernels of commutators."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..exact.matrices.sparse import Vector, apply_matrix, difference, kernel
 
 
 def center_vectors(table: ActionTable) -> list[Vector]:
+    """Return a basis of the centre, which is what commutes with every generator."""
     basis = [table.basis_vector(k) for k in range(table.dim)]
     for g in table.essential_generators:
         times_generator = table.right_multiplier(table.generator(g))
@@ -21,7 +22,7 @@ def center_vectors(table: ActionTable) -> list[Vector]:
 
 
 def commutator_columns(table: ActionTable, vectors: Sequence[Vector]) -> list[Vector]:
-    """For each basis element, its commutators with the vectors, one below the other."""
+    """Return for each basis element its commutators with the vectors, one below the other."""
     columns: list[Vector] = [{} for _ in range(table.dim)]
     for n, x in enumerate(vectors):
         for column, left, right in zip(columns, table.left_matrix(x), table.right_matrix(x)):
@@ -30,6 +31,7 @@ def commutator_columns(table: ActionTable, vectors: Sequence[Vector]) -> list[Ve
 
 
 def commuting_vectors(table: ActionTable, vectors: Sequence[Vector]) -> list[Vector]:
+    """Return a basis of the elements that commute with all of the vectors."""
     basis = [table.basis_vector(k) for k in range(table.dim)]
     for x in vectors:
         columns = commutator_columns(table, [x])
@@ -39,7 +41,7 @@ def commuting_vectors(table: ActionTable, vectors: Sequence[Vector]) -> list[Vec
 
 
 def center(A: Algebra) -> tuple[Element, ...]:
-    """A basis of the centre. With parameters, it is that for generic values.
+    """Return a basis of the centre. With parameters, it is that for generic values.
 
     Parameters
     ----------

@@ -1,4 +1,7 @@
-"""The trace, determinant and characteristic polynomial of an element's blocks."""
+"""An element's trace, determinant and characteristic polynomial are those of its blocks.
+
+They are computed without the blocks, from the reduced traces of its powers modulo the radical.
+"""
 
 from __future__ import annotations
 
@@ -25,13 +28,15 @@ from ..scalars.floats import precision_bits, without_floats
 from ..scalars.tidying import shortest, tidy
 from ..scalars.zero import is_provably_zero, require_no_order_term
 from .free_variables import free_variable
-from .powers import Powers, check_result, checked_dot, checked_sum, functions_for
+from .powers import ElementPowers, check_result, checked_dot, checked_sum, functions_for
 from .radical import radical_vectors, semisimple_quotient
 from .reduced_trace import basis_traces
 
+_DIGITS_PER_BIT = 0.30103
+
 
 def _projection(A: Algebra) -> tuple[Definition, Callable[[int], Terms]]:
-    """The semisimple quotient, and the image in it of each basis element."""
+    """Return the semisimple quotient, and the map from a basis index to its image there."""
     if not radical_vectors(A):
         return definition_of(A), lambda k: {k: sp.S.One}
     table, quotient = table_of(A), definition_of(semisimple_quotient(A))
@@ -41,19 +46,22 @@ def _projection(A: Algebra) -> tuple[Definition, Callable[[int], Terms]]:
 def modulo_radical(
     A: Algebra, x: FunctionVector, functions: RationalFunctions
 ) -> tuple[Definition, FunctionVector]:
-    """The semisimple quotient, and the image of x in it."""
+    """Return the semisimple quotient, and the image of x in it."""
     quotient, image = _projection(A)
     images = ({j: functions.from_sympy(c) for j, c in image(k).items()} for k in x)
     return quotient, combination(zip(x.values(), images))
 
 
 def _traces(algebra: Definition, is_complex: bool) -> Terms:
-    """With complex scalars the real trace is twice the real part, and b is followed by i·b."""
+    """Return the non-zero reduced traces of the basis, over ℂ if the scalars are complex.
+
+    The real trace is then twice the real part, and each basis element b is followed by i·b.
+    """
     real = basis_traces(algebra)
     if not is_complex:
         return real
     traces = {}
-    for k in {index & ~1 for index in real}:
+    for k in {index - index % 2 for index in real}:
         traces[k] = (real.get(k, 0) - sp.I * real.get(k + 1, 0)) / 2
         traces[k + 1] = sp.I * traces[k]
     return traces
@@ -62,7 +70,10 @@ def _traces(algebra: Definition, is_complex: bool) -> Terms:
 def _from_power_sums(
     functions: RationalFunctions, sums: Sequence[RationalFunction]
 ) -> list[RationalFunction]:
-    """By Newton's identities: the monic polynomial, ascending, whose roots have these sums."""
+    """Return the monic polynomial, ascending, whose roots have these power sums.
+
+    The coefficients follow from Newton's identities.
+    """
     descending = [functions.one]
     for k in range(1, len(sums) + 1):
         descending.append(checked_dot(functions, zip(reversed(descending), sums)) * fmpq(-1, k))
@@ -71,9 +82,9 @@ def _from_power_sums(
 
 
 def characteristic_root(
-    algebra: Definition, powers: Powers, is_complex: bool = False
+    algebra: Definition, powers: ElementPowers, is_complex: bool = False
 ) -> tuple[list[RationalFunction], int]:
-    """A monic m, ascending, and a k such that m^k is the characteristic polynomial.
+    """Return a monic m, ascending, and a k such that m^k is the characteristic polynomial.
 
     The algebra is semisimple. A vector of Cl(10) has k = 16, and its m^k is too long to expand.
     If m has the first of the power sums over k and m(x) = 0, then it has all of them.
@@ -86,6 +97,7 @@ def characteristic_root(
 
     @cache
     def power(n: int) -> FunctionVector:
+        """Return xⁿ, with the coefficients of b and i·b joined if the scalars are complex."""
         if not is_complex:
             return powers[n]
         units = functions.one, functions.from_sympy(sp.I)
@@ -96,7 +108,8 @@ def characteristic_root(
         rows = (((c, power(n)[k]) for n, c in enumerate(m) if k in power(n)) for k in indices)
         return not any(checked_dot(functions, row) for row in rows)
 
-    size, sums = int(functions.to_sympy(power_sum(0))), []
+    size = int(functions.to_sympy(power_sum(0)))
+    sums = []
     for degree in range(1, size):
         sums.append(power_sum(degree))
         if size % degree == 0:
@@ -107,15 +120,16 @@ def characteristic_root(
 
 
 def _rounding(x: Element) -> Callable[[sp.Expr], sp.Expr]:
-    """Floats are computed with exactly, and come back as floats of the same precision."""
+    """Return the function that rounds an exact result to the precision of x's floats, if any."""
     floats = {f for value in terms_of(x).values() for f in value.atoms(sp.Float)}
     if not floats:
         return lambda value: value
-    digits = max(15, int(0.30103 * min(map(precision_bits, floats))))
+    digits = max(15, int(_DIGITS_PER_BIT * min(map(precision_bits, floats))))
     return lambda value: value.n(digits)
 
 
-def _root_of(x: Element) -> tuple[RationalFunctions, list[RationalFunction], int]:
+def _characteristic_root_of(x: Element) -> tuple[RationalFunctions, list[RationalFunction], int]:
+    """Return the m and k of `characteristic_root` for an element, after the field that holds m."""
     require_no_order_term(terms_of(x).values())
     whole = definition_of(x.algebra)
     terms = {k: without_floats(value) for k, value in terms_of(x).items()}
@@ -123,17 +137,18 @@ def _root_of(x: Element) -> tuple[RationalFunctions, list[RationalFunction], int
     vector = {k: value for k, c in terms.items() if (value := functions.from_sympy(c))}
     algebra, vector = modulo_radical(x.algebra, vector, functions)
     denominator = functions.common_denominator(vector.values())
-    powers = Powers(algebra.table, functions, scaled(denominator, vector))
+    powers = ElementPowers(algebra.table, functions, scaled(denominator, vector))
     m, repeats = characteristic_root(algebra, powers, algebra.is_complex)
     return functions, [c / denominator ** (len(m) - 1 - n) for n, c in enumerate(m)], repeats
 
 
 def _tidy_value(functions: RationalFunctions, value: sp.Expr) -> sp.Expr:
-    """Only atoms other than symbols can combine on the way back from FLINT."""
+    """Tidy a value from FLINT, unless its only atoms are symbols, which cannot combine."""
     return value if functions.is_plain and not value.is_number else tidy(value)
 
 
 def reduced_trace(x: Element) -> sp.Expr:
+    """Return the sum of the traces of an element's blocks."""
     algebra, image = _projection(x.algebra)
     traces = _traces(algebra, algebra.is_complex)
     parts = (
@@ -146,11 +161,12 @@ def reduced_trace(x: Element) -> sp.Expr:
 
 
 def determinant(x: Element) -> sp.Expr:
-    """Factored over ℚ."""
-    functions, m, repeats = _root_of(x)
+    """Return the product of the determinants of an element's blocks, factored over ℚ."""
+    functions, m, repeats = _characteristic_root_of(x)
     root = m[0] if len(m) % 2 else -m[0]
     check_result([root])
-    if (expanded := functions.to_sympy(root)).is_number:
+    expanded = functions.to_sympy(root)
+    if expanded.is_number:
         return _rounding(x)(tidy(tidy(expanded) ** repeats))
     factors = [(_tidy_value(functions, base), n * repeats) for base, n in functions.factors(root)]
     if not functions.is_plain and any(is_provably_zero(base) for base, _ in factors):
@@ -159,10 +175,11 @@ def determinant(x: Element) -> sp.Expr:
 
 
 def characteristic_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
+    """Return the product of the characteristic polynomials of an element's blocks."""
     held = [*terms_of(x).values(), *x.algebra.parameters]
     taken = {identity(symbol) for value in held for symbol in variables(value)}
     variable = free_variable(variable, taken, ["lambda"])
-    functions, m, repeats = _root_of(x)
+    functions, m, repeats = _characteristic_root_of(x)
     coefficients = [functions.one]
     for _ in range(repeats):
         shifts = ({n + k: c for k, c in enumerate(coefficients) if c} for n in range(len(m)))

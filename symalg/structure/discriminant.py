@@ -1,4 +1,4 @@
-"""The determinant of the trace form."""
+"""The discriminant of an algebra is the determinant of its trace form."""
 
 from __future__ import annotations
 
@@ -24,11 +24,14 @@ from .center import center_vectors
 from .function_tables import over_functions, specialisations
 from .radical import radical_vectors
 
-Factors = list[tuple[sp.Expr, int]]
+Factors = list[tuple[sp.Expr, int]]  # bases and their exponents
 
 
 def _unit_form(table: ActionTable) -> list[Vector] | None:
-    """The coefficient of 1 in b_i b_j, if that is symmetric with one entry to a column."""
+    """Return the bilinear form that gives the coefficient of 1 in b_i b_j.
+
+    Return None unless it is symmetric, with one entry in each column.
+    """
     rows = [transpose(table.action(g), table.dim) for g in range(table.generator_count)]
     words = WordValues(table.unit, lambda g, covector: apply_matrix(rows[g], covector))
     form = []
@@ -42,7 +45,7 @@ def _unit_form(table: ActionTable) -> list[Vector] | None:
 def _possible_factors(
     table: ActionTable, functions: RationalFunctions, form: list[Vector]
 ) -> set[sp.Expr]:
-    """Irreducible polynomials among which are all the discriminant's factors.
+    """Return irreducible polynomials among which are all the discriminant's factors.
 
     The trace is x ↦ form(x, z) for a central z, so the discriminant is det(form) times the
     determinant of z on the algebra. On the centre, z has the same eigenvalues, each only once.
@@ -59,35 +62,40 @@ def _possible_factors(
 
 
 def _coprime_part(number: int, other: int) -> int:
+    """Return the largest divisor of a number that is coprime to the other."""
     while (shared := math.gcd(number, other)) > 1:
         number //= shared
     return number
 
 
 def _with_exponents(table: ActionTable, bases: list[sp.Expr]) -> Factors:
-    """The discriminant is a constant times powers of `bases`.
+    """Factor the discriminant, given that it is a constant times powers of `bases`.
 
     In the ratio of its values at two points the constant cancels, and a prime that divides only
     one base, at only one of the points, shows the exponent of that base.
     """
     samples = (([int(replaced(b, p)) for b in bases], at) for p, at in specialisations(table))
     pairs = pairwise(sample for sample in samples if all(sample[0]))
-    own = [1]
-    while 1 in own:
+    while True:
         (first, here), (second, there) = next(pairs)
-        own = [_coprime_part(abs(n), math.prod(first + second) // n) for n in first]
+        own_parts = [_coprime_part(abs(n), math.prod(first + second) // n) for n in first]
+        if 1 not in own_parts:
+            break
     value, other = (number_determinant(t.trace_form, t.field) for t in (here, there))
     ratio = to_rational(value / other)
-    exponents = [sp.multiplicity(n, ratio.p) - sp.multiplicity(n, ratio.q) for n in own]
+    exponents = [sp.multiplicity(n, ratio.p) - sp.multiplicity(n, ratio.q) for n in own_parts]
     constant = to_rational(value) / sp.Mul(*map(sp.Pow, first, exponents))
     return [(constant, 1), *zip(bases, exponents)]
 
 
 def _over_rationals(table: ActionTable) -> Factors:
+    """Factor the discriminant of a table whose numbers are rational functions over ℚ."""
     functions = RationalFunctions(table.field.parameters)
     quick = over_functions(table, functions)
     # Elimination on a Hecke algebra's dense form passes through enormous minors.
-    if sum(map(len, quick.trace_form)) > 2 * table.dim and (form := _unit_form(quick)):
+    is_dense = sum(map(len, quick.trace_form)) > 2 * table.dim
+    form = _unit_form(quick) if is_dense else None
+    if form:
         bases = sorted(_possible_factors(quick, functions, form), key=sp.default_sort_key)
         return _with_exponents(table, bases)
     # The pivots are ratios of minors, whose factors mostly cancel.
@@ -96,12 +104,13 @@ def _over_rationals(table: ActionTable) -> Factors:
 
 
 def _over_number_field(table: ActionTable) -> Factors:
+    """Factor the discriminant of a table that holds both parameters and irrational numbers."""
     field = cast(ParameterField, table.field)
     return field.factors(reduce(mul, pivots(table.trace_form, field)))
 
 
 def discriminant(A: Algebra) -> sp.Expr:
-    """The determinant of the trace form tr(b_i b_j) on ``A.basis``, factored.
+    """Return the determinant of the trace form tr(b_i b_j) on ``A.basis``, factored.
 
     The trace is that of the real regular representation. At values of the parameters that keep
     ``A.assumptions`` non-zero, `A` is semisimple exactly where the discriminant is not zero.

@@ -1,4 +1,4 @@
-"""The variable of an element's polynomial."""
+"""The variable of an element's polynomial must differ from the element's own symbols."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from ..text.tokens import is_name
 def free_variable(
     given: sp.Symbol | str | None, taken: Collection[object], defaults: Iterable[str]
 ) -> sp.Symbol:
-    """The one given, or else the first of `defaults`, lambda1, lambda2, … that is not taken."""
+    """Return the given variable, once checked, or else choose one that is not taken.
+
+    The choice is the first free name among `defaults`, lambda1, lambda2, …
+    """
     if given is None:
         names = chain(defaults, (f"lambda{n}" for n in count(1)))
         return sp.Symbol(next(name for name in names if name not in taken))

@@ -1,4 +1,4 @@
-"""Tables with parameters, in faster arithmetic or at values of the parameters."""
+"""Tables with parameters are converted to faster arithmetic, or evaluated at points."""
 
 from __future__ import annotations
 
@@ -24,24 +24,27 @@ Point = dict[sp.Expr, sp.Integer]
 def _converted(
     table: ActionTable, field: Field, convert: Callable[[Scalar], Scalar]
 ) -> StoredTable:
-    once = remembered(convert)
+    """Return the table over another field, converting each distinct number once."""
+    cached_convert = remembered(convert)
 
-    def each(vector: Vector) -> Vector:
-        return {key: image for key, value in vector.items() if (image := once(value))}
+    def convert_vector(vector: Vector) -> Vector:
+        return {key: image for key, value in vector.items() if (image := cached_convert(value))}
 
-    actions = [list(map(each, table.action(g))) for g in range(table.generator_count)]
-    spellings = [each(table.spelling(k)) for k in range(table.dim)]
-    return StoredTable(field, actions, spellings, each(table.unit))
+    actions = [list(map(convert_vector, table.action(g))) for g in range(table.generator_count)]
+    spellings = [convert_vector(table.spelling(k)) for k in range(table.dim)]
+    return StoredTable(field, actions, spellings, convert_vector(table.unit))
 
 
 def over_functions(table: ActionTable, functions: RationalFunctions) -> StoredTable:
-    """The table in FLINT's arithmetic. SymPy's spends nearly all its time on common factors."""
-
+    """Return the table in FLINT's arithmetic, as SymPy's spends most time on common factors."""
     return _converted(table, functions, lambda value: functions.convert(value, table.field))
 
 
 def quickest_table(table: ActionTable) -> ActionTable:
-    """An equal table for elimination. Its values come back through its field's `to_sympy`."""
+    """Return an equal table in which elimination is quickest.
+
+    Its field may differ from the given table's, so read its values by that field's `to_sympy`.
+    """
     # Over a number field FLINT misses common factors, which elimination would pile up.
     if table.field.atoms or not table.field.parameters:
         return table
@@ -49,7 +52,7 @@ def quickest_table(table: ActionTable) -> ActionTable:
 
 
 def specialisations(table: ActionTable) -> Iterator[tuple[Point, StoredTable]]:
-    """The table at ever more integer values of its parameters, none of them a pole."""
+    """Yield random integer values of the parameters, never a pole, and the table at each."""
     rng, field = random.Random(0), cast(ParameterField, table.field)
     numbers = field_with(field.atoms, ())
 

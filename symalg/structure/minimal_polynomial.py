@@ -1,4 +1,4 @@
-"""Minimal polynomials of elements."""
+"""The minimal polynomial of an element is the first linear dependency among its powers."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .free_variables import free_variable
 
 
 def minimal_polynomial(x: Element, variable: sp.Symbol | str | None = None) -> sp.Poly:
-    """The monic real polynomial of least degree that sends `x` to zero.
+    """Return the monic real polynomial of least degree that sends `x` to zero.
 
     With symbols in `x`, it is that for generic values.
 

@@ -1,4 +1,4 @@
-"""The powers of an element in FLINT's arithmetic, within the limit on terms."""
+"""The powers of an element are computed in FLINT's arithmetic, within the limit on terms."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ from ..exact.fields.rational_functions import (
 from ..exact.matrices.sparse import combination, from_dense, to_dense
 
 _SYMPY_WEIGHT = 5  # a term of a result is built, tidied and printed by SymPy
-_DENSE_DIM = 2048
-_SPARSE_TERMS = 8
+_DENSE_DIM = 2048  # the largest dimension for a dense matrix
+_SPARSE_TERMS = 8  # an element with no more terms gains nothing from one
 
 
 def _check_terms(terms: float) -> None:
@@ -37,15 +37,17 @@ def _check_terms(terms: float) -> None:
 
 
 def term_count(values: Iterable[RationalFunction]) -> int:
+    """Return the total number of terms in some rational functions."""
     return sum(map(len, values))
 
 
 def check_result(values: Iterable[RationalFunction]) -> None:
+    """Raise LimitError if the values are too long to hand to SymPy."""
     _check_terms(_SYMPY_WEIGHT * term_count(values))
 
 
 def checked_sum(pairs: Iterable[tuple[RationalFunction, FunctionVector]]) -> FunctionVector:
-    """Σ scale · vector, unless that is too much work or too long."""
+    """Return Σ scale · vector, or raise LimitError if that is too much work or too long."""
     pairs = list(pairs)
     _check_terms(sum(len(c) * term_count(v.values()) for c, v in pairs) / FLINT_SPEEDUP)
     total = combination(pairs)
@@ -56,10 +58,12 @@ def checked_sum(pairs: Iterable[tuple[RationalFunction, FunctionVector]]) -> Fun
 def checked_dot(
     functions: RationalFunctions, pairs: Iterable[tuple[RationalFunction, RationalFunction]]
 ) -> RationalFunction:
+    """Return Σ a · b over pairs (a, b), within the same limit as `checked_sum`."""
     return checked_sum((a, {0: b}) for a, b in pairs).get(0, functions.zero)
 
 
 def functions_for(algebra: Definition, x: Terms, with_i: bool = False) -> RationalFunctions:
+    """Return rational functions that hold an element's coefficients and the algebra's numbers."""
     field = field_of(x.values(), algebra.field, opaque=True)
     return RationalFunctions(field.parameters, field, with_i)
 
@@ -67,6 +71,8 @@ def functions_for(algebra: Definition, x: Terms, with_i: bool = False) -> Ration
 def _by_dense_matrix(
     table: ActionTable, functions: RationalFunctions, right: FunctionVector
 ) -> Callable[[FunctionVector], FunctionVector]:
+    """Return the map y ↦ y · right for rational coefficients, as one dense matrix product."""
+
     def numbers(vector: FunctionVector) -> dict[int, fmpq]:
         return {k: value.top.leading_coefficient() for k, value in vector.items()}
 
@@ -82,7 +88,7 @@ def _by_dense_matrix(
 def right_multiplier(
     table: ActionTable, functions: RationalFunctions, right: FunctionVector
 ) -> Callable[[FunctionVector], FunctionVector]:
-    """As the table's own, for vectors of rational functions."""
+    """Return the map y ↦ y · right on vectors of rational functions, within the limit on terms."""
     is_rational = not (functions.parameters or functions.atoms)
     if is_rational and len(right) > _SPARSE_TERMS and table.dim <= _DENSE_DIM:
         return _by_dense_matrix(table, functions, right)
@@ -104,8 +110,8 @@ def right_multiplier(
     return times_right
 
 
-class Powers:
-    """The powers of x, each made when it is first asked for."""
+class ElementPowers:
+    """This holds the powers of an element x, each made when it is first asked for."""
 
     def __init__(self, table: ActionTable, functions: RationalFunctions, x: FunctionVector) -> None:
         unit = {k: functions.from_sympy(c) for k, c in table.field.write(table.unit).items()}
@@ -119,5 +125,5 @@ class Powers:
         return self._known[exponent]
 
     def evaluate(self, ascending: Sequence[RationalFunction]) -> FunctionVector:
-        """The polynomial with these coefficients, at x."""
+        """Return the value at x of the polynomial with these coefficients."""
         return checked_sum((c, self[n]) for n, c in enumerate(ascending))

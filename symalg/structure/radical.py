@@ -1,4 +1,4 @@
-"""The radical, and the quotient by it."""
+"""This module finds the Jacobson radical of an algebra, and the quotient by it."""
 
 from __future__ import annotations
 
@@ -18,13 +18,14 @@ from .function_tables import quickest_table, specialisations
 
 
 def radical_vectors(algebra: Algebra) -> list[Vector]:
+    """Return a basis of the radical as vectors. The list is cached, so do not change it."""
     # Equal algebras may hold their numbers in different fields.
     return _radical_vectors(definition_of(algebra), table_of(algebra).field)
 
 
 @lru_cache(maxsize=64)
 def _radical_vectors(algebra: Definition, field: Field) -> list[Vector]:
-    """In characteristic 0 the radical is the kernel of the trace form."""
+    """Return the kernel of the trace form, which in characteristic 0 is the radical."""
     if not field.parameters:
         return kernel(algebra.table.trace_form, algebra.dim, field)
     # A determinant that is not zero at one point is not the zero function.
@@ -39,7 +40,7 @@ def _radical_vectors(algebra: Definition, field: Field) -> list[Vector]:
 
 
 class _GenericBasis(tuple[Element, ...]):
-    """A tuple that says, when shown, that special values of the parameters may differ."""
+    """This tuple says, when shown, that special values of the parameters may differ."""
 
     __slots__ = ()
 
@@ -48,7 +49,7 @@ class _GenericBasis(tuple[Element, ...]):
 
 
 def radical(A: Algebra) -> tuple[Element, ...]:
-    """A basis of the Jacobson radical, which is empty when `A` is semisimple.
+    """Return a basis of the Jacobson radical, which is empty when `A` is semisimple.
 
     With parameters, it is that for generic values, and says so when it is shown. If it is empty,
     the zeros of `discriminant` are the values at which it is not.
@@ -67,6 +68,7 @@ def radical(A: Algebra) -> tuple[Element, ...]:
 
 
 def require_semisimple(algebra: Algebra) -> None:
+    """Raise NotSemisimpleError, with a basis of the radical, unless the radical is zero."""
     if basis := radical(algebra):
         shown = listing([shortened(repr(x), 40) for x in basis[:5]], 4).partition(" (")[0]
         raise NotSemisimpleError(
@@ -77,7 +79,7 @@ def require_semisimple(algebra: Algebra) -> None:
 
 
 def semisimple_quotient(A: Algebra) -> Algebra:
-    """`A` modulo its radical. Its generators are the images of A's, in order.
+    """Return `A` modulo its radical. Its generators are the images of A's, in order.
 
     Parameters
     ----------
@@ -103,12 +105,14 @@ def semisimple_quotient(A: Algebra) -> Algebra:
         table.generator_count,
     )
     whole = definition_of(A)
-    declared = whole.declared
+    declared = None
+    if whole.declared is not None:
+        declared = [quotient.evaluate(table.polynomial(v)) for v in whole.declared]
     definition = Definition(
         quotient,
         whole.generator_names,
         f"({A})/rad" if set(str(A)) & set("⊗⊕") else f"{A}/rad",
-        declared=declared and [quotient.evaluate(table.polynomial(v)) for v in declared],
+        declared=declared,
         assumptions=A.assumptions,
     )
     if whole.is_complex:

@@ -1,4 +1,4 @@
-"""The sum of the traces of an algebra's blocks, found without the blocks."""
+"""The reduced trace is the sum of the traces of an algebra's blocks, found here without them."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from .function_tables import quickest_table
 
 
 def _center_products(table: ActionTable, center: list[Vector]) -> list[list[Vector]]:
-    """All products of the centre's basis, in that basis."""
+    """Return all products of the centre's basis, in that basis."""
     span = span_of(center, table.field)
     lower = [
         [span.coordinates(times(y)) or {} for y in center[: a + 1]]
@@ -40,8 +40,11 @@ def _coordinates(field: Field, basis: list[Vector], vector: Vector) -> Vector:
     return span.coordinates(vector) or {}
 
 
-def _root_steps(largest: int) -> Iterator[tuple[sp.Rational, sp.Rational]]:
-    """Nodes and coefficients of Newton's form of the polynomial that sends each 1/n² to 1/n."""
+def _square_root_interpolant(largest: int) -> Iterator[tuple[sp.Rational, sp.Rational]]:
+    """Yield the nodes and coefficients of the polynomial that sends 1/n² to 1/n.
+
+    The polynomial is in Newton's form, and n runs from 1 to `largest`.
+    """
     nodes = [sp.Rational(1, n * n) for n in range(1, largest + 1)]
     differences = [sp.Rational(1, n) for n in range(1, largest + 1)]
     for order, node in enumerate(nodes, 1):
@@ -51,35 +54,41 @@ def _root_steps(largest: int) -> Iterator[tuple[sp.Rational, sp.Rational]]:
 
 
 def _trace_vector(table: ActionTable) -> Vector:
-    """Over ℂ the regular trace counts a block of size n, with unit e, n times.
+    """Return the reduced traces of the basis of a semisimple algebra.
 
-    The centre's own trace counts it once, so the central w that turns the first into the second
-    is Σ e/n². Its root Σ e/n turns the regular trace into the reduced one.
+    Over ℂ the regular trace counts a block of size n, with unit e, n times. The centre's own trace
+    counts it once, so the central w that turns the first into the second is Σ e/n². Its root Σ e/n
+    turns the regular trace into the reduced one.
     """
     field, center = table.field, center_vectors(table)
     if len(center) == table.dim:
         return table.trace
-    products, size = _center_products(table, center), range(len(center))
+    products = _center_products(table, center)
 
     def nonzero(values: Iterator[Scalar]) -> Vector:
         return {k: value for k, value in enumerate(values) if value}
 
-    regular = nonzero(map(table.trace_of, center))
-    form = [nonzero(dot(product, regular, field) for product in row) for row in products]
-    own = combination(
-        (1, {a: row[b][b]}) for a, row in enumerate(products) for b in size if b in row[b]
+    regular_trace = nonzero(map(table.trace_of, center))
+    form = [nonzero(dot(product, regular_trace, field) for product in row) for row in products]
+    center_trace = combination(
+        (1, {a: product[b]})
+        for a, row in enumerate(products)
+        for b, product in enumerate(row)
+        if b in product
     )
-    w = _coordinates(field, form, own)
+    w = _coordinates(field, form, center_trace)
     times_w = [apply_matrix(row, w) for row in products]
-    term, parts = _coordinates(field, center, table.unit), []
-    for node, coefficient in _root_steps(math.isqrt(table.dim)):
+    term = _coordinates(field, center, table.unit)
+    parts = []
+    for node, coefficient in _square_root_interpolant(math.isqrt(table.dim)):
         parts.append((field.from_sympy(coefficient), term))
         term = difference(apply_matrix(times_w, term), scaled(field.from_sympy(node), term))
-    return apply_matrix(table.trace_form, apply_matrix(center, combination(parts)))
+    root_of_w = apply_matrix(center, combination(parts))
+    return apply_matrix(table.trace_form, root_of_w)
 
 
 def basis_traces(algebra: Definition) -> Terms:
-    """The non-zero reduced traces of the basis of a semisimple algebra, taken as a real one."""
+    """Return the non-zero reduced traces of a semisimple algebra's basis, taken over ℝ."""
     # Equal algebras may hold their parameters as different symbols.
     return _basis_traces(algebra, algebra.field)
 

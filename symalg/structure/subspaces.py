@@ -1,8 +1,8 @@
-"""Subalgebras and ideals as subspaces, and the multiplication tables that they give."""
+"""Subalgebras and ideals are held as subspaces, which give multiplication tables of their own."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from ..scalars.tidying import nonzero_conditions
 
 
 def echelon_basis(vectors: Iterable[Vector], field: Field) -> list[Vector]:
-    """The reduced echelon basis, which depends on the subspace alone."""
+    """Return the reduced echelon basis of the vectors' span, which depends on the span alone."""
     span, pivots = Span(field), []
     for vector in vectors:
         if rest := span.residue(vector):
@@ -23,17 +23,20 @@ def echelon_basis(vectors: Iterable[Vector], field: Field) -> list[Vector]:
 
 
 def denominators(vectors: Iterable[Vector], field: Field) -> list[sp.Expr]:
-    """What must be non-zero for the vectors to be defined."""
+    """Return the polynomials in the parameters that must be non-zero for the vectors to exist."""
     if not field.parameters:
         return []
     values = {value for vector in vectors for value in vector.values()}
-    return list({bottom for value in values if not (bottom := field.denominator(value)).is_number})
+    bottoms = map(field.denominator, values)
+    return list({bottom for bottom in bottoms if not bottom.is_number})
 
 
 def rank_conditions(vectors: Sequence[Vector], field: Field) -> tuple[sp.Expr, ...]:
-    """Where these are non-zero, the vectors are defined and have their generic rank."""
+    """Return what must be non-zero for the vectors to be defined and have their generic rank."""
+    if not field.parameters:
+        return ()
     span, pivots = Span(field), []
-    for vector in vectors if field.parameters else ():
+    for vector in vectors:
         if rest := span.residue(vector):
             pivots.append(field.to_sympy(rest[min(rest)]))
             span.add(rest)
@@ -41,7 +44,7 @@ def rank_conditions(vectors: Sequence[Vector], field: Field) -> tuple[sp.Expr, .
 
 
 def generated(table: ActionTable, generators: Sequence[Vector]) -> tuple[StoredTable, Span]:
-    """The subalgebra on a basis of shortest words, and those words as vectors of `table`."""
+    """Return the generated subalgebra on a basis of shortest words, and those words in `table`."""
     return spin(
         table.field, table.unit, lambda g, x: table.multiply(generators[g], x), len(generators)
     )
@@ -50,23 +53,29 @@ def generated(table: ActionTable, generators: Sequence[Vector]) -> tuple[StoredT
 def few_generators(
     table: ActionTable, candidates: Sequence[Vector], given: Sequence[Vector] = ()
 ) -> list[int]:
-    """The positions of the candidates that `given` and the earlier ones do not generate."""
-    span, chosen, used = span_of([table.unit], table.field), [], []
+    """Return the positions of the candidates that `given` and the earlier ones do not generate."""
+    span = span_of([table.unit], table.field)
+    chosen = []
+    multipliers: list[Callable[[Vector], Vector]] = []
     for n, candidate in enumerate([*given, *candidates], -len(given)):
-        if span.coordinates(candidate) is None:
-            chosen.append(n)
-            used.append(table.right_multiplier(candidate))
-            closed = len(span.vectors)  # so many are closed under the earlier generators
-            for k, vector in enumerate(span.vectors):
-                for times in used[-1:] if k < closed else used:
+        if span.coordinates(candidate) is not None:
+            continue
+        chosen.append(n)
+        times_candidate = table.right_multiplier(candidate)
+        closed = len(span.vectors)  # so many are closed under the earlier generators
+        for k, vector in enumerate(span.vectors):  # which grows as it is read
+            if k >= closed:
+                for times in multipliers:
                     span.add(times(vector))
+            span.add(times_candidate(vector))
+        multipliers.append(times_candidate)
     return [n for n in chosen if n >= 0]
 
 
 def restricted_table(
     table: ActionTable, generators: Sequence[Vector], basis: Sequence[Vector]
 ) -> StoredTable:
-    """The subalgebra that `generators` generate, on a given basis of it."""
+    """Return the table of the subalgebra that `generators` generate, on a given basis of it."""
     field, span = table.field, span_of(basis, table.field)
     actions = [[coordinates_in(span, table.multiply(g, x)) for x in basis] for g in generators]
     unit = coordinates_in(span, table.unit)
@@ -83,18 +92,20 @@ def restricted_table(
 
 
 def ideal_of(table: ActionTable, vectors: Sequence[Vector]) -> Span:
-    """The two-sided ideal that the vectors generate."""
+    """Return the two-sided ideal that the vectors generate."""
     ideal, letters = span_of(vectors, table.field), table.essential_generators
     on_right = [table.right_multiplier(table.generator(g)) for g in letters]
-    for vector in ideal.vectors:
-        for g, times in zip(letters, on_right) if len(ideal.vectors) < table.dim else ():
+    for vector in ideal.vectors:  # which grows as it is read
+        if len(ideal.vectors) == table.dim:
+            break
+        for g, times in zip(letters, on_right):
             ideal.add(table.apply(g, vector))
             ideal.add(times(vector))
     return ideal
 
 
 def quotient_table(table: ActionTable, ideal: Span) -> tuple[StoredTable, list[int]]:
-    """The quotient, and the positions of the first basis elements that give a basis of it."""
+    """Return the quotient, and the positions of the first basis elements that give it a basis."""
     classes = Span(table.field)
     residues = (ideal.residue(table.basis_vector(k)) for k in range(table.dim))
     kept = [k for k, residue in enumerate(residues) if classes.add(residue) is None]
