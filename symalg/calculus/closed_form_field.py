@@ -1,4 +1,4 @@
-"""The field of symbols in which closed forms are found and factored."""
+"""Closed forms are found and factored in a field of symbols whose arithmetic is FLINT's."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ..exact.symbols import identity
 
 
 class ClosedFormField(RationalFunctions):
-    """ℚ(symbols), where a product that would have too many terms meets a limit."""
+    """This is ℚ(symbols), where a product that would have too many terms raises LimitError."""
 
     def _ordered(self, variables: Iterable[sp.Expr]) -> Sequence[sp.Expr]:
         return list(variables)  # the order given decides the signs of the factors

@@ -1,4 +1,4 @@
-"""The exponential, as a product over commuting parts where that is shorter or the only way."""
+"""The exponential is a product over commuting parts, where that is shorter or the only way."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from ..core.action_table import ActionTable
 from ..exact.matrices.sparse import Span, Vector, add_scaled, difference, scaled
 from .functions import Exp, Wave
 from .interpolation import Modes, add_mode
-from .spectrum import NoClosedForm, has_degree_two, number
+from .spectrum import NoClosedForm, is_at_most_quadratic, number
 from .workspace import Workspace
 
 _FEW_PARTS = 4
-_MOST_TERMS = 256  # that are compared in pairs
+_MOST_TERMS = 256  # beyond this many, terms are not compared in pairs
 
 
 def _commuting_parts(table: ActionTable, x: Vector) -> list[Vector]:
-    """The terms of x, in groups whose basis elements commute with those of the other groups."""
+    """Split the terms of x into groups whose basis elements commute with the other groups'."""
 
     def commute(i: int, j: int) -> bool:
         a, b = table.basis_vector(i), table.basis_vector(j)
@@ -27,15 +27,17 @@ def _commuting_parts(table: ActionTable, x: Vector) -> list[Vector]:
         return [x]
     parts, pending = [], sorted(x)
     while pending:
-        for i in (group := [pending.pop(0)]):
-            group += (joined := [j for j in pending if not commute(i, j)])
+        group = [pending.pop(0)]
+        for i in group:  # which grows as it is read
+            joined = [j for j in pending if not commute(i, j)]
+            group += joined
             pending = [j for j in pending if j not in joined]
         parts.append({k: x[k] for k in group})
     return parts
 
 
-def _is_lower(space: Workspace, degree: int, x: Vector) -> bool:
-    """Than that of x."""
+def _has_degree_above(space: Workspace, degree: int, x: Vector) -> bool:
+    """Return whether the minimal polynomial of x has a degree above the given one."""
     span, power = Span(space.field), space.table.unit
     for _ in range(degree):
         if span.add(power) is not None:
@@ -44,14 +46,15 @@ def _is_lower(space: Workspace, degree: int, x: Vector) -> bool:
     return span.coordinates(power) is None
 
 
-def _whole(space: Workspace, x: Vector, i: Vector | None) -> Modes:
+def _unsplit_exp(space: Workspace, x: Vector, i: Vector | None) -> Modes:
+    """Return exp(x) from a minimal polynomial, without looking for commuting parts."""
     table, field = space.table, space.field
-    if i is None or has_degree_two(table, x):
+    if i is None or is_at_most_quadratic(table, x):
         return space.modes(Exp(), x)
     # Each eigenvalue comes with its conjugate, so x = ih doubles the degree of a Hermitian h.
     with suppress(NoClosedForm):
         modes, degree = space.interpolator(scaled(-field.one, table.multiply(i, x)))
-        if _is_lower(space, degree, x):
+        if _has_degree_above(space, degree, x):
             cosine, sine = modes(Wave(is_sine=False)), modes(Wave(is_sine=True))
             for scalar, vector in sine.items():
                 add_mode(cosine, field, scalar, table.multiply(i, vector))
@@ -68,23 +71,30 @@ def _whole(space: Workspace, x: Vector, i: Vector | None) -> Modes:
         return space.product(space.modes(Exp(), scaled(mean, i)), space.modes(Exp(), rest))
 
 
-def exponential(space: Workspace, i: Vector | None) -> Modes:
-    """`i` is that of complex scalars, if the algebra has them."""
-    table, x = space.table, space.x
-    parts = _commuting_parts(table, x)
-    if len(parts) <= 1:
-        return _whole(space, x, i)
-    ray = space.as_ray(x)
-    is_simple = all(has_degree_two(table, part) for part in parts)
-    is_idempotent = bool(ray and not ray[0] and _is_multiple_of_square(table, ray[2]))
-    if not is_simple or is_idempotent or (ray and len(parts) > _FEW_PARTS):
-        scalar = [part for part in parts if part.keys() == table.unit.keys() and len(part) == 1]
-        if is_idempotent or len(parts) - len(scalar) > 1:
-            with suppress(NoClosedForm):
-                return _whole(space, x, i)
-    return reduce(space.product, (_whole(space, part, i) for part in parts))
-
-
 def _is_multiple_of_square(table: ActionTable, x: Vector) -> bool:
+    """Return whether x² is a non-zero multiple of x."""
     square, k = table.multiply(x, x), min(x)
     return k in square and not difference(square, scaled(square[k] / x[k], x))
+
+
+def _is_better_whole(space: Workspace, parts: list[Vector]) -> bool:
+    """Return whether the element's own exponential is likely shorter than that by its parts."""
+    table, ray = space.table, space.as_ray(space.x)
+    if ray and not ray.offset and _is_multiple_of_square(table, ray.direction):
+        return True
+    are_quadratic = all(is_at_most_quadratic(table, part) for part in parts)
+    if are_quadratic and (ray is None or len(parts) <= _FEW_PARTS):
+        return False
+    scalars = [part for part in parts if part.keys() == table.unit.keys() and len(part) == 1]
+    return len(parts) - len(scalars) > 1
+
+
+def exponential(space: Workspace, i: Vector | None) -> Modes:
+    """Return the exponential of the workspace's element. `i` is that of any complex scalars."""
+    parts = _commuting_parts(space.table, space.x)
+    if len(parts) <= 1:
+        return _unsplit_exp(space, space.x, i)
+    if _is_better_whole(space, parts):
+        with suppress(NoClosedForm):
+            return _unsplit_exp(space, space.x, i)
+    return reduce(space.product, (_unsplit_exp(space, part, i) for part in parts))

@@ -1,4 +1,7 @@
-"""f(x) as a sum of real scalar functions times polynomials in x, one part at a time."""
+"""A function f of an element x is interpolated on each primary part of x.
+
+The result is a sum of modes, each a real scalar expression times a polynomial in x.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from flint import fmpq_poly
 
 from ..exact.atoms import is_algebraic
 from ..exact.conjugates import real_and_imaginary
-from ..exact.fields.embedding import embeddings
+from ..exact.fields.embedding import Embedding, embeddings
 from ..exact.fields.generated import as_real_root
 from ..exact.fields.interface import Field, Scalar
 from ..exact.fields.number_field import NumberField
@@ -30,7 +33,15 @@ from .signs import (
     square_and_rest,
     summands,
 )
-from .spectrum import NoClosedForm, Polynomial, PrimaryPart, Spectrum, centred, is_nested, number
+from .spectrum import (
+    NoClosedForm,
+    Polynomial,
+    PrimaryPart,
+    Spectrum,
+    centred,
+    has_nested_square_roots,
+    number,
+)
 
 Modes = dict[sp.Expr, Vector]  # Σ scalar · vector
 Weighted = Iterator[tuple[sp.Expr, Polynomial]]  # Σ scalar · polynomial in S
@@ -43,43 +54,52 @@ _LARGEST_ROOT_DEGREE = 5  # the parts of a complex root have a degree up to n(n 
 
 
 def add_mode(modes: Modes, field: Field, scalar: sp.Expr, vector: Vector) -> None:
+    """Add scalar · vector to the modes, moving the scalar's rational factor into the vector."""
     if scalar != 0 and vector:
         scale, rest = scalar.as_coeff_Mul(rational=True)
         add_scaled(modes.setdefault(rest, {}), field.from_sympy(scale), vector)
 
 
 class Derivative(NamedTuple):
-    """A derivative of z -> f(offset + scale · z), without its factor of scale^order."""
+    """This is a derivative of z ↦ f(offset + scale · z), without its factor scale^order."""
 
     function: Function
     offset: sp.Expr
     scale: sp.Expr
     order: int
 
-    def _moved(self, a: sp.Expr) -> sp.Expr:
+    def _inner_point(self, a: sp.Expr) -> sp.Expr:
+        """Return offset + scale · a in a short form."""
         moved = shortest(self.offset + self.scale * a)
         if self.function.has_cut and moved.has(sp.cosh) and moved.has(sp.sinh):
             return min(moved, moved.rewrite(sp.cosh, sp.sinh, sp.exp).expand(), key=sp.count_ops)
         return moved
 
     def real(self, a: sp.Expr, is_case: bool = False) -> sp.Expr:
-        """One case of several may never arise, so it is left to fail when values are put in."""
-        a = self._moved(a)
+        """Return the value at the real point a, marked if it lies on the function's cut.
+
+        With `is_case`, the point belongs to one case of several, which may never arise. It is then
+        not checked, and is left to fail when values are put in.
+        """
+        a = self._inner_point(a)
         side = decided_sign(a) if self.function.has_cut and not is_case else 1
         if side == 0:
             return self.function.at_zero(self.order)
         if side == -1:
             real, imaginary = self.function.complex(a, sp.S.Zero, self.order)
-            return real + IMAGINARY * imaginary + (0 if self.order else ON_CUT)
+            value = real + IMAGINARY * imaginary
+            return value if self.order else value + ON_CUT
         return self.function.real(a, self.order)
 
     def complex(self, a: sp.Expr, b: sp.Expr) -> Pair:
+        """Return the real and imaginary parts of the value at a + bi."""
         if sign(self.scale) == 0:
             return self.real(a), sp.S.Zero
-        return self.function.complex(self._moved(a), self.scale * b, self.order)
+        return self.function.complex(self._inner_point(a), self.scale * b, self.order)
 
     def spread(self, a: sp.Expr, b: sp.Expr, is_case: bool = False) -> Pair:
-        if found := self.function.spread(self._moved(a), self.scale * b, self.order):
+        """Return half the sum and half the difference of the values at a + b and a − b."""
+        if found := self.function.spread(self._inner_point(a), self.scale * b, self.order):
             return found
         upper, lower = self.real(a + b, is_case), self.real(a - b, is_case)
         return (upper + lower) / 2, (upper - lower) / 2
@@ -89,8 +109,13 @@ class Derivative(NamedTuple):
 
 
 def _quadratic(f: Derivative, mean: sp.Expr, d: sp.Expr, side: int | None) -> Pair:
-    """c and s with f(mean + U) = c + sU, where U² = d, whose sign is `side`."""
-    if (side := decided_sign(d) if side is None else side) == 0:
+    """Return c and s with f(mean + U) = c + sU, where U² = d.
+
+    `side` is the sign of d, if the caller knows it. If it cannot be found, c and s are piecewise.
+    """
+    if side is None:
+        side = decided_sign(d)
+    if side == 0:
         return f.real(mean), f.scale * f.next().real(mean)
     g, h = square_and_rest(d)
 
@@ -110,35 +135,66 @@ def _quadratic(f: Derivative, mean: sp.Expr, d: sp.Expr, side: int | None) -> Pa
     return even, factored(1 / g, sp.Piecewise((sin, h < 0), (sinh, h > 0), (flat, True)))
 
 
+def _sign_or(value: sp.Expr, unknown: sp.Expr) -> sp.Expr | int:
+    """Return the sign of a value if it is proved to be ±1, and otherwise SymPy's sign(unknown)."""
+    proved = sign(value)
+    return proved if proved else sp.sign(unknown)
+
+
 def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Expr) -> list[sp.Expr]:
-    """The weights of 1, U, W and UW in f(mean + U), where W = U² − p, W² = D and r = p² − D."""
-    side, (g, h) = sign(D), square_and_rest(D)
+    """Return the weights of 1, U, W and UW in f(mean + U).
+
+    Here W = U² − p, W² = D and r = p² − D, so the eigenvalues of U² are p ± √D.
+    """
+    side = sign(D)
+    g, h = square_and_rest(D)
     if not side:
         raise NoClosedForm(
             f"its form depends on the sign of {brief(h)}, which assumptions such as "
             "positive=True on the symbols may settle"
         )
     if side > 0:
-        # The sign of g only swaps the two halves, unless it must tell their signs apart.
-        is_mixed = sign(r) == -1
-        gap = (sign(g) or sp.sign(g) if is_mixed else 1) * g * root(h)
-        sides = (1, -1) if is_mixed else (sign(p),) * 2 if sign(r) == 1 else (None, None)
-        (c1, s1), (c2, s2) = (
-            _quadratic(f, mean, d, known) for d, known in zip((p + gap, p - gap), sides)
-        )
-        halves = (factored(1 / gap, part) / 2 for part in (c1 - c2, s1 - s2))
-        return [(c1 + c2) / 2, (s1 + s2) / 2, *halves]
-    # The eigenvalues are mean ± (u ± iv), and W / 2uv acts as their i.
+        return _with_real_squares(f, mean, p, r, g, h)
+    return _with_complex_squares(f, mean, p, r, g, h)
+
+
+def _with_real_squares(
+    f: Derivative, mean: sp.Expr, p: sp.Expr, r: sp.Expr, g: sp.Expr, h: sp.Expr
+) -> list[sp.Expr]:
+    """Return the weights of `_biquadratic` for a positive D = g²h, from two quadratic halves."""
+    # The sign of g only swaps the two halves, unless it must tell their signs apart.
+    orientation = 1
+    upper_side = lower_side = None
+    if sign(r) == -1:
+        orientation = _sign_or(g, g)
+        upper_side, lower_side = 1, -1
+    elif sign(r) == 1:
+        upper_side = lower_side = sign(p)
+    gap = orientation * g * root(h)
+    c1, s1 = _quadratic(f, mean, p + gap, upper_side)
+    c2, s2 = _quadratic(f, mean, p - gap, lower_side)
+    halves = (factored(1 / gap, part) / 2 for part in (c1 - c2, s1 - s2))
+    return [(c1 + c2) / 2, (s1 + s2) / 2, *halves]
+
+
+def _with_complex_squares(
+    f: Derivative, mean: sp.Expr, p: sp.Expr, r: sp.Expr, g: sp.Expr, h: sp.Expr
+) -> list[sp.Expr]:
+    """Return the weights of `_biquadratic` for a negative D = g²h.
+
+    The eigenvalues are mean ± (u ± iv), and W / 2uv acts as their i.
+    """
     size = root(min(r, p**2 - g**2 * h, key=sp.count_ops))
     u, v = root((size + p) / 2), root((size - p) / 2)
     if f.function.is_own_derivative:
-        cosh, sinh, (cos, sin) = sp.cosh(f.scale * u), sp.sinh(f.scale * u), f.complex(mean, v)
+        cosh, sinh = sp.cosh(f.scale * u), sp.sinh(f.scale * u)
+        cos, sin = f.complex(mean, v)
         even, odd = (cosh * cos, sinh * sin), (sinh * cos, cosh * sin)
     else:
         (a, b), (c, d) = f.complex(mean + u, v), f.complex(mean - u, -v)
         even, odd = ((a + c) / 2, (b + d) / 2), ((a - c) / 2, (b - d) / 2)
     # With sign(g) / g for 1 / |g|, a g that divides W cancels, and the form holds at g = 0.
-    unit = factored(1 / g, (sign(g) or sp.sign(g.as_content_primitive()[1])) / root(-h))
+    unit = factored(1 / g, _sign_or(g, g.as_content_primitive()[1]) / root(-h))
     if f.function.has_cut:
         unit = 1 / (root(g**2) * root(-h))  # on the cut, the imaginary part does not vanish
     real, imaginary = (u * odd[0] + v * odd[1]) / size, (u * odd[1] - v * odd[0]) / size
@@ -146,16 +202,38 @@ def _biquadratic(f: Derivative, mean: sp.Expr, p: sp.Expr, D: sp.Expr, r: sp.Exp
 
 
 def _rational_multiple(coefficients: list[sp.Expr]) -> fmpq_poly:
-    """The irreducible polynomial over ℚ that has these roots among its own."""
+    """Return the irreducible polynomial over ℚ whose roots include the given polynomial's."""
     polynomial = sp.Poly(coefficients[::-1], sp.Dummy(), extension=True)
     if polynomial.domain.is_AlgebraicField:
         polynomial = polynomial.norm().sqf_part()
     return fmpq_poly([to_fmpq(c) for c in reversed(polynomial.monic().all_coeffs())])
 
 
+def _powers_of_root(embedding: Embedding, n: int) -> list[Pair]:
+    """Return the real and imaginary parts of z⁰, …, zⁿ⁻¹, for an embedding's root z of degree n."""
+    show, z = plain_display(embedding), fmpq_poly([0, 1])
+    value = show(z)
+    if not value.has(sp.CRootOf):
+        return [real_and_imaginary(show(z**k)) for k in range(n)]
+    if n > _LARGEST_ROOT_DEGREE:
+        raise NoClosedForm(
+            f"its eigenvalues are roots of an irreducible polynomial of degree {n} that are "
+            "not found as radicals or cosines"
+        )
+    if embedding.is_real:
+        a, b = value, sp.S.Zero
+    else:
+        a, b = map(as_real_root, real_and_imaginary(value))
+    powers = [(sp.S.One, sp.S.Zero)]
+    for _ in range(n - 1):
+        c, d = powers[-1]
+        powers.append(((a * c - b * d).expand(), (a * d + b * c).expand()))
+    return powers
+
+
 def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
-    """Lagrange's formula on constant roots, with conjugate ones taken together."""
-    n, z = modulus.degree(), fmpq_poly([0, 1])
+    """Interpolate f by Lagrange's formula on constant roots, with conjugate ones taken together."""
+    n = modulus.degree()
     numbers = NumberField(modulus)
     scale = numbers.inverse(modulus.derivative())
     # At a root z, the basis polynomial is Σ z^k columns[k](S).
@@ -163,22 +241,7 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
     columns = [[field.from_sympy(to_rational(row[k])) for row in rows] for k in range(n)]
     sums: list[list[sp.Expr]] = [[] for _ in range(n)]
     for embedding in embeddings(numbers):
-        show = plain_display(embedding)
-        value = show(z)
-        if not value.has(sp.CRootOf):
-            powers = [real_and_imaginary(show(z**k)) for k in range(n)]
-        elif n > _LARGEST_ROOT_DEGREE:
-            raise NoClosedForm(
-                f"its eigenvalues are roots of an irreducible polynomial of degree {n} that are "
-                "not found as radicals or cosines"
-            )
-        else:
-            parts = [value, sp.S.Zero] if embedding.is_real else real_and_imaginary(value)
-            a, b = (part if embedding.is_real else as_real_root(part) for part in parts)
-            powers = [(sp.S.One, sp.S.Zero)]
-            for _ in range(n - 1):
-                c, d = powers[-1]
-                powers.append(((a * c - b * d).expand(), (a * d + b * c).expand()))
+        powers = _powers_of_root(embedding, n)
         a, b = powers[1]
         if embedding.is_real:
             weights = [f.real(a), sp.S.Zero]
@@ -194,11 +257,12 @@ def _by_roots(f: Derivative, field: Field, modulus: fmpq_poly) -> Weighted:
 def _on_part(
     f: Derivative, field: Field, part: PrimaryPart, show: Callable[[Scalar], sp.Expr]
 ) -> Weighted:
+    """Yield f(S), for the semisimple S of a primary part, as scalars times polynomials in S."""
     one, degree = field.one, len(part.factor) - 1
-    if not is_nested(field, part.factor):
+    if not has_nested_square_roots(field, part.factor):
         coefficients = list(map(show, part.factor))
         if not all(map(is_algebraic, coefficients)):
-            raise unsolved(degree)
+            raise unsolvable_error(degree)
         yield from _by_roots(f, field, _rational_multiple(coefficients))
         return
     mean, offsets = centred(field, part.factor)
@@ -219,7 +283,8 @@ def _on_part(
     yield from zip(weights, ([one], U, W, UW))
 
 
-def unsolved(degree: int) -> NoClosedForm:
+def unsolvable_error(degree: int) -> NoClosedForm:
+    """Return the error for a factor of this degree whose roots have no formula here."""
     return NoClosedForm(
         f"its eigenvalues are roots of an irreducible polynomial of degree {degree} whose "
         "coefficients are not algebraic numbers"
@@ -227,7 +292,10 @@ def unsolved(degree: int) -> NoClosedForm:
 
 
 def _eigenvalue_factors(polynomial: list[sp.Expr], offset: sp.Expr, scale: sp.Expr) -> set[sp.Expr]:
-    """What makes another eigenvalue of offset + scale · x zero, for x with this polynomial."""
+    """Return the factors whose vanishing makes one more eigenvalue of offset + scale · x zero.
+
+    `polynomial` is the minimal polynomial of x, ascending.
+    """
     if offset == 0:  # where the scale is zero, so are the element and its powers
         return irreducible_factors(next(c for c in polynomial if c != 0))
     terms = (
@@ -244,29 +312,35 @@ def modes_of(
     show: Callable[[Scalar], sp.Expr],
     record: Callable[[Iterable[sp.Expr]], None],
 ) -> Modes:
-    """The modes of f(offset + scale · x), for the x of the spectrum.
+    """Return the modes of f(offset + scale · x), for the x of the spectrum.
+
+    `show` writes a number of the spectrum's field as an expression.
 
     A root is not smooth at 0, so a pole at a zero eigenvalue matters even if it cancels. `record`
     gets the divisors of such poles.
     """
     field = spectrum.field
     modes: Modes = {}
-    parts_of_result = []
+    expressions = []
     for part in spectrum.parts(spectrum.factors()):
         # Over constants, equal functions are worth collecting.
         is_constant = all(is_algebraic(show(c)) for c in part.factor)
-        for order, step in enumerate(part.steps):
+        for order, taylor_term in enumerate(part.taylor_terms):
             f = Derivative(function, offset, factored(scale), order)
             for scalars, polynomial in _on_part(f, field, part, show):
-                weight = part.ring.times(part.ring.value(polynomial, part.semisimple), step)
+                weight = part.ring.times(part.ring.value(polynomial, part.semisimple), taylor_term)
                 vector = spectrum.vector(part, weight)
                 # Eigenvalues that are equal in disguise share a mode, where their poles would
                 # cancel and take a nilpotent part with them. Showing a pole refuses it.
-                shown = [] if field.is_rational else list(map(show, vector.values()))
-                parts_of_result += [scalars, *shown] if vector else []
-                for scalar in summands(scalars) if is_constant else [scalars]:
+                if vector:
+                    expressions.append(scalars)
+                    if not field.is_rational:
+                        expressions.extend(map(show, vector.values()))
+                terms = summands(scalars) if is_constant else [scalars]
+                for scalar in terms:
                     add_mode(modes, field, factored(scale**order, scalar), vector)
-    if function.has_cut and (poles := poles_in(parts_of_result)):
+    poles = poles_in(expressions) if function.has_cut else None
+    if poles:
         divisors = set().union(*(irreducible_factors(pole.base) for pole in poles))
         record(divisors & _eigenvalue_factors(list(map(show, spectrum.polynomial)), offset, scale))
     return modes

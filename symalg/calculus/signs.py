@@ -1,4 +1,4 @@
-"""Signs and square roots of real expressions, by proof. Every symbol stands for a real number."""
+"""Signs and square roots are found by proof, with every symbol standing for a real number."""
 
 from __future__ import annotations
 
@@ -18,22 +18,24 @@ from .closed_form_field import ClosedFormField
 
 @lru_cache(maxsize=4096)
 def _factors(expr: sp.Expr) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-    """Over ℚ, with whatever is not arithmetic as an unknown."""
+    """Factor an expression over ℚ, with whatever is not arithmetic as an unknown."""
     unknowns = {atom: sp.Dummy() for atom in sorted(atoms_of(expr), key=sp.default_sort_key)}
-    field, back = (
-        ClosedFormField(list(unknowns.values())),
-        {d: atom for atom, d in unknowns.items()},
-    )
+    field = ClosedFormField(list(unknowns.values()))
+    back = {dummy: atom for atom, dummy in unknowns.items()}
     constant, powers = field.factor_list(expr.xreplace(unknowns))
     return constant, [(factor.xreplace(back), n) for factor, n in powers]
 
 
 def irreducible_factors(expr: sp.Expr) -> set[sp.Expr]:
+    """Return the factors of an expression's numerator and denominator; a number has none."""
     return set() if expr.is_number else {factor for factor, _ in _factors(expr)[1]}
 
 
 def factored(expr: sp.Expr, times: sp.Expr = sp.S.One) -> sp.Expr:
-    """expr · times. In two steps, SymPy would multiply 2(a + b) out before a + b could cancel."""
+    """Return expr · times, with `expr` factored.
+
+    In two steps, SymPy would multiply 2(a + b) out before a + b could cancel.
+    """
     if is_algebraic(expr):
         return expr * times
     constant, powers = _factors(expr)
@@ -41,7 +43,7 @@ def factored(expr: sp.Expr, times: sp.Expr = sp.S.One) -> sp.Expr:
 
 
 def summands(expr: sp.Expr) -> list[sp.Expr]:
-    """Multiplied out, but not inside functions and powers."""
+    """Return the terms of an expression, multiplied out but not inside functions and powers."""
     if expr.is_Add:
         return [term for part in expr.args for term in summands(part)]
     if expr.is_Mul:
@@ -50,7 +52,10 @@ def summands(expr: sp.Expr) -> list[sp.Expr]:
 
 
 def _as_squares(polynomial: sp.Expr) -> sp.Expr | None:
-    """Complete squares until what is left is plainly not negative. This decides quadratic forms."""
+    """Complete squares until what is left is plainly not negative, or return None.
+
+    This decides the sign of quadratic forms.
+    """
     if _assumed_sign(polynomial) in (0, 1):
         return polynomial
     for atom in sorted(atoms_of(polynomial), key=sp.default_sort_key):
@@ -71,6 +76,7 @@ def _as_squares(polynomial: sp.Expr) -> sp.Expr | None:
 
 
 def _assumed_sign(expr: sp.Expr) -> int | None:
+    """Return the sign that follows from an expression's shape and its symbols' assumptions."""
     if expr.is_number:
         return sign_of_number(expr)
     if expr.is_Add or expr.is_Mul:
@@ -83,18 +89,25 @@ def _assumed_sign(expr: sp.Expr) -> int | None:
         return 1  # roots stand for real numbers
     reals = {s: sp.Dummy(real=True) for s in variables(expr) if s.is_real is None}
     real = replaced(expr, reals)
-    return 1 if real.is_nonnegative else -1 if real.is_nonpositive else None
+    if real.is_nonnegative:
+        return 1
+    return -1 if real.is_nonpositive else None
 
 
 def _factor_sign(factor: sp.Expr) -> int | None:
-    if (found := _assumed_sign(factor)) is not None or not factor.is_Add or factor.is_number:
+    """Return the sign of an irreducible factor, by assumptions or by completing squares."""
+    found = _assumed_sign(factor)
+    if found is not None or not factor.is_Add or factor.is_number:
         return found
-    return next((s for s in (1, -1) if _as_squares((s * factor).expand()) is not None), None)
+    for candidate in (1, -1):
+        if _as_squares((candidate * factor).expand()) is not None:
+            return candidate
+    return None
 
 
 @lru_cache(maxsize=4096)
 def sign(expr: sp.Expr) -> int | None:
-    """0 if it is zero; else 1 if it is never negative, −1 if never positive, None if unknown."""
+    """Return 0 for zero; else 1 if never negative, −1 if never positive, and None if unknown."""
     if is_algebraic(expr):
         return algebraic_sign(expr)
     if is_provably_zero(expr):
@@ -109,8 +122,12 @@ def sign(expr: sp.Expr) -> int | None:
 
 
 def decided_sign(expr: sp.Expr) -> int | None:
-    """As `sign`. A constant has no cases to fall back on, so its sign must be found."""
-    if (found := sign(expr)) is None and expr.is_number:
+    """Return `sign(expr)`, but raise UndecidedError for a constant whose sign is unknown.
+
+    A constant has no cases to fall back on.
+    """
+    found = sign(expr)
+    if found is None and expr.is_number:
         raise UndecidedError(
             f"Cannot prove the sign of {brief(expr)}. Put a symbol with an assumption such as "
             "positive=True in its place, or work in floats."
@@ -119,7 +136,7 @@ def decided_sign(expr: sp.Expr) -> int | None:
 
 
 def square_and_rest(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """g and h with expr = g²h. A function that is even in √expr may take g√h for it."""
+    """Return g and h with expr = g²h. A function that is even in √expr may take g√h for it."""
     if is_algebraic(expr):
         return sp.S.One, expr
     constant, powers = _factors(expr)
@@ -128,17 +145,19 @@ def square_and_rest(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     square = sp.Mul(scale, *(f**k for f, k in halves))
     rest = sp.sign(constant) * radical**2
     for (factor, n), (_, k) in zip(powers, halves):
-        if n != 2 * k and factor.is_Add and not factor.is_number:
-            factor = _as_squares(factor.expand()) or factor
+        is_left_over = n != 2 * k and factor.is_Add and not factor.is_number
+        if is_left_over and (squares := _as_squares(factor.expand())):
+            factor = squares
         rest *= factor ** (n - 2 * k)
     return square, rest
 
 
 def root(expr: sp.Expr) -> sp.Expr:
-    """The square root of what is not negative."""
+    """Return the square root of an expression that is not negative, denested if that is easy."""
     if not is_algebraic(expr):
         return sp.sqrt(expr)
-    plain = sp.sqrt(expr := tidy(expr))
+    expr = tidy(expr)
+    plain = sp.sqrt(expr)
     if expr.is_Add and len(expr.args) == 2 and all((a**2).is_Rational for a in expr.args):
         denested = sp.sqrtdenest(plain)
         if is_zero(denested**2 - expr) and algebraic_sign(denested) >= 0:
@@ -147,6 +166,6 @@ def root(expr: sp.Expr) -> sp.Expr:
 
 
 def collected(expr: sp.Expr) -> sp.Expr:
-    """A sum with the algebraic coefficients of equal terms added up."""
+    """Return a sum with the algebraic coefficients of equal terms added up."""
     groups = split_by_monomial(expr).items()
     return sp.Add(*(monomial * (c if c.is_Rational else tidy(c)) for monomial, c in groups))
