@@ -1,4 +1,4 @@
-"""Plots. Each returns a matplotlib figure; matplotlib is imported on use."""
+"""Each plot returns a matplotlib figure. Matplotlib is imported only when one is drawn."""
 
 from __future__ import annotations
 
@@ -26,17 +26,23 @@ from .text.printing import monomial_text
 if TYPE_CHECKING:
     import typing_extensions
     from matplotlib import figure as figures
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
 
     # A subfigure that is passed in comes back.
     Figure = typing_extensions.TypeVar(
         "Figure", figures.Figure, figures.SubFigure, default=figures.Figure
     )
 
-_LARGEST_TABLE, _LARGEST_LABELLED, _LARGEST_ANNOTATED, _MOST_PANELS = 256, 32, 8, 144
+_LARGEST_TABLE = 256
+_LARGEST_LABELLED = 32  # with the names of the basis on the axes
+_LARGEST_ANNOTATED = 8  # with each product written in its cell
+_MOST_PANELS = 144
 _TOLERANCES = tuple(10.0**-n for n in range(17))
 
 
 def _figure(figure: Figure | None, width: float, height: float) -> Figure:
+    """Return the given figure, or else a new one of this size in inches."""
     if figure is not None:
         return figure
     return optional_module("matplotlib.pyplot", "plot").figure(
@@ -44,8 +50,29 @@ def _figure(figure: Figure | None, width: float, height: float) -> Figure:
     )
 
 
+def _product_colours(algebra: Algebra, size: int) -> FloatArray:
+    """Return the hue, saturation and value for each product of the first `size` basis elements."""
+    table = table_of(algebra)
+    hsv = np.tile([0.0, 0.0, 1.0], (size, size, 1))
+    for j in range(size):
+        times = table.right_multiplier(table.basis_vector(j))
+        for i in range(size):
+            terms = list(times(table.basis_vector(i)).items())
+            if len(terms) == 1:
+                k, value = terms[0]
+                if table.field.parameters:
+                    is_negative = table.field.to_sympy(value).could_extract_minus_sign()
+                else:
+                    is_negative = table.field.sign(value) < 0
+                hue = k / algebra.dim
+                hsv[i, j] = (hue, 0.9, 0.55) if is_negative else (hue, 0.5, 1.0)
+            elif terms:
+                hsv[i, j, 2] = 0.8
+    return hsv
+
+
 def plot_table(A: Algebra | MultiplicationTable, *, figure: Figure | None = None) -> Figure:
-    """The multiplication table in colour: the hue names the basis element, and dark is negative.
+    """Draw the multiplication table: the hue names the basis element, and dark is negative.
 
     A zero product is white, and one with several terms is grey. At most the first 256 basis
     elements are drawn.
@@ -56,33 +83,17 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Figure | None = None
     figure : matplotlib figure or subfigure, optional
     """
     algebra = require_algebra(A.algebra if isinstance(A, MultiplicationTable) else A, "plot_table")
-    table, size = table_of(algebra), min(algebra.dim, _LARGEST_TABLE)
+    size = min(algebra.dim, _LARGEST_TABLE)
     colours = optional_module("matplotlib.colors", "plot")
-    hsv = np.tile([0.0, 0.0, 1.0], (size, size, 1))
-    for j in range(size):
-        times = table.right_multiplier(table.basis_vector(j))
-        for i in range(size):
-            terms = list(times(table.basis_vector(i)).items())
-            if len(terms) == 1:
-                k, value = terms[0]
-                is_negative: bool = (
-                    table.field.to_sympy(value).could_extract_minus_sign()
-                    if table.field.parameters
-                    else table.field.sign(value) < 0
-                )
-                hsv[i, j] = k / algebra.dim, *((0.9, 0.55) if is_negative else (0.5, 1.0))
-            elif terms:
-                hsv[i, j, 2] = 0.8
+    hsv = _product_colours(algebra, size)
     figure = _figure(figure, 6.4, 6.8)
     axes = figure.subplots()
     axes.imshow(colours.hsv_to_rgb(hsv), interpolation="nearest")
     title = f"{algebra}: row times column\n"
     title += "hue = basis element, dark = negative, grey = a sum, white = 0"
-    axes.set_title(
-        title + f"\n(first {size} of {algebra.dim})" * (size < algebra.dim),
-        fontsize=10,
-        parse_math=False,
-    )
+    if size < algebra.dim:
+        title += f"\n(first {size} of {algebra.dim})"
+    axes.set_title(title, fontsize=10, parse_math=False)
     if size <= _LARGEST_LABELLED:
         names = [monomial_text(definition_of(algebra).basis_name(k)) for k in range(size)]
         fontsize = 9 if size <= 16 else 6
@@ -98,10 +109,33 @@ def plot_table(A: Algebra | MultiplicationTable, *, figure: Figure | None = None
     return figure
 
 
+def _draw_stems(axes: Axes, rows: FloatArray, start: int) -> None:
+    """Draw each row as stems of its own colour, at the positions from `start` on."""
+    positions = np.arange(rows.shape[1]) + start
+    axes.axhline(0, color="0.7", linewidth=0.5)
+    for n, values in enumerate(rows):
+        axes.vlines(positions, 0, values, color=f"C{n}", linewidth=1.5)
+    axes.locator_params(axis="x", integer=True)
+
+
+def _draw_sizes(axes: Axes, entry: FloatArray, lowest: Sequence[int], largest: float) -> AxesImage:
+    """Draw the sizes of a Laurent entry's coefficients over its first two exponents."""
+    sizes = np.abs(entry).reshape(*entry.shape[:2], -1).max(axis=-1) / largest
+    left, bottom = lowest[0] - 0.5, lowest[1] - 0.5
+    return axes.imshow(
+        np.log10(np.maximum(sizes.T, 1e-4)),
+        vmin=-4,
+        vmax=0,
+        origin="lower",
+        extent=(left, left + sizes.shape[0], bottom, bottom + sizes.shape[1]),
+        aspect="auto",
+    )
+
+
 def plot_coefficients(
     M: Matrix | LaurentMatrix, title: str = "", *, figure: Figure | None = None
 ) -> Figure:
-    """One panel per entry, on a common scale: stems by basis index or exponent.
+    """Draw one panel per entry, on a common scale, with stems by basis index or exponent.
 
     With several Laurent variables, each panel shows the coefficients' size over the first two.
 
@@ -124,28 +158,15 @@ def plot_coefficients(
     figure = _figure(figure, 1 + 2.2 * n, 0.8 + 1.4 * m)
     panels = figure.subplots(m, n, sharex=True, sharey=True, squeeze=False)
     lowest = M.lowest if isinstance(M, LaurentMatrix) else ()
-    largest = np.abs(array).max() or 1
+    largest = np.abs(array).max() if array.any() else 1
     for (i, j), axes in np.ndenumerate(panels):
         entry = array[i, j]
         if len(lowest) > 1:
-            sizes = np.abs(entry).reshape(*entry.shape[:2], -1).max(axis=-1) / largest
-            extent = [
-                edge - 0.5 for low, count in zip(lowest, sizes.shape) for edge in (low, low + count)
-            ]
-            image = axes.imshow(
-                np.log10(np.maximum(sizes.T, 1e-4)),
-                vmin=-4,
-                vmax=0,
-                origin="lower",
-                extent=extent,
-                aspect="auto",
-            )
-            continue
-        positions = np.arange(len(entry)) + (lowest[0] if lowest else 0)
-        axes.axhline(0, color="0.7", linewidth=0.5)
-        for part, values in enumerate(entry.T if lowest else [entry]):
-            axes.vlines(positions, 0, values, color=f"C{part}", linewidth=1.5)
-        axes.xaxis.get_major_locator().set_params(integer=True)
+            image = _draw_sizes(axes, entry, lowest, largest)
+        elif lowest:
+            _draw_stems(axes, entry.T, lowest[0])
+        else:
+            _draw_stems(axes, entry[np.newaxis], 0)
     variables = M.algebra.variables if isinstance(M, LaurentMatrix) else ()
     if len(lowest) > 1:
         figure.colorbar(image, ax=panels, label="log₁₀ of the size, relative to the largest")
@@ -159,6 +180,15 @@ def plot_coefficients(
     return figure
 
 
+def _require_para_hermitian(M: LaurentMatrix) -> None:
+    require_square(M, 'plot_spectrum with kind="eigh"')
+    allowed = np.sqrt(np.finfo(M.dtype).eps) * np.abs(M.coefficients).max()
+    if np.abs((M - M.H).coefficients).max() > allowed:
+        raise LinearAlgebraError(
+            'kind="eigh" needs a para-Hermitian matrix, M == M.H. Use kind="svd".'
+        )
+
+
 def plot_spectrum(
     M: LaurentMatrix,
     kind: str = "svd",
@@ -166,7 +196,7 @@ def plot_spectrum(
     *,
     figure: Figure | None = None,
 ) -> Figure:
-    """The singular values or eigenvalues of ``M.on_torus(ω)`` against ω, from −π to π.
+    """Plot the singular values or eigenvalues of ``M.on_torus(ω)`` against ω, from −π to π.
 
     They are sorted at each frequency, all blocks together, so curves touch and never cross.
     A quaternion block gives twice as many, and their curves are mirror images. To see stopbands,
@@ -199,12 +229,7 @@ def plot_spectrum(
     matrices = np.concatenate([M.on_torus(w) for w in np.array_split(omega, count // 256 + 1)])
     definition_of(M.algebra.over).require_positive_star("plot_spectrum")
     if not is_svd:
-        require_square(M, 'plot_spectrum with kind="eigh"')
-        allowed = np.sqrt(np.finfo(M.dtype).eps) * np.abs(M.coefficients).max()
-        if np.abs((M - M.H).coefficients).max() > allowed:
-            raise LinearAlgebraError(
-                'kind="eigh" needs a para-Hermitian matrix, M == M.H. Use kind="svd".'
-            )
+        _require_para_hermitian(M)
     values = np.linalg.svd(matrices, compute_uv=False) if is_svd else np.linalg.eigvalsh(matrices)
     figure = _figure(figure, 5.6, 4)
     axes = figure.subplots()
@@ -229,7 +254,7 @@ def plot_rotations(
     isomorphism: GivenMap | None = None,
     figure: Figure | None = None,
 ) -> Figure:
-    """Jacobi's rotations against ε: over the algebra, and on its blocks, as in the paper.
+    """Plot Jacobi's rotations against ε, over the algebra and on its blocks, as in the paper.
 
     A rotation on a block is cheaper by the ratio r of the algebra's dimension to that of the
     block's entries. The second curve uses ε / r, and the right axis is stretched by r, so that
@@ -248,7 +273,7 @@ def plot_rotations(
     direct = [decompose(M, method="jacobi", tol=tol).info.rotations for tol in tolerances]
     iso = wedderburn(M.algebra)
     ratio = M.algebra.dim / max(block.dim // block.size**2 for block in iso.blocks)
-    options = {"method": "jacobi", "isomorphism": isomorphism or iso}
+    options = {"method": "jacobi", "isomorphism": isomorphism if isomorphism else iso}
     on_blocks = [decompose(M, tol=tol / ratio, **options).info.rotations for tol in tolerances]
     figure = _figure(figure, 5.6, 4)
     axes = figure.subplots()

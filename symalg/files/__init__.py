@@ -1,3 +1,3 @@
-"""Saving, loading and TOML."""
+"""This package saves and loads exact objects as JSON, and reads presentations from TOML."""
 
 __all__: list[str] = []

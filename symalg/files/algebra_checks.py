@@ -1,4 +1,7 @@
-"""Holds each part of a loaded algebra against its table. A file vouches for nothing."""
+"""Each part of a loaded algebra is checked against its table, as a file vouches for nothing.
+
+A failed check raises ValueError, which `load` reports as a damaged file.
+"""
 
 from __future__ import annotations
 
@@ -29,6 +32,7 @@ from ..text.tokens import is_name, read_names
 
 
 def check_table(table: ActionTable) -> None:
+    """Check that a table is associative, has its unit, and spells its own basis."""
     words, basis = WordValues(table.unit, table.apply), map(table.basis_vector, range(table.dim))
     if any(table.evaluate(table.spelling(k), words) != x for k, x in enumerate(basis)):
         raise ValueError("the spellings do not give the basis of an associative algebra")
@@ -41,8 +45,9 @@ def check_table(table: ActionTable) -> None:
 
 
 def check_basis_names(algebra: Definition) -> None:
-    """A name that is a product of generators must be the element that it names."""
-    table, letters = algebra.table, {n: chr(g) for g, n in enumerate(algebra.generator_names)}
+    """Check that names are distinct, and that a product of generators names its own value."""
+    table = algebra.table
+    letters = {name: chr(g) for g, name in enumerate(algebra.generator_names)}
     words, seen = WordValues(table.unit, table.apply), set()
     for k in range(table.dim):
         if algebra.basis_names is None and len(table.spelling(k)) != 1:
@@ -58,6 +63,8 @@ def check_basis_names(algebra: Definition) -> None:
 
 
 def check_permutations(table: ActionTable, permutations: list[list[int]]) -> None:
+    """Check that the permutations, one for each basis element, multiply as the table does."""
+
     def index(vector: Vector) -> int:
         ((k, _),) = vector.items()
         return k
@@ -74,23 +81,30 @@ def check_permutations(table: ActionTable, permutations: list[list[int]]) -> Non
                 raise ValueError("the permutations do not multiply as the table does")
 
 
-def check_metric(algebra: Definition, metric: list[list[sp.Expr]]) -> None:
+def _gives_table(algebra: Definition, metric: list[list[sp.Expr]]) -> bool:
     table, count = algebra.table, len(algebra.generator_names)
-    if [len(row) for row in metric] == [count] * count and table.dim == 2**count:
-        rebuilt = clifford_from_metric(algebra.generator_names, metric).table.over(table.field)
-        if all(rebuilt.action(g) == table.action(g) for g in range(count)) and all(
-            rebuilt.spelling(k) == table.spelling(k) for k in range(table.dim)
-        ):
-            return
-    raise ValueError("the metric does not give the table")
+    if [len(row) for row in metric] != [count] * count or table.dim != 2**count:
+        return False
+    rebuilt = clifford_from_metric(algebra.generator_names, metric).table.over(table.field)
+    if any(rebuilt.action(g) != table.action(g) for g in range(count)):
+        return False
+    return all(rebuilt.spelling(k) == table.spelling(k) for k in range(table.dim))
+
+
+def check_metric(algebra: Definition, metric: list[list[sp.Expr]]) -> None:
+    """Check that the table is that of the metric's Clifford algebra."""
+    if not _gives_table(algebra, metric):
+        raise ValueError("the metric does not give the table")
 
 
 def _require_products(algebra: Definition, rebuilt: Algebra, cause: str) -> None:
+    """Check that an algebra rebuilt from `cause` has the same table as the loaded one."""
     if table_of(rebuilt).key != algebra.table.key:
         raise ValueError(f"the table is not that of {cause}")
 
 
 def _check_matrices(algebra: Definition, given: GivenMatrices) -> None:
+    """Check that the table is that of the given matrices' algebra, or of their group."""
     if not given.as_group:
         _require_products(algebra, from_matrices(given.generators), "the matrices")
         return
@@ -102,16 +116,20 @@ def _check_matrices(algebra: Definition, given: GivenMatrices) -> None:
         raise ValueError("the table is not that of the matrices' group")
 
 
+def _check_complex_scalars(table: ActionTable) -> None:
+    if not table.generator_count or not has_paired_basis(table):
+        raise ValueError("with complex scalars the basis must be b, i·b, …")
+    *others, i = map(table.generator, range(table.generator_count))
+    is_central = all(table.multiply(x, i) == table.multiply(i, x) for x in others)
+    if not is_central or table.multiply(i, i) != scaled(-table.field.one, table.unit):
+        raise ValueError("the last generator is no central square root of -1")
+
+
 def check_origins(algebra: Definition) -> None:
-    """Complex scalars, and what the algebra was made from."""
+    """Check an algebra's complex scalars, and what the file says that it was made from."""
     table, real_form, square = algebra.table, algebra.real_form, algebra.square
     if algebra.is_complex:
-        if not table.generator_count or not has_paired_basis(table):
-            raise ValueError("with complex scalars the basis must be b, i·b, …")
-        *others, i = map(table.generator, range(table.generator_count))
-        is_central = all(table.multiply(x, i) == table.multiply(i, x) for x in others)
-        if not is_central or table.multiply(i, i) != scaled(-table.field.one, table.unit):
-            raise ValueError("the last generator is no central square root of -1")
+        _check_complex_scalars(table)
     if real_form:
         if not algebra.is_complex or real_form.is_complex:
             raise ValueError("a real form must be real, and its algebra complex")
@@ -124,8 +142,11 @@ def check_origins(algebra: Definition) -> None:
         _check_matrices(algebra, algebra.matrices)
 
 
-def _stated(algebra: Definition, text: str) -> list[Polynomial]:
-    """What a relation's text says. Nothing, if it has numbers that only SymPy can write."""
+def _stated_polynomials(algebra: Definition, text: str) -> list[Polynomial]:
+    """Return the polynomials that a relation's text says are zero.
+
+    There are none if the text cannot be parsed, as when it has numbers that only SymPy can write.
+    """
     names, symbols = algebra.generator_names, {str(s): s for s in algebra.parameters}
     generators = {name: FreeElement({chr(g): sp.S.One}) for g, name in enumerate(names)}
     if all(map(is_name, symbols)) and not symbols.keys() & generators.keys():
@@ -141,7 +162,8 @@ def _stated(algebra: Definition, text: str) -> list[Polynomial]:
 def _checked_relation(
     algebra: Definition, relation: Relation, words: WordValues[Vector]
 ) -> Relation:
-    table, stated = algebra.table, _stated(algebra, relation.text)
+    """Check that a relation holds, and rewrite its text unless that states its polynomial."""
+    table, stated = algebra.table, _stated_polynomials(algebra, relation.text)
     if any(table.evaluate(polynomial, words) for polynomial in [relation.polynomial, *stated]):
         raise ValueError(f"the relation {shortened(relation.text)!r} does not hold in the table")
     if stated in ([relation.polynomial], [scaled(-table.field.one, relation.polynomial)]):
@@ -151,7 +173,10 @@ def _checked_relation(
 
 
 def with_checked_relations(algebra: Definition, relations: list[Relation]) -> Definition:
-    """Relations that hold but do not define the algebra are left out, and its table serves."""
+    """Check that the relations hold, and return the algebra with them if they define it.
+
+    Relations that hold but do not define the algebra are left out, and its table serves.
+    """
     table, field, count = algebra.table, algebra.table.field, len(algebra.generator_names)
     read_names(algebra.generator_names, "generators")
     words = WordValues(table.unit, table.apply)
@@ -163,6 +188,6 @@ def with_checked_relations(algebra: Definition, relations: list[Relation]) -> De
             return algebra
     except LimitError:
         return algebra
-    divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
+    divisors = list(map(field.to_sympy, system.divisors)) if field.parameters else []
     assumptions = nonzero_conditions([*algebra.assumptions, *divisors], field.parameters)
     return replace(algebra, relations=relations, assumptions=assumptions)

@@ -1,4 +1,4 @@
-"""Algebras as JSON data. docs/files.md describes the format."""
+"""Algebras are written to and read from JSON data, in the format that docs/files.md describes."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from ..families.clifford import BladeTable, clifford
 from ..families.declared_involutions import check_involution
 from ..scalars.reading import to_exact_real
 from ..scalars.tidying import nonzero_conditions
+from ..text.printing import Monomial
 from ..text.tokens import require_distinct
 from .algebra_checks import (
     check_basis_names,
@@ -36,7 +37,10 @@ from .expression_data import Json, read_expression, read_index, read_text, write
 
 
 def _digest(data: Json) -> str:
-    """Part of format 1, and so written. It proves nothing, and reading ignores it."""
+    """Return the hash of the table and relations that format 1 requires.
+
+    It proves nothing, and reading ignores it.
+    """
     polynomials = [relation["polynomial"] for relation in data["relations"]]
     return hashlib.sha256(
         json.dumps([data["table"], polynomials], sort_keys=True).encode()
@@ -44,6 +48,7 @@ def _digest(data: Json) -> str:
 
 
 def write_algebra(given: Algebra) -> Json:
+    """Write a Clifford or circulant algebra by its arguments, and any other by its table."""
     algebra = definition_of(given)
     table, field = algebra.table, algebra.table.field
 
@@ -94,6 +99,7 @@ def read_matrix(rows: Json) -> sp.Matrix:
 
 
 def _write_origins(algebra: Definition) -> Json:
+    """Write an algebra's scalars, its grades, and the algebra or matrices it was made from."""
     data: Json = {"scalars": "C"} if algebra.is_complex else {}
     if algebra.grades is not None:
         data["grades"] = algebra.grades
@@ -109,6 +115,7 @@ def _write_origins(algebra: Definition) -> Json:
 
 
 def _with_origins(algebra: Definition, data: Json) -> Definition:
+    """Return the algebra with what `_write_origins` wrote, checked against its table."""
     if "grades" in data:
         if len(data["grades"]) not in (0, algebra.dim):
             raise ValueError("there is not one grade for each basis element")
@@ -138,8 +145,28 @@ def _read_vector(pairs: Json, field: Field, dim: int) -> Vector:
     return _read_terms([(read_index(k, dim), value) for k, value in pairs], field)
 
 
+def _read_words(pairs: Json, field: Field, generator_count: int) -> Polynomial:
+    """Read a polynomial in the generators, whose words are saved as lists of their indices."""
+    terms = [
+        ("".join(chr(read_index(g, generator_count)) for g in word), value) for word, value in pairs
+    ]
+    return _read_terms(terms, field)
+
+
+def _read_basis_names(monomials: Json) -> list[Monomial] | None:
+    if not monomials:
+        return None
+    return [
+        tuple((read_text(name), read_index(n, 2**62)) for name, n in monomial)
+        for monomial in monomials
+    ]
+
+
 def read_field(table: Json) -> Field:
-    """The numbers stay as they are listed, since components give their values in that order."""
+    """Return the field of a saved table's numbers and parameters.
+
+    The numbers stay as they are listed, since components give their values in that order.
+    """
     numbers = [to_exact_real(read_expression(number)) for number in table["numbers"]]
     symbols = [to_exact_real(read_expression(symbol)) for symbol in table["parameters"]]
     symbols = [symbol for symbol in symbols if symbol != 0]  # as one with zero=True has become
@@ -148,36 +175,24 @@ def read_field(table: Json) -> Field:
     return field_with(tuple(numbers), field_of(symbols).parameters)
 
 
-def _read_stored(data: Json) -> Definition:
+def _read_definition(data: Json) -> Definition:
+    """Read and check an algebra that was saved by its table, without its label and involution."""
     stored, names = data["table"], [read_text(name) for name in data["generators"]]
     field = read_field(stored)
     dim = len(stored["spellings"])
     check_limit("max_dim", dim, "The dimension of the saved algebra")
     require_distinct(names, "generators")
 
-    def polynomial(pairs: Json) -> Polynomial:
-        words = ("".join(chr(read_index(g, len(names))) for g in word) for word, _ in pairs)
-        return _read_terms(list(zip(words, (value for _, value in pairs))), field)
-
     actions = [
         [_read_vector(column, field, dim) for column in action] for action in stored["actions"]
     ]
-    basis_names = data["basis_names"] and [
-        tuple((read_text(name), read_index(n, 2**62)) for name, n in monomial)
-        for monomial in data["basis_names"]
-    ]
-    if (
-        not dim
-        or [len(action) for action in actions] != [dim] * len(names)
-        or len(basis_names or range(dim)) != dim
-    ):
+    basis_names = _read_basis_names(data["basis_names"])
+    has_all_actions = [len(action) for action in actions] == [dim] * len(names)
+    has_all_names = basis_names is None or len(basis_names) == dim
+    if not (dim and has_all_actions and has_all_names):
         raise ValueError("the sizes of the table do not fit together")
-    table = StoredTable(
-        field,
-        actions,
-        list(map(polynomial, stored["spellings"])),
-        _read_vector(stored["unit"], field, dim),
-    )
+    spellings = [_read_words(pairs, field, len(names)) for pairs in stored["spellings"]]
+    table = StoredTable(field, actions, spellings, _read_vector(stored["unit"], field, dim))
     check_table(table)
     permutations = [[read_index(n, len(p)) for n in p] for p in data.get("permutations", ())]
     if "permutations" in data:
@@ -192,11 +207,11 @@ def _read_stored(data: Json) -> Definition:
         table,
         names,
         "",
-        basis_names=basis_names or None,
+        basis_names=basis_names,
         assumptions=nonzero_conditions(assumptions, field.parameters),
         permutations=permutations,
         metric=metric,
-        is_complex=("R", "C").index(data.get("scalars", "R")) == 1,
+        is_complex=("R", "C").index(data.get("scalars", "R")) == 1,  # any other is refused
     )
     check_basis_names(algebra)
     algebra = _with_origins(algebra, data)
@@ -205,18 +220,20 @@ def _read_stored(data: Json) -> Definition:
     if "relations" not in data:
         return algebra
     stated = [
-        Relation(read_text(r["text"]), polynomial(r["polynomial"])) for r in data["relations"]
+        Relation(read_text(r["text"]), _read_words(r["polynomial"], field, len(names)))
+        for r in data["relations"]
     ]
     return with_checked_relations(algebra, stated)
 
 
 def read_algebra(data: Json) -> Algebra:
+    """Rebuild an algebra from the data of `write_algebra`, and check every part of it."""
     if "clifford" in data:
         algebra = definition_of(clifford(*data["clifford"]))
     elif "circulant" in data:
         algebra = definition_of(circulant(*data["circulant"]))
     else:
-        algebra = _read_stored(data)
+        algebra = _read_definition(data)
     table, images = algebra.table, None
     if data["involution"] is not None:
         images = [_read_vector(image, table.field, table.dim) for image in data["involution"]]

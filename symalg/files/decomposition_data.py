@@ -1,4 +1,4 @@
-"""Decompositions as JSON data. docs/files.md describes the format."""
+"""Decompositions are written to and read from JSON data, as docs/files.md describes."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def _write_cells(cells: Cells) -> Json:
 
 
 def _read_cells(data: Json, number_field: NumberField, height: int, width: int) -> Cells:
+    """Read the non-zero entries of a matrix from a list of [row, column, value]."""
     cells = {
         (read_index(i, height), read_index(j, width)): number_field.reduce(read_polynomial(value))
         for i, j, value in data
@@ -32,6 +33,7 @@ def _read_cells(data: Json, number_field: NumberField, height: int, width: int) 
 
 
 def _write_copies(copies: Copies) -> Json:
+    """Write the copies of one irreducible representation, with the field of their vectors."""
     number_field = copies.number_field
     optional = {"conjugate": number_field.conjugate_theta, "i": number_field.i}
     lists = {
@@ -52,6 +54,7 @@ def _write_copies(copies: Copies) -> Json:
 
 
 def _read_copies(data: Json, size: int) -> Copies:
+    """Read what `_write_copies` wrote, for matrices of this size."""
     plain = read_number_field(data["modulus"], "max_field_degree")
 
     def number(coefficients: Json) -> fmpq_poly:
@@ -61,7 +64,8 @@ def _read_copies(data: Json, size: int) -> Copies:
     roots, copy_weights, row_weights, squares = (
         tuple(map(number, data[key])) for key in ("roots", "copy weights", "row weights", "squares")
     )
-    width = len(copy_weights) * len(row_weights) << min(len(squares), size)
+    # Each square doubles the width. The exponent is capped, as a damaged file may list any number.
+    width = len(copy_weights) * len(row_weights) * 2 ** min(len(squares), size)
     if not 0 < width <= size or data["field"] not in ("R", "C", "H"):
         raise ValueError("a block does not fit the matrices")
     if not all([*copy_weights, *row_weights, *squares]) or type(data["orthogonal"]) is not bool:
@@ -80,9 +84,11 @@ def _read_copies(data: Json, size: int) -> Copies:
 
 
 def write_decomposition(d: Decomposition) -> Json:
+    """Write the given matrices and their blocks. Conjugate blocks share their copies."""
     adapted = adapted_basis_of(d)
-    given, numbers = adapted.given, {part.copies: 0 for part in adapted.parts}
-    numbers = {copies: n for n, copies in enumerate(numbers)}
+    given = adapted.given
+    distinct = dict.fromkeys(part.copies for part in adapted.parts)
+    positions = {copies: n for n, copies in enumerate(distinct)}
     return {
         "size": given.size,
         "numbers": [write_expression(atom) for atom in given.field.atoms],
@@ -92,10 +98,10 @@ def write_decomposition(d: Decomposition) -> Json:
             for name, real, imaginary in zip(given.names, given.real, given.imaginary)
         ],
         "blocks": [
-            {"copies": numbers[part.copies], "root": write_root(part.embedding.ball)}
+            {"copies": positions[part.copies], "root": write_root(part.embedding.ball)}
             for part in adapted.parts
         ],
-        "copies": list(map(_write_copies, numbers)),
+        "copies": list(map(_write_copies, distinct)),
     }
 
 
@@ -112,6 +118,7 @@ def _read_representation(data: Json, field: Field) -> Representation:
 
 
 def read_decomposition(data: Json) -> Decomposition:
+    """Rebuild a decomposition, checking only that its sizes and fields fit together."""
     field = read_field({"numbers": data["numbers"], "parameters": []})
     if list(field.numbers.weights) != data["weights"]:
         raise ValueError("the weights do not fit the numbers")
@@ -121,9 +128,9 @@ def read_decomposition(data: Json) -> Decomposition:
     parts = [Part(c, read_root(c.number_field, b["root"])) for c, b in zip(chosen, data["blocks"])]
     if sum(part.rows * part.multiplicity for part in parts) != given.size:
         raise ValueError("the blocks do not fill the matrices")
-    for number_field in (copies.number_field for copies in chosen):
-        if number_field.from_ground(field.numbers.modulus) or given.is_complex == (
-            number_field.i is None
-        ):
+    for copies in chosen:
+        holds_numbers = not copies.number_field.from_ground(field.numbers.modulus)
+        has_i = copies.number_field.i is not None
+        if not holds_numbers or has_i != given.is_complex:
             raise ValueError("a block's field does not hold the matrices' numbers")
     return Decomposition(given, parts)

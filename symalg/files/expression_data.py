@@ -1,4 +1,7 @@
-"""SymPy values as JSON trees. Reading builds only what this module lists, and evaluates no text."""
+"""SymPy values are saved as JSON trees.
+
+Reading builds only what this module lists, and evaluates no text.
+"""
 
 from __future__ import annotations
 
@@ -26,12 +29,14 @@ _OPERATIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "re": sp.re} | {
 
 
 def read_rational(text: object) -> fmpq:
+    """Read a rational number from text such as "-3/4"."""
     if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", text):
         raise ValueError(f"{str(text)[:40]!r} is no rational number")
     return fmpq(text)
 
 
 def read_index(value: object, bound: int) -> int:
+    """Return a value once it is checked to be an integer from 0 to bound − 1."""
     if type(value) is not int or not 0 <= value < bound:
         raise ValueError(f"{str(value)[:40]} is no index below {bound}")
     return value
@@ -44,17 +49,15 @@ def read_text(value: object) -> str:
 
 
 def write_expression(expr: sp.Expr) -> Json:
+    """Write a rational number as text, and any other value as a list [name, *arguments]."""
     if expr.is_Rational:
         return str(to_fmpq(expr))
     if is_variable(expr) and not expr.is_Symbol:
         expr = sp.Symbol(str(expr), real=True)
     if type(expr) is sp.Symbol:
         plain = sp.Symbol(expr.name).assumptions0
-        return [
-            "symbol",
-            expr.name,
-            {k: v for k, v in sorted(expr.assumptions0.items()) if k not in plain},
-        ]
+        facts = {k: v for k, v in sorted(expr.assumptions0.items()) if k not in plain}
+        return ["symbol", expr.name, facts]
     if expr is sp.TribonacciConstant:
         expr = without_tribonacci(expr)
     if isinstance(expr, sp.im):
@@ -70,6 +73,7 @@ def write_expression(expr: sp.Expr) -> Json:
 
 
 def read_expression(data: Json) -> sp.Expr:
+    """Rebuild a value from the tree that `write_expression` gave."""
     if isinstance(data, str):
         return to_rational(read_rational(data))
     name, *arguments = data

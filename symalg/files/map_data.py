@@ -1,4 +1,4 @@
-"""Isomorphisms and homomorphisms as JSON data. docs/files.md describes the format."""
+"""Maps are written to and read from JSON data, in the format that docs/files.md describes."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ from .expression_data import Json, read_expression, read_index, read_rational, w
 
 
 def write_polynomial(value: fmpq_poly) -> list[str]:
+    """Write the coefficients of a rational polynomial, ascending."""
     return [str(c) for c in value.coeffs()]
 
 
@@ -33,6 +34,7 @@ def read_polynomial(data: Json) -> fmpq_poly:
 
 
 def read_number_field(data: Json, limit_name: str) -> NumberField:
+    """Read a number field from its modulus, whose degree the named limit bounds."""
     modulus = read_polynomial(data)
     check_limit(limit_name, modulus.degree(), "The degree of a saved field")
     field = NumberField(modulus)
@@ -42,6 +44,7 @@ def read_number_field(data: Json, limit_name: str) -> NumberField:
 
 
 def _write_component(component: Component, field: Field) -> Json:
+    """Write a simple component of an algebra whose own numbers lie in `field`."""
     own, conjugate = component.number_field, component.number_field.conjugate_theta
     # The algebra's own numbers are saved one by one: the primitive element is SymPy's choice.
     numbers = atoms_in(own, field.numbers)
@@ -62,6 +65,10 @@ def _write_component(component: Component, field: Field) -> Json:
 
 
 def _read_component(data: Json, weights: Sequence[int], generators: int, dim: int) -> Component:
+    """Read a simple component of an algebra with this dimension and number of generators.
+
+    `weights` are those of the algebra's numbers in its field's primitive element.
+    """
     field, size = read_number_field(data["modulus"], "max_search_dim"), len(data["weights"])
     if (
         not 0 < size**2 <= dim
@@ -93,12 +100,16 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
 
 
 def write_root(ball: acb) -> list[str]:
+    """Write the centre of a root's ball as two decimals, its real and imaginary parts."""
     digits = max(20, min(ball.rel_accuracy_bits(), ball.bits()) // 3)
     return [part.mid().str(digits, radius=False) for part in (ball.real, ball.imag)]
 
 
 def read_root(field: NumberField, parts: list[str]) -> int:
-    """The nearest root. A position is saved rather than an index, whose meaning is Arb's choice."""
+    """Return the index of the field's embedding whose root is nearest to a saved position.
+
+    A position is saved rather than an index, whose meaning is Arb's choice.
+    """
     if not all(re.fullmatch(r"-?[0-9]+\.?[0-9]*(e[-+]?[0-9]{1,6})?", part) for part in parts):
         raise ValueError("a root is not written as two decimals")
     with working_precision(64 + 4 * max(map(len, parts))):
@@ -107,20 +118,24 @@ def read_root(field: NumberField, parts: list[str]) -> int:
 
 
 def write_isomorphism(iso: Isomorphism) -> Json:
-    numbers = {component: n for n, component in enumerate(block_map_of(iso).exact.evaluators)}
-    return {
-        "components": [
-            _write_component(component, table_of(iso.algebra).field) for component in numbers
-        ],
+    """Write an isomorphism's components, and for each block its component and root."""
+    block_map, field = block_map_of(iso), table_of(iso.algebra).field
+    positions = {component: n for n, component in enumerate(block_map.exact.evaluators)}
+    data: Json = {
+        "components": [_write_component(component, field) for component in positions],
         "blocks": [
-            {"component": numbers[site.component], "root": write_root(site.embedding.ball)}
-            for site in block_map_of(iso).sites
+            {"component": positions[site.component], "root": write_root(site.embedding.ball)}
+            for site in block_map.sites
         ],
         "algebra": write_algebra(iso.algebra),
-    } | ({"simplified": True} if block_map_of(iso).exact.is_simplified else {})
+    }
+    if block_map.exact.is_simplified:
+        data["simplified"] = True
+    return data
 
 
 def read_isomorphism(data: Json) -> Isomorphism:
+    """Rebuild an isomorphism with no search. Its shape is checked, but not its products."""
     algebra = read_algebra(data["algebra"])
     table = table_of(algebra)
     if algebra.parameters or not data["blocks"]:
@@ -133,7 +148,8 @@ def read_isomorphism(data: Json) -> Isomorphism:
         components[read_index(block["component"], len(components))] for block in data["blocks"]
     ]
     sites = [Site(c, read_root(c.number_field, b["root"])) for c, b in zip(chosen, data["blocks"])]
-    if not isinstance(is_simplified := data.get("simplified", False), bool):
+    is_simplified = data.get("simplified", False)
+    if not isinstance(is_simplified, bool):
         raise ValueError('"simplified" is neither true nor false')
     if is_simplified and not all(map(_has_real_roots, sites)):
         raise ValueError("a weight or a square of a simplified block is not positive")
@@ -141,29 +157,35 @@ def read_isomorphism(data: Json) -> Isomorphism:
 
 
 def _has_real_roots(site: Site) -> bool:
-    """Short forms are sought for the square roots of these numbers."""
+    """Return whether a block's weights and squares are positive.
+
+    Short forms are sought for the square roots of these numbers.
+    """
     balls = map(site.embedding.enclose, site.component.weights + site.component.squares)
     return all(ball.real > 0 and ball.imag.contains(0) for ball in balls)
 
 
 def write_homomorphism(given: Homomorphism) -> Json:
+    """Write a homomorphism by the images of its generators."""
+
     def image(value: Element | MatrixTuple) -> Json:
         if isinstance(value, Element):
             return [[k, write_expression(c)] for k, c in sorted(terms_of(value).items())]
         matrices = list(map(write_matrix, value.matrices))
         return {"matrix": matrices[0]} if value.is_bare else {"matrices": matrices}
 
-    named = dict(zip(definition_of(given.algebra).generator_names, images_of(given).images)) | dict(
-        images_of(given).extra
-    )
+    images = images_of(given)
+    named = dict(zip(definition_of(given.algebra).generator_names, images.images))
+    named.update(images.extra)
     return {
         "images": {name: image(value) for name, value in named.items()},
         "algebra": write_algebra(given.algebra),
-        "codomain": given.codomain and write_algebra(given.codomain),
+        "codomain": None if given.codomain is None else write_algebra(given.codomain),
     }
 
 
 def read_homomorphism(data: Json) -> Homomorphism:
+    """Rebuild a homomorphism into an algebra or, if there is no codomain, into matrices."""
     codomain = None if data["codomain"] is None else read_algebra(data["codomain"])
 
     def image(value: Json) -> Element | Matrices:

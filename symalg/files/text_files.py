@@ -1,4 +1,4 @@
-"""Reading text in the encodings that editors produce, and writing it atomically."""
+"""Text is read in the encodings that editors produce, and written atomically."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..base.errors import FileAccessError, FileFormatError, InputTypeError, Miss
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -30,20 +30,32 @@ def _path(path: FilePath) -> Path:
 
 def _access_error(verb: str, path: FilePath, error: OSError) -> FileAccessError:
     kind = MissingFileError if isinstance(error, FileNotFoundError) else FileAccessError
-    return kind(
-        f"Cannot {verb} {path}: {error.strerror or error}. Check the path and its permissions."
-    )
+    reason = error.strerror if error.strerror else error
+    return kind(f"Cannot {verb} {path}: {reason}. Check the path and its permissions.")
+
+
+def _encoding_of(raw: bytes) -> str:
+    for mark, name in _BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return name
+    # With no mark, UTF-16 shows in the zero byte beside the first ASCII character.
+    if raw[:1] == b"\0":
+        return "utf-16-be"
+    if raw[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8"
 
 
 def read_text_file(path: FilePath) -> str:
-    """Bytes that are not UTF-8 come as lone surrogates: see `require_decoded`."""
+    """Return a file's text, with plain newlines and no byte order mark.
+
+    Bytes that are not UTF-8 come as lone surrogates, which `require_decoded` refuses.
+    """
     try:
         raw = _path(path).read_bytes()
     except OSError as error:
         raise _access_error("read", path, error) from None
-    # With no mark, UTF-16 shows in the zero byte beside the first ASCII character.
-    unmarked = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8"
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), unmarked)
+    encoding = _encoding_of(raw)
     try:
         text = raw.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
@@ -59,12 +71,13 @@ def _encoding_error(path: FilePath, encoding: str, line: int) -> FileFormatError
 
 
 def require_decoded(text: str, path: FilePath) -> None:
+    """Raise FileFormatError if text from `read_text_file` holds bytes that were not UTF-8."""
     if stray := re.search("[\udc80-\udcff]", text):
         raise _encoding_error(path, "utf-8", text.count("\n", 0, stray.start()) + 1)
 
 
 def write_text_file(path: FilePath, text: str) -> None:
-    """The old file stays whole until the new one is."""
+    """Write text as UTF-8, so that the old file stays whole until the new one is."""
     target = _path(path).resolve()
     temporary = target.parent / f".symalg-{secrets.token_hex(8)}.tmp"
     try:

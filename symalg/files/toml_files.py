@@ -1,4 +1,4 @@
-"""Generators and relations from TOML."""
+"""An algebra is read from its generators and relations in a TOML file."""
 
 from __future__ import annotations
 
@@ -16,18 +16,23 @@ from ..text.tokens import read_names
 from .expression_data import Json
 from .text_files import FilePath, require_decoded
 
-_KEYS = ("generators", "relations", "involution", "parameters", "scalars")
+_REQUIRED_KEYS = ("generators", "relations")
+_KEYS = (*_REQUIRED_KEYS, "involution", "parameters", "scalars")
 _STRINGS = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'")
 _STRING_OR_COMMENT = re.compile(f"({'|'.join(_STRINGS)})|#[^\\n]*", re.DOTALL)
 
 
 def _by_known_key(table: dict[str, Json], known: Sequence[str], where: str) -> dict[str, Json]:
-    """Letter case matters only where it tells two known keys apart."""
+    """Return a table with its keys spelled as in `known`, and refuse any other key.
+
+    Letter case matters only where it tells two known keys apart.
+    """
     result = {}
     for key, value in table.items():
-        matches = (
-            [key] if key in known else [k for k in known if k.casefold() == key.strip().casefold()]
-        )
+        if key in known:
+            matches = [key]
+        else:
+            matches = [k for k in known if k.casefold() == key.strip().casefold()]
         if len(matches) != 1:
             close = difflib.get_close_matches(key.casefold(), known, 1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
@@ -42,14 +47,16 @@ def _by_known_key(table: dict[str, Json], known: Sequence[str], where: str) -> d
     return result
 
 
-def _plain(text: str) -> str:
-    """Without comments, whose encoding does not matter, and with plain spaces for all others."""
-    text = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text)
+def _without_comments(text: str) -> str:
+    """Remove comments, whose encoding does not matter, and make all kinds of space plain."""
+    text = _STRING_OR_COMMENT.sub(r"\1", text)
     return "".join(" " if unicodedata.category(c) == "Zs" else c for c in text)
 
 
 def from_toml(text: str, path: FilePath) -> Algebra:
-    require_decoded(text := _plain(text), path)
+    """Return the algebra that a TOML text presents. `path` only names it in errors."""
+    text = _without_comments(text)
+    require_decoded(text, path)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -62,7 +69,7 @@ def from_toml(text: str, path: FilePath) -> Algebra:
         if str(table.get("scalars")).strip().upper() == "C":
             names += tuple(imaginary_names(names))[:1]
         involution = _by_known_key(involution, names, f"[involution] of {path}")
-    for key in _KEYS[:2]:
+    for key in _REQUIRED_KEYS:
         if key not in table:
             raise FileFormatError(
                 f'{path} has no {key}. It needs generators = "i j" and relations = ["i^2 = -1", …].'
