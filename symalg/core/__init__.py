@@ -1,3 +1,3 @@
-"""Algebras, elements, tables and words."""
+"""This package holds algebras, their elements, their tables and words in their generators."""
 
 __all__: list[str] = []

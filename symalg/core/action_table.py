@@ -1,4 +1,4 @@
-"""Multiplication, stored sparsely as the left action of the generators on the basis."""
+"""Multiplication is stored sparsely, as the left action of the generators on the basis."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from .words import Polynomial, WordValues
 
 
 class ActionTable:
-    """Subclasses give `act` and `spelling`; every product follows from those two."""
+    """This is a multiplication table on a basis b_0, b_1, …, whose elements are sparse vectors.
+
+    Subclasses give `act` and `spelling`; every product follows from those two.
+    """
 
     field: Field
     dim: int
@@ -21,36 +24,40 @@ class ActionTable:
     unit: Vector
 
     def act(self, generator: int, index: int) -> Vector:
-        """The generator times the basis element. Callers must not change the result."""
+        """Return a generator times a basis element. Callers must not change the result."""
         raise NotImplementedError
 
     def spelling(self, index: int) -> Polynomial:
-        """The basis element as a polynomial in the generators."""
+        """Return a basis element as a polynomial in the generators."""
         raise NotImplementedError
 
     @property
     def key(self) -> Hashable:
-        """A hashable value that is equal for equal tables."""
+        """Return a hashable value that is equal for equal tables."""
         raise NotImplementedError
 
     def basis_vector(self, index: int) -> Vector:
         return {index: self.field.one}
 
     def action(self, generator: int) -> list[Vector]:
+        """Return the columns of the matrix of left multiplication by a generator."""
         return [self.act(generator, k) for k in range(self.dim)]
 
     def generator(self, generator: int) -> Vector:
         return self.apply(generator, self.unit)
 
     def apply(self, generator: int, vector: Vector) -> Vector:
+        """Return a generator times a vector."""
         return combination((value, self.act(generator, k)) for k, value in vector.items())
 
     def evaluate(self, polynomial: Polynomial, words: WordValues[Vector] | None = None) -> Vector:
-        values = words or WordValues(self.unit, self.apply)
-        return combination((value, values[word]) for word, value in polynomial.items())
+        """Return the value of a polynomial, by default at the table's own generators."""
+        if words is None:
+            words = WordValues(self.unit, self.apply)
+        return combination((value, words[word]) for word, value in polynomial.items())
 
     def right_multiplier(self, right: Vector) -> Callable[[Vector], Vector]:
-        """The map x -> x * right, which shares its work between calls."""
+        """Return the map x -> x * right, which shares its work between calls."""
         words = WordValues(right, self.apply)
         return lambda left: combination(
             (value * scale, words[word])
@@ -62,25 +69,26 @@ class ActionTable:
         return self.right_multiplier(right)(left)
 
     def right_matrix(self, right: Vector) -> list[Vector]:
-        """The columns b_k * right."""
+        """Return the columns b_k * right of the matrix of right multiplication."""
         times_right = self.right_multiplier(right)
         return [times_right(self.basis_vector(k)) for k in range(self.dim)]
 
     def left_matrix(self, left: Vector) -> list[Vector]:
-        """The columns left * b_k."""
+        """Return the columns left * b_k of the matrix of left multiplication."""
         return [self.multiply(left, self.basis_vector(k)) for k in range(self.dim)]
 
     def products(self) -> list[list[Vector]]:
-        """All of b_i * b_j, as [i][j]."""
+        """Return every product of basis elements, with b_i * b_j at [i][j]."""
         columns = [self.right_matrix(self.basis_vector(j)) for j in range(self.dim)]
         return [list(row) for row in zip(*columns)]
 
     def polynomial(self, vector: Vector) -> Polynomial:
+        """Return a vector as a polynomial in the generators."""
         return combination((value, self.spelling(k)) for k, value in vector.items())
 
     @cached_property
     def essential_generators(self) -> list[int]:
-        """Few of the generators that still generate everything."""
+        """Return a few of the generators that still generate the whole algebra."""
         if self.generator_count <= self.dim.bit_length():
             return list(range(self.generator_count))
         chosen: list[int] = []
@@ -89,20 +97,24 @@ class ActionTable:
         for candidate in range(self.generator_count):
             if len(span.vectors) < self.dim and span.coordinates(self.generator(candidate)) is None:
                 chosen.append(candidate)
-                for vector in span.vectors:
-                    for generator in chosen if len(span.vectors) < self.dim else ():
+                for vector in span.vectors:  # the list grows until it is closed under `chosen`
+                    if len(span.vectors) == self.dim:
+                        break
+                    for generator in chosen:
                         span.add(self.apply(generator, vector))
         return chosen
 
     def _covector_step(self) -> Callable[[int, Vector], Vector]:
+        """Return the map that sends a generator g and a linear form f to x -> f(g * x)."""
         rows = [transpose(self.action(g), self.dim) for g in range(self.generator_count)]
         return lambda g, covector: combination((v, rows[g][k]) for k, v in covector.items())
 
     @cached_property
     def trace(self) -> Vector:
-        """The trace of right multiplication. It equals that of left if the algebra is semisimple.
+        """Return the trace of right multiplication, as a linear form.
 
-        tr R(x) = Σ_k (b_k x)_k, which Horner's rule on the spellings sums in a single pass.
+        It equals that of left multiplication if the algebra is semisimple. tr R(x) = Σ_k (b_k x)_k,
+        which Horner's rule on the spellings sums in a single pass.
         """
         step = self._covector_step()
         pending: dict[int, dict[str, Vector]] = {}
@@ -118,7 +130,7 @@ class ActionTable:
 
     @cached_property
     def trace_form(self) -> list[Vector]:
-        """The symmetric matrix tr(b_i b_j)."""
+        """Return the symmetric matrix tr(b_i b_j)."""
         by_reversed_word = WordValues(self.trace, self._covector_step())
         return [
             combination((scale, by_reversed_word[w[::-1]]) for w, scale in self.spelling(k).items())
@@ -142,11 +154,13 @@ class ActionTable:
         return dot(vector, self.trace, self.field)
 
     def over(self, field: Field) -> ActionTable:
-        """The same table with its scalars read in a larger field."""
+        """Return the same table with its scalars read in a larger field."""
         return self if field is self.field else _ExtendedTable(self, field)
 
 
 class StoredTable(ActionTable):
+    """This table holds every generator's action and every basis element's spelling in lists."""
+
     def __init__(
         self,
         field: Field,
@@ -162,7 +176,7 @@ class StoredTable(ActionTable):
     def from_products(
         cls, field: Field, products: Sequence[Sequence[Vector]], unit: Vector
     ) -> StoredTable:
-        """The table in which every basis element is a generator."""
+        """Return the table in which every basis element is a generator."""
         return cls(field, products, [{chr(k): field.one} for k in range(len(products))], unit)
 
     def act(self, generator: int, index: int) -> Vector:
@@ -172,6 +186,8 @@ class StoredTable(ActionTable):
         return self._spellings[index]
 
     def _converted(self, convert: Callable[[Scalar], Portable]) -> tuple[Portable, ...]:
+        """Return the actions, spellings and unit as sorted pairs, with each scalar converted."""
+
         def each(vector: Vector) -> list[tuple[Key, Portable]]:
             return [(key, convert(vector[key])) for key in sorted(vector)]
 
@@ -180,7 +196,10 @@ class StoredTable(ActionTable):
 
     @cached_property
     def key(self) -> str:
-        show = str if self.field.is_rational else lambda v: scalar_key(self.field.to_sympy(v))
+        def irrational_text(value: Scalar) -> Portable:
+            return scalar_key(self.field.to_sympy(value))
+
+        show = str if self.field.is_rational else irrational_text
         return hashlib.sha256(repr(self._converted(show)).encode()).hexdigest()
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -196,9 +215,10 @@ def _unpickle(field: Field, actions: Portable, spellings: Portable, unit: Portab
 
 
 class FormulaTable(ActionTable):
-    """A table over ℚ whose basis products have a closed form, so nothing is stored."""
+    """This table is over ℚ, and its basis products have a closed form, so nothing is stored."""
 
     def product(self, left: int, right: int) -> Vector:
+        """Return the product of two basis elements, given by their indices."""
         raise NotImplementedError
 
     def right_multiplier(self, right: Vector) -> Callable[[Vector], Vector]:
@@ -208,6 +228,8 @@ class FormulaTable(ActionTable):
 
 
 class _ExtendedTable(ActionTable):
+    """This is a view of a table that converts its scalars to a larger field on demand."""
+
     def __init__(self, base: ActionTable, field: Field) -> None:
         self._base, self.field = base, field
         self.dim, self.generator_count = base.dim, base.generator_count
@@ -230,7 +252,10 @@ class _ExtendedTable(ActionTable):
 def spin(
     field: Field, one: Vector, apply: Callable[[int, Vector], Vector], count: int
 ) -> tuple[StoredTable, Span]:
-    """The algebra that `count` operators generate from `one`, on a basis of shortest words."""
+    """Build the algebra that `count` operators generate from `one`.
+
+    Return its table, on a basis of shortest words, and the span of those words' values.
+    """
     span, words = Span(field), [""]
     span.add(one)
     columns: dict[tuple[int, int], Vector] = {}
@@ -239,9 +264,10 @@ def spin(
         level, done = range(done, len(words)), len(words)
         for generator in range(count):
             for k in level:
-                used = span.add(apply(generator, span.vectors[k]))
-                columns[generator, k] = {len(words): field.one} if used is None else used
-                if used is None:
+                coordinates = span.add(apply(generator, span.vectors[k]))
+                if coordinates is None:  # the product is a new basis element
+                    coordinates = {len(words): field.one}
                     words.append(chr(generator) + words[k])
+                columns[generator, k] = coordinates
     actions = [[columns[g, k] for k in range(len(words))] for g in range(count)]
     return StoredTable(field, actions, [{w: field.one} for w in words], {0: field.one}), span

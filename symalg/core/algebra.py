@@ -1,4 +1,4 @@
-"""The `Algebra` class."""
+"""This module defines `Algebra`, the public face of a `Definition`."""
 
 from __future__ import annotations
 
@@ -40,10 +40,14 @@ from .terms import Terms, with_real_coefficients
 
 
 class _Multivector(Protocol):
+    """A galgebra multivector is recognised by this method, without importing galgebra."""
+
     def blade_rep(self) -> object: ...
 
 
 class _Permutation(Protocol):
+    """A SymPy permutation is recognised by this property."""
+
     @property
     def array_form(self) -> Sequence[int]: ...
 
@@ -127,14 +131,14 @@ class Algebra(Defined):
         return tuple(self._definition.assumptions)
 
     def table(self) -> MultiplicationTable:
-        """The products of the basis: ``A.table()[i][j]`` is ``A.basis[i] * A.basis[j]``."""
+        """Return the products of the basis: ``A.table()[i][j]`` is ``A.basis[i] * A.basis[j]``."""
         return MultiplicationTable(self)
 
     @warns_of_rounding
     def subs(
         self, values: Substitutions | None = None, *new: ScalarLike | str, **named: ScalarLike | str
     ) -> Algebra:
-        """The algebra with values in place of parameters, given as in `Element.subs`.
+        """Return the algebra with values in place of parameters, given as in `Element.subs`.
 
         The basis is kept, unless the values break `assumptions`: then relations are completed anew.
         """
@@ -146,20 +150,21 @@ class Algebra(Defined):
         return result
 
     def blades(self, *grades: int) -> tuple[Element, ...]:
-        """In a Clifford algebra, the basis elements of these grades, in the order of the basis."""
+        """Return a Clifford algebra's basis elements of these grades, in the order of the basis."""
         wanted = {integer(grade, "A grade") for grade in grades}
         return tuple(b for b, r in zip(self.basis, grades_of(self._definition)) if r in wanted)
 
     def generic(self, name: str, span: Iterable[ElementLike] | None = None) -> Element:
-        """Σ name_k · span[k], with real symbols such as x0, x1, …; by default over the basis."""
+        """Return Σ name_k · span[k], with real symbols x0, x1, …; by default over the basis."""
         elements = self.basis if span is None else list(map(self, as_list(span, "span")))
         stems = read_names(name, "symbols")
         if len(stems) != 1:
             raise InputError(f'generic takes one name, such as "x"; got {name!r}.')
         symbols = [sp.Symbol(f"{stems[0]}{k}", real=True) for k in range(len(elements))]
         taken = {*self._vocabulary, *(str(s) for x in elements for s in x.free_symbols)}
-        for symbol in (symbol for symbol in symbols if symbol.name in taken):
-            raise InputError(f"The name {symbol} is already in use here. Choose another stem.")
+        clashes = [symbol for symbol in symbols if symbol.name in taken]
+        if clashes:
+            raise InputError(f"The name {clashes[0]} is already in use here. Choose another stem.")
         totals: Terms = {}
         for symbol, x in zip(symbols, elements):
             for k, value in terms_of(x).items():
@@ -167,12 +172,12 @@ class Algebra(Defined):
         return tidy_element(self, totals, joined(map(provenance_of, elements)))
 
     def with_name(self, name: str) -> Algebra:
-        """An equal algebra that prints under another name."""
+        """Return an equal algebra that prints under another name."""
         return Algebra(replace(self._definition, label=str(name), source=None))
 
     @warns_of_rounding
     def with_involution(self, involution: ByGenerator[ElementLike] | str) -> Algebra:
-        """The same algebra with another involution.
+        """Return the same algebra with another involution.
 
         Parameters
         ----------
@@ -199,6 +204,7 @@ class Algebra(Defined):
         return with_provenance(x, from_decimals(rounded))
 
     def _read(self, value: ElementLike) -> Element:
+        """Return the element that a user's value stands for, whatever its kind."""
         if hasattr(value, "blade_rep"):
             from ..families.galgebra import from_multivector
 
@@ -229,6 +235,10 @@ class Algebra(Defined):
             return self.one * value
         if is_scalar(value):
             return self.one * value
+        return self._from_coefficients(value)
+
+    def _from_coefficients(self, value: object) -> Element:
+        """Read `dim` real coefficients or, with complex scalars, half as many complex ones."""
         flat = value.flat() if isinstance(value, sp.MatrixBase) else value
         coefficients = as_list(flat, "The coefficients")
         if self._definition.is_complex and 2 * len(coefficients) == self.dim:
@@ -241,6 +251,7 @@ class Algebra(Defined):
         return tidy_element(self, terms, domain_of(terms.values()))
 
     def _names_generators(self, expr: sp.Expr) -> bool:
+        """Return whether a SymPy expression is to be read as an element, not as a scalar."""
         named = [s for s in variables(expr) if identity(s) in self.generator_names]
         if len(named) > 1:
             require_noncommutative(named)
@@ -249,8 +260,9 @@ class Algebra(Defined):
     @cached_property
     def _vocabulary(self) -> dict[str, Element | sp.Symbol]:
         words = dict(zip(self._definition.generator_names, all_generators(self)))
-        for k, monomial in enumerate(self._definition.basis_names or ()):
-            words.setdefault(monomial_text(monomial), self.basis[k])
+        if self._definition.basis_names is not None:
+            for k, monomial in enumerate(self._definition.basis_names):
+                words.setdefault(monomial_text(monomial), self.basis[k])
         words |= {str(symbol): symbol for symbol in self.parameters}
         if self._definition.is_complex:
             if self._definition.generator_names[-1] == "I":
@@ -259,15 +271,16 @@ class Algebra(Defined):
         return {name: value for name, value in words.items() if is_name(name)}
 
     def _facts(self) -> list[tuple[str, str]]:
+        """Return the rows of the summary that a notebook shows."""
         basis = [monomial_text(self._definition.basis_name(k)) for k in range(min(self.dim, 16))]
+        if self.dim > 16:
+            basis.append("…")
+        relations = [shortened(r.text, 60) for r in self._definition.known_relations]
         facts = [
             ("generators", listing(self.generator_names, 16)),
-            ("scalars", "complex" * self._definition.is_complex),
-            (
-                "relations",
-                listing([shortened(r.text, 60) for r in self._definition.relations or ()], 6),
-            ),
-            ("basis", ", ".join(basis) + (", …" if self.dim > 16 else "")),
+            ("scalars", "complex" if self._definition.is_complex else ""),
+            ("relations", listing(relations, 6)),
+            ("basis", ", ".join(basis)),
             ("parameters", listing([str(symbol) for symbol in self.parameters])),
             ("assumed non-zero", listing(list(map(scalar_text, self._definition.assumptions)))),
         ]
@@ -288,7 +301,7 @@ class Algebra(Defined):
 
 
 def vocabulary_of(algebra: Algebra) -> Mapping[str, Element | sp.Symbol]:
-    """What each name stands for in text."""
+    """Return what each name stands for when the algebra reads text."""
     return algebra._vocabulary
 
 

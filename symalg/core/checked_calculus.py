@@ -1,4 +1,4 @@
-"""SymPy's integrals and series, guarded where they are known to go wrong silently."""
+"""This module guards SymPy's integrals and series where they are known to go wrong silently."""
 
 from __future__ import annotations
 
@@ -19,11 +19,17 @@ from ..scalars.zero import is_provably_nonzero
 
 
 def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
-    """For a real a of unknown sign, SymPy gives 0 as the integral of 1/(t² + a)."""
+    """Raise if SymPy's antiderivative provably does not differentiate back to the integrand.
+
+    For a real a of unknown sign, SymPy gives 0 as the integral of 1/(t² + a). Only integrands that
+    may lead to such a divisor are checked.
+    """
     divisors = (power.base for power in integrand.atoms(sp.Pow) if power.exp.is_negative)
-    # Integration by parts turns a logarithm or an inverse function into such a divisor.
-    calls = filter(has_cut, integrand.atoms(sp.Function) if len(integrand.free_symbols) > 1 else ())
-    if not any(part.has(variable) for part in [*calls, *(d for d in divisors if d.has(sp.Add))]):
+    risky = [divisor for divisor in divisors if divisor.has(sp.Add)]
+    if len(integrand.free_symbols) > 1:
+        # Integration by parts turns a logarithm or an inverse function into such a divisor.
+        risky += filter(has_cut, integrand.atoms(sp.Function))
+    if not any(part.has(variable) for part in risky):
         return
     exact = without_floats(integrand)
     if is_provably_nonzero(sp.integrate(exact, variable).diff(variable) - exact):
@@ -35,7 +41,10 @@ def _check_antiderivative(integrand: sp.Expr, variable: sp.Symbol) -> None:
 
 
 def _require_within_reach(variable: sp.Expr, point: sp.Expr) -> None:
-    """An end of an integral or the centre of a series may be 0 for a positive variable, not −1."""
+    """Raise unless a variable can approach an end of an integral or the centre of a series.
+
+    A positive variable can approach 0, but not −1.
+    """
     if point.is_infinite:
         point = sp.sign(point)
     if variable.is_nonnegative:
@@ -45,11 +54,13 @@ def _require_within_reach(variable: sp.Expr, point: sp.Expr) -> None:
 
 
 def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options: object) -> sp.Expr:
+    """Integrate over each limit in turn, and refuse a result that is wrong or not finite."""
     for limit in limits:
-        for end in limit[1:] if isinstance(limit, tuple) else ():
-            _require_within_reach(limit[0], sp.S(end))
+        variable, *ends = limit if isinstance(limit, tuple) else (limit,)
+        for end in ends:
+            _require_within_reach(variable, sp.S(end))
         integrand, value = value, sp.integrate(value, limit, **options)
-        _check_antiderivative(integrand, limit[0] if isinstance(limit, tuple) else limit)
+        _check_antiderivative(integrand, variable)
         if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds):
             raise InputError(
                 f"The integral of {brief(integrand)} is {brief(value)}, which is not known to be "
@@ -61,9 +72,10 @@ def integrate(value: sp.Expr, *limits: sp.Expr | tuple[sp.Expr, ...], **options:
 def series(
     value: sp.Expr, x: sp.Symbol, x0: sp.Expr, n: int, dir: str, divisors: list[sp.Expr]
 ) -> sp.Expr:
-    """The series, which holds where what it appends to `divisors` is not zero.
+    """Return the series of a value, and append to `divisors` what must be non-zero for it to hold.
 
-    SymPy takes the last case of a `Piecewise` whose conditions it cannot decide.
+    A `Piecewise` is expanded case by case, because SymPy takes the last case of one whose
+    conditions it cannot decide.
     """
     near = Approach(x, sp.S(x0), dir)
     _require_within_reach(x, near.point)
@@ -82,19 +94,27 @@ def series(
             "the symbols positive=True or negative=True, or substitute values."
         )
     # A boundary that moves with x is no case of its own: there the series is left undefined.
-    for signs in product(*((-1, 1) if gap.has(x) else (-1, 1, 0) for gap in gaps)):
-        holds = (s * h > 0 if s else sp.Eq(h, 0) for s, h in zip(signs, at_point))
-        if (condition := sp.And(*holds)) != sp.false:
-            if (case := in_case(value, dict(zip(gaps, signs)))).has(sp.Piecewise):
-                raise NotImplementedError("its cases are not given by signs")
-            expansion = expanded(case)
-            cases.append((expansion.removeO(), condition))
-            order += expansion.getO() or 0
-    return (cases[0][0] if len(cases) == 1 else _by_power(cases, x)) + order
+    possible_signs = [(-1, 1) if gap.has(x) else (-1, 1, 0) for gap in gaps]
+    for signs in product(*possible_signs):
+        condition = sp.And(*(s * h > 0 if s else sp.Eq(h, 0) for s, h in zip(signs, at_point)))
+        if condition == sp.false:
+            continue
+        case = in_case(value, dict(zip(gaps, signs)))
+        if case.has(sp.Piecewise):
+            raise NotImplementedError("its cases are not given by signs")
+        expansion = expanded(case)
+        cases.append((expansion.removeO(), condition))
+        if expansion.getO() is not None:
+            order += expansion.getO()
+    polynomial = cases[0][0] if len(cases) == 1 else _by_power(cases, x)
+    return polynomial + order
 
 
 def _by_power(cases: Sequence[tuple[sp.Expr, sp.Basic]], x: sp.Symbol) -> sp.Expr:
-    """With the cases in the coefficients, as an order term cannot stand beside them otherwise."""
+    """Join (polynomial, condition) cases into one polynomial with piecewise coefficients.
+
+    An order term cannot stand beside the cases otherwise.
+    """
     coefficients: dict[sp.Expr, list[sp.Expr]] = defaultdict(lambda: [sp.S.Zero] * len(cases))
     for n, (polynomial, _) in enumerate(cases):
         for term in sp.Add.make_args(polynomial):

@@ -1,4 +1,4 @@
-"""What an algebra is, as plain data. `Algebra` is the public face of one `Definition`."""
+"""A `Definition` is an algebra as plain data, and `Algebra` is its public face."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .words import Relation, word_monomial
 
 
 class Square(NamedTuple):
-    """Marks the algebra of square matrices over `entries`."""
+    """This record marks an algebra as that of the square matrices over `entries`."""
 
     size: int
     entries: Definition
@@ -30,7 +30,7 @@ class Square(NamedTuple):
 
 
 class GivenMatrices(NamedTuple):
-    """The matrices that the generators came from, for reading others like them."""
+    """This record keeps the matrices that the generators came from, to read others like them."""
 
     generators: Sequence[sp.ImmutableMatrix]
     as_group: bool  # the basis is the group that they generate, not a basis of their span
@@ -38,7 +38,10 @@ class GivenMatrices(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Definition:
-    """It holds no elements, only vectors over `table.field`. Two built alike are equal."""
+    """A definition holds an algebra's table, names, relations and involution.
+
+    It holds no elements, only vectors over `table.field`. Two built alike are equal.
+    """
 
     table: ActionTable
     generator_names: Sequence[str]
@@ -63,14 +66,16 @@ class Definition:
 
     @cached_property
     def _key(self) -> Hashable:
+        """Return what decides whether two definitions are equal."""
+        images = [] if self.declared is None else map(self.field.write, self.declared)
         declared = tuple(
-            frozenset((k, scalar_key(value)) for k, value in self.field.write(v).items())
-            for v in self.declared or ()
+            frozenset((k, scalar_key(value)) for k, value in image.items()) for image in images
         )
-        names = tuple(self.generator_names), tuple(self.basis_names or ())
+        basis_names = () if self.basis_names is None else tuple(self.basis_names)
+        names = tuple(self.generator_names), basis_names
         parameters = frozenset(map(identity, self.parameters))
         group = tuple(map(tuple, self.permutations))
-        grades = self.grades or None  # refusing them makes no other algebra
+        grades = None if self.grades == () else self.grades  # refusing them makes no other algebra
         return self.table.key, parameters, names, declared, group, self.is_complex, grades
 
     @cached_property
@@ -100,21 +105,35 @@ class Definition:
 
     @property
     def given_names(self) -> Sequence[str]:
-        """The generators' names, without that of a complex scalar i."""
-        return self.generator_names[: len(self.generator_names) - self.is_complex]
+        """Return the generators' names, without that of a complex scalar i."""
+        return self.generator_names[:-1] if self.is_complex else self.generator_names
+
+    @property
+    def known_relations(self) -> Sequence[Relation]:
+        """Return the relations, or an empty sequence if no presentation is known."""
+        return () if self.relations is None else self.relations
+
+    @property
+    def given_matrices(self) -> GivenMatrices | None:
+        """Return the matrices that this algebra, or the one that it complexifies, came from."""
+        return self.matrices if self.real_form is None else self.real_form.matrices
 
     @property
     def matrix_size(self) -> int:
-        """Of the matrices that the algebra takes as its elements; 0 if it takes none."""
-        given = (self.real_form or self).matrices
-        return self.square.size if self.square else given.generators[0].rows if given else 0
+        """Return the size of the matrices that the algebra takes as elements, or 0 for none."""
+        if self.square is not None:
+            return self.square.size
+        given = self.given_matrices
+        return 0 if given is None else given.generators[0].rows
 
     @property
     def origins(self) -> Hashable:
-        """What decides how values are read and shown, and may differ between equal algebras."""
-        matrices = self.matrices and (tuple(self.matrices.generators), self.matrices.as_group)
-        parts = (self.real_form, self.square and self.square.entries)
-        inner = tuple(part and part.origins for part in parts)
+        """Return what decides how values are read and shown. It may differ in equal algebras."""
+        matrices = None
+        if self.matrices is not None:
+            matrices = tuple(self.matrices.generators), self.matrices.as_group
+        entries = None if self.square is None else self.square.entries
+        inner = tuple(None if part is None else part.origins for part in (self.real_form, entries))
         return self.source, matrices, self.real_form, self.square, self.grades, inner
 
     def basis_name(self, index: int) -> Monomial:
@@ -125,8 +144,11 @@ class Definition:
 
     @cached_property
     def element_names(self) -> frozenset[str]:
-        factors = (name for monomial in self.basis_names or () for name, _ in monomial)
-        return frozenset([*self.generator_names, *factors])
+        """Return every name that occurs in a generator or a basis element."""
+        names = list(self.generator_names)
+        if self.basis_names is not None:
+            names += [name for monomial in self.basis_names for name, _ in monomial]
+        return frozenset(names)
 
     @cached_property
     def derived_involution(self) -> Involution | None:
@@ -134,15 +156,20 @@ class Definition:
 
     @cached_property
     def involution(self) -> Involution | None:
-        """The declared or derived involution. With neither, it is pulled back from the blocks."""
+        """Return the declared involution, or else the derived one.
+
+        With neither it is None, and `star` is pulled back from the blocks.
+        """
         if self.declared is None:
             return self.derived_involution
         return Involution(self.table, self.declared)
 
     @cached_property
     def star_is_positive(self) -> bool:
-        """Whether `star` is the conjugate transpose of the blocks, given that there are blocks."""
-        return self.declared is None or bool(self.involution and self.involution.is_positive)
+        """Return whether `star` is the conjugate transpose of the blocks, if there are blocks."""
+        if self.declared is None:
+            return True
+        return self.involution is not None and self.involution.is_positive
 
     def require_positive_star(self, purpose: str) -> None:
         if not self.star_is_positive:
@@ -154,23 +181,27 @@ class Definition:
             )
 
     def require_free_names(self) -> None:
-        for name in sorted(self.element_names.intersection(map(str, self.parameters))):
+        """Raise if a parameter has the name of an element."""
+        clashes = self.element_names.intersection(map(str, self.parameters))
+        if clashes:
+            name = min(clashes)
             raise InputError(
                 f"The name {name!r} is both a parameter and an element of the algebra; rename one."
             )
 
 
 def _map_scalars(definition: Definition, convert: Callable[[Scalar], Scalar]) -> Definition:
+    """Convert the scalars in the relations and the involution, and drop the galgebra source."""
+
     def each(vector: Vector) -> Vector:
         return {key: convert(value) for key, value in vector.items()}
 
     relations, declared = definition.relations, definition.declared
-    return replace(
-        definition,
-        relations=relations and [Relation(r.text, each(r.polynomial)) for r in relations],
-        declared=declared and [each(image) for image in declared],
-        source=None,
-    )
+    if relations:
+        relations = [Relation(r.text, each(r.polynomial)) for r in relations]
+    if declared:
+        declared = [each(image) for image in declared]
+    return replace(definition, relations=relations, declared=declared, source=None)
 
 
 def _unpickle(*parts: Portable) -> Definition:
@@ -179,8 +210,9 @@ def _unpickle(*parts: Portable) -> Definition:
 
 
 def over_field(definition: Definition, field: Field) -> Definition:
-    """The same real algebra, with its structure constants read in a larger field."""
-    if field is (old := definition.field):
+    """Return the same real algebra, with its structure constants read in a larger field."""
+    old = definition.field
+    if field is old:
         return definition
     table = definition.table.over(field)
     actions = [table.action(g) for g in range(table.generator_count)]
@@ -193,7 +225,11 @@ def over_field(definition: Definition, field: Field) -> Definition:
 
 
 class Defined:
-    """The base of `Algebra`. Every public name is kept for ever, so the way in is a function."""
+    """This base of `Algebra` holds its definition.
+
+    Every public name is kept for ever, so the library reaches it by `definition_of` rather than by
+    an attribute.
+    """
 
     def __init__(self, definition: Definition) -> None:
         self._definition = definition
@@ -208,5 +244,5 @@ def table_of(algebra: Defined) -> ActionTable:
 
 
 def imaginary_names(taken: Collection[str]) -> dict[str, sp.Expr]:
-    """What stands for the complex unit in text."""
+    """Return what stands for the complex unit in text."""
     return {name: sp.I for name in "iI" if name not in taken}

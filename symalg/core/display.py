@@ -1,4 +1,4 @@
-"""Elements as text and LaTeX: as a sum, over one denominator, or as a matrix."""
+"""This module writes elements as text and LaTeX: as a sum, over one denominator, or as a matrix."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ Show: TypeAlias = Callable[[Definition, Terms, int | None], str]
 
 
 def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
-    """For display: a scalar symbol must not look like the element of the same name."""
+    """Rename, for display, each scalar symbol that would look like the element of its name."""
     if value.is_Number:
         return value
     clashes = (s for s in variables(value) if identity(s) in names)
@@ -30,7 +30,7 @@ def set_apart(value: sp.Expr, names: Collection[str]) -> sp.Expr:
 
 
 def _as_decimal(fraction: sp.Rational, digits: int) -> sp.Float:
-    """With more digits where these would pass for a whole number, as 1.0 for 1 + 1e-17."""
+    """Round a fraction, with more digits where it would look whole, as 1.0 for 1 + 1e-17."""
     while True:
         shown = Decimal(str(sp.Float(fraction, digits)))
         if shown != shown.to_integral_value():
@@ -39,7 +39,7 @@ def _as_decimal(fraction: sp.Rational, digits: int) -> sp.Float:
 
 
 def readable_terms(terms: Terms, rounded: Collection[Decimal]) -> Terms:
-    """The long fractions that came from full-length floats, as decimals. Only for showing them."""
+    """Turn the long fractions that came from full-length floats into decimals, for display."""
     digits = max(map(significant_digits, rounded), default=0)
     if digits <= _LONG:
         return terms
@@ -49,7 +49,10 @@ def readable_terms(terms: Terms, rounded: Collection[Decimal]) -> Terms:
 
 
 def _named_terms(algebra: Definition, terms: Terms) -> list[tuple[sp.Expr, Monomial]]:
-    """With complex coefficients, unless a generator has taken the name I."""
+    """Pair each coefficient with the name of its basis element.
+
+    Complex scalars give complex coefficients, unless a generator has taken the name I.
+    """
     names = algebra.element_names
     if algebra.is_complex and algebra.generator_names[-1] == "I":
         pairs = complex_terms(algebra, terms).items()
@@ -58,7 +61,10 @@ def _named_terms(algebra: Definition, terms: Terms) -> list[tuple[sp.Expr, Monom
 
 
 def _over_one_denominator(terms: Terms) -> tuple[Terms, sp.Expr]:
-    """Where several coefficients share a symbolic sum as their denominator. Else that is 1."""
+    """Return numerators and a denominator, if several coefficients are over one symbolic sum.
+
+    Otherwise return the terms as they are, and 1.
+    """
     if len(terms) < 2 or any(value.is_number for value in terms.values()):
         return terms, sp.S.One
     fractions = {k: sp.fraction(value) for k, value in terms.items()}
@@ -75,6 +81,7 @@ def _over_one_denominator(terms: Terms) -> tuple[Terms, sp.Expr]:
 
 
 def entry_terms(square: Square, terms: Terms, row: int, column: int) -> Terms:
+    """Return the terms of one entry of an element of a matrix algebra."""
     start, dim = (row * square.size + column) * square.entries.dim, square.entries.dim
     return {k - start: value for k, value in terms.items() if start <= k < start + dim}
 
@@ -87,8 +94,9 @@ def _rows(square: Square, terms: Terms, show: Show, most: int | None) -> list[li
 
 
 def as_text(algebra: Definition, terms: Terms, most: int | None = None) -> str:
-    """Of at most `most` terms, in each entry if it is a matrix."""
-    if (square := algebra.square) and square.is_shown:
+    """Write an element as text, with at most `most` terms (in each entry, for a matrix)."""
+    square = algebra.square
+    if square is not None and square.is_shown:
         rows = _rows(square, terms, as_text, most)
         cells = [[f"{cell}," for cell in row[:-1]] + row[-1:] for row in rows]
         return "[" + ",\n ".join(f"[{line}]" for line in grid_text(cells)) + "]"
@@ -102,11 +110,15 @@ def as_text(algebra: Definition, terms: Terms, most: int | None = None) -> str:
 
 
 def as_latex(algebra: Definition, terms: Terms, most: int | None = None) -> str:
-    if (square := algebra.square) and square.is_shown:
+    """Write an element as LaTeX, with at most `most` terms (in each entry, for a matrix)."""
+    square = algebra.square
+    if square is not None and square.is_shown:
         body = r" \\ ".join(" & ".join(row) for row in _rows(square, terms, as_latex, most))
         return rf"\left(\begin{{array}}{{{'c' * square.size}}}{body}\end{{array}}\right)"
     terms, denominator = _over_one_denominator(terms)
     named = _named_terms(algebra, terms)
-    text = sum_latex(named[:most]) + r" + \dots" * (most is not None and len(named) > most)
+    text = sum_latex(named[:most])
+    if most is not None and len(named) > most:
+        text += r" + \dots"
     below = latex_scalar(set_apart(denominator, algebra.element_names))
     return text if denominator == 1 else rf"\dfrac{{{text}}}{{{below}}}"

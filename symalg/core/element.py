@@ -1,4 +1,4 @@
-"""The `Element` class."""
+"""This module defines `Element`, and the functions by which the library makes and reads one."""
 
 from __future__ import annotations
 
@@ -16,16 +16,9 @@ from ..exact.balls import to_complex
 from ..exact.matrices.sparse import Vector
 from ..exact.symbols import SymbolConflict, renaming
 from ..scalars.provenance import PLAIN, Provenance, assumptions_in, domain_of, from_decimals
-from ..scalars.reading import (
-    ScalarLike,
-    Symbolic,
-    is_scalar,
-)
+from ..scalars.reading import ScalarLike, Symbolic, is_scalar
 from ..scalars.rounded import notice, noticing_rounded
-from ..scalars.substitutions import (
-    Substitutions,
-    substitution_steps,
-)
+from ..scalars.substitutions import Substitutions, substitution_steps
 from ..scalars.tidying import nonzero_conditions
 from ..scalars.zero import all_zero, divisor_is_zero, require_no_order_term
 from .checked_calculus import integrate, series
@@ -136,7 +129,7 @@ class Element(SingleValue):
     def subs(
         self, values: Substitutions | None = None, *new: ScalarLike | str, **named: ScalarLike | str
     ) -> Element:
-        """The element with values for symbols. Values for parameters move it to ``A.subs(...)``.
+        """Substitute values for symbols. Values for parameters move the element to ``A.subs(...)``.
 
         Write ``subs({t: 1})``, ``subs(t=1)``, ``subs(t, 1)`` or ``subs([(t, 1), …])``. The values
         of a dict go in at once, and those of a list one after another.
@@ -155,10 +148,11 @@ class Element(SingleValue):
         return result
 
     def _like(self, terms: Terms, relied_on: Provenance = PLAIN) -> Element:
-        """A result that was computed from this element, and from whatever `relied_on` records."""
+        """Return a result that relies on this element, and on whatever `relied_on` records."""
         return Element(self._algebra, terms, self._provenance | relied_on)
 
     def _read_scalar(self, value: object) -> tuple[sp.Expr, Provenance]:
+        """Return a user's scalar as a SymPy value, and what that value relies on."""
         if isinstance(value, int | sp.Rational):
             return read_scalar(self._definition, value), PLAIN
         with noticing_rounded() as rounded:
@@ -166,13 +160,12 @@ class Element(SingleValue):
         return scalar, domain_of([scalar]) | from_decimals(rounded)
 
     def _paired(self, other: object) -> tuple[Element, Element] | None:
-        """Both operands in one algebra."""
+        """Return both operands in one algebra, or None if `other` is no element or scalar."""
         if not isinstance(other, Element):
             return (self, self._algebra.one * other) if is_scalar(other) else None
         theirs = other._definition
-        prefers_theirs = theirs.real_form == self._definition or (
-            theirs.square and theirs.square.is_shown
-        )
+        shows_rows = theirs.square is not None and theirs.square.is_shown
+        prefers_theirs = theirs.real_form == self._definition or shows_rows
         host = other._algebra if prefers_theirs else self._algebra
         return as_member(host, self), as_member(host, other)
 
@@ -191,7 +184,10 @@ class Element(SingleValue):
         return self
 
     def __sub__(self, other: Element | ScalarLike | complex) -> Element:
-        return NotImplemented if (pair := self._paired(other)) is None else pair[0] + -pair[1]
+        if (pair := self._paired(other)) is None:
+            return NotImplemented
+        left, right = pair
+        return left + -right
 
     def __rsub__(self, other: ScalarLike | complex) -> Element:
         return (-self).__add__(other)
@@ -200,7 +196,9 @@ class Element(SingleValue):
         if is_scalar(other):
             scale, relied_on = self._read_scalar(other)
             scaled = self._like(scale_terms(self._definition, scale, self._terms), relied_on)
-            cancelled = scale.free_symbols and scale.free_symbols - scaled.free_symbols
+            cancelled = scale.free_symbols
+            if cancelled:  # a number spares the search for the result's symbols
+                cancelled = cancelled - scaled.free_symbols
             return with_provenance(scaled, assumptions_in(cancelled))
         if (pair := self._paired(other)) is None:
             return NotImplemented
@@ -227,7 +225,8 @@ class Element(SingleValue):
             from ..calculus.closed_forms import real_power
 
             return real_power(self, exponent)
-        base = self.inverse() if (count := int(exponent)) < 0 else self
+        count = int(exponent)
+        base = self.inverse() if count < 0 else self
         result = power(base, abs(count), self._algebra.one, lambda x: x._terms.values())
         return self._like(result._terms, result._provenance)
 
@@ -255,7 +254,7 @@ class Element(SingleValue):
     __ror__ = __or__  # only scalars come from the left, and they commute
 
     def __matmul__(self, other: Element) -> Element:
-        is_matrix = self._definition.square and isinstance(other, Element)
+        is_matrix = self._definition.square is not None and isinstance(other, Element)
         return self * other if is_matrix else NotImplemented
 
     def __invert__(self) -> Element:
@@ -276,7 +275,8 @@ class Element(SingleValue):
         return to_complex(value)
 
     def __float__(self) -> float:
-        if (number := complex(self)).imag:
+        number = complex(self)
+        if number.imag:
             raise InputTypeError(f"{self} is not real. Use complex(x).")
         return number.real
 
@@ -299,7 +299,7 @@ class Element(SingleValue):
         return not all_zero(self._terms.values())
 
     def star(self) -> Element:
-        """The image under the algebra's involution.
+        """Return the image under the algebra's involution.
 
         Raises
         ------
@@ -315,7 +315,7 @@ class Element(SingleValue):
         return self._like(combine(self._definition, images))
 
     def inverse(self) -> Element:
-        """The exact inverse. With symbols, it holds where its `assumptions` are non-zero.
+        """Return the exact inverse. With symbols, it holds where its `assumptions` are non-zero.
 
         Raises
         ------
@@ -343,7 +343,7 @@ class Element(SingleValue):
         return bool(self._algebra.parameters or self.free_symbols)
 
     def exp(self, exact: bool = False) -> Element:
-        """The exponential: in floats, or in closed form if `exact` or if there are symbols.
+        """Return the exponential: in floats, or in closed form if `exact` or if there are symbols.
 
         Notes
         -----
@@ -358,7 +358,7 @@ class Element(SingleValue):
         return refined(expm(self), self, exact_exp)
 
     def log(self, exact: bool = False) -> Element:
-        """The principal logarithm, exact as in `exp`. Of −1 in ℂ or ℍ it is πi."""
+        """Return the principal logarithm, exact as in `exp`. In ℂ or ℍ, log(−1) is πi."""
         from ..calculus.closed_forms import exact_log, refined
         from ..linalg.matrix_functions import logm
 
@@ -367,7 +367,7 @@ class Element(SingleValue):
         return refined(logm(self), self, exact_log)
 
     def sqrt(self, exact: bool = False) -> Element:
-        """The principal square root, exact as in `exp`. Of −1 in ℂ or ℍ it is i."""
+        """Return the principal square root, exact as in `exp`. In ℂ or ℍ, sqrt(−1) is i."""
         from ..calculus.closed_forms import exact_sqrt, refined
         from ..linalg.matrix_functions import sqrtm
 
@@ -376,7 +376,7 @@ class Element(SingleValue):
         return refined(sqrtm(self), self, exact_sqrt)
 
     def trace(self) -> sp.Expr:
-        """The trace of the block diagonal of ``iso(x)``, with each ℂ block beside its conjugate.
+        """Return the trace of the block diagonal of ``iso(x)``, each ℂ block beside its conjugate.
 
         With complex scalars it is that of ``iso(x)`` alone; with a radical, that of the quotient.
         """
@@ -385,59 +385,61 @@ class Element(SingleValue):
         return reduced_trace(self)
 
     def det(self) -> sp.Expr:
-        """The determinant of the same matrix as in `trace`."""
+        """Return the determinant of the same matrix as in `trace`."""
         from ..structure.characteristic import determinant
 
         return determinant(self)
 
     def charpoly(self, variable: sp.Symbol | str | None = None) -> sp.Poly:
-        """The characteristic polynomial of the same matrix as in `trace`, by default in lambda."""
+        """Return the characteristic polynomial of the matrix in `trace`, by default in lambda."""
         from ..structure.characteristic import characteristic_polynomial
 
         return characteristic_polynomial(self, variable)
 
     def _with_verb(self, verb: Verb, *arguments: object, **options: object) -> Element:
+        """Apply a SymPy function, such as `simplify`, to every coefficient."""
         terms = apply_verb(self._definition, self._terms, verb, *arguments, **options)
         return self._like(terms, assumptions_in(self._terms.values()))
 
     def _unbound(self, symbols: Iterable[sp.Expr]) -> Element:
+        """Return the element without what its provenance records about these symbols."""
         return Element(self._algebra, self._terms, self._provenance.without(symbols))
 
     def _as_they_stand(self) -> Element:
-        """Without a record of the poles and roots that show, for a verb that may move them."""
+        """Drop the record of the poles and roots that show, for a function that may move them."""
         return Element(self._algebra, self._terms, self._provenance.hidden_by(self._terms.values()))
 
     def applyfunc(self, function: Callable[[sp.Expr], ScalarLike | complex]) -> Element:
-        """The function on every coefficient; with complex scalars, on the complex ones."""
+        """Apply a function to every coefficient; with complex scalars, to the complex ones."""
         terms = map_coefficients(self._definition, self._terms, function)
         result = self._as_they_stand()._like(terms)
         return result._unbound(self.free_symbols - result.free_symbols)
 
     def simplify(self, **options: object) -> Element:
-        """SymPy's `simplify` on each coefficient."""
+        """Apply SymPy's `simplify` to each coefficient."""
         return self._with_verb(sp.simplify, **options)
 
     def trigsimp(self, **options: object) -> Element:
-        """SymPy's `trigsimp` on each coefficient."""
+        """Apply SymPy's `trigsimp` to each coefficient."""
         return self._with_verb(sp.trigsimp, **options)
 
     _eval_simplify, _eval_trigsimp = simplify, trigsimp
 
     def expand(self, **options: object) -> Element:
-        """SymPy's `expand` on each coefficient."""
+        """Apply SymPy's `expand` to each coefficient."""
         return self._with_verb(sp.expand, **options)
 
     def factor(self, *symbols: Argument, **options: object) -> Element:
-        """SymPy's `factor` on each coefficient."""
+        """Apply SymPy's `factor` to each coefficient."""
         return self._with_verb(sp.factor, *symbols, **options)
 
     def diff(self, *symbols: Argument, **options: object) -> Element:
-        """The derivative, with the arguments of SymPy's `diff`."""
+        """Return the derivative, with the arguments of SymPy's `diff`."""
         given = calculus_arguments(self._definition, self._terms, symbols)
         return self._with_verb(sp.diff, *given, **options)
 
     def integrate(self, *limits: Argument, **options: object) -> Element:
-        """The integral, with the arguments of SymPy's `integrate`."""
+        """Return the integral, with the arguments of SymPy's `integrate`."""
         given = calculus_arguments(self._definition, self._terms, limits)
         ranges = (limit for limit in given if isinstance(limit, tuple | list | sp.Tuple))
         bound = [limit[0] for limit in ranges if len(limit) > 1]
@@ -446,7 +448,7 @@ class Element(SingleValue):
     def series(
         self, x: Symbolic | str | None = None, x0: ScalarLike = 0, n: int = 6, dir: str = "+"
     ) -> Element:
-        """SymPy's `series` of each coefficient, which ends in its order term.
+        """Return SymPy's `series` of each coefficient, which ends in its order term.
 
         With further symbols, it holds where its `assumptions` are non-zero.
         """
@@ -456,35 +458,36 @@ class Element(SingleValue):
         return with_provenance(result._unbound([symbol]), domain_of(1 / d for d in divisors))
 
     def evalf(self, n: int = 15, subs: Substitutions | None = None, **options: object) -> Element:
-        """The coefficients as floats of `n` digits, after `subs` if that is given."""
+        """Return the coefficients as floats of `n` digits, after `subs` if that is given."""
         return self.subs(subs)._with_verb(sp.N, n=integer(n, "n", least=1), **options)
 
     def pinv(self) -> Element:
-        """The Moore–Penrose pseudoinverse, in floats."""
+        """Return the Moore–Penrose pseudoinverse, in floats."""
         from ..linalg.solvers import pinv
 
         return with_provenance(pinv(self), self._provenance)
 
     def _by_grade(self, factor: Callable[[int], int]) -> Element:
+        """Multiply the part of each grade r by `factor(r)`."""
         grade_of = grades(self._definition)
         terms = {k: factor(grade_of[k]) * value for k, value in self._terms.items()}
         return self._like({k: value for k, value in terms.items() if value != 0})
 
     def grade(self, grade: int) -> Element:
-        """The part of one grade, in a Clifford algebra."""
+        """Return the part of one grade, in a Clifford algebra."""
         wanted = integer(grade, "The grade")
         return self._by_grade(lambda r: int(r == wanted))
 
     def reversion(self) -> Element:
-        """Every blade's factors in reverse order, in a Clifford algebra."""
+        """Reverse the order of every blade's factors, in a Clifford algebra."""
         return self._by_grade(lambda r: (-1) ** (r * (r - 1) // 2))
 
     def grade_involution(self) -> Element:
-        """Every vector negated, in a Clifford algebra."""
+        """Negate every vector, in a Clifford algebra."""
         return self._by_grade(lambda r: (-1) ** r)
 
     def conjugation(self) -> Element:
-        """Clifford conjugation: reversion followed by the grade involution."""
+        """Return the Clifford conjugate: reversion followed by the grade involution."""
         return self.reversion().grade_involution()
 
     @property
@@ -510,7 +513,7 @@ class Element(SingleValue):
 
 
 def terms_of(x: Element) -> Terms:
-    """Callers must not change the result."""
+    """Return an element's non-zero coefficients by basis index. Callers must not change them."""
     return x._terms
 
 
@@ -519,19 +522,22 @@ def provenance_of(x: Element) -> Provenance:
 
 
 def with_provenance(x: Element, relied_on: Provenance) -> Element:
+    """Return the element with `relied_on` added to its provenance."""
     return x if relied_on is PLAIN else x._like(x._terms, relied_on)
 
 
 def tidy_element(algebra: Algebra, terms: Terms, relied_on: Provenance = PLAIN) -> Element:
+    """Make an element from terms that have not been tidied yet."""
     return Element(algebra, tidy_terms(definition_of(algebra), terms), relied_on)
 
 
 def from_vector(algebra: Algebra, vector: Vector) -> Element:
+    """Make an element from a vector over the algebra's field."""
     return Element(algebra, table_of(algebra).field.write(vector))
 
 
 def from_words(algebra: Algebra, polynomial: Mapping[str, sp.Expr]) -> Element:
-    """A polynomial in the generators, with SymPy coefficients."""
+    """Make an element from a polynomial in the generators, with SymPy coefficients."""
     table = table_of(algebra)
     if definition_of(algebra).is_complex:
         polynomial = with_i_as_letter(polynomial, chr(table.generator_count - 1))
@@ -550,7 +556,7 @@ def require_member(algebra: Algebra, x: Element) -> None:
 
 
 def as_member(algebra: Algebra, x: Element) -> Element:
-    """`x` belongs to this algebra, or to the one that it is the complexification of."""
+    """Return x as an element of `algebra`, which must equal x's algebra or complexify it."""
     if x._provenance.rounded:
         notice(x._provenance.rounded)
     if x.algebra is algebra:
@@ -558,11 +564,12 @@ def as_member(algebra: Algebra, x: Element) -> Element:
     if definition_of(algebra).real_form == definition_of(x.algebra):
         return tidy_element(algebra, {2 * k: v for k, v in x._terms.items()}, x._provenance)
     require_member(algebra, x)
-    is_alike = x.algebra.parameters == algebra.parameters
-    return (Element if is_alike else tidy_element)(algebra, x._terms, x._provenance)
+    if x.algebra.parameters == algebra.parameters:
+        return Element(algebra, x._terms, x._provenance)
+    return tidy_element(algebra, x._terms, x._provenance)
 
 
 def all_generators(algebra: Algebra) -> tuple[Element, ...]:
-    """With complex scalars, i comes last."""
+    """Return the generators, followed by i if the scalars are complex."""
     table = table_of(algebra)
     return tuple(from_vector(algebra, table.generator(g)) for g in range(table.generator_count))

@@ -1,4 +1,4 @@
-"""What square brackets take from an element."""
+"""Square brackets take a coefficient from an element, or an entry if it is a matrix."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from .terms import complex_terms
 
 
 def coefficient(x: Element, index: object) -> sp.Expr:
+    """Return the coefficient of a basis element, given as such, by name or by index."""
     algebra, terms = x.algebra, terms_of(x)
     if isinstance(index, SupportsIndex):
         return terms.get(range(algebra.dim)[index], sp.S.Zero)
@@ -37,10 +38,11 @@ def coefficient(x: Element, index: object) -> sp.Expr:
 
 
 def _position(algebra: Algebra, index: Element | str) -> tuple[int, sp.Expr]:
-    """The index of ± a basis element, and the sign."""
-    for k in range(algebra.dim) if isinstance(index, str) else ():
-        if monomial_text(definition_of(algebra).basis_name(k)) == index:
-            return k, sp.S.One
+    """Return k and the sign, for an element or a name that stands for ±b_k."""
+    if isinstance(index, str):
+        for k in range(algebra.dim):
+            if monomial_text(definition_of(algebra).basis_name(k)) == index:
+                return k, sp.S.One
     found = list(terms_of(algebra(index)).items())
     if len(found) != 1 or found[0][1] not in (1, -1):
         raise InputError(f"{index} is not ± a basis element of {algebra}; A.basis lists them.")
@@ -48,6 +50,7 @@ def _position(algebra: Algebra, index: Element | str) -> tuple[int, sp.Expr]:
 
 
 def entry(x: Element, index: tuple[int, int]) -> Element:
+    """Return the entry at (row, column) of an element of a matrix algebra."""
     square = definition_of(x.algebra).square
     if square is None or len(index) != 2 or not all(isinstance(n, SupportsIndex) for n in index):
         raise InputTypeError(

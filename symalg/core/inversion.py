@@ -1,4 +1,4 @@
-"""Exact inverses."""
+"""This module inverts elements exactly, or shows that they are zero divisors."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -23,10 +23,10 @@ _ROUNDINGS = 16  # that a computed coefficient is taken to have been through
 
 
 def _candidates(table: ActionTable, x: Vector) -> Iterator[tuple[Vector, Scalar]]:
-    """Pairs (y, c) with x*y = y*x = c; the first with y != 0 decides.
+    """Yield pairs (y, c) with x*y = y*x = c; the first with y != 0 decides.
 
-    There are several because cos(t) and sin(t) are independent to the field, so y may
-    vanish once their relation is used.
+    There are several because cos(t) and sin(t) are independent to the field, so y may vanish once
+    their relation is used.
     """
     field = table.field
     if field.is_rational and len(x) > 2 and table.dim <= _DENSE_DIM:
@@ -50,10 +50,9 @@ def _require_determined(
     Changing coefficient k by a factor 1 + ε changes log det by ε x_k tr(b_k / x). The trace does
     not see the radical, so a large translation does no harm.
     """
-    floats = {k: found for k, value in x.items() if (found := value.atoms(sp.Float))}
-    rounding = sp.Rational(
-        _ROUNDINGS, 2 ** min(precision_bits(f) for v in floats.values() for f in v)
-    )
+    floats = {k: value.atoms(sp.Float) for k, value in x.items() if value.has(sp.Float)}
+    bits = min(precision_bits(number) for found in floats.values() for number in found)
+    rounding = sp.Rational(_ROUNDINGS, 2**bits)
     # Equal numbers round alike, which keeps a translation in Cl(4,1) exactly nilpotent.
     by_size: dict[frozenset[sp.Expr], sp.Expr] = defaultdict(int)
     for k in floats:
@@ -66,7 +65,8 @@ def _require_determined(
         error = sum(abs(replaced(slope, point).evalf()) for slope in slopes) * rounding
         return bool(error.is_Float and error >= 1)
 
-    if (points := list(islice(real_points(slopes), 2))) and all(map(is_lost, points)):
+    points = list(islice(real_points(slopes), 2))
+    if points and all(map(is_lost, points)):
         raise NotInvertibleError(
             "This element is a zero divisor to within the rounding of its floats, so it has no "
             "inverse that they determine. Use pinv(), or exact coefficients."
@@ -74,7 +74,7 @@ def _require_determined(
 
 
 def rounded_like(algebra: Definition, x: Terms, inverse: Terms) -> Terms:
-    """The exact inverse of x, in floats if x has any."""
+    """Round the exact inverse of x to the precision of x's floats, if it has any."""
     if not any(value.has(sp.Float) for value in x.values()):
         return inverse
     _require_determined(algebra.table, x, inverse)
@@ -82,11 +82,12 @@ def rounded_like(algebra: Definition, x: Terms, inverse: Terms) -> Terms:
 
 
 def inverse_or_witness(algebra: Definition, x: Terms) -> tuple[Terms, bool]:
-    """The inverse and True, or a non-zero y with x*y = 0 and False."""
+    """Return the inverse of x and True, or a non-zero y with x*y = 0 and False."""
     table, vector = in_one_field(algebra, {k: without_floats(value) for k, value in x.items()})
     for numerator, denominator in _candidates(table, vector):
         y = tidy_terms(algebra, table.field.write(numerator))
-        if not is_zero(divisor := table.field.to_sympy(denominator)):
+        divisor = table.field.to_sympy(denominator)
+        if not is_zero(divisor):
             reciprocal = to_real_scalar(1 / to_real_scalar(divisor))
             inverse = tidy_terms(algebra, {k: reciprocal * value for k, value in y.items()})
             return rounded_like(algebra, x, inverse), True

@@ -1,4 +1,4 @@
-"""Involutions, given by the images of the generators: checking them and deriving them."""
+"""This module checks and derives involutions, which are given by the images of the generators."""
 
 from __future__ import annotations
 
@@ -15,12 +15,19 @@ from .words import Relation, WordValues
 
 
 class Involution:
+    """This linear map sends each word to the product of its letters' images, in reverse order.
+
+    It is an involution only if `broken_relation` or `unreversed_product` finds no fault, and
+    neither does `unrestored_generator`.
+    """
+
     def __init__(self, table: ActionTable, images: Sequence[Vector]) -> None:
         self.table, self.images = table, list(images)
         multipliers = [table.right_multiplier(image) for image in images]
         self._words = WordValues(table.unit, lambda g, tail: multipliers[g](tail))
 
     def column(self, index: int) -> Vector:
+        """Return the image of a basis element."""
         return self.table.evaluate(self.table.spelling(index), self._words)
 
     @cached_property
@@ -31,10 +38,14 @@ class Involution:
         return self.table.evaluate(self.table.polynomial(vector), self._words)
 
     def broken_relation(self, relations: Sequence[Relation]) -> Relation | None:
+        """Return the first relation that the images do not satisfy, or else None."""
         return next((r for r in relations if self.table.evaluate(r.polynomial, self._words)), None)
 
     def unreversed_product(self) -> tuple[int, int | None] | None:
-        """(g, k) with (g b_k)* != b_k* g*. k is None when that fails for 1 in place of b_k."""
+        """Return (g, k) with (g b_k)* != b_k* g*, or else None.
+
+        k is None when that fails for 1 in place of b_k.
+        """
         table = self.table
         if self(table.unit) != table.unit:
             return 0, None
@@ -49,13 +60,13 @@ class Involution:
         return None
 
     def unrestored_generator(self) -> int | None:
-        """A generator g with g** != g."""
+        """Return a generator g with g** != g, or else None."""
         images = enumerate(self.images)
         return next((g for g, image in images if self(image) != self.table.generator(g)), None)
 
     @cached_property
     def gram(self) -> list[Vector]:
-        """The matrix tr(b_i* b_j)."""
+        """Return the matrix tr(b_i* b_j)."""
         return [apply_matrix(self.table.trace_form, column) for column in self.columns]
 
     @cached_property
@@ -64,7 +75,10 @@ class Involution:
 
 
 def transpose_involution(table: ActionTable) -> Involution | None:
-    """The paper's A3: the transpose in the regular representation, if that is closed under it."""
+    """Return the transpose in the regular representation, if that is closed under it.
+
+    This is the paper's A3.
+    """
     transposes = [transpose(table.action(g), table.dim) for g in range(table.generator_count)]
     images = [apply_matrix(matrix, table.unit) for matrix in transposes]
     for g in table.essential_generators:
@@ -75,7 +89,10 @@ def transpose_involution(table: ActionTable) -> Involution | None:
 
 
 def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
-    """Of a polynomial's roots. Floats only choose a candidate, which is then checked exactly."""
+    """Return whether all roots of a polynomial appear to lie on the unit circle.
+
+    Floats only choose a candidate, which is then checked exactly.
+    """
     try:
         with np.errstate(all="ignore"):
             spectrum = np.roots([field.to_float(c) for c in coefficients])
@@ -85,21 +102,26 @@ def _may_lie_on_circle(field: Field, coefficients: list[Scalar]) -> bool:
 
 
 def _natural_image(table: ActionTable, generator: int) -> Vector:
-    """Of g, -g and 1/g, the one that a positive involution could give; g's spectrum tells."""
+    """Return g, -g or 1/g: the image that a positive involution could give, by g's spectrum."""
     field, g = table.field, table.generator(generator)
     coefficients, powers = table.minimal_polynomial(g)
     is_reciprocal = coefficients in (coefficients[::-1], [-c for c in reversed(coefficients)])
     if is_reciprocal and _may_lie_on_circle(field, coefficients):
         inverse = apply_matrix(powers, dict(enumerate(coefficients[1:])))
         return scaled(-field.one / coefficients[0], inverse)
-    return scaled(-field.one, g) if field.sign(table.trace_of(table.multiply(g, g))) < 0 else g
+    trace_of_square = table.trace_of(table.multiply(g, g))
+    return scaled(-field.one, g) if field.sign(trace_of_square) < 0 else g
 
 
 def derive_involution(
     table: ActionTable, relations: Sequence[Relation] | None
 ) -> Involution | None:
-    """The paper's involution, or else a natural one that is positive wherever that is possible."""
-    if (involution := transpose_involution(table)) or table.field.parameters:
+    """Return the paper's involution, or else a natural one, or else None.
+
+    The natural one must be positive wherever that is possible, which is where there is no radical.
+    """
+    involution = transpose_involution(table)
+    if involution is not None or table.field.parameters:
         return involution
     natural = Involution(table, [_natural_image(table, g) for g in range(table.generator_count)])
     fault = (

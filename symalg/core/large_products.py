@@ -1,4 +1,4 @@
-"""Products of elements with long symbolic coefficients, in FLINT's polynomials."""
+"""Elements with long symbolic coefficients are multiplied in FLINT's polynomials."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _FEW_DIVISORS = 3  # the common multiple of n sums may have 2ⁿ terms
 def without_denominators(
     functions: RationalFunctions, terms: Mapping[int, sp.Expr]
 ) -> tuple[FunctionVector, RationalFunction]:
-    """Polynomial coefficients, and what to divide them by."""
+    """Return the terms with polynomial coefficients, and what to divide them by."""
     values = {k: functions.from_sympy(value) for k, value in terms.items()}
     denominator = functions.common_denominator(values.values())
     return {k: value * denominator for k, value in values.items() if value}, denominator
@@ -28,7 +28,10 @@ def without_denominators(
 def large_product(
     algebra: Definition, left: Mapping[int, sp.Expr], right: Mapping[int, sp.Expr]
 ) -> dict[int, sp.Expr] | None:
-    """The tidy product of factors in shared symbols, or None if SymPy suits it better."""
+    """Return the tidy product of two elements' terms, or None if SymPy suits it better.
+
+    The factors must already have one symbol for each name.
+    """
     if sum(map(summands, left.values())) * sum(map(summands, right.values())) <= _FEW_PRODUCTS:
         return None
     atoms = atoms_of(*left.values(), *right.values())
@@ -39,15 +42,15 @@ def large_product(
         if len({p.base for p in powers if p.exp.is_negative and p.base.is_Add}) > _FEW_DIVISORS:
             return None
     table = algebra.table
-    constants = {
-        (i, j): algebra.field.write(times(table.basis_vector(i)))
-        for j in right
-        for times in [table.right_multiplier(table.basis_vector(j))]
-        for i in left
-    }
+    constants = {}
+    for j in right:
+        times_right = table.right_multiplier(table.basis_vector(j))
+        for i in left:
+            constants[i, j] = algebra.field.write(times_right(table.basis_vector(i)))
     atoms |= atoms_of(*{c for product in constants.values() for c in product.values()})
     functions = RationalFunctions(atoms)
-    (a, below_a), (b, below_b) = (without_denominators(functions, x) for x in (left, right))
+    a, below_a = without_denominators(functions, left)
+    b, below_b = without_denominators(functions, right)
     sums = defaultdict(list)
     for (i, j), product in constants.items():
         if product and i in a and j in b:

@@ -1,4 +1,4 @@
-"""The multiplication table as users see it."""
+"""This module shows the multiplication table to users."""
 
 from __future__ import annotations
 
@@ -69,10 +69,12 @@ class MultiplicationTable(Sequence[tuple[Element, ...]]):
         return hash(self.algebra)
 
     def text(self, most: int | None = None) -> str:
-        """The table as text: all of it, or its first `most` rows and columns."""
-        return "\n".join(
-            grid_text(table_cells(self.algebra, most or len(self), 40 if most else 10**6))
-        )
+        """Return the table as text: all of it, or its first `most` rows and columns."""
+        if most:
+            cells = table_cells(self.algebra, most, 40)
+        else:
+            cells = table_cells(self.algebra, len(self), 10**6)
+        return "\n".join(grid_text(cells))
 
     def __repr__(self) -> str:
         return self.text(_SHOWN)
@@ -83,9 +85,12 @@ class MultiplicationTable(Sequence[tuple[Element, ...]]):
 
 
 def table_cells(algebra: Algebra, most: int, width: int) -> list[list[str]]:
+    """Return the headed table as text cells, cut to `most` rows and `width` characters a cell."""
     table = table_of(algebra)
     shown = [from_vector(algebra, table.basis_vector(k)) for k in range(min(algebra.dim, most))]
     more = ["…"] if algebra.dim > most else []
     rows = [["", *map(str, shown), *more]]
     rows += [[str(x), *(shortened(str(x * y), width) for y in shown), *more] for x in shown]
-    return rows + [more * len(rows[0])] if more else rows
+    if more:
+        rows.append(["…"] * len(rows[0]))
+    return rows

@@ -1,4 +1,7 @@
-"""The words that contain no lead of a complete rewriting system: a basis, when they are finite."""
+"""A word is normal if it contains no lead (left side) of a complete rewriting system.
+
+The normal words are a basis of the algebra, when there are finitely many.
+"""
 
 from collections import deque
 from collections.abc import Collection
@@ -7,7 +10,10 @@ from ..base.limits import check_limit
 
 
 def _automaton(leads: Collection[str], letters: list[str]) -> dict[str, dict[str, str]]:
-    """Aho-Corasick moves between proper prefixes of leads; a move that ends a lead is left out."""
+    """Build the Aho-Corasick automaton that reads exactly the normal words.
+
+    Its states are the proper prefixes of leads, and a move that ends a lead is left out.
+    """
     prefixes = {lead[:n] for lead in leads for n in range(len(lead) + 1)} | {""}
     moves: dict[str, dict[str, str]] = {}
     queue = deque([("", "")])
@@ -26,7 +32,10 @@ def _automaton(leads: Collection[str], letters: list[str]) -> dict[str, dict[str
 
 
 def repeatable_word(leads: Collection[str], generator_count: int) -> str | None:
-    """A word all of whose powers are normal, if there is one: it proves infinite dimension."""
+    """Return a word all of whose powers are normal, which proves infinite dimension, or None.
+
+    Such a word is a cycle of the automaton, and a depth-first search looks for one.
+    """
     moves = _automaton(leads, [chr(g) for g in range(generator_count)])
     finished: set[str] = set()
     depth_on_path = {"": 0}
@@ -46,10 +55,10 @@ def repeatable_word(leads: Collection[str], generator_count: int) -> str | None:
 
 
 def normal_words(leads: Collection[str], generator_count: int) -> list[str]:
-    """All normal words, by length and then lexicographically."""
+    """Return all normal words, by length and then lexicographically."""
     moves = _automaton(leads, [chr(g) for g in range(generator_count)])
     found = [("", "")]
-    for word, state in found:
+    for word, state in found:  # the list grows, which makes the search breadth-first
         found.extend((word + letter, target) for letter, target in moves[state].items())
         check_limit("max_dim", len(found), "The dimension of this algebra")
     return [word for word, _ in found]

@@ -1,4 +1,9 @@
-"""Noncommutative Gröbner completion in the degree-lexicographic order."""
+"""This module completes relations to a noncommutative Gröbner basis.
+
+The order is degree-lexicographic. A rule rewrites its lead, the largest word of a relation, to a
+tail of smaller words. Where two leads overlap, the two rewrites must agree, and any difference
+between them becomes a new rule.
+"""
 
 from __future__ import annotations
 
@@ -23,13 +28,15 @@ class Collapse(Exception):
 
 
 class RewritingSystem:
-    """Rules `lead -> tail` that are complete: every polynomial has one normal form."""
+    """This holds rules `lead -> tail` that are complete: every polynomial has one normal form."""
 
     def __init__(self, relations: Sequence[Polynomial], field: Field) -> None:
         self.field = field
         self.rules: dict[str, Polynomial] = {}
         self.divisors: list[Scalar] = []  # leading coefficients that were taken to be non-zero
-        self._sources: dict[str, frozenset[int]] = {}
+        self._sources: dict[str, frozenset[int]] = {}  # the relations that each rule follows from
+        # A heap of (degree, order of arrival, item, sources). An item is a polynomial, or an
+        # overlap (left lead, right lead, shared length), whose sources are looked up later.
         self._queue: list[tuple] = []
         self._order = count()
         self._steps = 0.0
@@ -38,6 +45,7 @@ class RewritingSystem:
         self._complete()
 
     def _spend(self, steps: float) -> None:
+        """Count work, and raise once it passes the limit: a completion need not end."""
         self._steps += steps
         if self._steps > limit("max_completion_steps"):
             raise LimitError(
@@ -48,7 +56,7 @@ class RewritingSystem:
             )
 
     def _cost(self, value: Scalar) -> float:
-        """The work of one operation with `value`, in steps of about half a microsecond."""
+        """Estimate the work of one operation with a scalar, in steps of about 0.5 µs."""
         if self.field.is_rational:
             return 1 + (self.field.size(value) / 200) ** 1.5
         if self.field.parameters:
@@ -56,10 +64,12 @@ class RewritingSystem:
         return 10 + self.field.size(value) / 50
 
     def _lead_in(self, word: str) -> str | None:
+        """Return a lead that occurs in the word, or None if the word is normal."""
         self._spend(1 + len(self.rules) * (1 + len(word) / 20) / 30)
         return next((lead for lead in self.rules if lead in word), None)
 
     def _normal_form(self, polynomial: Polynomial, sources: set[int]) -> Polynomial:
+        """Rewrite a polynomial, largest word first, and add the relations used to `sources`."""
         result: Polynomial = {}
         by_length: dict[int, Polynomial] = defaultdict(dict)
         for word, value in polynomial.items():
@@ -91,7 +101,7 @@ class RewritingSystem:
         return self._normal_form(polynomial, set())
 
     def left_multiples(self, words: Sequence[str], count: int) -> dict[str, Polynomial]:
-        """The normal form of each generator times each of the normal `words`.
+        """Return the normal form of each generator times each of the normal `words`.
 
         In increasing order, every product that a rewrite leads to is already known.
         """
@@ -117,6 +127,7 @@ class RewritingSystem:
             heapq.heappush(self._queue, (degree, next(self._order), polynomial, sources))
 
     def _complete(self) -> None:
+        """Reduce the queued relations and overlaps by degree, and make each remainder a rule."""
         with progress("Completing the relations", "overlaps") as bar:
             while self._queue:
                 _, _, item, origin = heapq.heappop(self._queue)
@@ -131,7 +142,7 @@ class RewritingSystem:
                     self._add_rule(remainder, frozenset(sources))
 
     def _resolve(self, left: str, right: str, shared: int) -> Polynomial:
-        """The difference of the two ways to rewrite the word where two leads overlap."""
+        """Return the difference of the two ways to rewrite the word where two leads overlap."""
         if left not in self.rules or right not in self.rules:
             return {}
         before, after = left[:-shared], right[shared:]
@@ -144,6 +155,7 @@ class RewritingSystem:
         )
 
     def _add_rule(self, polynomial: Polynomial, sources: frozenset[int]) -> None:
+        """Turn a reduced polynomial into a rule, and queue its overlaps with every rule."""
         lead = max(polynomial, key=shortlex)
         coefficient = polynomial.pop(lead)
         if not lead:
@@ -166,4 +178,5 @@ class RewritingSystem:
 
 
 def _overlaps(left: str, right: str) -> Iterator[int]:
+    """Yield the lengths of the proper suffixes of `left` that are proper prefixes of `right`."""
     return (n for n in range(1, min(len(left), len(right))) if left.endswith(right[:n]))

@@ -1,4 +1,4 @@
-"""Tables in which every product of basis elements is ± a basis element, or zero."""
+"""This module finds tables in which every product of basis elements is ± one of them, or zero."""
 
 from __future__ import annotations
 
@@ -11,17 +11,18 @@ from .words import WordValues
 
 
 class SignedMap(NamedTuple):
-    """Sends basis element k to sign[k] times basis element targets[k]; rows stack such maps."""
+    """This map sends b_k to sign[k] times b_targets[k]. Arrays with rows stack such maps."""
 
     targets: np.ndarray
     sign: np.ndarray
 
     def after(self, first: SignedMap) -> SignedMap:
+        """Return the composition that applies `first` and then this map."""
         return SignedMap(self.targets[first.targets], self.sign[first.targets] * first.sign)
 
 
 def signed_actions(table: ActionTable) -> list[SignedMap] | None:
-    """The generators' actions, if they are signed maps and the basis is made of words."""
+    """Return the generators' actions, if they are signed maps and the basis is made of words."""
     if not table.field.is_rational:
         return None
     if any(list(table.spelling(k).values()) != [1] for k in range(table.dim)):
@@ -39,7 +40,7 @@ def signed_actions(table: ActionTable) -> list[SignedMap] | None:
 
 
 def signed_table(table: ActionTable) -> SignedMap | None:
-    """b_i * b_j = sign[i, j] * b_targets[i, j], if the table has that form."""
+    """Return arrays with b_i * b_j = sign[i, j] * b_targets[i, j], or None if there are none."""
     actions = signed_actions(table)
     if actions is None:
         return None

@@ -1,4 +1,4 @@
-"""Values in place of the symbols in an element."""
+"""This module substitutes values for the symbols in an element."""
 
 from __future__ import annotations
 
@@ -35,9 +35,12 @@ Values = list[tuple[str | sp.Expr, sp.Expr]]
 
 
 def _require_analytic(value: sp.Expr, symbols: Sequence[sp.Expr]) -> None:
-    """A form that was found for real symbols continues to complex ones only if it has no cut."""
-    for atom in (atom for atom in atoms_of(value) if atom.args and atom.has(*symbols)):
-        if atom in symbols:
+    """Raise unless a form that was found for real symbols continues to complex values.
+
+    It does so only if it has no branch cut.
+    """
+    for atom in atoms_of(value):
+        if not atom.args or not atom.has(*symbols) or atom in symbols:
             continue
         if not isinstance(atom, sp.exp | TrigonometricFunction | HyperbolicFunction):
             raise InputError(
@@ -48,13 +51,14 @@ def _require_analytic(value: sp.Expr, symbols: Sequence[sp.Expr]) -> None:
 
 
 def _read_values(x: Element, step: Step) -> tuple[Values, list[Decimal]]:
-    """The values, and the decimals that look rounded among those that go into coefficients."""
+    """Return the values, and those of their decimals that go into coefficients and look rounded."""
     algebra, definition = x.algebra, definition_of(x.algebra)
     held = [*provenance_of(x).expressions, *terms_of(x).values(), *algebra.parameters]
     symbols = {identity(s): s for value in held for s in variables(value)}
     parameters = {identity(symbol) for symbol in algebra.parameters}
     names = {str(s): s for s in symbols.values()}
-    names |= imaginary_names([*names, *definition.given_names]) if definition.is_complex else {}
+    if definition.is_complex:
+        names |= imaginary_names([*names, *definition.given_names])
 
     def read(value: object, is_exact: bool = False) -> sp.Expr:
         value = parse_value(value, names) if isinstance(value, str) else value
@@ -68,7 +72,7 @@ def _read_values(x: Element, step: Step) -> tuple[Values, list[Decimal]]:
                 "To send generators elsewhere, use homomorphism()."
             )
         if key_of(old) in parameters:
-            value = warns_of_rounding(read)(given, True)
+            value = warns_of_rounding(read)(given, is_exact=True)
         else:
             with noticing_rounded() as noticed:
                 value = read(given)
@@ -80,7 +84,7 @@ def _read_values(x: Element, step: Step) -> tuple[Values, list[Decimal]]:
 
 
 def _provenance_after(x: Element, values: Values, read: Callable[[sp.Expr], sp.Expr]) -> Provenance:
-    """Checks the values against what `x` relies on, and records what then remains to be checked."""
+    """Check the values against what `x` relies on, and return what then remains to be checked."""
 
     def put(expr: sp.Expr) -> sp.Expr:
         return substituted(expr, matched(values, [expr]), read)
@@ -106,7 +110,10 @@ def _provenance_after(x: Element, values: Values, read: Callable[[sp.Expr], sp.E
 
 
 def _in_new_algebra(algebra: Algebra, terms: Terms, own: dict[sp.Expr, sp.Expr]) -> Element:
-    """Values for parameters may change the basis, so this goes through the words that spell it."""
+    """Move terms to the algebra that has these values for its parameters.
+
+    The values may change the basis, so this goes through the words that spell it.
+    """
     target, table = algebra.subs(own), table_of(algebra)
     spellings = {k: table.field.write(table.spelling(k)).items() for k in terms}
     images = (
@@ -116,6 +123,7 @@ def _in_new_algebra(algebra: Algebra, terms: Terms, own: dict[sp.Expr, sp.Expr])
 
 
 def substitute_in(x: Element, step: Step) -> Element:
+    """Return the element after one simultaneous substitution."""
     algebra, definition = x.algebra, definition_of(x.algebra)
     values, rounded = _read_values(x, step)
     replacements = matched(values, [*terms_of(x).values(), *algebra.parameters])
@@ -125,10 +133,11 @@ def substitute_in(x: Element, step: Step) -> Element:
     non_real = [
         s for s, v in replacements.items() if definition.is_complex and real_parts_of(v)[1] != 0
     ]
-    real = {s: v for s, v in replacements.items() if s not in non_real}
-    for value in terms_of(x).values() if non_real else ():
-        _require_analytic(value, non_real)
-        substituted(value, real, to_real_scalar)  # these must not make a root complex
+    if non_real:
+        real = {s: v for s, v in replacements.items() if s not in non_real}
+        for value in terms_of(x).values():
+            _require_analytic(value, non_real)
+            substituted(value, real, to_real_scalar)  # these must not make a root complex
     read = to_scalar if non_real else to_real_scalar
     is_complex = definition.is_complex and any(real_parts_of(v)[1] != 0 for _, v in values)
     terms = {k: substituted(value, replacements, read) for k, value in terms_of(x).items()}

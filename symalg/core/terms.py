@@ -1,9 +1,13 @@
-"""The arithmetic of elements, on their non-zero SymPy coefficients by basis index."""
+"""This module does the arithmetic of elements on their terms.
+
+Terms are the non-zero SymPy coefficients, by basis index. With complex scalars, indices 2k and 2k +
+1 hold a real and an imaginary part, so k ^ 1 is the partner of k.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
@@ -22,9 +26,10 @@ Terms = dict[int, sp.Expr]
 
 
 def _in_shared_symbols(algebra: Definition, *vectors: Terms) -> Sequence[Terms]:
-    """With one symbol for each name, at whose values all the coefficients can be real."""
+    """Give the terms one symbol for each name, and check that all can be real at once."""
     atoms = atoms_of(*(value for terms in vectors for value in terms.values()))
-    if not (atoms := {atom for atom in atoms if not atom.is_number}):
+    atoms = {atom for atom in atoms if not atom.is_number}
+    if not atoms:
         return vectors
     if changes := renaming(atoms, algebra.parameters):
         vectors = tuple({k: v.xreplace(changes) for k, v in terms.items()} for terms in vectors)
@@ -33,13 +38,14 @@ def _in_shared_symbols(algebra: Definition, *vectors: Terms) -> Sequence[Terms]:
 
 
 def tidy_terms(algebra: Definition, terms: Terms) -> Terms:
+    """Bring each coefficient to its usual form, and drop the zeros."""
     (terms,) = _in_shared_symbols(algebra, terms)
     tidied = ((k, visibly_real(tidy(value))) for k, value in terms.items())
     return {k: value for k, value in tidied if not (value.is_Number and value.is_zero)}
 
 
 def combine(algebra: Definition, parts: Iterable[tuple[sp.Expr, Vector]]) -> Terms:
-    """Σ scale · vector, for SymPy scales and vectors over the algebra's field."""
+    """Return Σ scale · vector, for SymPy scales and vectors over the algebra's field."""
     sums = defaultdict(list)
     for scale, vector in parts:
         for k, value in vector.items():
@@ -48,7 +54,7 @@ def combine(algebra: Definition, parts: Iterable[tuple[sp.Expr, Vector]]) -> Ter
 
 
 def complex_terms(algebra: Definition, terms: Terms) -> Terms:
-    """With complex scalars: the complex coefficient of every other basis element."""
+    """Join the coefficients of each pair b, i·b into a complex one, indexed by the pair."""
     assert algebra.is_complex
     pairs = sorted({k // 2 for k in terms})
     zero = sp.S.Zero
@@ -57,11 +63,12 @@ def complex_terms(algebra: Definition, terms: Terms) -> Terms:
 
 
 def read_scalar(algebra: Definition, value: object) -> sp.Expr:
+    """Read a user's scalar, which must be real unless the algebra's scalars are complex."""
     return to_scalar(value) if algebra.is_complex else to_real_scalar(value)
 
 
 def with_real_coefficients(algebra: Definition, terms: Terms) -> Terms:
-    """From terms whose coefficients may be complex, if the algebra's scalars are."""
+    """Split complex coefficients between b and i·b, if the algebra's scalars are complex."""
     if not algebra.is_complex:
         return terms
     real: Terms = {}
@@ -76,8 +83,9 @@ def with_real_coefficients(algebra: Definition, terms: Terms) -> Terms:
 def scale_terms(algebra: Definition, scale: sp.Expr, terms: Terms) -> Terms:
     real, imaginary = real_parts_of(scale) if algebra.is_complex else (scale, 0)
     scaled = {k: real * value for k, value in terms.items()}
-    for k, value in terms.items() if imaginary != 0 else ():
-        scaled[k ^ 1] = scaled.get(k ^ 1, 0) + imaginary * (-value if k % 2 else value)
+    if imaginary != 0:
+        for k, value in terms.items():
+            scaled[k ^ 1] = scaled.get(k ^ 1, 0) + imaginary * (-value if k % 2 else value)
     return tidy_terms(algebra, scaled)
 
 
@@ -89,6 +97,7 @@ def add_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
 
 
 def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
+    """Multiply in the table's field if possible, else in FLINT if long, else in SymPy."""
     table, field = algebra.table, algebra.field
     if all(map(field.contains, [*left.values(), *right.values()])):
         return field.write(table.multiply(field.read(left.items()), field.read(right.items())))
@@ -96,15 +105,17 @@ def multiply_terms(algebra: Definition, left: Terms, right: Terms) -> Terms:
         product = large_product(algebra, *_in_shared_symbols(algebra, left, right))
         if product is not None:
             return product
-    return combine(
-        algebra,
-        (
-            (a * b, times(table.basis_vector(i)))
-            for j, b in right.items()
-            for times in [table.right_multiplier(table.basis_vector(j))]
-            for i, a in left.items()
-        ),
-    )
+    return combine(algebra, _termwise_products(table, left, right))
+
+
+def _termwise_products(
+    table: ActionTable, left: Terms, right: Terms
+) -> Iterator[tuple[sp.Expr, Vector]]:
+    """Yield, for each pair of terms, the products of their coefficients and basis elements."""
+    for j, b in right.items():
+        times_right = table.right_multiplier(table.basis_vector(j))
+        for i, a in left.items():
+            yield a * b, times_right(table.basis_vector(i))
 
 
 def terms_are_equal(left: Terms, right: Terms) -> bool:
@@ -114,7 +125,10 @@ def terms_are_equal(left: Terms, right: Terms) -> bool:
 
 
 def terms_hash(algebra: Definition, terms: Terms) -> int:
-    """Irrational coefficients have many spellings, so only the rational ones take part."""
+    """Return a hash that agrees with equality, also between c times 1 and the number c.
+
+    Irrational coefficients have many spellings, so only the rational ones take part.
+    """
     found = ((k, rational_constant(value)) for k, value in terms.items())
     rationals = {k: value for k, value in found if value}
     unit = algebra.field.write(algebra.table.unit)
@@ -128,6 +142,6 @@ def terms_hash(algebra: Definition, terms: Terms) -> int:
 
 
 def in_one_field(algebra: Definition, terms: Terms) -> tuple[ActionTable, Vector]:
-    """The table over a field that holds the coefficients, and the vector over that field."""
+    """Return the table over a field that holds the coefficients, and the vector over that field."""
     field = field_of(terms.values(), algebra.field, opaque=True)
     return algebra.table.over(field), field.read(terms.items())

@@ -1,4 +1,7 @@
-"""SymPy's verbs on the coefficients of an element, with every symbol taken as real."""
+"""This module applies SymPy's verbs to an element's coefficients, with every symbol real.
+
+A verb is a function of an expression, such as `simplify`, `diff` or `integrate`.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +51,7 @@ def _renamed(argument: object, changes: Mapping[sp.Expr, sp.Expr]) -> object:
 
 
 def _with_symbols(argument: object) -> object:
-    """Names as symbols, since SymPy would run text as Python."""
+    """Read the text in an argument as symbols or numbers, since SymPy would run it as Python."""
     if isinstance(argument, tuple | list):
         return tuple(map(_with_symbols, argument))
     if isinstance(argument, str):
@@ -61,38 +64,43 @@ def _with_symbols(argument: object) -> object:
 def apply_verb(
     algebra: Definition, terms: Terms, verb: Verb, *arguments: object, **options: object
 ) -> Terms:
-    """`verb(coefficient, *arguments, **options)`. The results keep the form that it gives them."""
+    """Call `verb(coefficient, *arguments, **options)` on each term, and keep the results' form."""
     arguments = tuple(map(_with_symbols, arguments))
     held = _symbols_in([*terms.values(), *algebra.parameters])
     given = _symbols_in(arguments)
     # One name is one symbol, and SymPy must know that it is real.
     same = renaming([*held, *given], held)
     real = real_namesakes(s for s in held | given - same.keys() if type(s) is sp.Symbol)
-    there = real | {old: real.get(new, new) for old, new in same.items()}
+    to_real = real | {old: real.get(new, new) for old, new in same.items()}
     back = {new: old for old, new in real.items()}
     results = {}
     for k, value in terms.items():
         try:
             result = verb(
-                replaced(value, there), *(_renamed(a, there) for a in arguments), **options
+                replaced(value, to_real), *(_renamed(a, to_real) for a in arguments), **options
             )
         except SymalgError:
             raise
         except (ValueError, TypeError, NotImplementedError, sp.PoleError) as error:
             name = getattr(verb, "__name__", "function")
-            cause = str(error) or type(error).__name__
+            cause = str(error) if str(error) else type(error).__name__
             raise InputError(
                 f"SymPy's {name} fails on the coefficient {brief(value)}: {cause}"
             ) from error
         result = replaced(result, back)
         if result.has(sp.Order):
-            to_scalar(result.xreplace(dict.fromkeys(result.atoms(sp.Order), sp.S.Zero)))  # finite?
-        results[k] = result if result.has(sp.Order) else to_real_scalar(result)
+            without_order = result.xreplace(dict.fromkeys(result.atoms(sp.Order), sp.S.Zero))
+            to_scalar(without_order)  # refuses what is not finite
+            results[k] = result
+        else:
+            results[k] = to_real_scalar(result)
     return {k: value for k, value in results.items() if not (value.is_Number and value.is_zero)}
 
 
 def only_symbol(terms: Terms) -> sp.Expr:
-    if len(symbols := _symbols_in(terms.values())) != 1:
+    """Return the one symbol in the coefficients, or raise if there are more or none."""
+    symbols = _symbols_in(terms.values())
+    if len(symbols) != 1:
         raise InputError(f"Name the variable: this element holds {len(symbols)} symbols.")
     return symbols.pop()
 
@@ -100,8 +108,12 @@ def only_symbol(terms: Terms) -> sp.Expr:
 def calculus_arguments(
     algebra: Definition, terms: Terms, given: Sequence[object]
 ) -> Sequence[object]:
-    """The variables of a derivative or an integral. By default the element's only symbol."""
-    given = given or [only_symbol(terms)]
+    """Return the variables of a derivative or an integral, by default the only symbol.
+
+    A parameter of the algebra is refused.
+    """
+    if not given:
+        given = [only_symbol(terms)]
     firsts = (
         item[0] if isinstance(item, tuple | list | sp.Tuple) and item else item for item in given
     )
@@ -118,8 +130,8 @@ def calculus_arguments(
 def map_coefficients(
     algebra: Definition, terms: Terms, function: Callable[[sp.Expr], object]
 ) -> Terms:
-    """On every coefficient, zeros too; with complex scalars, on the complex ones."""
-    step = 1 + algebra.is_complex
+    """Apply a function to every coefficient, zeros too; with complex scalars, to complex ones."""
+    step = 2 if algebra.is_complex else 1
     values = complex_terms(algebra, terms) if algebra.is_complex else terms
     mapped = {}
     for k in range(algebra.dim // step):
@@ -130,7 +142,7 @@ def map_coefficients(
 
 
 def scalar_value(algebra: Definition, terms: Terms) -> sp.Expr | None:
-    """c, if the element is c times 1."""
+    """Return c if the element is c times 1, or else None."""
     unit = algebra.field.write(algebra.table.unit)
     own, one = (complex_terms(algebra, v) if algebra.is_complex else v for v in (terms, unit))
     value = own.get(min(one), sp.S.Zero) / one[min(one)]
@@ -138,15 +150,15 @@ def scalar_value(algebra: Definition, terms: Terms) -> sp.Expr | None:
 
 
 def root_of_trace(algebra: Definition, square: Terms) -> sp.Expr:
-    """For `square` = x* x."""
+    """Return the length √(tr(x* x) / dim) of an element x, from the terms of x* x."""
     trace = algebra.field.write(algebra.table.trace)
     value = tidy(sp.Add(*(c * square[k] for k, c in trace.items() if k in square)) / algebra.dim)
-    if not is_provably_zero(value):
-        try:
-            return apply_verb(algebra, {0: value}, sp.sqrt)[0]
-        except InputTypeError:
-            raise InvolutionError(
-                f"The trace of x* x is {brief(value)}, which is negative, so x has no length under "
-                'this involution. Switch with A.with_involution("positive").'
-            ) from None
-    return sp.S.Zero
+    if is_provably_zero(value):
+        return sp.S.Zero
+    try:
+        return apply_verb(algebra, {0: value}, sp.sqrt)[0]
+    except InputTypeError:
+        raise InvolutionError(
+            f"The trace of x* x is {brief(value)}, which is negative, so x has no length under "
+            'this involution. Switch with A.with_involution("positive").'
+        ) from None

@@ -1,4 +1,4 @@
-"""Words in the generators, and polynomials in those words.
+"""This module handles words in the generators, and polynomials in those words.
 
 A word is a string whose characters are generator numbers, so searching and slicing run in C.
 """
@@ -26,15 +26,19 @@ Polynomial = Vector
 
 
 class Relation(NamedTuple):
+    """A relation is a polynomial that is zero in the algebra, with the text that shows it."""
+
     text: str
     polynomial: Polynomial
 
 
 def shortlex(word: str) -> tuple[int, str]:
+    """Return the key that sorts words by length and then lexicographically."""
     return len(word), word
 
 
 def word_monomial(word: str, names: Sequence[str]) -> Monomial:
+    """Return a word as (name, exponent) pairs, for printing."""
     return tuple((names[ord(letter)], len(list(group))) for letter, group in groupby(word))
 
 
@@ -48,7 +52,7 @@ Factor = TypeVar("Factor", bound=_Multiplies)
 def power(
     base: Factor, exponent: int, one: Factor, coefficients: Callable[[Factor], Iterable[sp.Expr]]
 ) -> Factor:
-    """base**exponent by squaring, for a non-negative exponent, while the coefficients allow."""
+    """Raise to a non-negative power by squaring, and refuse coefficients that grow too large."""
 
     def times(left: Factor, right: Factor) -> Factor:
         check_product(coefficients(left), coefficients(right), exponent)
@@ -65,7 +69,7 @@ def power(
 
 
 class WordValues(Generic[Value]):
-    """The values of words, each made from its tail by `prepend(generator, value)` and kept."""
+    """This caches the values of words, each made from its tail by `prepend(generator, value)`."""
 
     def __init__(self, empty: Value, prepend: Callable[[int, Value], Value]) -> None:
         self._known = {"": empty}
@@ -82,7 +86,7 @@ class WordValues(Generic[Value]):
 
 
 class FreeElement:
-    """A noncommutative polynomial with SymPy coefficients: what a side of a relation reads as."""
+    """A side of a relation is read as this noncommutative polynomial with SymPy coefficients."""
 
     _op_priority = 20.0
 
@@ -133,7 +137,7 @@ class FreeElement:
 
 
 def with_i_as_letter(polynomial: Mapping[str, sp.Expr], letter: str) -> dict[str, sp.Expr]:
-    """A polynomial with complex coefficients as one with real ones, for a central generator i."""
+    """Make a polynomial's complex coefficients real, by writing i as a central generator."""
     real: dict[str, sp.Expr] = {}
     for word, value in polynomial.items():
         for spelled, part in zip((word, word + letter), real_parts_of(value)):

@@ -1,3 +1,5 @@
+"""Elements obey the laws of a star algebra, and their equality and inverses are proved."""
+
 from fractions import Fraction
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""An involution is derived, declared or pulled back, and a false one is refused with a witness."""
+
 import numpy as np
 import pytest
 from helpers import (

@@ -1,3 +1,5 @@
+"""SymPy's simplification and calculus work on coefficients, and the operators match galgebra's."""
+
 import numpy as np
 import pytest
 import sympy as sp
