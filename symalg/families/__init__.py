@@ -1,3 +1,3 @@
-"""Ways to make an algebra."""
+"""This package holds the ways to make an algebra."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Algebras by name, as people write them."""
+"""This module reads the names of algebras as people write them, such as Cl(4,1) or H x C."""
 
 from __future__ import annotations
 
@@ -38,10 +38,13 @@ _SUB, _SUPER = "₀-₉", "⁰¹²³⁴-⁹"
 
 
 def _split(text: str, sign: str) -> list[str]:
-    """At the signs that stand outside all brackets."""
+    """Split text at each `sign` that stands outside all brackets."""
     parts, depth = [""], 0
     for character in text:
-        depth += (character in "([") - (character in ")]")
+        if character in "([":
+            depth += 1
+        elif character in ")]":
+            depth -= 1
         if character == sign and not depth:
             parts.append("")
         else:
@@ -50,13 +53,17 @@ def _split(text: str, sign: str) -> list[str]:
 
 
 def _group_factors(text: str) -> list[str]:
+    """Return the names of a direct product's factors, with powers such as C2^3 written out."""
     factors = []
     for factor in _split(text, "⊗"):
-        base, power = found.groups() if (found := re.fullmatch(_POWER, factor)) else (factor, 1)
+        found = re.fullmatch(_POWER, factor)
+        base, power = found.groups() if found else (factor, 1)
         if not int(power):
             raise InputError(f"The power of {base} must be at least 1.")
         check_limit("max_dim", 2 ** min(int(power) // 2, 200), f"The order of {factor}")
-        factors += [base[1:-1] if base.startswith("(") and "⊗" not in base else base] * int(power)
+        if base.startswith("(") and "⊗" not in base:
+            base = base[1:-1]
+        factors += [base] * int(power)
     return factors
 
 
@@ -66,7 +73,8 @@ def _group_ring(text: str) -> Algebra:
     if all(cyclic):
         return circulant(*(int(match[1]) for match in cyclic if match))
     parts = [group_algebra(named_group(factor)) for factor in factors]
-    return (tensor(*parts) if len(parts) > 1 else parts[0]).with_name(f"ℝ[{' × '.join(factors)}]")
+    algebra = tensor(*parts) if len(parts) > 1 else parts[0]
+    return algebra.with_name(f"ℝ[{' × '.join(factors)}]")
 
 
 def _ambiguous(whole: str, first: str, second: str) -> ParseError:
@@ -74,6 +82,7 @@ def _ambiguous(whole: str, first: str, second: str) -> ParseError:
 
 
 def _clifford(digits: str, is_bracketed: bool, whole: str) -> Algebra:
+    """Make Cl(p,q,r) from its digits, and refuse Cl41, which could be Cl(4,1) or Cl(41,0)."""
     numbers = digits.split(",")
     if len(numbers) == 1 and len(digits) > 1 and (not is_bracketed or not int(digits[0])):
         raise _ambiguous(whole, f"Cl({digits[0]},{','.join(digits[1:])})", f"Cl({int(digits)},0)")
@@ -81,10 +90,12 @@ def _clifford(digits: str, is_bracketed: bool, whole: str) -> Algebra:
 
 
 def _normalised(name: str) -> str:
-    """In upper case, with no spaces and ^ for superscripts. Two numbers must not become one."""
-    if found := re.search(
-        rf"(\d+|[{_SUB}]+)\s+(\d+|[{_SUB}]+)|(\d+)([{_SUB}]+)|([{_SUB}]+)(\d+)", name
-    ):
+    """Return a name in upper case, with no spaces, ^ for superscripts, and the signs ⊗ and ⊕.
+
+    It is refused if two numbers would become one.
+    """
+    two_numbers = rf"(\d+|[{_SUB}]+)\s+(\d+|[{_SUB}]+)|(\d+)([{_SUB}]+)|([{_SUB}]+)(\d+)"
+    if found := re.search(two_numbers, name):
         first, second = (unicodedata.normalize("NFKC", part) for part in found.groups() if part)
         before, after = name[: found.start()], name[found.end() :]
         raise _ambiguous(name, *(f"{before}{first}{comma}{second}{after}" for comma in (",", "")))
@@ -94,10 +105,13 @@ def _normalised(name: str) -> str:
 
 
 def _read(text: str, whole: str) -> Algebra:
+    """Build the algebra for a normalised part of a name. `whole` is the name for messages."""
     for sign, combine in (("⊕", direct_sum), ("⊗", tensor)):
-        if len(parts := _split(text, sign)) > 1:
+        parts = _split(text, sign)
+        if len(parts) > 1:
             return combine(*(_read(part, whole) for part in parts))
-    if (word := re.sub("[-_]", "", text)) in _WORDS:
+    word = re.sub("[-_]", "", text)
+    if word in _WORDS:
         return _WORDS[word]()
     if match := re.fullmatch(rf"CL(?:IFFORD)?(_?)([({{]?){_INTEGERS}[)}}]?", text):
         if text.count(",") < 3:
@@ -112,10 +126,10 @@ def _read(text: str, whole: str) -> Algebra:
         return circulant(*map(int, match[1].split(",")))
     if match := re.fullmatch(r"([RC])\[(.+)\]", text):
         return _group_ring(match[2]) if match[1] == "R" else complexify(_group_ring(match[2]))
-    if match := re.fullmatch(r"M_?(\d{1,9})\((.+)\)", text) or re.fullmatch(
-        r"M\((\d{1,9}),(.+)\)", text
-    ):
-        return matrix_algebra(int(match[1]), None if match[2] == "R" else _read(match[2], whole))
+    for pattern in (r"M_?(\d{1,9})\((.+)\)", r"M\((\d{1,9}),(.+)\)"):  # M2(H) or M(2,H)
+        if match := re.fullmatch(pattern, text):
+            entries = None if match[2] == "R" else _read(match[2], whole)
+            return matrix_algebra(int(match[1]), entries)
     if match := re.fullmatch(r"\((.+)\)", text):
         return _read(match[1], whole)
     raise ParseError(
@@ -134,7 +148,7 @@ def group_by_name(name: str) -> PermutationGroup:
 
 
 def from_name(name: str) -> Algebra:
-    """An algebra by name, in any letter case.
+    """Return an algebra by name, in any letter case.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Group algebras of products of cyclic groups."""
+"""This module makes the group algebras of products of cyclic groups."""
 
 from __future__ import annotations
 
@@ -19,10 +19,13 @@ from ..exact.matrices.sparse import Vector
 
 
 class CyclicTable(FormulaTable):
+    """This table reads a basis index as the generators' exponents, in row-major order."""
+
     def __init__(self, orders: tuple[int, ...]) -> None:
         self.orders = orders
         self.field, self.unit = RATIONALS, {0: fmpq(1)}
         self.dim, self.generator_count = math.prod(orders), len(orders)
+        # Each generator has its order, and the stride of its exponent in a basis index.
         self._axes = [(n, math.prod(orders[g + 1 :])) for g, n in enumerate(orders)]
 
     @property
@@ -41,7 +44,7 @@ class CyclicTable(FormulaTable):
 
 
 def circulant(*orders: int) -> Algebra:
-    """The group algebra of a product of cyclic groups, on monomials in row-major order.
+    """Return the group algebra of a product of cyclic groups, on monomials in row-major order.
 
     Nothing is stored, and float work goes through the FFT, so the dimension may reach
     ``max_dim**2``.
@@ -64,7 +67,8 @@ def circulant(*orders: int) -> Algebra:
     one = fmpq(1)
     relations = [
         Relation(f"{names[g]}^{n} = 1", {chr(g) * n: one, "": -one}) for g, n in enumerate(sizes)
-    ] + [
+    ]
+    relations += [
         Relation(f"{x}*{y} = {y}*{x}", {chr(a) + chr(b): one, chr(b) + chr(a): -one})
         for (a, x), (b, y) in combinations(enumerate(names), 2)
     ]

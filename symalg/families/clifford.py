@@ -1,4 +1,4 @@
-"""Clifford algebras, from a signature or from a metric."""
+"""This module makes Clifford algebras, from a signature or from a metric."""
 
 from __future__ import annotations
 
@@ -28,11 +28,14 @@ from .generating_matrices import MatrixLike, read_square_matrix
 
 
 def _blades(count: int) -> list[tuple[int, ...]]:
+    """Return each blade as its generators' numbers, by grade and then lexicographically."""
     check_limit("max_dim", 2 ** min(count, 200), f"The dimension 2^{count}")
     return [blade for r in range(count + 1) for blade in combinations(range(count), r)]
 
 
 class BladeTable(FormulaTable):
+    """This is the table of Cl(p,q,r). It multiplies blades as bit masks of their generators."""
+
     def __init__(self, p: int, q: int, r: int) -> None:
         self.signature = p, q, r
         self.field, self.unit = RATIONALS, {0: fmpq(1)}
@@ -63,6 +66,7 @@ class BladeTable(FormulaTable):
 
 
 def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list[Relation]:
+    """Return the relations x*y + y*x = 2 (x·y) for all pairs of generators."""
     relations = []
     for a, b in combinations_with_replacement(range(len(names)), 2):
         polynomial = dict.fromkeys([chr(a) + chr(b), chr(b) + chr(a)], field.one)
@@ -72,7 +76,9 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
             text = f"{x}^2 = {shown}"
         else:
             text = f"{x}*{y} + {y}*{x} = {shown}" if value else f"{x}*{y} = -{y}*{x}"
-        relations.append(Relation(text, polynomial | ({"": -value} if value else {})))
+        if value:
+            polynomial[""] = -value
+        relations.append(Relation(text, polynomial))
     return relations
 
 
@@ -80,7 +86,7 @@ def _relations(names: Sequence[str], metric: list[Vector], field: Field) -> list
 def clifford(
     p: int | None = None, q: int = 0, r: int = 0, *, metric: MatrixLike | None = None
 ) -> Algebra:
-    """The Clifford algebra Cl(p,q,r), on blades ordered by grade and then lexicographically.
+    """Return the Clifford algebra Cl(p,q,r), on blades ordered by grade and then lexicographically.
 
     Parameters
     ----------
@@ -111,7 +117,7 @@ def clifford(
 
 
 def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr]]) -> Definition:
-    """The Clifford algebra of any symmetric metric, on a basis of wedge products."""
+    """Return the Clifford algebra of any symmetric metric, on a basis of wedge products."""
     blades = _blades(len(names))
     matrix = [list(map(to_exact_real, row)) for row in matrix]
     field = field_of(value for row in matrix for value in row)
@@ -135,6 +141,7 @@ def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr
         sign = field.one * (-1) ** sum(h < g for h in blade)
         return {} if g in blade else {index[tuple(sorted((g, *blade)))]: sign}
 
+    # A vector times a blade is their wedge plus their contraction, so g∧B = g*B − g⌋B.
     spellings: list[Polynomial] = [{"": field.one}]
     for first, *rest in blades[1:]:
         spelling = {chr(first) + word: c for word, c in spellings[index[tuple(rest)]].items()}
@@ -145,7 +152,9 @@ def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr
     involution = None
     if not field.parameters and transpose_involution(table) is None:
         involution = [{g + 1: c for g, c in v.items()} for v in _sign_flip(metric, field)]
-    denominators = [sp.denom(sp.together(v)) for row in matrix for v in row if field.parameters]
+    denominators = []
+    if field.parameters:
+        denominators = [sp.denom(sp.together(value)) for row in matrix for value in row]
     return Definition(
         table,
         names,
@@ -159,7 +168,7 @@ def clifford_from_metric(names: Sequence[str], matrix: Sequence[Sequence[sp.Expr
 
 
 def _sign_flip(metric: list[Vector], field: Field) -> list[Vector]:
-    """The reflection that negates the negative vectors of an orthogonal frame."""
+    """Return the reflection that negates the negative vectors of an orthogonal frame."""
 
     def inner(u: Vector, v: Vector) -> Scalar:
         return dot(u, apply_matrix(metric, v), field)
@@ -167,9 +176,11 @@ def _sign_flip(metric: list[Vector], field: Field) -> list[Vector]:
     frame = [{g: field.one} for g in range(len(metric))]
     for n, vector in enumerate(frame):
         partner = next((v for v in frame[n + 1 :] if inner(vector, v)), None)
-        while partner and not inner(vector, vector):
+        if partner is None:  # already orthogonal to all later vectors
+            continue
+        while not inner(vector, vector):  # Gram–Schmidt cannot divide by a null vector's square
             add_scaled(vector, field.one, partner)
-        for later in frame[n + 1 :] if partner else ():
+        for later in frame[n + 1 :]:
             add_scaled(later, -inner(vector, later) / inner(vector, vector), vector)
     flipped = [scaled(-field.one, v) if field.sign(inner(v, v)) < 0 else v for v in frame]
     return [apply_matrix(flipped, column) for column in invert(frame, field)]

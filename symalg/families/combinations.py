@@ -1,4 +1,4 @@
-"""Tensor products, direct sums and matrix algebras."""
+"""This module makes tensor products, direct sums, matrix algebras and complexifications."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ from .relations import from_relations, relation_text
 
 
 def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Definition]:
+    """Return the algebras' definitions over one field, with a distinct name for each scalar i."""
     if not algebras:
         raise InputError(f"{purpose} needs at least one algebra.")
     parts = [definition_of(require_algebra(algebra, purpose)) for algebra in algebras]
@@ -43,26 +44,27 @@ def _over_one_field(algebras: Sequence[Algebra], purpose: str) -> list[Definitio
     for n, part in enumerate(parts):
         # Several scalars i are no reason to number all the other names.
         if part.is_complex:
-            parts[n] = with_unit_named(part, name := unit_name(taken))
+            name = unit_name(taken)
+            parts[n] = with_unit_named(part, name)
             taken.add(name)
     return [over_field(part, field) for part in parts]
 
 
+def _numbered(name: str, position: int, separator: str | None) -> str:
+    """Append a position to a name, or leave the name alone if the separator is None."""
+    if separator is None:
+        return name
+    if not separator and name[-1].isdigit():
+        separator = "_"  # e1 in the second factor must not read as e12
+    return f"{name}{separator}{position}"
+
+
 def _names_apart(algebras: Sequence[Definition], taken: Sequence[str] = ()) -> list[dict[str, str]]:
-    """For each algebra, its names in the result: numbered by position wherever two would clash."""
-    owned = [
-        {*a.generator_names, *(name for m in a.basis_names or () for name, _ in m)}
-        for a in algebras
-    ]
+    """Map each algebra's names to those in the result, numbered by position if two would clash."""
     for separator in [None, "", *("_" * n for n in range(1, 64))]:
         renamings = [
-            {
-                name: name
-                if separator is None
-                else f"{name}{separator or '_' * name[-1].isdigit()}{position}"
-                for name in names
-            }
-            for position, names in enumerate(owned, 1)
+            {name: _numbered(name, position, separator) for name in algebra.element_names}
+            for position, algebra in enumerate(algebras, 1)
         ]
         chosen = [*taken, *(name for renaming in renamings for name in renaming.values())]
         if len(set(chosen)) == len(chosen):
@@ -70,13 +72,14 @@ def _names_apart(algebras: Sequence[Definition], taken: Sequence[str] = ()) -> l
     parameters = {str(symbol) for a in algebras for symbol in a.parameters}
     for position, renaming in enumerate(renamings, 1):
         for name in sorted(name for name in renaming if renaming[name] in parameters):
-            options = (f"{name}{'_' * n}{position}" for n in count(name[-1].isdigit()))
+            options = (_numbered(name, position, "_" * n) for n in count())
             renaming[name] = next(new for new in options if new not in {*chosen, *parameters})
             chosen.append(renaming[name])
     return renamings
 
 
 def _shifted(polynomial: Polynomial, offset: int, suffix: str = "") -> Polynomial:
+    """Renumber a polynomial's generators by `offset`, and append `suffix` to each word."""
     return {
         "".join(chr(ord(letter) + offset) for letter in word) + suffix: value
         for word, value in polynomial.items()
@@ -93,7 +96,7 @@ def _assumptions(algebras: Sequence[Definition]) -> tuple[sp.Expr, ...]:
 
 
 def _involutions(algebras: Sequence[Definition]) -> list[list[Vector]] | None:
-    """The parts' involutions as images of generators, if each part has one."""
+    """Return the parts' involutions as images of generators, or None if some part has none."""
     found = [a.involution.images for a in algebras if a.involution]
     if len(found) < len(algebras) and not all(a.star_is_positive for a in algebras):
         raise InputError(
@@ -104,7 +107,7 @@ def _involutions(algebras: Sequence[Definition]) -> list[list[Vector]] | None:
 
 
 def tensor(*algebras: Algebra) -> Algebra:
-    """The tensor product. The last factor's basis index runs fastest.
+    """Return the tensor product. The last factor's basis index runs fastest.
 
     Where names clash, each gets the number of its factor. A parameter keeps its name. If a
     factor has complex scalars, so has the result, and the product is over ℂ.
@@ -127,7 +130,7 @@ def tensor(*algebras: Algebra) -> Algebra:
     offsets = [sum(t.generator_count for t in tables[:n]) for n in range(len(tables))]
 
     def outer(vectors: Sequence[Vector], start: int | str) -> Vector:
-        """The product of vectors whose keys, once placed, simply add up."""
+        """Multiply vectors whose keys, once placed, simply add up."""
         return reduce(
             lambda u, v: {i + j: a * b for i, a in u.items() for j, b in v.items()},
             vectors,
@@ -135,9 +138,11 @@ def tensor(*algebras: Algebra) -> Algebra:
         )
 
     def placed(vector: Vector, n: int, base: int = 0) -> Vector:
+        """Move a vector of factor n to the product's indices, counted from `base`."""
         return {base + k * strides[n]: value for k, value in vector.items()}
 
     def embedded(vector: Vector, position: int) -> Vector:
+        """Return 1 ⊗ … ⊗ vector ⊗ … ⊗ 1, with the vector in the factor at `position`."""
         return outer(
             [placed(vector if n == position else t.unit, n) for n, t in enumerate(tables)], 0
         )
@@ -157,16 +162,16 @@ def tensor(*algebras: Algebra) -> Algebra:
     names = [
         renaming[name] for a, renaming in zip(factors, renamings) for name in a.generator_names
     ]
-    involutions = _involutions(factors)
+    involutions, declared = _involutions(factors), None
+    if involutions:
+        declared = [embedded(v, n) for n, images in enumerate(involutions) for v in images]
     definition = Definition(
         StoredTable(field, actions, spellings, embedded(tables[0].unit, 0)),
         names,
         _joined_label(factors, "⊗"),
         basis_names=[sum(parts, ()) for parts in product(*named)],
         relations=_tensor_relations(factors, names, offsets),
-        declared=[embedded(v, n) for n, images in enumerate(involutions) for v in images]
-        if involutions
-        else None,
+        declared=declared,
         assumptions=_assumptions(factors),
     )
     ends = [offset + table.generator_count for offset, table in zip(offsets, tables)]
@@ -179,6 +184,7 @@ def tensor(*algebras: Algebra) -> Algebra:
 def _tensor_relations(
     factors: Sequence[Definition], names: Sequence[str], offsets: Sequence[int]
 ) -> list[Relation] | None:
+    """Return the factors' relations and those that make factors commute, if all are known."""
     field = factors[0].table.field
     polynomials = []
     for algebra, offset in zip(factors, offsets):
@@ -194,7 +200,7 @@ def _tensor_relations(
 
 
 def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
-    """The direct sum. Its generators are the summands', then their identities ``p1 … pn``.
+    """Return the direct sum. Its generators are the summands', then their identities ``p1 … pn``.
 
     On the standard basis it has complex scalars if every summand has.
 
@@ -213,6 +219,24 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
     """
     parts = _over_one_field(algebras, "direct_sum")
     choice(basis, "basis", ("standard", "unitary"))
+    standard = _on_standard_basis(parts)
+    if basis == "standard":
+        result = standard
+        if all(part.is_complex for part in parts):
+            ends = accumulate(part.table.generator_count for part in parts)
+            result = joined_scalars(standard, [end - 1 for end in ends], as_sum=True)
+    elif len(parts) == 2 and parts[0].dim == parts[1].dim:
+        result = _plus_minus_basis(standard)
+    else:
+        raise InputError(
+            'basis="unitary" needs two summands of one dimension; '
+            f"got dimensions {[a.dim for a in parts]}."
+        )
+    return Algebra(made_from(result, *map(definition_of, algebras)))
+
+
+def _on_standard_basis(parts: Sequence[Definition]) -> Definition:
+    """Return the real direct sum, on the summands' bases one after another."""
     tables = [a.table for a in parts]
     dim, letters = sum(t.dim for t in tables), sum(t.generator_count for t in tables)
     check_limit("max_dim", dim, f"The dimension {dim}")
@@ -243,37 +267,26 @@ def direct_sum(*algebras: Algebra, basis: str = "standard") -> Algebra:
         for n, t in enumerate(tables)
         for k in range(t.dim)
     ]
-    involutions = _involutions(parts)
-    standard = Definition(
+    basis_names = []
+    for part, renaming, identity in zip(parts, renamings, identities):
+        for k in range(part.dim):
+            monomial = tuple((renaming[name], n) for name, n in part.basis_name(k))
+            basis_names.append(monomial if monomial else ((identity, 1),))
+    involutions, declared = _involutions(parts), None
+    if involutions:
+        declared = [placed(v, n) for n, images in enumerate(involutions) for v in images] + units
+    return Definition(
         StoredTable(tables[0].field, actions, spellings, combination((1, u) for u in units)),
         [r[name] for a, r in zip(parts, renamings) for name in a.generator_names] + identities,
         _joined_label(parts, "⊕"),
-        basis_names=[
-            tuple((r[name], n) for name, n in a.basis_name(k)) or ((identity, 1),)
-            for a, r, identity in zip(parts, renamings, identities)
-            for k in range(a.dim)
-        ],
-        declared=[placed(v, n) for n, images in enumerate(involutions) for v in images] + units
-        if involutions
-        else None,
+        basis_names=basis_names,
+        declared=declared,
         assumptions=_assumptions(parts),
     )
-    if basis == "standard":
-        result = standard
-        if all(part.is_complex for part in parts):
-            scalars = list(accumulate((t.generator_count for t in tables), initial=-1))[1:]
-            result = joined_scalars(standard, scalars, as_sum=True)
-    elif len(parts) == 2 and parts[0].dim == parts[1].dim:
-        result = _plus_minus_basis(standard)
-    else:
-        raise InputError(
-            'basis="unitary" needs two summands of one dimension; '
-            f"got dimensions {[a.dim for a in parts]}."
-        )
-    return Algebra(made_from(result, *map(definition_of, algebras)))
 
 
 def _plus_minus_basis(standard: Definition) -> Definition:
+    """Move a direct sum of two equally large parts to the basis e ⊕ e′, e ⊕ −e′, …."""
     table, half = standard.table, standard.dim // 2
     one = table.field.one
     new = [{k: one, half + k: sign} for k in range(half) for sign in (one, -one)]
@@ -290,7 +303,7 @@ def _plus_minus_basis(standard: Definition) -> Definition:
 
 
 def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
-    """The n x n matrices over an algebra, with the conjugate transpose.
+    """Return the n x n matrices over an algebra, with the conjugate transpose.
 
     The basis is the matrix units ``E11, E12, …`` in row-major order, each times the basis of
     `over`. The generators are the units beside the diagonal, then those of `over`.
@@ -317,9 +330,11 @@ def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
     letters = {step: chr(g) for g, step in enumerate(steps)}
 
     def name(i: int, j: int) -> str:
-        return f"E{i + 1}{'_' * (n > 9)}{j + 1}"
+        separator = "_" if n > 9 else ""
+        return f"E{i + 1}{separator}{j + 1}"
 
     def word(i: int, j: int) -> str:
+        """Spell the matrix unit E_ij as a path of units beside the diagonal."""
         direction = 1 if j > i else -1
         path = [i, abs(i - 1), i] if i == j else list(range(i, j + direction, direction))
         return "".join(letters[step] for step in zip(path, path[1:])) if n > 1 else ""
@@ -333,16 +348,17 @@ def matrix_algebra(n: int, over: Algebra | None = None) -> Algebra:
         basis_names=[((name(*cell), 1),) for cell in cells],
     )
     if over is None:
-        return Algebra(
-            replace(real, square=Square(n, definition_of(from_relations("", []).with_name("ℝ"))))
-        )
+        reals = definition_of(from_relations("", []).with_name("ℝ"))
+        return Algebra(replace(real, square=Square(n, reals)))
     whole = definition_of(tensor(Algebra(real), over))
     square = Square(n, definition_of(over))
     return Algebra(replace(whole, label=f"M{subscript(n)}({over})", square=square))
 
 
 def complexify(A: Algebra) -> Algebra:
-    """`A` with complex scalars: a real algebra with a central i, on the basis b, i·b, b′, i·b′, ….
+    """Return `A` with complex scalars, which is a real algebra with a central i.
+
+    Its basis is b, i·b, b′, i·b′, ….
 
     It takes A's elements and keeps its grades. i acts as ``sympy.I``, and as ``i`` or ``I`` in text
     unless those are names in `A`. Every block of `wedderburn` is complex, and sends i to +I.
@@ -363,9 +379,10 @@ def complexify(A: Algebra) -> Algebra:
     scalars = from_relations(name, [f"{name}^2 = -1"]).with_name("ℂ")
     whole = definition_of(tensor(A, scalars))
     label = f"ℂ{real.label[1:]}" if re.fullmatch(r"ℝ\[[^]]*\]", real.label) else whole.label
-    square = real.square and Square(
-        real.square.size, definition_of(complexify(Algebra(real.square.entries)))
-    )
+    square = None
+    if real.square is not None:
+        entries = complexify(Algebra(real.square.entries))
+        square = Square(real.square.size, definition_of(entries))
     return Algebra(
         replace(whole, label=label, is_complex=True, real_form=real, square=square, grades=None)
     )

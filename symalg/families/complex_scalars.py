@@ -1,4 +1,7 @@
-"""Algebras with complex scalars: real ones with a central i, on a basis b, i·b, b′, i·b′, …."""
+"""An algebra with complex scalars is a real one with a central i.
+
+Its basis is paired, as b, i·b, b′, i·b′, …, and i is its last generator.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from ..text.printing import Monomial
 
 
 def unit_name(taken: Collection[str]) -> str:
-    """The name of i among the generators."""
+    """Return a name for the generator i that is not taken."""
     options = chain("Ii", ("I" + "_" * n for n in count(1)))
     return next(name for name in options if name not in taken)
 
@@ -32,7 +35,7 @@ def on_paired_basis(
     one: Vector,
     basis: Iterable[tuple[Polynomial, Monomial]],
 ) -> Definition:
-    """The part of `old` that has the identity `one`, on the given basis over ℂ.
+    """Return the part of `old` that has the identity `one`, on the given basis over ℂ.
 
     The new generators are elements of `old`, the last being i, and `basis` is spelled in them.
     """
@@ -52,7 +55,8 @@ def on_paired_basis(
 
     actions = [[coordinates_in(span, apply(g, v)) for v in span.vectors] for g in range(len(names))]
     declared = None
-    if old.declared is not None and (star := old.involution) and star(one) == one:
+    star = None if old.declared is None else old.involution
+    if star is not None and star(one) == one:
         declared = [coordinates_in(span, table.multiply(star(x), one)) for x in generators]
     return Definition(
         StoredTable(field, actions, spellings, coordinates_in(span, one)),
@@ -66,12 +70,9 @@ def on_paired_basis(
 
 
 def _shortest_words(table: ActionTable) -> list[str]:
-    """A basis over ℂ, by length and then in the order of the generators."""
-    span, values, i = (
-        Span(table.field),
-        WordValues(table.unit, table.apply),
-        table.generator_count - 1,
-    )
+    """Return words that are a basis over ℂ, by length and then in the generators' order."""
+    span, values = Span(table.field), WordValues(table.unit, table.apply)
+    i = table.generator_count - 1
     words, level = [], [""]
     while level:
         new = []
@@ -85,7 +86,7 @@ def _shortest_words(table: ActionTable) -> list[str]:
 
 
 def with_complex_scalars(definition: Definition) -> Definition:
-    """For a real algebra whose last generator is a central i."""
+    """Give complex scalars to a real algebra whose last generator is a central i."""
     table, names = definition.table, definition.generator_names
     if has_paired_basis(table):
         return replace(definition, is_complex=True)
@@ -96,7 +97,10 @@ def with_complex_scalars(definition: Definition) -> Definition:
 
 
 def joined_scalars(real: Definition, units: Sequence[int], as_sum: bool) -> Definition:
-    """A tensor product or direct sum, in which the generators `units` become one scalar i."""
+    """Turn the generators `units` of a tensor product or a direct sum into one scalar i.
+
+    In a sum, i is the sum of the units. A product is cut down to the part on which they are equal.
+    """
     table, field = real.table, real.field
     if list(units) == [table.generator_count - 1] and has_paired_basis(table):
         return replace(real, is_complex=True)
@@ -117,13 +121,13 @@ def joined_scalars(real: Definition, units: Sequence[int], as_sum: bool) -> Defi
     for k in range(table.dim):
         name, spelling = real.basis_name(k), table.spelling(k).items()
         if not any(factor in i_names for factor, _ in name):
-            basis.append(
-                (combination((c, {w.translate(letters): field.one}) for w, c in spelling), name)
-            )
+            terms = ((c, {word.translate(letters): field.one}) for word, c in spelling)
+            basis.append((combination(terms), name))
     return on_paired_basis(real, names, [*map(table.generator, kept), i], one, basis)
 
 
 def with_unit_named(definition: Definition, name: str) -> Definition:
+    """Rename the generator i of an algebra with complex scalars."""
     old = definition.generator_names[-1]
     basis_names = [
         tuple((name if factor == old else factor, n) for factor, n in definition.basis_name(k))

@@ -1,4 +1,4 @@
-"""Involutions that a user declares: reading them, and refusing with a witness what is none."""
+"""This module reads the involution that a user declares, or refuses it with a witness."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from ..scalars.reading import to_exact_real
 def _read_images(
     algebra: Algebra, involution: ByGenerator[ElementLike] | str
 ) -> list[dict[int, sp.Expr]]:
+    """Return the exact terms of every generator's image, filling in those that are implied."""
     if not isinstance(involution, Mapping):
         raise InputTypeError('An involution is a dict from generator to image, as {"i": "-i"}.')
     given = {str(name): image for name, image in involution.items()}
@@ -28,9 +29,9 @@ def _read_images(
     names = definition.generator_names
     # The scalar i goes by either of its names.
     given = {names[-1] if known.get(name) is sp.I else name: image for name, image in given.items()}
-    for name in sorted(given.keys() - set(names)):
+    if unknown := given.keys() - set(names):
         raise InvolutionError(
-            f"{name!r} names no generator in the involution. Give one for each of "
+            f"{min(unknown)!r} names no generator in the involution. Give one for each of "
             f"{', '.join(algebra.generator_names)}."
         )
     generators = dict(zip(names, all_generators(algebra)))
@@ -44,7 +45,7 @@ def _read_images(
 
 
 def _way_back(name: str, generators: dict[str, Element], images: dict[str, Element]) -> Element:
-    """If x* = c·y for a number c, then y* = x / c*."""
+    """Infer the image of a generator y from another's: if x* = c·y, then y* = x / c*."""
     y = generators[name]
     definition = definition_of(y.algebra)
     for source, image in images.items():
@@ -52,11 +53,10 @@ def _way_back(name: str, generators: dict[str, Element], images: dict[str, Eleme
             complex_terms(definition, terms_of(v)) if definition.is_complex else terms_of(v)
             for v in (y, image)
         )
-        if (
-            ours
-            and ours.keys() == theirs.keys()
-            and image == y * (c := theirs[min(ours)] / ours[min(ours)])
-        ):
+        if not ours or ours.keys() != theirs.keys():
+            continue
+        c = theirs[min(ours)] / ours[min(ours)]
+        if image == y * c:
             is_conjugated = definition.is_complex and images[definition.generator_names[-1]] != sp.I
             return generators[source] / (conjugate(c) if is_conjugated else c)
     raise InvolutionError(
@@ -66,6 +66,7 @@ def _way_back(name: str, generators: dict[str, Element], images: dict[str, Eleme
 
 
 def check_involution(algebra: Algebra, involution: Involution) -> None:
+    """Raise with a witness unless the map reverses products and is its own inverse."""
     names, generators = definition_of(algebra).generator_names, all_generators(algebra)
     if (relations := definition_of(algebra).relations) is not None:
         if relation := involution.broken_relation(relations):
@@ -92,6 +93,7 @@ def check_involution(algebra: Algebra, involution: Involution) -> None:
 def declare_involution(
     algebra: Algebra, involution: ByGenerator[ElementLike] | str | None
 ) -> Algebra:
+    """Return the algebra with a user's involution, after checking it. None changes nothing."""
     if involution is None:
         return algebra
     images = _read_images(algebra, involution)

@@ -1,4 +1,4 @@
-"""Conversion to and from galgebra.
+"""This module converts to and from galgebra.
 
 Importing galgebra replaces `print` and SymPy's `repr`, so only `to_galgebra` does it, on use.
 """
@@ -65,7 +65,7 @@ def _require_same_metric(algebra: Algebra, ga: Ga) -> None:
 
 
 def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
-    """For each of galgebra's blades, the basis index and the factor that give it."""
+    """Return, for each of galgebra's blades, the basis index and the factor that give it."""
     if definition_of(algebra).metric is not None:
         return [(k, sp.S.One) for k in range(algebra.dim)]
     table, count = table_of(algebra), len(algebra.generator_names)
@@ -76,7 +76,7 @@ def _blade_positions(algebra: Algebra) -> list[tuple[int, sp.Expr]]:
 
 @warns_of_rounding
 def from_galgebra(ga: Ga) -> Algebra:
-    """The Clifford algebra of a galgebra ``Ga``, with the basis in galgebra's blade order.
+    """Return the Clifford algebra of a galgebra ``Ga``, with the basis in galgebra's blade order.
 
     The metric may be non-orthogonal, degenerate or symbolic. ``A(mv)`` converts a multivector.
 
@@ -106,7 +106,7 @@ def from_multivector(algebra: Algebra, multivector: Mv) -> Element:
 
 
 def to_galgebra(x: Element, ga: Ga | None = None) -> Mv:
-    """An element of a Clifford algebra as a galgebra multivector.
+    """Return an element of a Clifford algebra as a galgebra multivector.
 
     Parameters
     ----------
@@ -120,7 +120,8 @@ def to_galgebra(x: Element, ga: Ga | None = None) -> Mv:
     if ga is not None:
         _require_same_metric(algebra, ga)
     else:
-        ga = cast("Ga", definition_of(algebra).source) or _default_ga(algebra)
+        source = definition_of(algebra).source
+        ga = _default_ga(algebra) if source is None else cast("Ga", source)
     terms = zip(_blade_positions(algebra), ga.blades.flat)
     return ga.mv(sp.Add(*(terms_of(x).get(k, 0) / scale * blade for (k, scale), blade in terms)))
 

@@ -1,4 +1,4 @@
-"""Algebras from matrices that generate them."""
+"""This module makes an algebra from matrices that generate it."""
 
 from __future__ import annotations
 
@@ -39,7 +39,10 @@ def read_square_matrix(matrix: MatrixLike, what: str) -> sp.Matrix:
 
 
 def realified(matrices: list[sp.Matrix]) -> tuple[Field, list[Vector]]:
-    """Each matrix as a real one of twice the size, sparse with keys (row, column)."""
+    """Write each matrix as a real one of twice the size, and return their field with them.
+
+    The results are sparse, with keys (row, column).
+    """
     real_forms = []
     for matrix in matrices:
         entries: dict[tuple[int, int], sp.Expr] = {}
@@ -53,6 +56,7 @@ def realified(matrices: list[sp.Matrix]) -> tuple[Field, list[Vector]]:
 
 
 def sparse_product(left: Vector, right: Vector) -> Vector:
+    """Multiply two sparse matrices whose keys are (row, column)."""
     columns: dict[int, Vector] = {}
     for (i, k), value in left.items():
         columns.setdefault(k, {})[i] = value
@@ -66,7 +70,7 @@ def sparse_product(left: Vector, right: Vector) -> Vector:
 def from_matrices(
     matrices: Iterable[MatrixLike] | Mapping[str, MatrixLike], *, names: Names | None = None
 ) -> Algebra:
-    """The real algebra that exact real or complex matrices generate with the identity.
+    """Return the real algebra that exact real or complex matrices generate with the identity.
 
     The basis is the shortest independent words. The involution is the paper's if that exists,
     else the conjugate transpose if the algebra is closed under it. Call the algebra on a matrix
@@ -91,7 +95,9 @@ def from_matrices(
     squares = [read_square_matrix(m, f"matrices[{k}]") for k, m in enumerate(given)]
     if len({m.rows for m in squares}) != 1:
         raise InputError(f"Give matrices of one size; got sizes {[m.rows for m in squares]}.")
-    labels = read_names(names or [f"m{k + 1}" for k in range(len(squares))], "generators")
+    if not names:
+        names = [f"m{k + 1}" for k in range(len(squares))]
+    labels = read_names(names, "generators")
     if len(labels) != len(squares):
         raise InputError(f"Got {len(labels)} names for {len(squares)} matrices.")
     field, generators = realified(squares)

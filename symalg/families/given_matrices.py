@@ -1,4 +1,4 @@
-"""A user's matrix as an element of an algebra that is made of matrices."""
+"""This module reads a user's matrix as an element of an algebra that is made of matrices."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from .generating_matrices import realified, sparse_product
 
 
 def _rows_of(value: object) -> list[list[object]] | None:
-    """None for what is no matrix, such as a list of coefficients."""
+    """Return a matrix's rows, or None for what is no matrix, such as a list of coefficients."""
     if isinstance(value, sp.MatrixBase) or getattr(value, "ndim", 0) >= 2:
         return [as_list(row, "A row") for row in as_list(value, "The matrix")]
     if isinstance(value, list | tuple) and value:
@@ -40,10 +40,15 @@ def _rows_of(value: object) -> list[list[object]] | None:
 
 
 def _bracketed_items(text: str) -> tuple[list[str], int]:
-    """The items of the "[a, b, …]" that `text` starts with, and its length. Else none, and 0."""
+    """Return the items and the length of the "[a, b, …]" that `text` starts with, or ([], 0)."""
+    if not text.startswith("["):
+        return [], 0
     depth, cuts = 0, [0]
-    for n, character in enumerate(text if text.startswith("[") else ""):
-        depth += (character in "([{") - (character in ")]}")
+    for n, character in enumerate(text):
+        if character in "([{":
+            depth += 1
+        elif character in ")]}":
+            depth -= 1
         if depth == 0 or (depth == 1 and character == ","):
             cuts.append(n)
         if depth == 0 and character == "]":
@@ -54,7 +59,10 @@ def _bracketed_items(text: str) -> tuple[list[str], int]:
 
 
 def _written_matrix(algebra: Algebra, items: list[str]) -> Element | None:
-    """None for nested commutators, which hold names such as E12 and no plain number."""
+    """Read rows of text as a matrix, or return None if they are nested commutators.
+
+    Those hold names such as E12, and no plain number.
+    """
     rows, lengths = zip(*map(_bracketed_items, items))
     if not all(items) or list(lengths) != list(map(len, items)):
         return None
@@ -67,13 +75,20 @@ def _written_matrix(algebra: Algebra, items: list[str]) -> Element | None:
 
 
 def _from_text(algebra: Algebra, text: str) -> Element | None:
-    """Text that holds rows, as a matrix prints. Each such matrix is given a name."""
+    """Read text that holds matrices written as rows, or return None if it holds none.
+
+    Each such matrix is replaced by a name before the text is parsed.
+    """
     named: dict[str, Element] = {}
     renamed, done = "", 0
     for start in (opening.start() for opening in re.finditer(r"\[(?=\s*\[)", text)):
-        items, length = _bracketed_items(text[start:]) if start >= done else ([], 0)
-        if items and (x := _written_matrix(algebra, items)) is not None:
-            named[name := f"written_matrix_{len(named)}"] = x
+        if start < done:  # inside the matrix that was just read
+            continue
+        items, length = _bracketed_items(text[start:])
+        x = _written_matrix(algebra, items) if items else None
+        if x is not None:
+            name = f"written_matrix_{len(named)}"
+            named[name] = x
             renamed, done = f"{renamed}{text[done:start]}({name})", start + length
     if not named:
         return None
@@ -82,12 +97,13 @@ def _from_text(algebra: Algebra, text: str) -> Element | None:
 
 
 def from_rows(algebra: Algebra, value: object) -> Element | None:
+    """Return the element that a matrix stands for, or None if the value is no matrix."""
     if isinstance(value, str):
         return _from_text(algebra, value)
     definition, rows = definition_of(algebra), _rows_of(value)
     if rows is None:
         return None
-    square, given = definition.square, (definition.real_form or definition).matrices
+    square = definition.square
     size = definition.matrix_size
     if [len(row) for row in rows] != [size] * size:
         if isinstance(value, sp.MatrixBase) and len(value) == algebra.dim:
@@ -100,21 +116,31 @@ def from_rows(algebra: Algebra, value: object) -> Element | None:
             n * entries.dim + k: c for n, x in enumerate(cells) for k, c in terms_of(x).items()
         }
         return tidy_element(_showing_rows(algebra), terms, joined(map(provenance_of, cells)))
+    return _from_scalar_rows(algebra, rows)
+
+
+def _from_scalar_rows(algebra: Algebra, rows: list[list[object]]) -> Element:
+    """Read a square matrix of scalars in an algebra whose generators were given as matrices."""
+    definition, size = definition_of(algebra), len(rows)
+    given = definition.given_matrices
     assert given is not None
     units = imaginary_names(definition.given_names)
     values = (parse_value(c, units) if isinstance(c, str) else c for row in rows for c in row)
     matrix = sp.Matrix(size, size, [without_floats(to_scalar(value)) for value in values])
-    read, real = _group_member if given.as_group else _combination, definition.real_form
+    read = _group_member if given.as_group else _combination
+    real = definition.real_form
     if real is None:
         return read(algebra, given, matrix)
     if given.as_group or any(real_parts_of(c)[1] != 0 for m in given.generators for c in m):
         return algebra(read(Algebra(real), given, matrix))
+    # The generators are real, so the matrix's imaginary part belongs to the scalar i.
     parts = (matrix.applyfunc(lambda c, n=n: real_parts_of(c)[n]) for n in (0, 1))
     a, b = (algebra(read(Algebra(real), given, part)) for part in parts)
     return a + sp.I * b
 
 
 def _showing_rows(algebra: Algebra) -> Algebra:
+    """Return an equal matrix algebra whose elements print as rows."""
     definition = definition_of(algebra)
     assert definition.square is not None
     if definition.square.is_shown:
@@ -123,7 +149,10 @@ def _showing_rows(algebra: Algebra) -> Algebra:
 
 
 def _basis_matrices(algebra: Algebra, given: GivenMatrices) -> tuple[Field, list[Vector]]:
-    """As `realified` writes them. Each basis element is a word, up to the sign of a twist."""
+    """Return the basis elements' matrices, with their field, as `realified` writes them.
+
+    Each basis element is a word, up to the sign of a twist.
+    """
     field, generators = realified(list(given.generators))
     one = {(k, k): field.one for k in range(2 * given.generators[0].rows)}
     words = WordValues(one, lambda g, tail: sparse_product(generators[g], tail))
@@ -133,7 +162,7 @@ def _basis_matrices(algebra: Algebra, given: GivenMatrices) -> tuple[Field, list
 
 
 def _real_entries(matrix: sp.Matrix) -> dict[tuple[int, int], sp.Expr]:
-    """The even columns of the real form, which determine it."""
+    """Return the even columns of a matrix's real form, which determine it."""
     return {
         (2 * r + n, 2 * c): part
         for (r, c), value in matrix.todok().items()
@@ -142,10 +171,12 @@ def _real_entries(matrix: sp.Matrix) -> dict[tuple[int, int], sp.Expr]:
 
 
 def _is_matrix(entries: Mapping[Key, sp.Expr], wanted: Mapping[Key, sp.Expr]) -> bool:
+    """Return whether a real form has the even columns `wanted`."""
     return terms_are_equal({key: v for key, v in entries.items() if key[1] % 2 == 0}, dict(wanted))
 
 
 def _group_member(algebra: Algebra, given: GivenMatrices, matrix: sp.Matrix) -> Element:
+    """Return the basis element of a matrix group that has this matrix."""
     (field, basis), wanted = _basis_matrices(algebra, given), _real_entries(matrix)
     for b, entries in zip(algebra.basis, basis):
         if _is_matrix(field.write(entries), wanted):
@@ -154,6 +185,7 @@ def _group_member(algebra: Algebra, given: GivenMatrices, matrix: sp.Matrix) -> 
 
 
 def _combination(algebra: Algebra, given: GivenMatrices, matrix: sp.Matrix) -> Element:
+    """Return the real combination of the basis elements' matrices that equals this matrix."""
     (field, basis), wanted = _basis_matrices(algebra, given), _real_entries(matrix)
     # Enough entries to fix the coefficients; all the others must then agree.
     span, used = Span(field), []
@@ -162,7 +194,8 @@ def _combination(algebra: Algebra, given: GivenMatrices, matrix: sp.Matrix) -> E
             used.append(wanted.get(key, sp.S.Zero))
     terms = {}
     for k in range(algebra.dim):
-        recipe = field.write(span.coordinates({k: field.one}) or {})
+        coordinates = span.coordinates({k: field.one})
+        recipe = {} if coordinates is None else field.write(coordinates)
         terms[k] = sp.Add(*(c * used[n] for n, c in recipe.items()))
     x = tidy_element(algebra, terms, domain_of(wanted.values()))
     rebuilt: dict[Key, sp.Expr] = defaultdict(int)

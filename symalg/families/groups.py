@@ -1,8 +1,9 @@
-"""Group algebras, twisted or not."""
+"""This module makes group algebras, twisted or not."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
@@ -45,6 +46,8 @@ _GENERATORS_HINT = "If these are generators, wrap each in sympy.combinatorics.Pe
 
 
 class _Group(NamedTuple):
+    """This is a finite group with numbered elements, each spelled by a word in the generators."""
+
     elements: Sequence[Hashable]  # as a twist function receives them
     generators: list[int]
     generator_names: list[str]
@@ -58,7 +61,7 @@ def group_algebra(
     G: PermutationGroup | FpGroup | str | ArrayLike | Iterable[Permutation | MatrixLike],
     twist: Twist | None = None,
 ) -> Algebra:
-    """The real group algebra of a finite group, with ``b_g b_h = twist(g, h) b_gh``.
+    """Return the real group algebra of a finite group, with ``b_g b_h = twist(g, h) b_gh``.
 
     Parameters
     ----------
@@ -86,7 +89,8 @@ def group_algebra(
         from .algebra_names import from_name, group_by_name
 
         return from_name(f"R[{G}]") if twist is None else group_algebra(group_by_name(G), twist)
-    G = _as_permutation_group(G) or G
+    if (permutation_group := _as_permutation_group(G)) is not None:
+        G = permutation_group
     members: list[list[int]] = []
     kept = None
     if hasattr(G, "relators"):
@@ -103,6 +107,11 @@ def group_algebra(
         group = _matrix_group(squares, with_elements=callable(twist))
     else:
         group = _cayley_group(G)
+    return Algebra(replace(_group_definition(group, twist), permutations=members, matrices=kept))
+
+
+def _group_definition(group: _Group, twist: Twist | None) -> Definition:
+    """Build the table and the names of a group's algebra. A twist gives its products signs."""
     order = len(group.words)
     signs = np.ones((len(group.actions), order), int) if twist is None else _twist(group, twist)
     actions = [
@@ -110,19 +119,17 @@ def group_algebra(
         for action, row in zip(group.actions, signs.tolist())
     ]
     unit_sign = fmpq(int(signs[0, group.identity]) if len(signs) else 1)
-    word_signs = WordValues(
-        (group.identity, unit_sign),
-        lambda g, tail: (group.actions[g][tail[0]], tail[1] * int(signs[g, tail[0]])),
-    )
-    spellings = [{word: word_signs[word][1]} for word in group.words]
+
+    def prepend(g: int, tail: tuple[int, fmpq]) -> tuple[int, fmpq]:
+        index, sign = tail
+        return group.actions[g][index], sign * int(signs[g, index])
+
+    signed_elements = WordValues((group.identity, unit_sign), prepend)
+    spellings = [{word: signed_elements[word][1]} for word in group.words]
     table = StoredTable(RATIONALS, actions, spellings, {group.identity: unit_sign})
     label = f"ℝ[G{order}]" if twist is None else f"twisted ℝ[G{order}]"
     basis_names = [_basis_name(group, k, spelling) for k, spelling in enumerate(spellings)]
-    return Algebra(
-        Definition(
-            table, group.generator_names, label, basis_names, permutations=members, matrices=kept
-        )
-    )
+    return Definition(table, group.generator_names, label, basis_names)
 
 
 def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomial:
@@ -133,7 +140,7 @@ def _basis_name(group: _Group, index: int, spelling: dict[str, fmpq]) -> Monomia
 
 
 def _permutation_group(G: PermutationGroup) -> tuple[_Group, list[list[int]]]:
-    """The group, and the images of the points under each of its elements."""
+    """Return the group, and the images of the points under each of its elements."""
     check_limit("max_dim", G.order(), f"The order {G.order()} of the group")
     permutations = [tuple(g.array_form) for g in G.generators]
     names = [f"g{n + 1}" for n in range(len(permutations))]
@@ -142,7 +149,10 @@ def _permutation_group(G: PermutationGroup) -> tuple[_Group, list[list[int]]]:
 
 
 def _as_permutation_group(G: object) -> PermutationGroup | None:
-    """For a list of SymPy permutations, or of images that cannot be a Cayley table."""
+    """Return the group that a list of permutations generates, or None for anything else.
+
+    They are SymPy's permutations, or lists of images that cannot be a Cayley table.
+    """
     items = as_list(G, "G") if isinstance(G, list | tuple | np.ndarray) and np.iterable(G) else []
 
     def is_permutation(item: object) -> bool:
@@ -160,16 +170,19 @@ def _as_permutation_group(G: object) -> PermutationGroup | None:
 
 
 def _holds_matrices(G: object) -> bool:
-    first = (
-        next(iter(G), None) if isinstance(G, list | tuple | np.ndarray) and np.iterable(G) else None
-    )
+    if not (isinstance(G, list | tuple | np.ndarray) and np.iterable(G)):
+        return False
+    first = next(iter(G), None)
     is_nested = isinstance(first, list | tuple) and any(isinstance(r, list | tuple) for r in first)
     return is_nested or isinstance(first, sp.MatrixBase) or getattr(first, "ndim", 0) == 2
 
 
 @lru_cache(maxsize=256)
 def _could_be_character(trace: PolynomialKey, field: Field, size: int) -> bool:
-    """Whether it is an algebraic integer whose conjugates are, in the mean square, small enough."""
+    """Return whether a trace could be a sum of `size` roots of unity.
+
+    It must be an algebraic integer whose conjugates are small enough in the mean square.
+    """
     minimal = field.numbers.minimal_polynomial(trace.polynomial)
     degree = minimal.degree()
     sum_of_squares = minimal[degree - 1] ** 2 - (2 * minimal[degree - 2] if degree > 1 else 0)
@@ -177,7 +190,10 @@ def _could_be_character(trace: PolynomialKey, field: Field, size: int) -> bool:
 
 
 def _has_infinite_order(field: Field, matrix: Vector, size: int) -> bool:
-    """False proves nothing. With finite order, the trace is a sum of roots of unity."""
+    """Return True if a matrix's trace shows that its order is infinite. False proves nothing.
+
+    With finite order, the trace is a sum of roots of unity.
+    """
     trace = sum((v for (r, c), v in matrix.items() if r == c), field.zero)
     if not _could_be_character(PolynomialKey(field.to_polynomial(trace)), field, size):
         return True
@@ -187,6 +203,7 @@ def _has_infinite_order(field: Field, matrix: Vector, size: int) -> bool:
 
 
 def _matrix_group(squares: list[sp.Matrix], with_elements: bool) -> _Group:
+    """Enumerate the group that matrices generate; `with_elements` keeps them as SymPy's."""
     if len({m.rows for m in squares}) != 1 or any(m.free_symbols for m in squares):
         raise InputError("A group needs matrices of one size that hold numbers only.")
     field, generators = realified(squares)
@@ -238,7 +255,7 @@ def _enumerate(
 
 
 def _presented_group(G: FpGroup) -> _Group:
-    """The completion for monoids, with a generator for each inverse, enumerates the group."""
+    """Enumerate a presented group by completing it as a monoid, with a letter for each inverse."""
     symbols = [g.array_form[0][0] for g in G.generators]
     count, one = len(symbols), sp.S.One
     names = [str(s) if is_name(str(s)) else f"g{n + 1}" for n, s in enumerate(symbols)]
@@ -246,8 +263,11 @@ def _presented_group(G: FpGroup) -> _Group:
     relators += [word[::-1] for word in relators]
     for relator in G.relators:
         check_limit("max_word_length", len(relator), "The length of a relator")
-        letters = ((symbols.index(s) + count * (n < 0), abs(n)) for s, n in relator.array_form)
-        relators.append("".join(chr(letter) * n for letter, n in letters))
+        word = ""
+        for symbol, exponent in relator.array_form:
+            g = symbols.index(symbol)
+            word += chr(g + count if exponent < 0 else g) * abs(exponent)
+        relators.append(word)
     equations = [("", FreeElement({word: one}) + -one) for word in relators]
     table = table_of(complete(names + [f"{name}⁻¹" for name in names], equations))
     group = _enumerate(0, names, lambda g, k: next(iter(table.act(g, k))))
@@ -256,7 +276,10 @@ def _presented_group(G: FpGroup) -> _Group:
 
 
 def _square_array(values: object, what: str) -> np.ndarray:
-    """Of integers. Whatever is not exactly one becomes NaN, which every later check refuses."""
+    """Read a square array of integers as floats, or raise with the message `what`.
+
+    An entry that is not exactly an integer becomes NaN, which every later check refuses.
+    """
 
     def integer_or_nan(value: object) -> float:
         if isinstance(value, str):
@@ -276,6 +299,7 @@ def _square_array(values: object, what: str) -> np.ndarray:
 
 
 def _cayley_group(values: object) -> _Group:
+    """Read a Cayley table and check that it is a group's. Every element is a generator."""
     table = _square_array(
         values,
         "A group is a SymPy PermutationGroup or FpGroup, a name, a list of matrices or of "
@@ -285,7 +309,9 @@ def _cayley_group(values: object) -> _Group:
     check_limit("max_dim", order, "The order of the group")
     everything = np.arange(order)
     for axis, lines in [("row", table), ("column", table.T)]:
-        for n in np.flatnonzero((np.sort(lines) != everything).any(axis=1))[:1]:
+        faults = np.flatnonzero((np.sort(lines) != everything).any(axis=1))
+        if len(faults):
+            n = faults[0]
             raise InputError(
                 f"This is no Cayley table: {axis} {n} must hold each of 0 … {order - 1} once. "
                 + _GENERATORS_HINT,
@@ -293,7 +319,9 @@ def _cayley_group(values: object) -> _Group:
             )
     table = table.astype(int)
     for g, row in enumerate(table):
-        for h, k in np.argwhere(table[row] != row[table])[:1].tolist():
+        pairs = np.argwhere(table[row] != row[table])
+        if len(pairs):
+            h, k = pairs[0].tolist()
             raise NotAssociativeError(
                 f"The Cayley table is not associative: (g{g}*g{h})*g{k} != g{g}*(g{h}*g{k}). "
                 + _GENERATORS_HINT,
@@ -306,7 +334,7 @@ def _cayley_group(values: object) -> _Group:
 
 
 def _twist(group: _Group, twist: Twist) -> np.ndarray:
-    """The twist's rows for the generators, after checking the cocycle condition."""
+    """Return the twist's rows for the generators, after checking the cocycle condition."""
     order = len(group.words)
     values: object = twist
     if callable(twist):
@@ -320,7 +348,9 @@ def _twist(group: _Group, twist: Twist) -> np.ndarray:
     cayley = np.array([rows[word] for word in group.words])
     for f in [group.identity, *group.generators]:
         left, right = alpha[f][:, None] * alpha[cayley[f]], alpha[f][cayley] * alpha
-        for g, h in np.argwhere(left != right)[:1].tolist():
+        faults = np.argwhere(left != right)
+        if len(faults):
+            g, h = faults[0].tolist()
             raise NotAssociativeError(
                 "The twist is no cocycle: α(f,g)α(fg,h) != α(f,gh)α(g,h) for (f, g, h) = "
                 f"({', '.join(str(group.elements[k]) for k in (f, g, h))}). Check these values.",
@@ -330,9 +360,12 @@ def _twist(group: _Group, twist: Twist) -> np.ndarray:
 
 
 def from_permutation(algebra: Algebra, permutation: Permutation) -> Element:
+    """Return the basis element of a permutation in its group's algebra."""
     if (real_form := definition_of(algebra).real_form) is not None:
         return algebra(from_permutation(Algebra(real_form), permutation))
-    known = definition_of(algebra).permutations or [[]]
+    known = definition_of(algebra).permutations
+    if not known:
+        known = [[]]  # only the permutation of no points
     images = list(permutation.array_form)
     images += range(len(images), len(known[0]))
     if images not in known:

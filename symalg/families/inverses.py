@@ -1,4 +1,7 @@
-"""Inverses in relations. Each is a new letter until the other relations say what it is."""
+"""This module removes inverses from relations.
+
+Each inverse is a new letter until the other relations say which polynomial it is.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +27,11 @@ _MOST_WORDS = 400  # tried as terms of an inverse, beside the powers of the elem
 
 
 class InverseLetters:
+    """Calling this inverts a `FreeElement`, with a new letter for each new thing inverted.
+
+    `inverted` maps those letters to what they invert. They follow the `count` generators.
+    """
+
     def __init__(self, names: Sequence[str], is_complex: bool) -> None:
         self.central = chr(len(names) - 1) if is_complex else ""
         self.names, self.count = list(names), len(names)
@@ -39,20 +47,24 @@ class InverseLetters:
         return FreeElement({"".join(letters): 1 / scale}, self)
 
     def _letter(self, terms: Side) -> str:
+        """Return the letter for the inverse of a polynomial, and add one if it has none yet."""
         letter = next((k for k, known in self.inverted.items() if known == terms), None)
         if letter is None:
-            self.inverted[letter := chr(len(self.names))] = terms
+            letter = chr(len(self.names))
+            self.inverted[letter] = terms
             self.names.append(
                 f"({self.text(letter)}⁻¹)" if len(terms) == 1 else f"(1/({self.text(letter)}))"
             )
         return letter
 
     def text(self, letter: str) -> str:
+        """Return the text of the polynomial that a letter inverts."""
         terms = self.inverted[letter].items()
         return sum_text((value, word_monomial(word, self.names)) for word, value in terms)
 
 
 def _substituted(side: Side, known: Mapping[str, Side]) -> Side:
+    """Replace each known letter by its polynomial."""
     if not any(letter in word for word in side for letter in known):
         return side
     total = FreeElement({})
@@ -69,7 +81,11 @@ def _times(left: Polynomial, right: Polynomial) -> Polynomial:
 def _inverse(
     x: Side, relations: list[Side], count: int, exact: Callable[[Side], Side]
 ) -> Side | None:
-    """A two-sided inverse modulo the relations, which need not give a finite dimension."""
+    """Search for a two-sided inverse of x modulo the relations, or return None.
+
+    The relations need not give a finite dimension, so only some powers of x and some short words
+    are tried as its terms.
+    """
     x, relations = exact(x), list(map(exact, relations))
     field = field_of(value for side in (x, *relations) for value in side.values())
     element, one = field.read(x.items()), {"": field.one}
@@ -80,11 +96,13 @@ def _inverse(
         power = one
         for _ in range(_MOST_WORDS // 8 + longest):
             yield power
-            if len(power := system.reduce(_times(element, power))) > _MOST_WORDS:
+            power = system.reduce(_times(element, power))
+            if len(power) > _MOST_WORDS:
                 return
 
     def words() -> Iterator[Polynomial]:
-        for word in (queue := [""]):
+        queue = [""]
+        for word in queue:  # it grows by the normal words, breadth first
             yield {word: field.one}
             longer = (word + chr(g) for g in range(count))
             queue += [w for w in longer if not any(map(w.endswith, system.rules))]
@@ -102,7 +120,7 @@ def _inverse(
 def without_inverses(
     sides: Sequence[Side], letters: InverseLetters, exact: Callable[[Side], Side]
 ) -> list[Side] | str:
-    """The sides in the generators alone, or else a letter whose element is not shown invertible."""
+    """Return the sides in the generators alone, or a letter for which no inverse was found."""
     known: dict[str, Side] = {}
 
     def is_plain(side: Side) -> bool:
@@ -110,20 +128,25 @@ def without_inverses(
 
     def solve(letter: str) -> Side | None:
         x = _substituted(letters.inverted[letter], known)
+        if not is_plain(x):
+            return None
         plain = list(filter(is_plain, sides))
         # The relations in x's own letters come first: completing all the others may not end.
         own = {*"".join(x), *letters.central}
         nearby = [side for side in plain if set("".join(side)) <= own]
-        for relations in (nearby, plain) if is_plain(x) else ():
+        for relations in (nearby, plain):
             with suppress(LimitError):
                 if (y := _inverse(x, relations, letters.count, exact)) is not None:
                     return y
         return None
 
     while pending := [letter for letter in letters.inverted if letter not in known]:
-        found = next(((k, y) for k in pending if (y := solve(k)) is not None), None)
-        if found is None:
+        for letter in pending:
+            inverse = solve(letter)
+            if inverse is not None:
+                known[letter] = inverse
+                break
+        else:
             return pending[0]
-        known[found[0]] = found[1]
         sides = [_substituted(side, known) for side in sides]
     return list(sides)

@@ -1,4 +1,4 @@
-"""Permutation groups by their usual names."""
+"""This module makes permutation groups from their usual names."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ GROUP_NAMES = "Cn (or Zn), Dn of order 2n, Sn, An, Qn of order n, SL(2,p) and PS
 
 
 def _dicyclic(order: int) -> list[list[int]]:
-    """a and b acting on a^k b^e, where a^n = b² and b a = a⁻¹ b."""
+    """Return the permutations by which a and b act on the elements a^k b^e of a dicyclic group.
+
+    Its order is 4n, with a^n = b² and b a = a⁻¹ b.
+    """
     if order % 4 or order < 8:
         raise InputError(f"Qn is the dicyclic group of order n = 8, 12, 16, …; got Q{order}.")
     cells, half = list(product(range(2), range(order // 2))), order // 2
@@ -29,11 +32,13 @@ def _dicyclic(order: int) -> list[list[int]]:
 
 
 def _special_linear(prime: int, projective: bool) -> list[list[int]]:
+    """Return two generators of SL(2,p) on non-zero vectors, or of PSL(2,p) on lines."""
     if not sp.isprime(prime):
         raise InputError(f"SL(2,p) and PSL(2,p) need a prime p; got {prime}.")
 
     def point(x: int, y: int) -> tuple[int, int]:
-        scale = pow(x % prime or y, -1, prime) if projective else 1
+        leading = x if x % prime else y
+        scale = pow(leading, -1, prime) if projective else 1
         return x * scale % prime, y * scale % prime
 
     points = sorted({point(x, y) for x, y in product(range(prime), repeat=2) if x or y})
@@ -44,13 +49,15 @@ def _special_linear(prime: int, projective: bool) -> list[list[int]]:
 
 
 def named_group(name: str) -> PermutationGroup:
-    """`name` is in upper case, with no spaces."""
+    """Return the group with this name, which must be in upper case and have no spaces."""
     from sympy.combinatorics import Permutation, PermutationGroup, named_groups
 
-    match = re.fullmatch(r"([CZDSAQ])_?\(?(\d{1,9})\)?|(P?SL)_?\(?2[,(](\d{1,9})\)", name)
-    if not match or not int(match[2] or match[4]):
+    match = re.fullmatch(r"([CZDSAQ])_?\(?(\d{1,9})\)?", name)
+    if match is None:
+        match = re.fullmatch(r"(P?SL)_?\(?2[,(](\d{1,9})\)", name)
+    if match is None or int(match[2]) == 0:
         raise InputError(f"Unknown group {name!r}. The known ones are {GROUP_NAMES}.")
-    kind, n = match[1] or match[3], int(match[2] or match[4])
+    kind, n = match[1], int(match[2])
     factorial = math.factorial(min(n, 100))
     orders = {
         "D": 2 * n,

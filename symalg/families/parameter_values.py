@@ -1,4 +1,4 @@
-"""Values in place of an algebra's parameters."""
+"""This module substitutes values for an algebra's parameters."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ Put = Callable[[sp.Expr], sp.Expr]
 
 
 def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
+    """Return the exact value of each parameter that is named, checked against its assumptions."""
     symbols = {str(symbol): symbol for symbol in algebra.parameters}
     by_key = {key_of(symbol): symbol for symbol in algebra.parameters} | symbols
     units = imaginary_names(algebra.given_names) if algebra.is_complex else {}
@@ -44,7 +45,8 @@ def _read_values(algebra: Definition, step: Step) -> dict[sp.Symbol, sp.Expr]:
             raise InputError(f"{old} is no parameter of {algebra}; its parameters are {known}.")
         number = parse_value(value, units | symbols) if isinstance(value, str) else value
         exact = to_exact_scalar(number) if algebra.is_complex else to_exact_real(number)
-        require_assumptions(parameter := by_key[key_of(old)], exact)
+        parameter = by_key[key_of(old)]
+        require_assumptions(parameter, exact)
         if isinstance(old, sp.Symbol):
             require_assumptions(old, exact)
         read[parameter] = exact
@@ -60,6 +62,7 @@ def _with_values(algebra: Definition, vector: Vector, put: Put) -> dict[Key, sp.
 def _on_same_basis(
     algebra: Definition, put: Put, relations: list[dict[str, sp.Expr]]
 ) -> Definition:
+    """Apply `put` to every scalar of a definition, and drop its involution and its origins."""
     table, names = algebra.table, algebra.generator_names
     actions = [[_with_values(algebra, v, put) for v in table.action(g)] for g in range(len(names))]
     spellings = [_with_values(algebra, table.spelling(k), put) for k in range(table.dim)]
@@ -67,7 +70,10 @@ def _on_same_basis(
     vectors = [unit, *spellings, *relations, *(v for action in actions for v in action)]
     field = field_of(value for vector in vectors for value in vector.values())
     read = [Relation(relation_text(r, names), field.read(r.items())) for r in relations]
+    assumptions = nonzero_conditions(list(map(put, algebra.assumptions)), field.parameters)
     metric = algebra.metric
+    if metric:
+        metric = [list(map(put, row)) for row in metric]
     return replace(
         algebra,
         table=StoredTable(
@@ -78,10 +84,8 @@ def _on_same_basis(
         ),
         relations=None if algebra.relations is None else read,
         declared=None,
-        assumptions=nonzero_conditions(
-            [put(value) for value in algebra.assumptions], field.parameters
-        ),
-        metric=metric and [list(map(put, row)) for row in metric],
+        assumptions=assumptions,
+        metric=metric,
         real_form=None,
         square=None,
         source=None,
@@ -89,7 +93,7 @@ def _on_same_basis(
 
 
 def _with_origins(old: Definition, new: Algebra, step: Step) -> Algebra:
-    """Puts the values also into what `old` was made from, where the basis still fits."""
+    """Put the values also into what `old` was made from, where the basis still fits."""
 
     def moved(part: Definition) -> Definition:
         names = set(map(key_of, part.parameters))
@@ -109,6 +113,11 @@ def _with_origins(old: Definition, new: Algebra, step: Step) -> Algebra:
 
 
 def substitute(given: Algebra, step: Step) -> Algebra:
+    """Return the algebra after one simultaneous substitution for its parameters.
+
+    The basis is kept if the values are real and break no assumption. Otherwise the relations are
+    completed anew.
+    """
     algebra = definition_of(given)
     replacements, names = _read_values(algebra, step), algebra.generator_names
     if not replacements:
@@ -123,7 +132,7 @@ def substitute(given: Algebra, step: Step) -> Algebra:
             raise InputError(f"These values make the denominator of {brief(value)} zero.")
         return numerator / denominator
 
-    relations = [_with_values(algebra, r.polynomial, put) for r in algebra.relations or ()]
+    relations = [_with_values(algebra, r.polynomial, put) for r in algebra.known_relations]
     broken = [value for value in algebra.assumptions if is_zero(put(value))]
     is_real = all(real_parts_of(value)[1] == 0 for value in replacements.values())
     if is_real and not broken:

@@ -1,4 +1,4 @@
-"""Algebras from generators and relations."""
+"""This module makes an algebra from generators and relations."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def from_relations(
     parameters: Names = (),
     scalars: str = "R",
 ) -> Algebra:
-    """The algebra with these generators and relations, on a basis of normal words.
+    """Return the algebra with these generators and relations, on a basis of normal words.
 
     Parameters
     ----------
@@ -84,7 +84,8 @@ def from_relations(
     all_names = list(names)
     if is_complex:
         held = {str(s) for relation in given for s in getattr(relation, "free_symbols", ())}
-        all_names.append(unit_name(taken := {*names, *symbols, *held}))
+        taken = {*names, *symbols, *held}
+        all_names.append(unit_name(taken))
         symbols |= imaginary_names(taken)
     letters = InverseLetters(all_names, is_complex)
     vocabulary = {name: FreeElement({chr(g): sp.S.One}, letters) for g, name in enumerate(names)}
@@ -97,13 +98,17 @@ def from_relations(
 
 
 def _equations_of_i(names: Sequence[str]) -> list[Equation]:
+    """Return the equations that make the last generator a central square root of −1."""
     *generators, i = (FreeElement({chr(g): sp.S.One}) for g in range(len(names)))
     central = [_equation(i * x, x * i, names) for x in generators]
     return [_equation(i * i, sp.S.NegativeOne, names), *central]
 
 
 def exact_side(terms: Mapping[str, sp.Expr], count: int, is_complex: bool) -> dict[str, sp.Expr]:
-    """With exact real coefficients; with complex scalars, i being the last of `count` letters."""
+    """Return a polynomial with exact real coefficients.
+
+    With complex scalars, i becomes the last of `count` letters.
+    """
     if is_complex:
         terms = with_i_as_letter({w: to_exact_scalar(c) for w, c in terms.items()}, chr(count - 1))
     return {word: to_exact_real(value) for word, value in terms.items()}
@@ -112,6 +117,7 @@ def exact_side(terms: Mapping[str, sp.Expr], count: int, is_complex: bool) -> di
 def _without_inverses(
     equations: list[Equation], letters: InverseLetters, is_complex: bool
 ) -> list[Equation]:
+    """Rewrite the equations in the generators alone, or raise where an inverse is not found."""
     exact = partial(exact_side, count=letters.count, is_complex=is_complex)
     try:
         sides = without_inverses([side.terms for _, side in equations], letters, exact)
@@ -144,7 +150,7 @@ def _side_text(side: FreeElement, names: Sequence[str]) -> str:
 
 
 def relation_text(terms: dict[str, sp.Expr], names: Sequence[str]) -> str:
-    """A polynomial that is to be zero, written with its largest word on the left."""
+    """Write a polynomial that is to be zero as an equation, with its largest word on the left."""
     lead = {word: terms[word] for word in sorted(terms, key=shortlex)[-1:]}
     rest = {word: -value for word, value in terms.items() if word not in lead}
     if any(value.could_extract_minus_sign() for value in lead.values()):
@@ -167,6 +173,7 @@ def read_relation(
     generators: dict[str, FreeElement],
     symbols: dict[str, sp.Symbol],
 ) -> list[Equation]:
+    """Read text or a SymPy relation as equations. A chain a = b = c gives a = c and b = c."""
     if isinstance(relation, str):
         known = generators | symbols
         parsed = [(t, parse_equations(t, known, PARAMETER_HINT)) for t in statements(relation)]
@@ -178,7 +185,7 @@ def read_relation(
             *lefts, right = chain if len(chain) > 1 else [*chain, sp.S.Zero]
             equations += [_equation(left, right, names) for left in lefts]
         if len(chains) == 1 and len(chains[0]) == 2 and text:
-            equations[-1] = (text, equations[-1][1])
+            equations[-1] = (text, equations[-1][1])  # a lone equation keeps the user's text
     return equations
 
 
@@ -200,6 +207,7 @@ def _read_sympy_sides(
 def complete(
     names: Sequence[str], equations: Sequence[Equation], is_complex: bool = False
 ) -> Algebra:
+    """Complete the equations to a rewriting system, and return the algebra on its normal words."""
     sides = [exact_side(side.terms, len(names), is_complex) for _, side in equations]
     values = [value for side in sides for value in side.values()]
     field = field_of(values)
@@ -228,19 +236,22 @@ def complete(
         [{word: field.one} for word in words],
         {0: field.one},
     )
-    divisors = [field.to_sympy(value) for value in system.divisors if field.parameters]
-    denominators = [sp.denom(sp.together(value)) for value in values if field.parameters]
+    divisors = []
+    if field.parameters:
+        divisors = [field.to_sympy(value) for value in system.divisors]
+        divisors += [sp.denom(sp.together(value)) for value in values]
     definition = Definition(
         table,
         names,
         f"ℂ⟨{listing(names[:-1])} | …⟩" if is_complex else f"⟨{listing(names)} | …⟩",
         relations=relations,
-        assumptions=nonzero_conditions(divisors + denominators, field.parameters),
+        assumptions=nonzero_conditions(divisors, field.parameters),
     )
     return Algebra(with_complex_scalars(definition) if is_complex else definition)
 
 
 def _actions(system: RewritingSystem, words: list[str], count: int) -> list[list[dict]]:
+    """Return the columns of each generator's left action on the normal words."""
     index = {word: k for k, word in enumerate(words)}
     forms = system.left_multiples(words, count)
     return [

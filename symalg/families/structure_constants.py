@@ -1,4 +1,4 @@
-"""Algebras from structure constants."""
+"""This module makes an algebra from its structure constants."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def from_table(
     names: Names | None = None,
     involution: ByGenerator[ElementLike] | None = None,
 ) -> Algebra:
-    """The algebra with ``e_i e_j = Σ_k c[i][j][k] e_k``, on the basis as given.
+    """Return the algebra with ``e_i e_j = Σ_k c[i][j][k] e_k``, on the basis as given.
 
     Parameters
     ----------
@@ -64,17 +64,12 @@ def from_table(
     field = field_of(values)
     products = [[field.read(cell.items()) for cell in row] for row in entries]
     table = StoredTable.from_products(field, products, _find_unit(products, field, labels))
-    definition = Definition(
-        table,
-        labels,
-        f"table algebra ({table.dim})",
-        assumptions=nonzero_conditions(
-            [sp.denom(sp.together(v)) for v in [*values, *field.write(table.unit).values()]]
-            if field.parameters
-            else [],
-            field.parameters,
-        ),
-    )
+    denominators = []
+    if field.parameters:
+        scalars = [*values, *field.write(table.unit).values()]
+        denominators = [sp.denom(sp.together(value)) for value in scalars]
+    assumptions = nonzero_conditions(denominators, field.parameters)
+    definition = Definition(table, labels, f"table algebra ({table.dim})", assumptions=assumptions)
     algebra = Algebra(definition)
     if witness := associativity_witness(table):
         x, y, z = (algebra.basis[k] for k in witness)
@@ -88,6 +83,7 @@ def from_table(
 
 
 def read_entry(value: object) -> sp.Expr:
+    """Read a number, a SymPy value or text as an exact scalar."""
     if type(value) is int:
         return sp.Integer(value)
     return to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
@@ -98,6 +94,7 @@ def _is_plain_zero(value: object) -> bool:
 
 
 def _read_entries(c: StructureConstants) -> list[list[dict[int, sp.Expr]]]:
+    """Check the table's shape, and return each product as its coefficients by basis index."""
     rows = as_list(c, "The table")
     if not rows:
         raise InputError("The table is empty; an algebra has dimension at least 1.")

@@ -1,3 +1,5 @@
+"""With complex scalars, i behaves as a number in elements, maps and float matrices."""
+
 import pickle
 
 import numpy as np

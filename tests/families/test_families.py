@@ -1,3 +1,5 @@
+"""Each constructor gives the basis and products that it promises, or says what is wrong."""
+
 import copy
 import pickle
 

@@ -1,3 +1,5 @@
+"""Conversion to and from galgebra preserves products, for any metric."""
+
 import pickle
 
 import pytest

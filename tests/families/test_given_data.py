@@ -1,4 +1,4 @@
-"""Algebras from inverses, metrics and groups of matrices, and their elements from rows."""
+"""Algebras are made from inverses, metrics and matrix groups, and their elements from rows."""
 
 import pytest
 import sympy as sp

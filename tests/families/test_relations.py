@@ -1,3 +1,5 @@
+"""Completing relations gives the right algebra, or names the relation or limit at fault."""
+
 import pytest
 import sympy as sp
 from helpers import PRESENTATIONS, algebra_of, blocks_of, clifford_by_relations, temperley_lieb
