@@ -20,7 +20,7 @@ from ..exact.fields.rational_functions import (
     with_integer_coefficients,
 )
 from ..exact.fields.rationals import RATIONALS
-from ..exact.matrices.sparse import Span, Vector, first_dependency, scaled
+from ..exact.matrices.sparse import Span, Vector, coordinates_in, first_dependency, scaled
 from ..scalars.floats import without_floats
 from ..scalars.tidying import shortest
 from ..scalars.zero import is_provably_zero, is_zero
@@ -144,8 +144,8 @@ def _by_small_systems(
             indices += [n for n in row if n not in indices]
             if len(indices) > _SMALL_SYSTEM or span.add(row) is not None:
                 return None
-        coordinates = span.coordinates({start: functions.from_sympy(scale)})
-        solution = cast(FunctionVector, coordinates or {})
+        coordinates = coordinates_in(span, {start: functions.from_sympy(scale)})
+        solution = cast(FunctionVector, coordinates)
         parts.append((functions.one, {indices[n]: c for n, c in solution.items()}))
     return {k: functions.to_sympy(c) for k, c in checked_sum(parts).items()}
 

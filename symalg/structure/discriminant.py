@@ -18,7 +18,14 @@ from ..exact.atoms import replaced
 from ..exact.fields.parameter_field import ParameterField
 from ..exact.fields.rational_functions import RationalFunctions, product_of
 from ..exact.matrices.determinants import number_determinant, pivots
-from ..exact.matrices.sparse import Vector, apply_matrix, combination, span_of, transpose
+from ..exact.matrices.sparse import (
+    Vector,
+    apply_matrix,
+    combination,
+    coordinates_in,
+    span_of,
+    transpose,
+)
 from ..exact.polynomials import to_rational
 from .center import center_vectors
 from .function_tables import over_functions, specialisations
@@ -52,7 +59,7 @@ def _possible_factors(
     """
     z = {j: c / entry for i, c in table.trace.items() for j, entry in form[i].items()}
     center, times_z = span_of(center_vectors(table), table.field), table.right_multiplier(z)
-    on_center = [center.coordinates(times_z(vector)) or {} for vector in center.vectors]
+    on_center = [coordinates_in(center, times_z(vector)) for vector in center.vectors]
     norm = reduce(mul, pivots(on_center, table.field))
     vectors = [table.unit, *map(table.spelling, range(table.dim))]
     vectors += [column for g in range(table.generator_count) for column in table.action(g)]

@@ -16,6 +16,7 @@ from ..exact.matrices.sparse import (
     Vector,
     apply_matrix,
     combination,
+    coordinates_in,
     difference,
     dot,
     scaled,
@@ -29,15 +30,14 @@ def _center_products(table: ActionTable, center: list[Vector]) -> list[list[Vect
     """Return all products of the centre's basis, in that basis."""
     span = span_of(center, table.field)
     lower = [
-        [span.coordinates(times(y)) or {} for y in center[: a + 1]]
+        [coordinates_in(span, times(y)) for y in center[: a + 1]]
         for a, times in enumerate(map(table.right_multiplier, center))
     ]
     return [[lower[max(a, b)][min(a, b)] for b in range(len(center))] for a in range(len(center))]
 
 
 def _coordinates(field: Field, basis: list[Vector], vector: Vector) -> Vector:
-    span = span_of(basis, field)
-    return span.coordinates(vector) or {}
+    return coordinates_in(span_of(basis, field), vector)
 
 
 def _square_root_interpolant(largest: int) -> Iterator[tuple[sp.Rational, sp.Rational]]:
