@@ -1,3 +1,5 @@
+"""These tests draw the plots."""
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Closed forms, against SciPy on the regular representation, galgebra and the float functions."""
+"""Closed forms are compared with SciPy, galgebra and the float functions."""
 
 import random
 from functools import cache
@@ -24,41 +24,51 @@ e1, e2, e3 = CL3.generators
 
 
 def generic(A, grade=None):
+    """Return an element with a symbol for each basis element, or for each of one grade."""
     span = [x for x in A.basis if grade is None or x.grade(grade) == x]
     return sum((s * x for s, x in zip(sp.symbols(f"x:{len(span)}"), span)), A.zero)
 
 
 def cycle(n):
+    """Return the generator of the cyclic group of order n, in its group algebra."""
     return sa.from_name(f"R[C{n}]").generators[0]
 
 
 def evolution(hamiltonian):
+    """Return −itH, whose exponential is the time evolution under the Hamiltonian H."""
     return -sp.I * t * sa.complexify(hamiltonian.algebra)(hamiltonian)
 
 
 @cache
 def structure(A):
+    """Return the structure constants of an algebra as a float array."""
     return np.array([[floats(x * y) for y in A.basis] for x in A.basis])
 
 
 def floats(x, point=None):
+    """Return the coefficients of x as floats, at these values of its symbols."""
     roots = {r: r.evalf(30) for value in x.coefficients for r in value.atoms(sp.CRootOf)}
     values = [sp.N(sp.S(value.xreplace(roots | (point or {}))), 20) for value in x.coefficients]
     return np.array([float(value) for value in values])
 
 
 def by_scipy(function, x, point=None):
+    """Apply a SciPy matrix function to x in the regular representation."""
     left = np.einsum("i,ijk->kj", floats(x, point), structure(x.algebra))
     return function(left) @ floats(x.algebra.one)
 
 
 def points(x, count=3):
+    """Yield values for the symbols of x: all positive, all negative, and then of mixed signs."""
     rng = random.Random(1)
     symbols = sorted(set().union(*(value.free_symbols for value in x.coefficients)), key=str)
-    for sign in [1, -1, *[0] * (count - 2)] if symbols else [1]:
-        yield {
-            s: sp.Float((sign or rng.choice([1, -1])) * rng.uniform(0.1, 1), 30) for s in symbols
-        }
+    if not symbols:
+        yield {}
+        return
+    for sign in (1, -1):
+        yield {s: sp.Float(sign * rng.uniform(0.1, 1), 30) for s in symbols}
+    for _ in range(count - 2):
+        yield {s: sp.Float(rng.choice([1, -1]) * rng.uniform(0.1, 1), 30) for s in symbols}
 
 
 @pytest.mark.parametrize("real", [None, True])

@@ -1,3 +1,5 @@
+"""These tests cover saving and loading, damaged files included."""
+
 import json
 import os
 
@@ -78,7 +80,9 @@ def test_format_1_still_opens():
 
 
 def edited(iso, folder, edit):
-    sa.save(iso, path := folder / "edited.json")
+    """Save an object, change the file's data by `edit`, and load the result."""
+    path = folder / "edited.json"
+    sa.save(iso, path)
     data = json.loads(path.read_text())
     edit(data)
     path.write_text(json.dumps(data))
@@ -142,7 +146,8 @@ def test_damage_anywhere_gives_a_clear_error_or_a_checked_result(tmp_path_factor
     ],
 )
 def test_unreadable_files(change, words, tmp_path):
-    sa.save(H, path := tmp_path / "h.json")
+    path = tmp_path / "h.json"
+    sa.save(H, path)
     path.write_text(change(path.read_text()))
     with pytest.raises(sa.FileFormatError, match=words):
         sa.load(path)
@@ -152,7 +157,8 @@ def test_a_failed_save_loses_nothing(tmp_path, monkeypatch):
     def disk_full(descriptor):
         raise OSError(28, "No space left on device")
 
-    sa.save(H, path := tmp_path / "h.json")
+    path = tmp_path / "h.json"
+    sa.save(H, path)
     with pytest.raises(sa.InputTypeError):
         sa.save(sa.eye(H, 2), path)
     monkeypatch.setattr(os, "fsync", disk_full)

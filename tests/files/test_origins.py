@@ -57,7 +57,8 @@ def test_the_samples_open(name):
     ],
 )
 def test_false_origins_are_refused(A, change, tmp_path):
-    sa.save(A, path := tmp_path / "a.json")
+    path = tmp_path / "a.json"
+    sa.save(A, path)
     data = json.loads(path.read_text())
     change(data["algebra"])
     path.write_text(json.dumps(data))
@@ -67,7 +68,8 @@ def test_false_origins_are_refused(A, change, tmp_path):
 
 def test_maps_keep_their_kind(tmp_path):
     dual = sa.from_relations("x", "x^2 = 0")
-    sa.save(sa.isomorphism(dual, sa.clifford(0, 0, 1)), path := tmp_path / "f.json")
+    path = tmp_path / "f.json"
+    sa.save(sa.isomorphism(dual, sa.clifford(0, 0, 1)), path)
     assert sa.load(path).verify() and sa.load(path).inverse("e1") == dual("x")
     sa.save(sa.wedderburn(SAMPLES["complex"][0]), path)
     assert sa.load(path).verify() and sa.load(path)("i")[0] == sp.I * sp.eye(2)

@@ -1,3 +1,5 @@
+"""These tests cover saving and loading decompositions."""
+
 import json
 
 import pytest
@@ -33,8 +35,10 @@ def test_the_sample_of_format_1():
 
 
 def leaves(data, path=()):
+    """Yield the path to each leaf of JSON data, following only the first two items of a list."""
     if isinstance(data, dict | list) and data:
-        for key in data if isinstance(data, dict) else range(min(len(data), 2)):
+        keys = data if isinstance(data, dict) else range(min(len(data), 2))
+        for key in keys:
             yield from leaves(data[key], (*path, key))
     else:
         yield path
@@ -42,7 +46,8 @@ def leaves(data, path=()):
 
 def test_damage_is_refused_or_fails_the_proof_or_does_no_harm(tmp_path):
     rep = direct_sum(UNITS[1:3], [rotation(4), sp.eye(2)])
-    sa.save(sa.decompose(rep), path := tmp_path / "d.json")
+    path = tmp_path / "d.json"
+    sa.save(sa.decompose(rep), path)
     text, refused = path.read_text(), 0
     for *way, last in leaves(json.loads(text)):
         for value in ("7", -1, None):

@@ -1,3 +1,5 @@
+"""These tests cover the inverses of elements with symbols."""
+
 import pytest
 import sympy as sp
 from hypothesis import given, settings

@@ -1,3 +1,5 @@
+"""These tests cover the trace, determinant and characteristic polynomial of an element."""
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -28,11 +30,13 @@ ALGEBRAS = {
 
 
 def float_blocks(x):
-    """Complex matrices, with each complex block beside its conjugate."""
+    """Yield the blocks of x as complex matrices, with each complex block beside its conjugate."""
     iso = sa.wedderburn(x.algebra)
     for block, image in zip(iso.blocks, iso(x)):
         matrix = np.array(image.evalf().tolist(), complex)
-        yield from [matrix, matrix.conj()] if block.field == "C" else [matrix]
+        yield matrix
+        if block.field == "C":
+            yield matrix.conj()
 
 
 @pytest.mark.parametrize("name", ALGEBRAS)

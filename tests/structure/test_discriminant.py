@@ -1,3 +1,5 @@
+"""These tests cover the discriminant, which is the determinant of the trace form."""
+
 import pickle
 from itertools import pairwise
 
@@ -12,6 +14,7 @@ a, b, d, q, Q = sp.symbols("a b d q Q")
 
 
 def commuting(names):
+    """Return the relations that make generators commute unless they are neighbours."""
     return [f"{x}*{y} = {y}*{x}" for n, x in enumerate(names) for y in names[n + 2 :]]
 
 
@@ -37,6 +40,7 @@ def quaternions():
 
 
 def by_definition(A):
+    """Return the discriminant from the whole matrix of the trace form."""
     traces = [sum((x * e)[k] for k, e in enumerate(A.basis)) for x in A.basis]
 
     def trace(x):

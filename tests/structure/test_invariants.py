@@ -1,3 +1,5 @@
+"""These tests cover the radical, the centre and minimal polynomials."""
+
 import pytest
 import sympy as sp
 from helpers import CGA, H, scrambled
