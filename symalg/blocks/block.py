@@ -1,4 +1,4 @@
-"""Blocks, runs of equal ones, and quaternion blocks laid out as complex matrices."""
+"""Describes blocks and runs of equal ones, and lays out quaternion blocks as complex matrices."""
 
 from __future__ import annotations
 
@@ -50,6 +50,10 @@ class Block(NamedTuple):
 
 
 def to_matrix(block: Block, entries: BlockEntries) -> sp.Matrix:
+    """Return a block's matrix as `iso(x)` shows it.
+
+    The quaternion a + bi + cj + dk becomes the cell [[a + bI, c + dI], [−c + dI, a − bI]].
+    """
     cells: dict[tuple[int, int], sp.Expr] = {}
     for (r, c, u), value in entries.items():
         if block.field != "H":
@@ -64,8 +68,11 @@ def to_matrix(block: Block, entries: BlockEntries) -> sp.Matrix:
 
 
 def foreign_entry(field: str, matrix: sp.MatrixBase) -> tuple[int, int] | None:
-    """Where the matrix fails to be real, or to have the quaternion pattern."""
-    for r, c in matrix.todok() if field != "C" else ():
+    """Return a position where the matrix fails to be real, or to have the quaternion pattern."""
+    if field == "C":
+        return None
+    for r, c in matrix.todok():
+        # A quaternion's cell holds the conjugate of each entry, up to sign, in the opposite corner.
         partner = matrix[r, c] if field == "R" else matrix[r ^ 1, c ^ 1] * (-1) ** (r + c)
         if not are_equal(matrix[r, c], conjugate(partner)):
             return r, c
@@ -73,6 +80,7 @@ def foreign_entry(field: str, matrix: sp.MatrixBase) -> tuple[int, int] | None:
 
 
 def from_matrix(block: Block, given: object, number: int) -> BlockEntries:
+    """Read or refuse a user's matrix for the block with this number. This undoes `to_matrix`."""
     what = f"Matrix {number}"
     rows = np.array(
         [as_list(row, f"A row of {what.lower()}") for row in as_list(given, what)], object
@@ -83,7 +91,8 @@ def from_matrix(block: Block, given: object, number: int) -> BlockEntries:
             f"got shape {rows.shape}."
         )
     matrix = sp.Matrix([[to_matrix_entry(value) for value in row] for row in rows])
-    if (position := foreign_entry(block.field, matrix)) is not None:
+    position = foreign_entry(block.field, matrix)
+    if position is not None:
         form = "real" if block.field == "R" else "made of cells [[a+bI, c+dI], [-c+dI, a-bI]]"
         raise InputError(
             f"Matrix {number} is outside the image: block {block} must be {form}, and entry "
@@ -92,15 +101,16 @@ def from_matrix(block: Block, given: object, number: int) -> BlockEntries:
         )
     if block.field != "H":
         return {(r, c, 0): value for (r, c), value in matrix.todok().items()}
-    return {
-        (r // 2, c // 2, 2 * (c % 2) + n): part
-        for (r, c), value in matrix.todok().items()
-        for n, part in enumerate(real_and_imaginary(value) if r % 2 == 0 else ())
-    }
+    entries: BlockEntries = {}
+    for (r, c), value in matrix.todok().items():
+        if r % 2 == 0:  # the upper row of a cell holds all four parts
+            for unit, part in enumerate(real_and_imaginary(value), start=2 * (c % 2)):
+                entries[r // 2, c // 2, unit] = part
+    return entries
 
 
 def embed_quaternions(parts: np.ndarray) -> np.ndarray:
-    """Floats (..., m, n, 4) as complex (..., 2m, 2n)."""
+    """Lay out quaternions, as floats (..., m, n, 4), in complex matrices (..., 2m, 2n)."""
     pairs = np.ascontiguousarray(parts, float).view(complex)
     *batch, m, n, _ = pairs.shape
     cells = np.empty((*batch, m, 2, n, 2), complex)
@@ -110,32 +120,36 @@ def embed_quaternions(parts: np.ndarray) -> np.ndarray:
 
 
 def quaternion_columns(columns: np.ndarray) -> np.ndarray:
-    """The quaternion matrix whose embedding has these even columns."""
+    """Return the quaternion matrix whose complex layout has these even columns."""
     parts = np.stack([columns[..., ::2, :], -columns[..., 1::2, :].conj()], -1)
     return np.ascontiguousarray(parts).view(float)
 
 
 def extract_quaternions(matrix: np.ndarray) -> np.ndarray:
-    """The nearest quaternion matrix to complex (..., 2m, 2n), as floats (..., m, n, 4)."""
+    """Return the nearest quaternion matrix to complex (..., 2m, 2n), as floats (..., m, n, 4)."""
     first = matrix[..., ::2, ::2] + matrix[..., 1::2, 1::2].conj()
     second = matrix[..., ::2, 1::2] - matrix[..., 1::2, ::2].conj()
     return np.stack([first.real, first.imag, second.real, second.imag], -1) / 2
 
 
 def real_parts(field: str, matrix: np.ndarray) -> np.ndarray:
-    """The nearest matrix over the field to a complex one, as floats (..., n, n, 1, 2 or 4)."""
+    """Return the nearest matrix over ℝ, ℂ or ℍ to a complex one, as (..., n, n, 1, 2 or 4)."""
     parts = extract_quaternions(matrix) if field == "H" else matrix[..., None].view(float)
     return parts[..., : REAL_DIMENSION[field]]
 
 
 class Run(NamedTuple):
+    """A block that stands `repeats` times in a row, so that its matrices fit one array."""
+
     block: Block
     repeats: int
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
+        """The shape of that array: repeats, rows, columns and the real parts of an entry."""
         return self.repeats, self.block.size, self.block.size, REAL_DIMENSION[self.block.field]
 
 
 def runs_of(blocks: Sequence[Block]) -> list[Run]:
+    """Group neighbouring blocks that are equal."""
     return [Run(block, len(list(equal))) for block, equal in groupby(blocks)]

@@ -60,7 +60,7 @@ def _shortest_words(component: Component) -> list[fmpq_mat]:
     """Return the distinct images of a few of the shortest words."""
     words = list(component.images)
     generators = [component.full(image) for image in words[:_SAMPLED_WORDS]]
-    for word in words:
+    for word in words:  # which grows meanwhile
         if len(words) >= _SAMPLED_WORDS:
             break
         products = (generator * word for generator in generators)
@@ -74,6 +74,7 @@ def _with_one_root(site: Site, given: GeneratedField) -> EntryNumbers:
 
     @cache
     def radicand(row: int, column: int, unit: int) -> _Coefficients:
+        """Return the square of an entry's scale, in a form that can be hashed."""
         ratio = field.divide(component.weights[row], component.weights[column])
         return tuple(field.multiply(ratio, component.unit_square(unit)).coeffs())
 
@@ -86,6 +87,7 @@ def _with_one_root(site: Site, given: GeneratedField) -> EntryNumbers:
         for key, values in samples.items()
         for value in values
     ]
+    # The radicand (1,) is the number 1, so those entries stand under no root.
     hints = [*atoms_in(field, given), *samples[(1,)], *squares]
     write = spelling(site.embedding, given, "short", hints)
 
@@ -97,4 +99,7 @@ def _with_one_root(site: Site, given: GeneratedField) -> EntryNumbers:
     def written(key: _Coefficients, value: _Coefficients) -> sp.Expr:
         return times_root(key)(fmpq_poly(list(value)))
 
-    return lambda row, column, unit, x: written(radicand(row, column, unit), tuple(x.coeffs()))
+    def number(row: int, column: int, unit: int, value: fmpq_poly) -> sp.Expr:
+        return written(radicand(row, column, unit), tuple(value.coeffs()))
+
+    return number

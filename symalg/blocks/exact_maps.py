@@ -1,10 +1,15 @@
-"""The isomorphism and its inverse on exact and symbolic values."""
+"""Applies the isomorphism and its inverse to exact and symbolic values.
+
+The inverse needs no solving. Coefficient k of x is tr(d_k x), for the basis d that is dual under
+the trace form, and that trace is a weighted sum of the traces in the blocks.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import sympy as sp
 from flint import arb_mat, fmpq_mat
@@ -22,14 +27,14 @@ from ..exact.writing.styles import Style
 from ..scalars.tidying import tidy
 from ..scalars.zero import is_provably_zero
 from .block import REAL_DIMENSION, BlockEntries
-from .component import Component, Evaluator, Site
+from .component import Component, Entries, Evaluator, Site
 from .entry_numbers import EntryNumbers, entry_numbers
 
 _GUESS_BITS = 1024
 
 
 def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
-    """Writes a vector of SymPy values as Σ monomial · rational vector."""
+    """Write a vector of SymPy values as Σ monomial · rational vector."""
     parts: dict[sp.Expr, Vector] = defaultdict(dict)
     for key, value in values.items():
         for term in sp.Add.make_args(value):
@@ -38,8 +43,20 @@ def _by_monomial(values: Mapping[int, sp.Expr]) -> dict[sp.Expr, Vector]:
     return parts
 
 
+class _Pairing(NamedTuple):
+    """One term of the inverse map: Re(number · value) times a column of the site's `dual_rows`."""
+
+    site: Site
+    column: int
+    number: sp.Expr
+    value: sp.Expr
+
+
 class ExactMaps:
-    """`is_simplified` changes how numbers are written, never their values."""
+    """The maps between an algebra and its blocks, on SymPy's values.
+
+    `is_simplified` changes how numbers are written, never their values.
+    """
 
     def __init__(
         self, algebra: Definition, sites: Sequence[Site], is_simplified: bool = False
@@ -50,40 +67,44 @@ class ExactMaps:
         self._duals: dict[Component, fmpq_mat] = {}
 
     def numbers(self, site: Site) -> EntryNumbers:
+        """Return the function that writes the entries of a site's block."""
         if site not in self._numbers:
             style: Style = "short" if self.is_simplified else "plain"
             self._numbers[site] = entry_numbers(site, self.algebra.field.numbers, style)
         return self._numbers[site]
 
     def forward(self, terms: Terms, sites: Sequence[Site]) -> list[BlockEntries]:
+        """Return the entries of an element's matrices in the blocks of these sites."""
         parts = _by_monomial(terms)
-        stored = {}
-        for component in dict.fromkeys(site.component for site in sites):
-            images = self.evaluators[component]
-            stored[component] = {
-                monomial: component.entries(
-                    sum((images.basis(k) * c for k, c in vector.items()), images.vector({}))
-                )
-                for monomial, vector in parts.items()
-            }
-        blocks = []
-        for site in sites:
-            sums: dict[tuple[int, int, int], list[sp.Expr]] = defaultdict(list)
-            for monomial, entries in stored[site.component].items():
-                for position, value in entries.items():
-                    number = self.numbers(site)(*position, value)
-                    sums[position] += [monomial * term for term in sp.Add.make_args(number)]
-            blocks.append({position: sp.Add(*summands) for position, summands in sums.items()})
-        return blocks
+        stored = {
+            component: {m: self._stored_entries(component, vector) for m, vector in parts.items()}
+            for component in dict.fromkeys(site.component for site in sites)
+        }
+        return [self._written(site, stored[site.component]) for site in sites]
+
+    def _stored_entries(self, component: Component, rational: Vector) -> Entries:
+        """Return the matrix over D of an element with rational coefficients."""
+        images = self.evaluators[component]
+        terms = (images.basis(k) * coefficient for k, coefficient in rational.items())
+        return component.entries(sum(terms, images.vector({})))
+
+    def _written(self, site: Site, stored: Mapping[sp.Expr, Entries]) -> BlockEntries:
+        """Return Σ monomial · matrix over D, in the SymPy numbers of the site's block."""
+        sums: dict[tuple[int, int, int], list[sp.Expr]] = defaultdict(list)
+        for monomial, entries in stored.items():
+            for position, value in entries.items():
+                number = self.numbers(site)(*position, value)
+                sums[position] += [monomial * term for term in sp.Add.make_args(number)]
+        return {position: sp.Add(*summands) for position, summands in sums.items()}
 
     def spelled_by_root(self, site: Site) -> ExactMaps:
-        """The map onto one block, with its numbers written in one `CRootOf`."""
+        """Return the map onto one block, with its numbers written in one `CRootOf`."""
         maps = ExactMaps(self.algebra, [site])
         maps._numbers[site] = entry_numbers(site, self.algebra.field.numbers, "root")
         return maps
 
     def rows(self, component: Component, vectors: Sequence[Vector] | None = None) -> fmpq_mat:
-        """One flattened thin image per vector; by default, per basis element."""
+        """Return a row with the flattened thin image of each vector, by default of the basis."""
         images, dim = self.evaluators[component], self.algebra.dim
         thins = map(images.basis, range(dim)) if vectors is None else map(images.vector, vectors)
         entries = [value for thin in thins for value in thin.entries()]
@@ -94,47 +115,46 @@ class ExactMaps:
         return invert(self.algebra.table.trace_form, self.algebra.table.field)
 
     def dual_rows(self, component: Component) -> fmpq_mat:
-        """As `rows`, for the basis that is dual under the trace form."""
+        """Return the `rows` of the basis that is dual under the trace form."""
         if component not in self._duals:
             dual, dim = self._dual_basis, self.algebra.dim
-            if self.algebra.table.field.is_rational and sum(map(len, dual)) > 2 * dim:
+            is_dense = sum(map(len, dual)) > 2 * dim
+            if self.algebra.table.field.is_rational and is_dense:
                 self._duals[component] = to_dense(dual, dim) * self.rows(component)
             else:
                 self._duals[component] = self.rows(component, dual)
         return self._duals[component]
 
-    def _pairings(
-        self, blocks: Sequence[BlockEntries]
-    ) -> Iterator[tuple[Site, int, sp.Expr, sp.Expr]]:
-        """(site, n, a, value): Re(a · value) belongs with column n of the site's `dual_rows`.
-
-        Coefficient k is tr(dual_k x), and the trace is a weighted sum over the blocks.
-        """
+    def _pairings(self, blocks: Sequence[BlockEntries]) -> Iterator[_Pairing]:
+        """Yield the terms of tr(d_k x), which pairs entry (r, c) of x with (c, r) of d_k."""
         for site, entries in zip(self.sites, blocks):
             component = site.component
             multiplicity = REAL_DIMENSION[site.field] * component.size
             for (r, c, u), value in entries.items():
-                for t in range(component.degree if value != 0 else 0):
+                if value == 0:
+                    continue
+                weighted = value * (-multiplicity if u else multiplicity)  # i² = j² = k² = −1
+                for t in range(component.degree):
                     row = (c * component.units + u) * component.degree + t
                     number = self.numbers(site)(c, r, u, THETA**t)
-                    yield (
-                        site,
-                        row * component.size + r,
-                        number,
-                        value * (-multiplicity if u else multiplicity),
-                    )
+                    yield _Pairing(site, row * component.size + r, number, weighted)
 
     def inverse(self, blocks: Sequence[BlockEntries]) -> Terms:
+        """Return the coefficients of the element that has these matrices."""
         # SymPy multiplies out square roots, but not the sines of a simplified quadratic field.
         expandable = 1 if self.is_simplified else 2
         if any(component.degree > expandable for component in self.evaluators):
             guess = self._guess(blocks)
             if guess is not None and all(map(_are_equal, self.forward(guess, self.sites), blocks)):
                 return guess
+        return self._expanded_inverse(blocks)
+
+    def _expanded_inverse(self, blocks: Sequence[BlockEntries]) -> Terms:
+        """Compute the preimage by multiplying out every pairing in SymPy."""
         terms: dict[Component, dict[int, list[sp.Expr]]] = defaultdict(lambda: defaultdict(list))
         for site, n, number, value in self._pairings(blocks):
             products = [a * b for a in sp.Add.make_args(number) for b in sp.Add.make_args(value)]
-            if site.field == "C":
+            if site.field == "C":  # take the real part
                 products = [half / 2 for p in products for half in (p, conjugate(p))]
             terms[site.component][n] += products
         totals: dict[int, list[sp.Expr]] = defaultdict(list)
@@ -147,14 +167,18 @@ class ExactMaps:
         return tidy_terms(self.algebra, {k: sp.Add(*parts) for k, parts in totals.items()})
 
     def _guess(self, blocks: Sequence[BlockEntries]) -> Terms | None:
-        """The preimage if its numbers look simple. Checking it is cheaper than expanding."""
+        """Guess the preimage from balls, or return None if its numbers do not look simple.
+
+        Checking a guess is cheaper than expanding.
+        """
         pairings: dict[tuple[Component, sp.Expr], arb_mat] = {}
         split = cache(lambda value: split_by_monomial(value.expand()))
         totals: dict[sp.Expr, arb_mat] = defaultdict(lambda: arb_mat(self.algebra.dim, 1))
         with working_precision(_GUESS_BITS):
             for site, n, number, value in self._pairings(blocks):
                 for monomial, constant in split(value).items():
-                    if (key := (site.component, monomial)) not in pairings:
+                    key = site.component, monomial
+                    if key not in pairings:
                         pairings[key] = arb_mat(site.component.rows * site.component.size, 1)
                     ball = enclose(number, _GUESS_BITS) * enclose(constant, _GUESS_BITS)
                     pairings[key][n, 0] += ball.real
@@ -163,7 +187,8 @@ class ExactMaps:
         terms: dict[int, sp.Expr] = defaultdict(int)
         for monomial, column in totals.items():
             for k, ball in enumerate(column.entries()):
-                if (guess := guessed(ball, _GUESS_BITS)) is None:
+                guess = guessed(ball, _GUESS_BITS)
+                if guess is None:
                     return None
                 terms[k] += guess * monomial
         return tidy_terms(self.algebra, terms)

@@ -1,4 +1,4 @@
-"""The numbers of a decomposition's part, as SymPy's and as floats."""
+"""Writes the vectors and matrices of a decomposition's part as SymPy's numbers and as floats."""
 
 from __future__ import annotations
 
@@ -22,10 +22,12 @@ from ..exact.writing.styles import Spelling, spelling
 from .copies import Part
 from .representation import Representation
 
-Entries = dict[tuple[int, int], sp.Expr]
+# A matrix of SymPy values as {(row, column): value}. What is left out is 0.
+SympyCells = dict[tuple[int, int], sp.Expr]
 
 
 def _key(value: fmpq_poly) -> tuple[fmpq, ...]:
+    """Return a number in a form that is quick to hash."""
     return tuple(value.coeffs())
 
 
@@ -34,11 +36,13 @@ def weighted_entries(
     matrix: FieldMatrix,
     rows: Sequence[fmpq_poly] | None,
     columns: Sequence[fmpq_poly],
-) -> Entries:
-    """Write each entry over the roots of its column's weight and, if given, of its row's."""
-    # Entry by entry, as a common denominator of all the weights could be huge.
+) -> SympyCells:
+    """Write each entry divided by the roots of its column's weight and, if given, its row's."""
+    # x/√w is written as (x/w)·√w. That is done entry by entry, as a common denominator of all the
+    # weights could be huge.
     field = write.embedding.field
-    over_rows, over_columns = (list(map(field.inverse, side or ())) for side in (rows, columns))
+    over_rows = [] if rows is None else list(map(field.inverse, rows))
+    over_columns = list(map(field.inverse, columns))
     column_keys = list(map(_key, columns))
     by_radicand: dict[tuple[fmpq, ...], Cells] = defaultdict(dict)
     for (i, j), value in matrix.cells().items():
@@ -51,7 +55,7 @@ def weighted_entries(
             value = field.multiply(value, over_rows[i])
             radicand = _key(field.multiply(rows[i], columns[j]))
         by_radicand[radicand][i, j] = value
-    entries: Entries = {}
+    entries: SympyCells = {}
     for radicand, cells in by_radicand.items():
         heartbeat()
         distinct = {_key(value): value for value in cells.values()}
@@ -68,7 +72,7 @@ def _column_weights(part: Part) -> list[fmpq_poly]:
     return part.copies.weights
 
 
-def exact_columns(part: Part, write: Spelling) -> Entries:
+def exact_columns(part: Part, write: Spelling) -> SympyCells:
     """Return the part's columns of the change of basis."""
     entries = weighted_entries(write, part.copies.vectors, None, _column_weights(part))
     if not part.is_doubled:
@@ -95,10 +99,11 @@ def float_columns(part: Part) -> np.ndarray:
     columns = as_floats(part.copies.vectors, part.embedding, _column_weights(part))
     if not part.is_doubled:
         return columns
+    # Subtracting from 0.0 gives no negative zeros.
     return np.stack([columns.real, 0.0 - columns.imag], -1).reshape(len(columns), -1)
 
 
-def as_matrix(entries: Entries, height: int, width: int) -> sp.Matrix:
+def as_matrix(entries: SympyCells, height: int, width: int) -> sp.Matrix:
     """Make a SymPy matrix. SymPy's own constructors examine each entry, which is far slower."""
     values = {value for value in entries.values() if value != 0}
     domain = sp.QQ if all(value.is_Rational for value in values) else sp.EXRAW
@@ -119,6 +124,7 @@ class OwnNumbers:
         self.show = spelling(embedding, numbers, "tower")
 
     def matrix(self, cells: Cells, height: int, width: int) -> sp.Matrix:
+        """Write a matrix over this field as a SymPy matrix."""
         values = {id(value): value for value in cells.values()}  # FLINT's polynomials hash slowly
         shown = {key: self.show(value) for key, value in values.items()}
         return as_matrix({key: shown[id(value)] for key, value in cells.items()}, height, width)

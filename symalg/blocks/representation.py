@@ -1,4 +1,4 @@
-"""A user's matrices as exact data."""
+"""Holds a user's matrices as exact data, apart from SymPy."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ def _shifted(cells: Cells, down: int, right: int) -> Cells:
 
 @dataclass(frozen=True, eq=False)
 class Representation:
-    """Square matrices, by their real and imaginary parts in the primitive element of `field`."""
+    """Named square matrices, each held as its real and its imaginary part.
+
+    The entries of both are polynomials in the primitive element of `field`.
+    """
 
     names: Sequence[str]
     size: int
@@ -43,10 +46,12 @@ class Representation:
 
     @cached_property
     def adjoint(self) -> Representation:
+        """The conjugate transposes, under the same names."""
         imaginary = [_negated(transposed(cells)) for cells in self.imaginary]
         return replace(self, real=list(map(transposed, self.real)), imaginary=imaginary)
 
     def selected(self, numbers: Sequence[int]) -> Representation:
+        """Return the representation by only the matrices with these numbers."""
         return Representation(
             [self.names[n] for n in numbers],
             self.size,
@@ -56,6 +61,7 @@ class Representation:
         )
 
     def with_adjoints(self) -> Representation:
+        """Return the matrices followed by their adjoints."""
         return replace(
             self,
             names=[*self.names, *(f"{name}†" for name in self.names)],
@@ -64,7 +70,7 @@ class Representation:
         )
 
     def realified(self) -> Representation:
-        """The action on the real parts of a vector, followed by its imaginary parts."""
+        """Return the real matrices that act on a vector's real parts, then its imaginary parts."""
         n = self.size
         real = [
             a | _shifted(_negated(b), 0, n) | _shifted(b, n, 0) | _shifted(a, n, n)
@@ -82,20 +88,22 @@ class Representation:
         )
 
     @cached_property
-    def _operators(self) -> list[list[Operator]]:
-        return [
-            [Operator.from_cells(cells, self.size) for cells in ([a, b] if b else [a])]
-            for a, b in zip(self.real, self.imaginary)
-        ]
+    def _parts(self) -> list[list[Operator]]:
+        """The real part of each matrix, followed by its imaginary part unless that is zero."""
+        found = []
+        for real, imaginary in zip(self.real, self.imaginary):
+            parts = [real, imaginary] if imaginary else [real]
+            found.append([Operator.from_cells(cells, self.size) for cells in parts])
+        return found
 
     @cached_property
     def operators(self) -> Callable[[BlockField], list[Operator]]:
-        """The matrices over a field that holds their entries."""
-        return cache(self._over)
+        """A function that returns, and keeps, the matrices over a field that holds the entries."""
+        return cache(self._operators_over)
 
-    def _over(self, field: BlockField) -> list[Operator]:
+    def _operators_over(self, field: BlockField) -> list[Operator]:
         found = []
-        for parts in self._operators:
+        for parts in self._parts:
             terms = []
             for part, unit in zip(parts, (ONE, field.i)):
                 moved = part.substituted(field.ground, field)
@@ -104,12 +112,13 @@ class Representation:
         return found
 
     def cells(self, field: BlockField) -> list[Cells]:
+        """Return the entries of each matrix as numbers of a field that holds them."""
         if field.i is None and field.modulus == self.field.numbers.modulus:
             return list(self.real)
         found = []
-        for a, b in zip(self.real, self.imaginary):
-            sums = {key: field.from_ground(value) for key, value in a.items()}
-            for key, value in b.items():
+        for real, imaginary in zip(self.real, self.imaginary):
+            sums = {key: field.from_ground(value) for key, value in real.items()}
+            for key, value in imaginary.items():
                 sums[key] = sums.get(key, 0) + field.multiply(field.from_ground(value), field.i)
             found.append(sums)
         return found
