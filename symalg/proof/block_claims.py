@@ -1,4 +1,16 @@
-"""Proves that components and embeddings form an isomorphism. It uses nothing from the search."""
+"""Proves that components and embeddings form an isomorphism. It uses nothing from the search.
+
+Block k is the map ρ of a component, followed by an embedding of its field and scaled by the roots
+of its weights (see `blocks/component.py`). The checks are made in this order.
+
+1. Each embedding gives the component's numbers the meaning that the block's type says.
+2. Products: ρ respects the relations, and the product of each generator and basis element.
+3. Bijectivity: the dimensions agree, each block is onto, and the characters differ.
+4. Involution: the star of each generator goes to the conjugate transpose of its image.
+5. Unit: ρ(1) is the identity.
+
+A function named `..._fault` returns what is wrong, in words, or None if its check passes.
+"""
 
 from __future__ import annotations
 
@@ -7,20 +19,19 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from flint import acb, fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 
-from ..base.progress import heartbeat, progress
+from ..base.progress import heartbeat
 from ..blocks.block import REAL_DIMENSION
-from ..blocks.component import Component, Evaluator, Site
+from ..blocks.component import CONJUGATION_SIGNS, Component, Evaluator, Site
 from ..core.action_table import FormulaTable
 from ..core.definition import Definition
+from ..exact.fields.embedding import Embedding
 from ..exact.fields.number_field import NumberField
-from ..exact.polynomials import (
-    THETA,
-    integer_coefficients,
-)
+from ..exact.polynomials import THETA, integer_coefficients
 from ..text.printing import monomial_text
 from .cyclic_vector import OrbitCheck, is_worthwhile, orbit_check
+from .faults import first_fault, first_shared_fault
 from .irreducibility import is_absolutely_irreducible
 from .report import Claim, claim
 
@@ -31,80 +42,34 @@ _LARGEST_FORMULA_CHECK = 128
 def verify_sites(
     algebra: Definition, sites: Sequence[Site], pulled_back_fault: Callable[[], str | None]
 ) -> tuple[Claim, ...]:
-    """`pulled_back_fault` checks a star that has no description but through blocks."""
-    table = algebra.table
-    if fault := _first(sites, lambda site: _embedding_fault(algebra, site)):
-        skipped = [
-            Claim(name, None, "not reached") for name in ("unit", "bijectivity", "involution")
-        ]
-        return (skipped[0], claim("products", "", fault), *skipped[1:])
-    evaluators = {site.component: Evaluator(site.component, table) for site in sites}
+    """Return the claims "unit", "products", "bijectivity" and "involution" about these blocks.
 
-    def first_fault(check: Callable[[Definition, Evaluator], str | None]) -> str | None:
-        unchecked = dict(evaluators)
-        with progress("Verifying", "blocks", len(sites)) as bar:
-
-            def once(site: Site) -> str | None:
-                bar.update()
-                evaluator = unchecked.pop(site.component, None)
-                return evaluator and check(algebra, evaluator)  # type: ignore[return-value]
-
-            return _first(sites, once)
-
-    checked = [] if algebra.relations is None else [f"all {len(algebra.relations)} relations"]
-    orbits = None
-    if _checks_table(algebra):
-        checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
-        orbits = orbit_check(table) if is_worthwhile(table) else None
-    products = claim(
-        "products",
-        f"{' and '.join(checked)}, in exact arithmetic",
-        first_fault(partial(_product_fault, orbits)),
-    )
-    dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
-    bijective = claim(
-        "bijectivity",
-        f"each block is onto, no two are alike, dimensions sum to {dimension}",
-        f"the blocks have dimension {dimension}, not {table.dim}"
-        if dimension != table.dim
-        else first_fault(_onto_fault) or _distinctness_fault(algebra, sites, evaluators),
-    )
-    if algebra.involution is None:
-        involution = Claim("involution", None, "not reached")
-        if products and bijective:
-            proof = "star, pulled back from the blocks, goes to their conjugate transpose"
-            involution = claim("involution", proof, pulled_back_fault())
-    else:
-        involution = claim(
-            "involution",
-            "each generator's star goes to the conjugate transpose",
-            _first(sites, _conjugation_fault) or first_fault(_star_fault),
-            required=algebra.star_is_positive,
+    `pulled_back_fault` checks a star that has no description but through blocks.
+    """
+    if fault := first_fault(sites, partial(_embedding_fault, algebra)):
+        return (
+            Claim("unit", None, "not reached"),
+            claim("products", "", fault),
+            Claim("bijectivity", None, "not reached"),
+            Claim("involution", None, "not reached"),
         )
-    return (
-        claim("unit", "1 goes to the identity", first_fault(_unit_fault)),
-        products,
-        bijective,
-        involution,
-    )
-
-
-def _first(sites: Sequence[Site], check: Callable[[Site], str | None]) -> str | None:
-    faults = ((number, check(site)) for number, site in enumerate(sites))
-    return next((f"{fault} in block {number}" for number, fault in faults if fault), None)
-
-
-def _conjugation_fault(site: Site) -> str | None:
-    embedding = site.embedding
-    if embedding.keeps_conjugation or (
-        embedding.is_real and embedding.field.conjugate_theta is None
-    ):
-        return None
-    return "the stored conjugation is not complex conjugation"
+    by_component = {site.component: Evaluator(site.component, algebra.table) for site in sites}
+    evaluators = [by_component[site.component] for site in sites]
+    products = _products_claim(algebra, evaluators)
+    bijectivity = _bijectivity_claim(algebra, sites, evaluators)
+    if algebra.involution is not None:
+        involution = _involution_claim(algebra, sites, evaluators)
+    elif products and bijectivity:
+        proof = "star, pulled back from the blocks, goes to their conjugate transpose"
+        involution = claim("involution", proof, pulled_back_fault())
+    else:
+        involution = Claim("involution", None, "not reached")
+    unit = claim("unit", "1 goes to the identity", first_shared_fault(evaluators, _unit_fault))
+    return unit, products, bijectivity, involution
 
 
 def _embedding_fault(algebra: Definition, site: Site) -> str | None:
-    """Whether the site's numbers mean what the block's type says."""
+    """Check that the site's numbers mean what the block's type says."""
     component, embedding = site.component, site.embedding
     if not embedding.extends(algebra.field.numbers.embedding, component.number_field.ground):
         return "the algebra's own irrational numbers are changed"
@@ -112,7 +77,7 @@ def _embedding_fault(algebra: Definition, site: Site) -> str | None:
         embedding.is_real and all(map(embedding.is_positive, component.squares))
     ):
         return "i and j do not generate Hamilton's quaternions"
-    if algebra.is_complex:
+    if algebra.is_complex:  # then the last generator is the scalar i
         i = component.entries(component.images[-1]).get((0, 0, 0), fmpq_poly())
         if not embedding.enclose(i).imag > 0:
             return "the scalar i does not go to +i"
@@ -125,27 +90,50 @@ def _embedding_fault(algebra: Definition, site: Site) -> str | None:
     return None
 
 
+def _conjugation_fault(site: Site) -> str | None:
+    """Check that `_conjugated` is complex conjugation under the site's embedding."""
+    embedding = site.embedding
+    if embedding.keeps_conjugation:
+        return None
+    if embedding.is_real and embedding.field.conjugate_theta is None:
+        return None
+    return "the stored conjugation is not complex conjugation"
+
+
 def _conjugated(component: Component, value: fmpq_poly) -> fmpq_poly:
+    """Apply the stored conjugation to a number. A field that stores none is taken to be real."""
     if component.number_field.conjugate_theta is None or value.degree() < 1:
         return value
     return component.number_field.conjugate(value)
 
 
+def _products_claim(algebra: Definition, evaluators: Sequence[Evaluator]) -> Claim:
+    table = algebra.table
+    checked, orbits = [], None
+    if algebra.relations is not None:
+        checked.append(f"all {len(algebra.relations)} relations")
+    if _checks_table(algebra):
+        checked.append(f"{table.generator_count} generators times {table.dim} basis elements")
+        if is_worthwhile(table):
+            orbits = orbit_check(table)
+    fault = first_shared_fault(evaluators, partial(_product_fault, algebra, orbits))
+    return claim("products", f"{' and '.join(checked)}, in exact arithmetic", fault)
+
+
 def _checks_table(algebra: Definition) -> bool:
+    """Say whether the table's own products are checked, beyond the relations."""
     return not isinstance(algebra.table, FormulaTable) or algebra.dim <= _LARGEST_FORMULA_CHECK
 
 
-def _unit_fault(algebra: Definition, images: Evaluator) -> str | None:
-    return None if images.vector(algebra.table.unit) == images.identity else "1 is not the identity"
-
-
-def _product_fault(orbits: OrbitCheck | None, algebra: Definition, images: Evaluator) -> str | None:
+def _product_fault(algebra: Definition, orbits: OrbitCheck | None, images: Evaluator) -> str | None:
+    """Check that ρ sends each relation to 0, and that ρ(g)ρ(b) = ρ(g·b) throughout the table."""
     table, zero = algebra.table, images.vector({})
     for relation in algebra.relations or ():
         if images.polynomial(relation.polynomial) != zero:
             return f"the relation {relation.text} is broken"
     if not _checks_table(algebra):
         return None
+    # If the quicker proof on one vector is not found, the products are compared one by one.
     if orbits and not images.is_long_number and orbits.proves(images.generators):
         return None
     for g, name in enumerate(algebra.generator_names):
@@ -156,7 +144,28 @@ def _product_fault(orbits: OrbitCheck | None, algebra: Definition, images: Evalu
     return None
 
 
-def _onto_fault(algebra: Definition, images: Evaluator) -> str | None:
+def _bijectivity_claim(
+    algebra: Definition, sites: Sequence[Site], evaluators: Sequence[Evaluator]
+) -> Claim:
+    """Prove that the map is onto a space of the algebra's dimension.
+
+    Blocks that are onto and have different characters are onto together. An irreducible complex
+    block is onto over ℝ when its character is not real.
+    """
+    dimension = sum(REAL_DIMENSION[site.field] * site.component.size**2 for site in sites)
+    proof = f"each block is onto, no two are alike, dimensions sum to {dimension}"
+    fault: str | None
+    if dimension != algebra.table.dim:
+        fault = f"the blocks have dimension {dimension}, not {algebra.table.dim}"
+    else:
+        fault = first_shared_fault(evaluators, _onto_fault)
+    if fault is None:
+        fault = _distinctness_fault(algebra, sites, evaluators)
+    return claim("bijectivity", proof, fault)
+
+
+def _onto_fault(images: Evaluator) -> str | None:
+    """Check that L is a field, and that the images span all matrices over D as an L-space."""
     component = images.component
     if component.number_field.is_field and (
         is_absolutely_irreducible(component) or _spans_everything(images)
@@ -166,7 +175,10 @@ def _onto_fault(algebra: Definition, images: Evaluator) -> str | None:
 
 
 def _spans_everything(images: Evaluator) -> bool:
-    """By an exact rank, since any prime may divide something that matters."""
+    """Decide whether the images span all matrices over D as an L-space.
+
+    It takes an exact rank, since any prime may divide something that matters.
+    """
     component = images.component
     scalars = [component.full(component.scalar(THETA**t)) for t in range(component.degree)]
     rows = [(s * images.basis(k)).entries() for k in range(images.table.dim) for s in scalars]
@@ -174,57 +186,71 @@ def _spans_everything(images: Evaluator) -> bool:
 
 
 def _distinctness_fault(
-    algebra: Definition, sites: Sequence[Site], evaluators: dict[Component, Evaluator]
+    algebra: Definition, sites: Sequence[Site], evaluators: Sequence[Evaluator]
 ) -> str | None:
-    """Blocks that are onto and have different characters are onto together.
+    """Check that no two characters are equal or conjugate, and that no complex block's is real.
 
-    An irreducible complex block is onto over ℝ when its character is not real. Certified balls
-    prove both kinds of inequality, on ever longer random products.
+    Certified balls prove both kinds of inequality, on the traces of ever longer random products.
+    What they leave open is decided exactly, on the last of those products.
     """
     table, rng = algebra.table, random.Random(0)
-    kinds = defaultdict(list)
-    for number, site in enumerate(sites):
-        kinds[site.field, site.component.size].append(number)
-    pending = [group for (field, _), group in kinds.items() if field == "C" or len(group) > 1]
-    values = {component: evaluator.identity for component, evaluator in evaluators.items()}
+    pending = _groups_to_compare(sites)
+    products = {images: images.identity for images in evaluators}
+    traces: dict[Evaluator, fmpq_poly] = {}
+
+    def traces_of(group: list[int]) -> list[tuple[Site, fmpq_poly]]:
+        return [(sites[n], traces[evaluators[n]]) for n in group]
+
     longest = max(len(word) for k in range(table.dim) for word in table.spelling(k))
     for length in range(1, longest + 6):
         if not pending:
             return None
         # Blocks that are single numbers differ on a generator, or nowhere.
-        firsts = (sites[group[0]].component for group in pending)
-        if length > 6 and all(first.size * first.units == 1 for first in firsts):
+        if length > 6 and all(sites[group[0]].component.is_single_number for group in pending):
             break
         scales = [rng.randrange(1, 2**20) for _ in range(table.generator_count + 1)]
-        traces = {}
-        for component in dict.fromkeys(sites[n].component for group in pending for n in group):
-            times = evaluators[component].times_generator
-            terms = (times(g, values[component]) * c for g, c in enumerate(scales[:-1]))
-            values[component] = sum(terms, values[component] * scales[-1])
-            diagonal = component.entries(values[component]).items()
-            traces[component] = sum(
-                (v for (r, c, u), v in diagonal if r == c and not u), fmpq_poly()
-            )
+        for images in dict.fromkeys(evaluators[n] for group in pending for n in group):
+            products[images] = _times_combination(images, scales, products[images])
+            traces[images] = images.component.trace(products[images])
         bits = 128 + 64 * length
-        pending = [
-            group
-            for group in pending
-            if not _are_apart(
-                [sites[n].embedding.enclose(traces[sites[n].component], bits) for n in group],
-                sites[group[0]].field == "C",
-            )
-        ]
+        pending = [group for group in pending if not _are_apart(traces_of(group), bits)]
     for group in pending:
-        if not _are_exactly_apart([(sites[n], traces[sites[n].component]) for n in group]):
+        if not _are_exactly_apart(traces_of(group)):
             return f"the characters of blocks {group} repeat or are real"
     return None
 
 
+def _groups_to_compare(sites: Sequence[Site]) -> list[list[int]]:
+    """Group the blocks' numbers by type and size. A lone ℝ or ℍ block needs no comparing."""
+    groups = defaultdict(list)
+    for number, site in enumerate(sites):
+        groups[site.field, site.component.size].append(number)
+    return [group for (field, _), group in groups.items() if field == "C" or len(group) > 1]
+
+
+def _times_combination(images: Evaluator, scales: Sequence[int], thin: fmpq_mat) -> fmpq_mat:
+    """Multiply by a combination of the generators and, with the last scale, of the identity."""
+    terms = (images.times_generator(g, thin) * scale for g, scale in enumerate(scales[:-1]))
+    return sum(terms, thin * scales[-1])
+
+
+def _are_apart(traces: list[tuple[Site, fmpq_poly]], bits: int) -> bool:
+    """Say whether balls prove that the real parts differ, and that no ℂ block's trace is real."""
+    balls = [site.embedding.enclose(trace, bits) for site, trace in traces]
+    reals = sorted((ball.real for ball in balls), key=lambda part: part.mid())
+    if not all(a < b for a, b in zip(reals, reals[1:])):
+        return False
+    first_site, _ = traces[0]
+    return first_site.field != "C" or not any(ball.imag.contains(0) for ball in balls)
+
+
 def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
-    """For traces too close for the balls: each is named by its minimal polynomial and root."""
-    if len({(s.component, min(s.root, s.embedding.conjugate().index)) for s, _ in traces}) < len(
-        traces
-    ):
+    """Decide that no two traces are equal or conjugate, and that no ℂ block's trace is real.
+
+    This is for traces too close for the balls. Each is named by its minimal polynomial and root.
+    """
+    origins = {(site.component, _index_up_to_conjugation(site.embedding)) for site, _ in traces}
+    if len(origins) < len(traces):
         return False
     by_component = {site.component: trace for site, trace in traces}
     polynomials = {c: c.number_field.minimal_polynomial(trace) for c, trace in by_component.items()}
@@ -234,29 +260,42 @@ def _are_exactly_apart(traces: list[tuple[Site, fmpq_poly]]) -> bool:
         root = site.embedding.restricted(NumberField(polynomial), trace)
         if site.field == "C" and root.is_real:
             return False
-        names.add((integer_coefficients(polynomial), min(root.index, root.conjugate().index)))
+        names.add((integer_coefficients(polynomial), _index_up_to_conjugation(root)))
     return len(names) == len(traces)
 
 
-def _are_apart(balls: list[acb], must_be_complex: bool) -> bool:
-    reals = sorted((ball.real for ball in balls), key=lambda part: part.mid())
-    is_complex = not any(ball.imag.contains(0) for ball in balls)
-    return all(a < b for a, b in zip(reals, reals[1:])) and (is_complex or not must_be_complex)
+def _index_up_to_conjugation(embedding: Embedding[NumberField]) -> int:
+    return min(embedding.index, embedding.conjugate().index)
+
+
+def _involution_claim(
+    algebra: Definition, sites: Sequence[Site], evaluators: Sequence[Evaluator]
+) -> Claim:
+    fault = first_fault(sites, _conjugation_fault)
+    if fault is None:
+        fault = first_shared_fault(evaluators, partial(_star_fault, algebra))
+    proof = "each generator's star goes to the conjugate transpose"
+    return claim("involution", proof, fault, required=algebra.star_is_positive)
 
 
 def _star_fault(algebra: Definition, images: Evaluator) -> str | None:
-    """W ρ(g*) must be the conjugate transpose of W ρ(g), for the diagonal W of weights."""
+    """Check that W ρ(g*) is the conjugate transpose of W ρ(g), for the diagonal W of weights."""
     component, involution = images.component, algebra.involution
     assert involution is not None
     weights = component.weights
     for name, image, starred in zip(algebra.generator_names, component.images, involution.images):
-        left = {
-            key: weights[key[0]] * v for key, v in component.entries(images.vector(starred)).items()
+        of_star = {
+            (r, c, u): weights[r] * value
+            for (r, c, u), value in component.entries(images.vector(starred)).items()
         }
-        right = {
-            (c, r, u): weights[r] * _conjugated(component, v) * (-1 if u else 1)
-            for (r, c, u), v in component.entries(image).items()
+        adjoint = {
+            (c, r, u): weights[r] * _conjugated(component, value) * CONJUGATION_SIGNS[u]
+            for (r, c, u), value in component.entries(image).items()
         }
-        if component.thin(left) != component.thin(right):
+        if component.thin(of_star) != component.thin(adjoint):
             return f"the star of {name} is not the conjugate transpose"
     return None
+
+
+def _unit_fault(images: Evaluator) -> str | None:
+    return None if images.vector(images.table.unit) == images.identity else "1 is not the identity"

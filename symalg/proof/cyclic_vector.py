@@ -21,6 +21,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 from flint import fmpq_mat, nmod_mat
@@ -33,11 +34,13 @@ from ..exact.matrices.operators import SparseOperator
 from ..exact.matrices.rational import PRIME, RationalMatrix, pivot_columns, random_rows
 
 # For a smaller table, or one with more terms in a product, check 2 costs more than is saved.
-_SMALLEST_DIM, _MOST_TERMS = 100, 4
+_SMALLEST_DIM = 100
+_MOST_TERMS = 4
 _LARGEST_KEPT = 2**10  # longer numerators are worth a change of basis
 
 
 def is_worthwhile(table: ActionTable) -> bool:
+    """Say whether the table is over ℚ, and large and sparse enough for this proof to save time."""
     if not table.field.is_rational or table.dim < _SMALLEST_DIM:
         return False
     terms = sum(len(column) for g in range(table.generator_count) for column in table.action(g))
@@ -45,84 +48,122 @@ def is_worthwhile(table: ActionTable) -> bool:
 
 
 def orbit_check(table: ActionTable) -> OrbitCheck | None:
-    """For a table over ℚ on a basis of words, if it passes checks 1 and 2."""
+    """Make checks 1 and 2 on a table over ℚ, and return the means to make the other two.
+
+    Return None if either fails, or if the basis is not made of words.
+    """
     if any(list(table.spelling(k).values()) != [1] for k in range(table.dim)):
         return None
     words = [word for k in range(table.dim) for word in table.spelling(k)]
+    # Check 1.
     values = WordValues(table.unit, table.apply)
     if any(values[word] != table.basis_vector(k) for k, word in enumerate(words)):
         return None
+    # Check 2.
     generators = map(table.generator, table.essential_generators)
-    if any(table.multiply(table.unit, h) != h for h in generators) or associativity_witness(table):
+    if any(table.multiply(table.unit, h) != h for h in generators):
+        return None
+    if associativity_witness(table):
         return None
     return OrbitCheck(table, words)
 
 
 class OrbitCheck:
-    """Checks 3 and 4. Vectors of V are rows here."""
+    """Makes checks 3 and 4 on one block after another.
+
+    Vectors of V are rows here, so the generators act by their transposes, from the right. The
+    vector v is the first unit vector.
+    """
 
     def __init__(self, table: ActionTable, words: Sequence[str]) -> None:
         self._actions = [
             SparseOperator.from_rows(table.action(g)) for g in range(table.generator_count)
         ]
-        known = {""}
-        for word in words:
-            while word not in known:
-                known.add(word)
-                word = word[1:]
-        # For each length and first letter, the places of the words' tails among the shorter ones.
-        tails: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        rows, starts = {"": 0}, {0: 0}
-        for word in sorted(known, key=lambda w: (len(w), w))[1:]:
-            starts.setdefault(len(word), len(rows))
-            rows[word] = len(rows)
-            tails[len(word)][ord(word[0])].append(rows[word[1:]] - starts[len(word) - 1])
-        self._levels, self._basis_rows = list(tails.values()), [rows[word] for word in words]
+        ordered = _with_tails(words)
+        row_of = {word: row for row, word in enumerate(ordered)}
+        self._basis_rows = [row_of[word] for word in words]
+        self._levels = _levels(ordered)
 
     def proves(self, generators: Sequence[fmpq_mat]) -> bool:
-        """True is a proof for these square matrices. False means only that none was found."""
+        """Try to prove that these square matrices multiply as the table says.
+
+        True is a proof. False means only that none was found.
+        """
         if not generators:
             return False
-        movers = [RationalMatrix.from_flint(generator).T for generator in generators]
-        if max(mover.largest for mover in movers) > _LARGEST_KEPT:
-            movers = self._on_orbit_basis(movers)
-        orbit = _stacked(list(self._orbit_levels(movers))).rows(self._basis_rows)
-        return _has_full_width(orbit) and all(
-            (orbit @ mover).equals(action @ orbit) for mover, action in zip(movers, self._actions)
-        )
+        transposes = [RationalMatrix.from_flint(generator).T for generator in generators]
+        if max(matrix.largest for matrix in transposes) > _LARGEST_KEPT:
+            transposes = self._on_orbit_basis(transposes)
+        phi = _stacked(list(self._orbit_levels(transposes))).rows(self._basis_rows)
+        if not _has_full_column_rank(phi):  # check 4
+            return False
+        pairs = zip(transposes, self._actions)
+        return all((phi @ matrix).equals(action @ phi) for matrix, action in pairs)  # check 3
 
-    def _orbit_levels(self, movers: Sequence[RationalMatrix]) -> Iterator[RationalMatrix]:
-        """The rows ρ(w)v for the words w of each length, with the first unit vector as v."""
-        rows = RationalMatrix(np.eye(1, movers[0].width, dtype=np.int64))
+    def _orbit_levels(self, transposes: Sequence[RationalMatrix]) -> Iterator[RationalMatrix]:
+        """Yield the rows ρ(w)v for the words w of each length in turn."""
+        rows = RationalMatrix(np.eye(1, transposes[0].width, dtype=np.int64))
         yield rows
         for level in self._levels:
             heartbeat()
-            rows = _stacked([rows.rows(tails) @ movers[g] for g, tails in level.items()])
+            rows = _stacked([rows.rows(tails) @ transposes[g] for g, tails in level.items()])
             yield rows
 
-    def _on_orbit_basis(self, movers: list[RationalMatrix]) -> list[RationalMatrix]:
-        """Similar matrices, on a basis of vectors ρ(w)v. As a rule their entries are short."""
-        size, levels = movers[0].width, []
+    def _on_orbit_basis(self, transposes: list[RationalMatrix]) -> list[RationalMatrix]:
+        """Return similar matrices, on a basis of vectors ρ(w)v, where entries are usually short.
+
+        If no such basis is found, the matrices stay as they are.
+        """
+        size, levels = transposes[0].width, []
         enough = size
-        for level in self._orbit_levels(movers):
+        for level in self._orbit_levels(transposes):
             levels.append(level)
-            if (count := sum(level.height for level in levels)) >= enough:
-                enough, rows = 2 * count, _stacked(levels)
-                echelon, rank = nmod_mat(rows.T.residues(PRIME).tolist(), PRIME).rref()
-                if rank == size:
-                    basis = rows.rows(pivot_columns(echelon, rank)).to_flint()
-                    inverse = basis.inv()
-                    similar = (basis * mover.to_flint() * inverse for mover in movers)
-                    return list(map(RationalMatrix.from_flint, similar))
-        return movers
+            count = sum(known.height for known in levels)
+            if count < enough:
+                continue
+            rows = _stacked(levels)
+            echelon, rank = nmod_mat(rows.T.residues(PRIME).tolist(), PRIME).rref()
+            if rank == size:
+                basis = rows.rows(pivot_columns(echelon, rank)).to_flint()
+                inverse = basis.inv()
+                similar = (basis * matrix.to_flint() * inverse for matrix in transposes)
+                return list(map(RationalMatrix.from_flint, similar))
+            enough = 2 * count
+        return transposes
+
+
+def _with_tails(words: Sequence[str]) -> list[str]:
+    """List the words and all their tails, by length and then alphabetically."""
+    known = {""}
+    for word in words:
+        while word not in known:
+            known.add(word)
+            word = word[1:]
+    return sorted(known, key=lambda word: (len(word), word))
+
+
+def _levels(ordered: Sequence[str]) -> list[dict[int, list[int]]]:
+    """Say how the words of each length, from 1 on, are made from those one letter shorter.
+
+    A level maps each first letter to the positions of its words' tails in the level before.
+    """
+    levels: list[dict[int, list[int]]] = []
+    positions = {"": 0}
+    for _, group in groupby(ordered[1:], key=len):
+        words, level = list(group), defaultdict(list)
+        for word in words:
+            level[ord(word[0])].append(positions[word[1:]])
+        levels.append(level)
+        positions = {word: position for position, word in enumerate(words)}
+    return levels
 
 
 def _stacked(parts: Sequence[RationalMatrix]) -> RationalMatrix:
     return RationalMatrix.side_by_side([part.T for part in parts]).T
 
 
-def _has_full_width(matrix: RationalMatrix) -> bool:
-    """Whether its rank is seen to be its width. Mixing rows and taking residues only lose rank."""
+def _has_full_column_rank(matrix: RationalMatrix) -> bool:
+    """Try to prove that the columns are independent. Mixing rows and residues only lose rank."""
     residues = RationalMatrix(matrix.residues(PRIME))
     mixed = (random_rows(matrix.width + 4, matrix.height, 0) @ residues).residues(PRIME)
     return bool(nmod_mat(mixed.tolist(), PRIME).rank() == matrix.width)

@@ -1,4 +1,4 @@
-"""Whether matrices of algebraic numbers satisfy an algebra's relations, without SymPy."""
+"""Decides, without SymPy, whether matrices of algebraic numbers obey an algebra's relations."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ from ..exact.matrices.sparse import Vector
 def satisfies_relations(
     algebra: Definition, given: Representation, number_field: BlockField
 ) -> bool:
-    """The field of the matrices must hold that of the algebra."""
+    """Decide whether sending the generators to the given matrices defines a homomorphism.
+
+    The relations are checked, or the table if there are none. The field of the matrices must hold
+    that of the algebra.
+    """
     table, field, operators = algebra.table, given.field, given.operators(number_field)
     identity = FieldMatrix.identity(number_field, given.size)
     words = WordValues(identity, lambda g, tail: operators[g] @ tail)
@@ -31,6 +35,7 @@ def satisfies_relations(
     def of_polynomial(polynomial: Polynomial) -> FieldMatrix:
         return total([scaled(c, words[word]) for word, c in polynomial.items()])
 
+    # A matrix is true when it is not zero.
     if algebra.relations is not None:
         return not any(of_polynomial(relation.polynomial) for relation in algebra.relations)
     basis = [of_polynomial(table.spelling(k)) for k in range(table.dim)]
@@ -38,13 +43,12 @@ def satisfies_relations(
     def of_vector(vector: Vector) -> FieldMatrix:
         return total([scaled(c, basis[k]) for k, c in vector.items()])
 
-    generators = range(table.generator_count)
-    return not (
-        of_vector(table.unit) - identity
-        or any(words[chr(g)] - of_vector(table.generator(g)) for g in generators)
-        or any(
-            operators[g] @ image - of_vector(table.act(g, k))
-            for g in table.essential_generators
-            for k, image in enumerate(basis)
-        )
+    if of_vector(table.unit) - identity:
+        return False
+    if any(words[chr(g)] - of_vector(table.generator(g)) for g in range(table.generator_count)):
+        return False
+    return not any(
+        operators[g] @ image - of_vector(table.act(g, k))
+        for g in table.essential_generators
+        for k, image in enumerate(basis)
     )
