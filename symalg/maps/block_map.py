@@ -26,10 +26,13 @@ from .rounding import dense_maps, sparse_maps
 
 # Up to this dimension one dense matrix product beats both the FFT and a sparse map.
 LARGEST_DENSE_DIM = 32
+# Above this dimension, a basis of blades gets sparse maps where it can.
 _LARGEST_DENSE_BLADES = 128
 
 
 class BlockMap:
+    """The sites of an algebra's blocks, with the exact and the float maps that they give."""
+
     def __init__(
         self, algebra: Algebra, sites: Sequence[Site], is_simplified: bool = False
     ) -> None:
@@ -54,33 +57,39 @@ class BlockMap:
     def generator_images(
         self, most: int | None, shown: Sequence[int]
     ) -> list[tuple[str, list[BlockEntries]]]:
-        """Of the first `most` generators, on the blocks with these numbers."""
+        """Return the first `most` generators' names, with their images in the `shown` blocks."""
+        if not shown:
+            return []
         table, sites = table_of(self.algebra), [self.sites[n] for n in shown]
         return [
             (name, self.exact.forward(table.field.write(table.generator(g)), sites))
-            for g, name in enumerate(self.algebra.generator_names[:most] if shown else ())
+            for g, name in enumerate(self.algebra.generator_names[:most])
         ]
 
     @cached_property
     def floats(self) -> FloatMaps:
+        """The quickest float maps that fit: the FFT, sparse matrices or dense ones."""
         table = table_of(self.algebra)
-        grid = recognise_abelian(table) if table.dim > LARGEST_DENSE_DIM else None
-        if grid and _same_sites(self.sites, fourier_sites(table, grid)):
-            return FourierMaps(grid)
-        sparse = sparse_maps(self.exact, self.blocks) if table.dim > _LARGEST_DENSE_BLADES else None
-        return sparse or dense_maps(self.exact, self.blocks)
+        if table.dim > LARGEST_DENSE_DIM:
+            grid = recognise_abelian(table)
+            if grid and _same_sites(self.sites, fourier_sites(table, grid)):
+                return FourierMaps(grid)
+        if table.dim > _LARGEST_DENSE_BLADES:
+            sparse = sparse_maps(self.exact, self.blocks)
+            if sparse is not None:
+                return sparse
+        return dense_maps(self.exact, self.blocks)
 
     def verify(self) -> MapReport:
         claims = verify_sites(definition_of(self.algebra), self.sites, self._pulled_back_fault)
         return MapReport(self.headline, claims)
 
     def _pulled_back_fault(self) -> str | None:
-        """Where star is defined by the blocks of `wedderburn`, these may be other blocks."""
+        """Check a star that is defined by the blocks of `wedderburn`, as these may be others."""
         if _same_sites(self.sites, derived_sites(self.algebra)):
             return None
-        for name, x in zip(
-            definition_of(self.algebra).generator_names, all_generators(self.algebra)
-        ):
+        names = definition_of(self.algebra).generator_names
+        for name, x in zip(names, all_generators(self.algebra)):
             image, starred = (MatrixTuple(self.matrices(y), False) for y in (x, x.star()))
             if starred != image.star():
                 return f"the star of {name} is not the conjugate transpose"
@@ -88,6 +97,8 @@ class BlockMap:
 
 
 def _same_sites(left: Sequence[Site], right: Sequence[Site]) -> bool:
+    """Compare sites by their data. Components themselves are equal only if they are one object."""
+
     def keys(sites: Sequence[Site]) -> list[tuple[object, ...]]:
         return [
             (site.root, *(getattr(site.component, f.name) for f in fields(Component)))

@@ -73,6 +73,7 @@ def character_table(A: Algebra | str | PermutationGroup | FpGroup) -> CharacterT
         for row in _rows(group, classes, table_of(algebra), block_map_of(iso).sites):
             rows.append(row)
             bar.update()
+    # The rows go by degree, with the trivial character first.
     indices = sorted(range(len(rows)), key=lambda n: (rows[n][0], any(v != 1 for v in rows[n])))
     return CharacterTable(
         algebra,
@@ -84,40 +85,50 @@ def character_table(A: Algebra | str | PermutationGroup | FpGroup) -> CharacterT
 def _rows(
     group: BasisGroup, classes: list[list[int]], table: ActionTable, sites: Sequence[Site]
 ) -> Iterator[tuple[sp.Expr, ...]]:
-    first = {g: members[0] for members in classes for g in members}
+    """Yield the character of each site, as its values on the conjugacy classes."""
+    representative_of = {g: members[0] for members in classes for g in members}
     representatives = [members[0] for members in classes]
     evaluator = cache(lambda component: Evaluator(component, table))
     # Conjugate blocks share a component, and so its traces.
     trace = cache(lambda component, g: _trace(evaluator(component), group.stride * g))
-    cycle = cache(lambda g: [first[power] for power in group.powers(g)])
+    powers = cache(lambda g: [representative_of[power] for power in group.powers(g)])
     roots = cache(lambda: [unit_root(k, group.order) for k in range(group.order)])
-    # How often each generator stands in a word for each member.
-    letters = {s: n for n, s in enumerate(group.generators)}
+    letters = list(group.generators)
+    counts = _letter_counts(group, letters)[representatives]
+    for site in sites:
+        if site.component.is_single_number:
+            # A linear character is a root of unity, whose exponents add along a word.
+            exponents = [_exponent(site, trace(site.component, s), group.order) for s in letters]
+            row = counts @ np.array(exponents, np.int64) % group.order
+            yield tuple(map(roots().__getitem__, row.tolist()))
+        else:
+            yield _traces_at(site, partial(trace, site.component), powers, representatives)
+
+
+def _letter_counts(group: BasisGroup, letters: Sequence[int]) -> np.ndarray:
+    """Count how often each generator stands in a word for each member of the group."""
+    column_of = {s: n for n, s in enumerate(letters)}
     counts = np.zeros((group.order, len(letters)), np.int64)
     for product, (g, s) in group.factors.items():
         counts[product] = counts[g]
-        counts[product, letters[s]] += 1
-    for site in sites:
-        if site.component.size == site.component.units == 1:
-            turns = [_turn(site, trace(site.component, s), group.order) for s in letters]
-            row = counts[representatives] @ np.array(turns, np.int64) % group.order
-            yield tuple(map(roots().__getitem__, row.tolist()))
-        else:
-            yield _traces_at(site, partial(trace, site.component), cycle, representatives)
+        counts[product, column_of[s]] += 1
+    return counts
 
 
 def _trace(evaluator: Evaluator, index: int) -> fmpq_poly:
-    """Of a basis element. A quaternion counts as its 2 x 2 complex matrix."""
+    """Return the trace of a basis element's matrix, a quaternion counting as 2 x 2 complex."""
     component = evaluator.component
-    if component.size == component.units == 1:
+    if component.is_single_number:
         return _scalar_image(component, evaluator.table, index)
-    entries = component.entries(evaluator.basis(index))
-    total = sum((entries.get((r, r, 0), 0) for r in range(component.size)), fmpq_poly())
+    total = component.trace(evaluator.basis(index))
     return 2 * total if component.squares else total
 
 
 def _scalar_image(component: Component, table: ActionTable, index: int) -> fmpq_poly:
-    """In polynomials, as a long cycle would make the matrices of `Evaluator` huge."""
+    """Return the number that a basis element goes to in a 1 x 1 block.
+
+    It multiplies polynomials, as a long cycle would make the matrices of `Evaluator` huge.
+    """
     field = component.number_field
     images = cache(lambda g: fmpq_poly(component.images[g].entries()))
     words = WordValues(ONE, lambda g, tail: field.multiply(images(g), tail))
@@ -128,31 +139,35 @@ def _scalar_image(component: Component, table: ActionTable, index: int) -> fmpq_
     return sum(terms, fmpq_poly())
 
 
-def _turn(site: Site, value: fmpq_poly, n: int) -> int:
-    """Which n-th root of unity the value is. Any two are more than 2/n apart."""
+def _exponent(site: Site, value: fmpq_poly, n: int) -> int:
+    """Return the k for which an n-th root of unity is exp(2πik/n). Any two are over 2/n apart."""
     ball = site.embedding.enclose(value, _BITS)
-    turn = round(cmath.phase(complex(ball)) * n / math.tau) % n
+    k = round(cmath.phase(complex(ball)) * n / math.tau) % n
     with working_precision(_BITS):
-        assert abs(ball - root_of_unity(turn, n)) * n < 1
-    return turn
+        assert abs(ball - root_of_unity(k, n)) * n < 1
+    return k
 
 
 def _traces_at(
     site: Site,
     trace: Callable[[int], fmpq_poly],
-    cycle: Callable[[int], list[int]],
+    powers: Callable[[int], list[int]],
     representatives: list[int],
 ) -> tuple[sp.Expr, ...]:
-    """The transform of the traces of g's powers counts how often each root is an eigenvalue."""
+    """Write a site's trace of each representative as the sum of its eigenvalues.
+
+    Those are roots of unity. The Fourier transform of the traces of g's powers counts how often
+    each root is an eigenvalue of g.
+    """
     embedding = site.embedding
     ball = cache(lambda g: embedding.enclose(trace(g), _BITS))
 
     def value(g: int) -> sp.Expr:
         if trace(g).degree() < 1:
             return to_rational(trace(g)[0])
-        balls = list(map(ball, cycle(g)))
+        balls = list(map(ball, powers(g)))
         with working_precision(_BITS):
-            # Each ball holds exactly one integer, and the count is known to be one.
+            # Each ball holds exactly one integer, and the count is known to be an integer.
             counts = [(z.real / len(balls)).unique_fmpz() for z in acb.dft(balls)]
         return cyclotomic_sum(tuple(map(int, counts)))
 

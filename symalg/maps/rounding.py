@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpq_mat
 
 from ..blocks.block import REAL_DIMENSION, Block
-from ..blocks.component import Site
+from ..blocks.component import CONJUGATION_SIGNS, Site
 from ..blocks.exact_maps import ExactMaps
 from ..core.signed import SignedMap
 from ..core.words import WordValues
@@ -20,6 +21,9 @@ from ..exact.matrices.sparse import from_dense
 from ..exact.polynomials import ONE, THETA
 from ..search.anticommuting import recognise_blades
 from .float_maps import LinearMaps, too_large
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 def _rounded(site: Site, rows: fmpq_mat) -> np.ndarray:
@@ -41,6 +45,7 @@ def _rounded(site: Site, rows: fmpq_mat) -> np.ndarray:
 
 
 def dense_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps:
+    """Round the images of the basis, and of its dual for the inverse, into two dense matrices."""
     dim = exact.algebra.dim
     rows = {component: exact.rows(component) for component in exact.evaluators}
     forward, inverse = [], []
@@ -49,12 +54,15 @@ def dense_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps:
         forward.append(_rounded(site, rows[site.component]).reshape(dim, -1))
         # x_k = Σ multiplicity · Re tr(ρ(dual_k) M), and Re(pq) pairs p with the conjugate of q.
         dual = _rounded(site, exact.dual_rows(site.component) * (parts * block.size))
-        inverse.append((dual.swapaxes(1, 2) * [1, -1, -1, -1][:parts]).reshape(dim, -1))
+        inverse.append((dual.swapaxes(1, 2) * CONJUGATION_SIGNS[:parts]).reshape(dim, -1))
+    # Adding 0.0 clears the signs of zeros.
     return LinearMaps(blocks, np.hstack(forward), np.ascontiguousarray(np.hstack(inverse).T) + 0.0)
 
 
 def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
+    """Return the generators as signed maps of a column's real parts, or None if they are not."""
     component = site.component
+    # The coefficients are the real parts themselves if θ is rational or +i, and nothing is scaled.
     is_plain = component.degree == 1 or (
         component.number_field.modulus == THETA**2 + 1 and site.embedding.ball.imag > 0
     )
@@ -62,34 +70,57 @@ def _signed_generators(exact: ExactMaps, site: Site) -> list[SignedMap] | None:
         return None
     maps = []
     for generator in exact.evaluators[component].generators:
-        entries = [list(column.items()) for column in from_dense(generator)]
-        if any(len(column) != 1 or abs(column[0][1]) != 1 for column in entries):
-            return None
-        maps.append(SignedMap(*np.array([(row, int(sign)) for ((row, sign),) in entries]).T))
+        targets, signs = [], []
+        for column in from_dense(generator):
+            if len(column) != 1:
+                return None
+            ((row, value),) = column.items()
+            if abs(value) != 1:
+                return None
+            targets.append(row)
+            signs.append(int(value))
+        maps.append(SignedMap(np.array(targets), np.array(signs)))
     return maps
 
 
+def _signed_rows(block: Block, generators: list[SignedMap], words: Sequence[str]) -> csr_array:
+    """Return a row for each word, which holds the real parts of its matrix in the block."""
+    import scipy.sparse
+
+    n, parts = block.size, REAL_DIMENSION[block.field]
+    identity = SignedMap(np.arange(n) * parts, np.ones(n))
+    values = WordValues(identity, lambda g, tail: generators[g].after(tail))
+    images = [values[word] for word in words]
+    targets = np.stack([image.targets for image in images])
+    signs = np.stack([image.sign for image in images])
+    # Each column of a matrix has one entry ±1, in this row and this real part.
+    row, part = np.divmod(targets, parts)
+    positions = (row * n + np.arange(n)) * parts + part
+    data = signs.ravel(), positions.ravel(), np.arange(len(words) + 1) * n
+    return scipy.sparse.csr_array(data, shape=(len(words), block.dim))
+
+
 def sparse_maps(exact: ExactMaps, blocks: Sequence[Block]) -> LinearMaps | None:
-    """For a basis of blades that go to signed permutations: dim·n entries in place of dim²."""
+    """Return sparse maps if the basis is of blades that go to signed permutations, or else None.
+
+    They hold dim·n entries in place of dim².
+    """
     import scipy.sparse
 
     table = exact.algebra.table
     spellings = [table.spelling(k) for k in range(table.dim)]
     if not recognise_blades(table) or any(list(s.values()) != [1] for s in spellings):
         return None
+    words = [word for spelling in spellings for word in spelling]
     forward, inverse = [], []
     for site, block in zip(exact.sites, blocks):
         generators = _signed_generators(exact, site)
         if generators is None:
             return None
-        n, parts = block.size, REAL_DIMENSION[block.field]
-        one = SignedMap(np.arange(n) * parts, np.ones(n))
-        words = WordValues(one, lambda g, tail, known=generators: known[g].after(tail))  # type: ignore[misc]
-        index, sign = map(np.stack, zip(*(words[word] for s in spellings for word in s)))
-        columns = (index // parts * n + np.arange(n)) * parts + index % parts
-        data = sign.ravel(), columns.ravel(), np.arange(table.dim + 1) * n
-        forward.append(scipy.sparse.csr_array(data, shape=(table.dim, block.dim)))
-        inverse.append(forward[-1] * (parts * n / table.dim))
+        rows = _signed_rows(block, generators, words)
+        forward.append(rows)
+        # The blades' matrices are orthogonal to each other, so the inverse is a scaled transpose.
+        inverse.append(rows * (REAL_DIMENSION[block.field] * block.size / table.dim))
     return LinearMaps(
         blocks, scipy.sparse.hstack(forward, "csc"), scipy.sparse.hstack(inverse, "csr").T
     )

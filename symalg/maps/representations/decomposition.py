@@ -1,4 +1,4 @@
-"""`decompose` and its result."""
+"""`decompose` splits a representation into irreducible parts, and returns a `Decomposition`."""
 
 from __future__ import annotations
 
@@ -38,7 +38,8 @@ class Decomposition:
 
     def __reduce__(self) -> tuple[object, ...]:
         given, parts = self._adapted.given, self._adapted.parts
-        bare = {part.copies: replace(part.copies) for part in parts}  # without what they cached
+        # `replace` makes a copy without what was cached.
+        bare = {part.copies: replace(part.copies) for part in parts}
         return Decomposition, (replace(given), [Part(bare[p.copies], p.root) for p in parts])
 
     @property

@@ -1,9 +1,10 @@
-"""A decomposition as a table, with a picture of its pattern of blocks."""
+"""Shows a decomposition as a table, with a picture of its pattern of blocks."""
 
 from __future__ import annotations
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
@@ -17,37 +18,66 @@ from ...text.latex import latex_text
 from ...text.printing import grid_text
 from .adapted_basis import AdaptedBasis
 
-_SHOWN_BLOCKS, _SHOWN_TRACES, _LARGEST_TEXT_PATTERN, _PIXELS = 24, 4, 16, 260
+_SHOWN_BLOCKS = 24
+_SHOWN_TRACES = 4
+_LARGEST_TEXT_PATTERN = 16
+_PIXELS = 260
+_LETTERS = {"R": "ℝ", "C": "ℂ", "H": "ℍ"}
 _COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377")
 
 
-def _summands(adapted: AdaptedBasis) -> list[str]:
-    return [f"{part.multiplicity} × {part.rows}" for part in adapted.parts]
+class _Square(NamedTuple):
+    """The place of one copy of a block on the diagonal."""
+
+    block: int
+    start: int
+    side: int
 
 
 def headline(adapted: AdaptedBasis) -> str:
-    return f"{adapted.given.size} = {listing(_summands(adapted), 12, ' + ')}"
+    """Write the size as a sum of copies × rows, such as "4 = 1 × 1 + 1 × 3"."""
+    summands = [f"{part.multiplicity} × {part.rows}" for part in adapted.parts]
+    return f"{adapted.given.size} = {listing(summands, 12, ' + ')}"
 
 
 def _trace_text(part: Part, trace: fmpq_poly) -> str:
-    """Exact if it is short, since it only serves to tell the blocks apart."""
+    """Write a trace exactly only if that is short, since it just serves to tell blocks apart."""
+    exact = _quadratic_trace_text(part, trace)
+    if exact is not None and len(exact) <= 24:
+        return exact
+    return _rounded_trace_text(part, trace)
+
+
+def _quadratic_trace_text(part: Part, trace: fmpq_poly) -> str | None:
+    """Write a trace that is rational or quadratic, if its field is small enough to find out."""
     embedding = part.embedding
-    own = embedding.of_number(trace) if embedding.field.degree <= 24 else None
-    if own is not None and own.field.degree <= 2:
-        value = plain_display(own)(THETA)
-        value = 2 * value.as_real_imag()[0] if part.is_doubled else value
-        if len(text := scalar_text(value)) <= 24:
-            return text
-    number = complex(embedding.enclose(trace).mid())
-    if trace and not 0 < abs(number) < math.inf:
+    if embedding.field.degree > 24:
+        return None
+    own = embedding.of_number(trace)
+    if own.field.degree > 2:
+        return None
+    value = plain_display(own)(THETA)
+    if part.is_doubled:
+        value = 2 * value.as_real_imag()[0]
+    return scalar_text(value)
+
+
+def _rounded_trace_text(part: Part, trace: fmpq_poly) -> str:
+    number = complex(part.embedding.enclose(trace).mid())
+    if trace and not 0 < abs(number) < math.inf:  # beyond the range of floats
         return "…"
-    parts = [x if abs(x) > 1e-15 * abs(number) else 0.0 for x in (number.real, number.imag)]
-    if part.is_doubled or not parts[1]:
-        return f"≈{parts[0] * (1 + part.is_doubled):.4g}"
-    return f"≈{parts[0]:.4g}{parts[1]:+.4g}*I"
+    real, imaginary = (
+        x if abs(x) > 1e-15 * abs(number) else 0.0 for x in (number.real, number.imag)
+    )
+    if part.is_doubled:
+        return f"≈{2 * real:.4g}"
+    if not imaginary:
+        return f"≈{real:.4g}"
+    return f"≈{real:.4g}{imaginary:+.4g}*I"
 
 
 def _rows(adapted: AdaptedBasis) -> list[list[str]]:
+    """Return the cells of the table: the headings, and then a row for each block shown."""
     given = adapted.given
     first = given.selected(range(len(given.names))[:_SHOWN_TRACES])
     traces = cache(lambda copies: list(map(copies.trace, actions(first, copies))))
@@ -61,31 +91,30 @@ def _rows(adapted: AdaptedBasis) -> list[list[str]]:
 
 
 def _caption(adapted: AdaptedBasis) -> str:
-    kind = "complex" if adapted.given.is_complex else "real"
     if adapted.is_unitary:
         kind = "unitary" if adapted.given.is_complex else "real orthogonal"
+    else:
+        kind = "complex" if adapted.given.is_complex else "real"
     return f"{headline(adapted)} (copies × rows), in a {kind} basis"
 
 
 def _note(adapted: AdaptedBasis) -> list[str]:
+    """Return a line that says that blocks were left out of the table, if any were."""
     count = len(adapted.parts)
-    return [f"({_SHOWN_BLOCKS} of {count} blocks shown)"] * (count > _SHOWN_BLOCKS)
+    return [f"({_SHOWN_BLOCKS} of {count} blocks shown)"] if count > _SHOWN_BLOCKS else []
 
 
-def _squares(adapted: AdaptedBasis) -> list[tuple[int, int, int]]:
-    """(block, first row, rows) of each copy."""
+def _squares(adapted: AdaptedBasis) -> list[_Square]:
     return [
-        (number, start + copy * part.rows, part.rows)
+        _Square(number, start + copy * part.rows, part.rows)
         for number, (part, start) in enumerate(zip(adapted.parts, adapted.starts))
         for copy in range(part.multiplicity)
     ]
 
 
 def decomposition_text(adapted: AdaptedBasis) -> str:
-    lines, size = (
-        [_caption(adapted), *grid_text(_rows(adapted)), *_note(adapted)],
-        adapted.starts[-1],
-    )
+    lines = [_caption(adapted), *grid_text(_rows(adapted)), *_note(adapted)]
+    size = adapted.starts[-1]
     if 1 < size <= _LARGEST_TEXT_PATTERN:
         pattern = [
             ["·"] * start + [str(number)] * rows + ["·"] * (size - start - rows)
@@ -97,6 +126,7 @@ def decomposition_text(adapted: AdaptedBasis) -> str:
 
 
 def _pattern_svg(adapted: AdaptedBasis) -> str:
+    """Draw a pale square for each block, and in it a solid square for each copy."""
     size = adapted.starts[-1]
 
     def square(start: int, side: int, style: str, title: str) -> str:
@@ -111,7 +141,10 @@ def _pattern_svg(adapted: AdaptedBasis) -> str:
         square(start, end - start, fill(number, 0.2), f"block {number}")
         for number, (start, end) in enumerate(zip(adapted.starts, adapted.starts[1:]))
     ]
-    shapes += [square(a, side, fill(n, 1), f"block {n}") for n, a, side in _squares(adapted)]
+    shapes += [
+        square(copy.start, copy.side, fill(copy.block, 1), f"block {copy.block}")
+        for copy in _squares(adapted)
+    ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_PIXELS}" height="{_PIXELS}" '
         f'viewBox="0 0 {size} {size}" role="img" aria-label="The pattern of the blocks">'
@@ -120,21 +153,18 @@ def _pattern_svg(adapted: AdaptedBasis) -> str:
 
 
 def decomposition_html(adapted: AdaptedBasis) -> str:
-    table = html_table(
-        _rows(adapted), " ".join([_caption(adapted), *_note(adapted)]), align="right"
-    )
+    caption = " ".join([_caption(adapted), *_note(adapted)])
+    table = html_table(_rows(adapted), caption, align="right")
     key = "Solid: the generators. Pale: what commutes with them."
     picture = f'<div>{_pattern_svg(adapted)}<div style="font-size:smaller">{key}</div></div>'
     return f'<div style="display:flex;flex-wrap:wrap;gap:2em">{table}{picture}</div>'
 
 
 def decomposition_latex(adapted: AdaptedBasis) -> str:
-    """Each irreducible module as a column space, with its multiplicity."""
-    return r" \oplus ".join(
-        rf"{part.multiplicity if part.multiplicity > 1 else ''}\,"
-        rf"{latex_text(dict(R='ℝ', C='ℂ', H='ℍ')[block.field])}^{{{block.size}}}".removeprefix(
-            r"\,"
-        )
-        for part in adapted.parts
-        for block in [part.copies.block]
-    )
+    """Write each irreducible module as a space of columns, with its multiplicity."""
+    summands = []
+    for part in adapted.parts:
+        block = part.copies.block
+        space = f"{latex_text(_LETTERS[block.field])}^{{{block.size}}}"
+        summands.append(rf"{part.multiplicity}\,{space}" if part.multiplicity > 1 else space)
+    return r" \oplus ".join(summands)

@@ -1,4 +1,8 @@
-"""Matrices that carry one representation to another, or to itself."""
+"""Finds the matrices that carry one representation to another, or to itself.
+
+An intertwiner is a T with T·source(x) = target(x)·T. They form a vector space, and the two
+representations are equivalent when it has an invertible member.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count, islice
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -35,8 +40,16 @@ from ...search.representations.real_parts import Family
 from .reading import RepresentationLike, in_one_field, paired, read_generators
 from .splitting import proved_parts
 
-_SHORT_WORDS, _LONG_WORDS, _TRIES, _SMALL = 60, 6, 12, 64
-_TRIED_COLUMNS, _TRIED_IMAGES = 4, 64
+# The traces of this many of the shortest words are compared, and of this many random ones.
+_SHORT_WORDS = 60
+_LONG_WORDS = 6
+# After this many singular intertwiners, it is decided whether there is an invertible one at all.
+_TRIES = 12
+# Up to this size, solving for the intertwiners always comes before decomposing.
+_SMALL_SIZE = 64
+# About this many unit vectors are each sent to at most this many others.
+_TRIED_COLUMNS = 4
+_TRIED_IMAGES = 64
 
 
 @warns_of_rounding
@@ -95,7 +108,8 @@ def intertwiner(rep1: RepresentationLike, rep2: RepresentationLike) -> sp.Matrix
         return sp.eye(source.size)
     with progress("Comparing the representations", "steps"):
         _require_equal_traces(source, target, own)
-        if (unitary := _unitary(source.with_adjoints(), target.with_adjoints(), own)) is not None:
+        unitary = _unitary(source.with_adjoints(), target.with_adjoints(), own)
+        if unitary is not None:
             return unitary
         basis = intertwining_basis(source, target, own.number_field)
         candidates = _candidates(basis, source.size, own.number_field)
@@ -114,37 +128,52 @@ def _inequivalent(reason: str, invariant: str) -> NotIsomorphicError:
     )
 
 
+class _WordImages(NamedTuple):
+    """A word in the generators, with its matrices in the source and in the target."""
+
+    letters: list[int]
+    matrices: list[FieldMatrix]
+
+
 def _require_equal_traces(source: Representation, target: Representation, own: OwnNumbers) -> None:
-    """A quick no with a reason that can be checked by hand. It need not find every difference."""
+    """Compare the traces of some words, for a quick no with a reason that can be checked by hand.
+
+    This need not find every difference.
+    """
     size, names = source.size, source.names
     sides = [side.operators(own.number_field) for side in (source, target)]
     identity = FieldMatrix.identity(own.number_field, size)
+    empty = _WordImages([], [identity, identity])
 
-    def extended(word: list[int], values: Sequence[FieldMatrix], g: int) -> list[FieldMatrix]:
+    def compared(g: int, tail: _WordImages) -> _WordImages:
+        """Put a generator before a word, and raise if the two traces then differ."""
         heartbeat()
-        products = [side[g] @ value for side, value in zip(sides, values)]
+        letters = [g, *tail.letters]
+        products = [side[g] @ matrix for side, matrix in zip(sides, tail.matrices)]
         first, second = (product.trace() for product in products)
         if first != second:
-            text = shortened("*".join(names[k] for k in [g, *word]), 80)
-            values_text = " and ".join(brief(own.show(t)) for t in (first, second))
-            raise _inequivalent(f"the traces of {text} are {values_text}", "trace")
-        return products
+            text = shortened("*".join(names[k] for k in letters), 80)
+            values = " and ".join(brief(own.show(t)) for t in (first, second))
+            raise _inequivalent(f"the traces of {text} are {values}", "trace")
+        return _WordImages(letters, products)
 
-    queue: list[tuple[list[int], list[FieldMatrix]]] = [([], [identity, identity])]
+    words = [empty]
     most = len(names) + min(_SHORT_WORDS, _SHORT_WORDS * 10_000 // size**2)
-    for word, values in queue:
-        for g in range(len(names) if len(queue) < most else 0):
-            queue.append(([g, *word], extended(word, values, g)))
+    for word in words:  # which grows meanwhile
+        if len(words) >= most:
+            break
+        words += [compared(g, word) for g in range(len(names))]
     rng = random.Random(0)
     everything = list(reversed(range(len(names))))
     for letters in [everything, *(rng.choices(everything, k=12) for _ in range(_LONG_WORDS))]:
-        word, values = queue[0]
+        word = empty
         for g in letters[:16]:
-            word, values = [g, *word], extended(word, values, g)
+            word = compared(g, word)
 
 
 def _candidates(basis: Sequence[Cells], size: int, field: NumberField) -> Iterator[FieldMatrix]:
-    """Members of the span: a sparse one, and then random ones with growing coefficients."""
+    """Yield members of the span: a sparse one, then random ones with growing coefficients."""
+    # The sparse one sums members of the basis that share no row or column.
     rows: set[int] = set()
     columns: set[int] = set()
     sparse: Cells = {}
@@ -170,46 +199,56 @@ def _is_invertible(matrix: FieldMatrix) -> bool:
 def _pairing_rank(
     left: Sequence[Cells], right: Sequence[Cells], size: int, field: NumberField
 ) -> int:
-    """Of (f, g) ↦ tr(f g)."""
+    """Return the rank of the pairing (f, g) ↦ tr(f g) between two lists of matrices."""
     check_limit("max_entries", max(len(left), len(right)) * size**2, "The work of comparing them")
     rows = {(k, i * size + j): v for k, cells in enumerate(left) for (i, j), v in cells.items()}
     columns = {(j * size + i, k): v for k, cells in enumerate(right) for (i, j), v in cells.items()}
     if not (rows and columns):
         return 0
-    traces = FieldMatrix.from_cells(field, rows, len(left), size**2) @ FieldMatrix.from_cells(
-        field, columns, size**2, len(right)
-    )
-    return len(echelon(traces)[0]) if traces else 0
+    flat_left = FieldMatrix.from_cells(field, rows, len(left), size**2)
+    flat_right = FieldMatrix.from_cells(field, columns, size**2, len(right))
+    traces = flat_left @ flat_right
+    if not traces:
+        return 0
+    pivots, _ = echelon(traces)
+    return len(pivots)
 
 
 def _are_equivalent(
     source: Representation, target: Representation, there: Sequence[Cells], own: OwnNumbers
 ) -> bool:
-    """Whatever the radical. With m and n the multiplicities of the indecomposable summands, the
-    three ranks are m·n, m·m and n·n in one positive form, so they agree exactly when m = n."""
+    """Decide equivalence, whatever the radical, given a basis `there` of the intertwiners.
+
+    Pair the maps there with those back, and each side's commutant with itself. With m and n the
+    multiplicities of the indecomposable summands, the three ranks are m·n, m·m and n·n in one
+    positive form, so they agree exactly when m = n.
+    """
     size, field = source.size, own.number_field
     back = intertwining_basis(target, source, field) if there else []
     rank = _pairing_rank(there, back, size, field)
-    ends = (intertwining_basis(side, side, field) for side in (source, target))
-    return rank > 0 and all(_pairing_rank(end, end, size, field) == rank for end in ends)
+    commutants = (intertwining_basis(side, side, field) for side in (source, target))
+    return rank > 0 and all(_pairing_rank(c, c, size, field) == rank for c in commutants)
 
 
 def _require_equal_summands(
     source: Representation, target: Representation, there: Sequence[Cells], own: OwnNumbers
 ) -> None:
-    if not _are_equivalent(source, target, there, own):
-        reason = (
-            f"every T with T·rep1 = rep2·T is singular (they span dimension {len(there)})"
-            if there
-            else "only T = 0 has T·rep1 = rep2·T"
-        )
-        raise _inequivalent(reason, "summands")
+    if _are_equivalent(source, target, there, own):
+        return
+    if there:
+        reason = f"every T with T·rep1 = rep2·T is singular (they span dimension {len(there)})"
+    else:
+        reason = "only T = 0 has T·rep1 = rep2·T"
+    raise _inequivalent(reason, "summands")
 
 
 def _unitary(source: Representation, target: Representation, own: OwnNumbers) -> sp.Matrix | None:
-    """For matrices that come with their adjoints, where equivalent means unitarily equivalent."""
+    """Return a unitary intertwiner, or None if there is none.
+
+    The matrices come with their adjoints, so that equivalent means unitarily equivalent.
+    """
     size, field = source.size, own.number_field
-    if size > _SMALL and generates_little(source.direct_sum(target)):
+    if size > _SMALL_SIZE and generates_little(source.direct_sum(target)):
         return _from_equal_parts(source, target)
     basis = intertwining_basis(source, target, field)
     if not basis:
@@ -227,50 +266,44 @@ def _unitary(source: Representation, target: Representation, own: OwnNumbers) ->
 def _between_unit_vectors(
     basis: Sequence[Cells], size: int, field: NumberField
 ) -> Iterator[FieldMatrix]:
-    """Members that take one unit vector to another, as a relabelling or a partial rotation does.
+    """Yield members of the span that take one unit vector to another.
 
-    The general construction would bring in the eigenvalues of the matrices.
+    A relabelling or a partial rotation does so. They are tried first because the general
+    construction would bring in the eigenvalues of the matrices.
     """
-    if len(basis) > size:
+    dimension = len(basis)
+    if dimension > size:
         return
     flat = {(i * size + j, k): v for k, cells in enumerate(basis) for (i, j), v in cells.items()}
-    members = FieldMatrix.from_cells(field, flat, size * size, len(basis))
+    members = FieldMatrix.from_cells(field, flat, size * size, dimension)
     for column in range(size - 1, -1, -max(1, size // _TRIED_COLUMNS)):
-        images = members.rows(slice(column, None, size))
-        pivots, reduced = echelon(
-            FieldMatrix.side_by_side([images, FieldMatrix.identity(field, size)])
-        )
-        if pivots[: len(basis)] != list(range(len(basis))):
+        images = members.rows(slice(column, None, size))  # of this unit vector, under each member
+        augmented = FieldMatrix.side_by_side([images, FieldMatrix.identity(field, size)])
+        pivots, reduced = echelon(augmented)
+        if pivots[:dimension] != list(range(dimension)):
             continue
-        units = reduced.columns(slice(len(basis), None))
-        reached = np.flatnonzero(~units.support()[len(basis) :].any(axis=0)).tolist()
-        for row in sorted(reached, key=lambda k: k != column)[:_TRIED_IMAGES]:
+        # Column k holds the coordinates of unit vector k in the images, above what is left over.
+        units = reduced.columns(slice(dimension, None))
+        reached = np.flatnonzero(~units.support()[dimension:].any(axis=0)).tolist()
+        itself_first = sorted(reached, key=lambda k: k != column)
+        for row in itself_first[:_TRIED_IMAGES]:
             heartbeat()
-            yield (members @ units.rows(slice(len(basis))).columns([row])).reshaped(size, size)
+            yield (members @ units.rows(slice(dimension)).columns([row])).reshaped(size, size)
 
 
 def _from_equal_parts(source: Representation, target: Representation) -> sp.Matrix | None:
-    """Decomposed together, both have the same matrices on a block, so copy can go to copy."""
+    """Return a unitary intertwiner from the parts of the direct sum, or None if there is none.
+
+    Decomposed together, both have the same matrices on a block, so copy can go to copy.
+    """
     size, sums = source.size, defaultdict(list)
     parts = proved_parts(source.direct_sum(target))
     sides = {part.copies: _separated(part.copies, size) for part in parts}
     if not all(sides.values()):
         return None
     for part in parts:
-        first, second = sides[part.copies]
-        field, width = part.copies.number_field, part.copies.width
         numbers = spelling(part.embedding, source.field.numbers, "tower")
-        pairs = zip(in_lines(first.vectors, width), in_lines(second.vectors, width))
-        by_weight: dict[str, tuple[fmpq_poly, FieldMatrix]] = {}
-        for (x, y), a, b in zip(pairs, first.copy_weights, second.copy_weights):
-            heartbeat()
-            term = y.entrywise(first.inverse_weights.T) @ x.H
-            weight = field.multiply(a, b)
-            if a == b:
-                weight, term = ONE, term * field.inverse(a)
-            known = by_weight.get(str(weight))
-            by_weight[str(weight)] = weight, term + known[1] if known else term
-        for weight, term in by_weight.values():
+        for weight, term in _copy_to_copy(*sides[part.copies]):
             if part.is_doubled:
                 term += term.conjugate()
             for position, value in weighted_entries(numbers, term, None, [weight] * size).items():
@@ -280,8 +313,31 @@ def _from_equal_parts(source: Representation, target: Representation) -> sp.Matr
     return as_matrix({position: tidied[value] for position, value in entries.items()}, size, size)
 
 
+def _copy_to_copy(first: Copies, second: Copies) -> list[tuple[fmpq_poly, FieldMatrix]]:
+    """Return pairs (w, M) such that Σ M/√w takes each copy isometrically to its counterpart."""
+    field, width = first.number_field, first.width
+    pairs = zip(in_lines(first.vectors, width), in_lines(second.vectors, width))
+    by_weight: dict[str, tuple[fmpq_poly, FieldMatrix]] = {}
+    for (x, y), x_weight, y_weight in zip(pairs, first.copy_weights, second.copy_weights):
+        heartbeat()
+        term = y.entrywise(first.inverse_weights.T) @ x.H
+        if x_weight == y_weight:
+            weight, term = ONE, term * field.inverse(x_weight)
+        else:
+            weight = field.multiply(x_weight, y_weight)
+        key = str(weight)
+        if key in by_weight:
+            _, earlier = by_weight[key]
+            term += earlier
+        by_weight[key] = weight, term
+    return list(by_weight.values())
+
+
 def _separated(copies: Copies, size: int) -> tuple[Copies, ...]:
-    """The copies in each of two summands; none unless there are equally many."""
+    """Split the copies in a direct sum into those of its two summands, each of this size.
+
+    Return nothing unless there are equally many in both.
+    """
     family = Family(copies.field, copies.number_field, (), copies.squares, ())
     halves = [
         distinct_copies(family, in_lines(copies.vectors.rows(rows), copies.width), True)

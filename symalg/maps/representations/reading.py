@@ -1,9 +1,12 @@
-"""The ways to give a representation."""
+"""Reads a representation from a map, a permutation group or a list of matrices.
+
+`read_generators` checks the input and gives SymPy entries. `in_one_field` then turns those of one
+or two representations into numbers of a common field.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -15,7 +18,7 @@ from ...base.arguments import as_list
 from ...base.errors import InputError, InputTypeError
 from ...base.limits import check_limit
 from ...base.messages import listing
-from ...blocks.part_numbers import OwnNumbers
+from ...blocks.part_numbers import OwnNumbers, SympyCells
 from ...blocks.representation import Representation
 from ...core.algebra import Algebra
 from ...core.definition import definition_of
@@ -44,19 +47,20 @@ RepresentationLike: TypeAlias = (
     "Homomorphism | Isomorphism | PermutationGroup | Iterable[MatrixLike | Permutation]"
     " | Mapping[str, MatrixLike]"
 )
-Entries: TypeAlias = dict[tuple[int, int], sp.Expr]
 
 
 class Generators(NamedTuple):
+    """A representation as it was read, with SymPy entries, and the algebra if a map gave it."""
+
     names: list[str]
     size: int
-    matrices: list[Entries]
+    matrices: list[SympyCells]
     algebra: Algebra | None = None
     is_named: bool = False  # by the user, so that names rather than places pair generators
 
 
 def given_entries(matrix: object, what: str) -> tuple[int, dict[tuple[int, int], object]]:
-    """The size of a square matrix, and its entries as they are, without those that are plain 0."""
+    """Return the size of a square matrix, and its entries as given, but for those plainly 0."""
     if isinstance(matrix, sp.MatrixExpr) and not isinstance(matrix, sp.MatrixBase):
         matrix = matrix.as_explicit()
     if hasattr(matrix, "toarray"):
@@ -65,11 +69,13 @@ def given_entries(matrix: object, what: str) -> tuple[int, dict[tuple[int, int],
         shape, entries = matrix.shape, matrix.todok()
     elif isinstance(matrix, np.ndarray) and matrix.ndim == 2 and matrix.dtype.kind in "biufc":
         array = np.asarray(matrix, int if matrix.dtype.kind == "b" else None)
-        places = np.nonzero(array)
-        shape, entries = array.shape, dict(zip(zip(*(p.tolist() for p in places)), array[places]))
+        down, across = np.nonzero(array)
+        positions = zip(down.tolist(), across.tolist())
+        shape, entries = array.shape, dict(zip(positions, array[down, across]))
     else:
         rows = [as_list(row, f"A row of {what}") for row in as_list(matrix, what)]
-        shape = len(rows), next((len(row) for row in rows if len(row) != len(rows)), len(rows))
+        wrong_lengths = [len(row) for row in rows if len(row) != len(rows)]
+        shape = len(rows), (wrong_lengths[0] if wrong_lengths else len(rows))
         entries = {
             (i, j): value
             for i, row in enumerate(rows)
@@ -84,11 +90,13 @@ def given_entries(matrix: object, what: str) -> tuple[int, dict[tuple[int, int],
 
 def each_entry(
     entries: Mapping[tuple[int, int], object], read: Callable[[object], sp.Expr], what: str
-) -> Entries:
-    known, found = lru_cache(maxsize=None, typed=True)(read), {}
+) -> SympyCells:
+    """Apply `read` to the entries and drop the zeros. An error names the entry that caused it."""
+    read_once = lru_cache(maxsize=None, typed=True)(read)
+    found = {}
     for position, value in entries.items():
         try:
-            number = known(value) if value.__hash__ is not None else read(value)
+            number = read_once(value) if value.__hash__ is not None else read(value)
         except InputError as error:
             raise type(error)(f"Entry {position} of {what}: {error}", **vars(error)) from None
         if number != 0:
@@ -97,6 +105,7 @@ def each_entry(
 
 
 def floats_in(value: object) -> list[float | np.floating | sp.Float]:
+    """List the floats in a SymPy expression, or the parts of a real or complex float."""
     if isinstance(value, sp.Expr):
         return list(value.atoms(sp.Float))
     parts = [value.real, value.imag] if isinstance(value, complex | np.complexfloating) else [value]
@@ -104,35 +113,41 @@ def floats_in(value: object) -> list[float | np.floating | sp.Float]:
 
 
 def _exact_entry(value: object) -> sp.Expr:
-    """Stricter than elsewhere: with 0.87 for √3/2, matrices generate a far larger algebra."""
+    """Read an entry as an algebraic number, and refuse a float that looks rounded.
+
+    That is stricter than elsewhere: with 0.87 for √3/2, matrices generate a far larger algebra.
+    """
     for number in floats_in(value):
         exact = decimal_value(number)
-        if (10 % exact.q and 1024 % exact.q) or abs(exact) > 2**53:
+        is_short = 10 % exact.q == 0 or 1024 % exact.q == 0  # one decimal or ten binary places
+        if not is_short or abs(exact) > 2**53:
             raise InputError(
                 f"{number!s} looks like a rounded number, and exact matrices are needed. Build "
                 "them with SymPy's Rational, sqrt and cos. "
                 + exact_value_advice(as_decimal(number))
             )
     exact = to_exact_scalar(parse_value(value, {}) if isinstance(value, str) else value)
-    for atom in (atom for atom in atoms_of(exact) if not is_algebraic(atom)):
-        raise InputError(
-            f"{brief(atom)} is not recognised as an algebraic number. Use rationals, "
-            "roots and cosines of fractions of π; substitute values for symbols, which only "
-            "the H in reduce(H) may hold."
-        )
+    for atom in atoms_of(exact):
+        if not is_algebraic(atom):
+            raise InputError(
+                f"{brief(atom)} is not recognised as an algebraic number. Use rationals, "
+                "roots and cosines of fractions of π; substitute values for symbols, which only "
+                "the H in reduce(H) may hold."
+            )
     return exact
 
 
-def _from_matrices(names: list[str], matrices: Sequence[object], whats: list[str]) -> Generators:
-    read = [given_entries(matrix, what) for matrix, what in zip(matrices, whats)]
+def _from_matrices(names: list[str], matrices: Sequence[object], labels: list[str]) -> Generators:
+    """Read square matrices of one size. Errors call them by their `labels`."""
+    read = [given_entries(matrix, what) for matrix, what in zip(matrices, labels)]
     size = read[0][0]
-    for what, (other, _) in zip(whats, read):
+    for what, (other, _) in zip(labels, read):
         if other != size:
             raise InputError(
-                f"The matrices must have one size, but {whats[0]} is {size} x {size} and {what} "
+                f"The matrices must have one size, but {labels[0]} is {size} x {size} and {what} "
                 f"is {other} x {other}. Give one matrix per generator, all on the same space."
             )
-    exact = [each_entry(entries, _exact_entry, what) for (_, entries), what in zip(read, whats)]
+    exact = [each_entry(entries, _exact_entry, what) for (_, entries), what in zip(read, labels)]
     return Generators(names, size, exact)
 
 
@@ -145,6 +160,7 @@ def _from_permutations(permutations: Sequence[Permutation]) -> Generators:
 
 
 def _require_homomorphism(f: Homomorphism, read: Generators) -> None:
+    """Raise unless the map keeps the relations. The quick check without SymPy comes first."""
     definition = definition_of(f.algebra)
     if not (definition.parameters or images_of(f).extra):
         (given,) = in_one_field(read, over=definition.field)
@@ -157,17 +173,22 @@ def _require_homomorphism(f: Homomorphism, read: Generators) -> None:
 
 
 def _from_map(f: Homomorphism | Isomorphism) -> Generators:
+    """Read the images of a map's generators. If the algebra has none, its 1 stands in."""
     algebra = f.algebra
+    names = list(definition_of(algebra).generator_names)
     if isinstance(f, Isomorphism):
-        images = [f(x) for x in all_generators(algebra) or [algebra.one]]
+        elements = all_generators(algebra) if names else [algebra.one]
+        images = [f(x) for x in elements]
     elif f.codomain is not None:
         raise InputTypeError(
             f"This homomorphism goes into {f.codomain}, and matrices are needed. Pass the list "
             "[sp.diag(*iso(y)) for y in f.images.values()], with iso = wedderburn(f.codomain)."
         )
     else:
-        images = [x.matrices for x in images_of(f).images or [images_of(f).one]]
-    names = list(definition_of(algebra).generator_names) or ["1"]
+        tuples = images_of(f).images if names else [images_of(f).one]
+        images = [x.matrices for x in tuples]
+    if not names:
+        names = ["1"]
     joined = [parts[0] if len(parts) == 1 else sp.diag(*parts) for parts in images]
     read = _from_matrices(names, joined, [f"the image of {name}" for name in names])
     if not isinstance(f, Isomorphism):
@@ -176,6 +197,7 @@ def _from_map(f: Homomorphism | Isomorphism) -> Generators:
 
 
 def read_generators(rep: RepresentationLike, what: str = "rep") -> Generators:
+    """Read a representation in any form that `decompose` takes. Errors call it `what`."""
     if isinstance(rep, Homomorphism | Isomorphism):
         return _from_map(rep)
     if hasattr(rep, "generators") and hasattr(rep, "degree"):
@@ -202,6 +224,7 @@ def read_generators(rep: RepresentationLike, what: str = "rep") -> Generators:
 
 
 def in_one_field(*given: Generators, over: Field = RATIONALS) -> list[Representation]:
+    """Put all the entries' real and imaginary parts into one field, which extends `over`."""
     values = {value for each in given for matrix in each.matrices for value in matrix.values()}
     parts = {value: [to_exact_real(part) for part in real_and_imaginary(value)] for value in values}
     field = field_of((part for pair in parts.values() for part in pair), over)
@@ -210,19 +233,20 @@ def in_one_field(*given: Generators, over: Field = RATIONALS) -> list[Representa
     def polynomial(value: sp.Expr, part: int) -> fmpq_poly:
         return field.to_polynomial(field.from_sympy(parts[value][part]))
 
-    def cells(matrix: Entries, part: int) -> Cells:
-        return {key: p for key, value in matrix.items() if (p := polynomial(value, part))}
+    def cells(matrix: SympyCells, part: int) -> Cells:
+        numbers = ((position, polynomial(value, part)) for position, value in matrix.items())
+        return {position: number for position, number in numbers if number}
 
-    return [
-        Representation(
-            each.names, each.size, field, *([cells(m, n) for m in each.matrices] for n in (0, 1))
-        )
-        for each in given
-    ]
+    found = []
+    for each in given:
+        real = [cells(matrix, 0) for matrix in each.matrices]
+        imaginary = [cells(matrix, 1) for matrix in each.matrices]
+        found.append(Representation(each.names, each.size, field, real, imaginary))
+    return found
 
 
 def paired(first: Generators, second: Generators) -> tuple[Generators, Generators]:
-    """With generators that correspond in the same places."""
+    """Return both representations with corresponding generators in the same positions."""
     if first.algebra and second.algebra and first.algebra != second.algebra:
         raise InputError(
             f"These are representations of different algebras, {first.algebra} and "
@@ -234,10 +258,12 @@ def paired(first: Generators, second: Generators) -> tuple[Generators, Generator
             f"rep1 has {len(first.names)} generators and rep2 has {len(second.names)}. Give the "
             "images of the same generators. SymPy's groups drop repeated ones; lists keep them."
         )
-    if not (first.is_named and second.is_named):
-        return first._replace(names=second.names) if second.is_named else first, second
-    with suppress(KeyError):
-        by_name = dict(zip(second.names, second.matrices))
+    if not second.is_named:
+        return first, second
+    if not first.is_named:
+        return first._replace(names=second.names), second
+    by_name = dict(zip(second.names, second.matrices))
+    if all(name in by_name for name in first.names):
         return first, second._replace(matrices=[by_name[name] for name in first.names])
     raise InputError(
         f"rep1 has the generators {listing(first.names)} and rep2 has {listing(second.names)}. "
@@ -246,9 +272,12 @@ def paired(first: Generators, second: Generators) -> tuple[Generators, Generator
 
 
 def _without_plain_i(given: Generators, other: Generators) -> Generators:
-    """A list of matrices has no image for the i of complex scalars."""
-    has_i = given.algebra and definition_of(given.algebra).is_complex and not other.algebra
-    has_more = has_i and len(given.names) == len(other.names) + 1
-    if has_more and given.matrices[-1] == {(k, k): sp.I for k in range(given.size)}:
+    """Drop the i of complex scalars if it goes to I, and the other side is a list without it."""
+    if given.algebra is None or other.algebra is not None:
+        return given
+    has_extra_i = (
+        definition_of(given.algebra).is_complex and len(given.names) == len(other.names) + 1
+    )
+    if has_extra_i and given.matrices[-1] == {(k, k): sp.I for k in range(given.size)}:
         return given._replace(names=given.names[:-1], matrices=given.matrices[:-1])
     return given
