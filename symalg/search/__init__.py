@@ -1,3 +1,6 @@
-"""Finding the blocks. Nothing here is trusted."""
+"""The search for an algebra's blocks, which starts in `derivation.py`.
+
+Nothing here is trusted: `proof/` checks the results without using this code.
+"""
 
 __all__: list[str] = []

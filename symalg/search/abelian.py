@@ -1,4 +1,8 @@
-"""The shortcut for group algebras of abelian groups: the discrete Fourier transform."""
+"""Finds the blocks of the group algebra of an abelian group, without the general search.
+
+The group is written as a product of cyclic groups, which lays its elements out on a grid. The
+blocks are then the frequencies of the discrete Fourier transform on that grid.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq_poly, fmpz_poly
 
-from ..blocks.component import Site, build_component
+from ..blocks.component import Component, Site, build_component
 from ..core.action_table import ActionTable
 from ..core.signed import signed_actions, signed_table
 from ..exact.fields.block_field import BlockField
@@ -19,7 +23,11 @@ from ..families.circulant import CyclicTable
 
 
 class CyclicGrid:
-    """The group as a product of cyclic ones. `basis[cell]` is a flat cell's basis index."""
+    """An abelian group as a product of cyclic groups, with one cell of a grid for each element.
+
+    `basis[cell]` is the basis index of a cell of the flattened grid. `half_shape` is the shape of
+    the grid's real FFT.
+    """
 
     def __init__(self, orders: tuple[int, ...], basis: np.ndarray | None) -> None:
         self.orders = orders or (1,)
@@ -28,7 +36,11 @@ class CyclicGrid:
 
     @cached_property
     def frequencies(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Cells of the real FFT: the real ones, one per conjugate pair, and its partner or -1."""
+        """Three arrays of flat cells of the real FFT.
+
+        They hold the real frequencies, one frequency of each conjugate pair, and the other of that
+        pair, or -1 where the real FFT leaves it out.
+        """
         cells = np.indices(self.half_shape).reshape(len(self.orders), -1)
         negated = -cells % np.array(self.orders)[:, None]
         own = np.arange(cells.shape[1])
@@ -39,6 +51,7 @@ class CyclicGrid:
 
 
 def recognise_abelian(table: ActionTable) -> CyclicGrid | None:
+    """Return the grid of the basis if it is an abelian group, and otherwise None."""
     if isinstance(table, CyclicTable):
         return CyclicGrid(table.orders, None)
     if not table.field.is_rational or list(table.unit.values()) != [1]:
@@ -53,27 +66,46 @@ def recognise_abelian(table: ActionTable) -> CyclicGrid | None:
         return None
     signed = signed_table(table)
     assert signed is not None
-    cayley, (identity,) = signed.targets, table.unit
-    everything = np.arange(table.dim)
+    (identity,) = table.unit
+    return _cyclic_factors(signed.targets, identity)
+
+
+def _cyclic_factors(cayley: np.ndarray, identity: int) -> CyclicGrid:
+    """Split an abelian group, given by its Cayley table, into cyclic groups."""
+    size = len(cayley)
+    everything = np.arange(size)
     orders, members = [], np.array([identity])
-    while len(members) < table.dim:
+    while len(members) < size:
         # Of the elements that meet the subgroup so far only in 1, one of largest order splits off.
-        inside = np.isin(everything, members)
-        power, order, alive = everything, np.zeros(table.dim, int), np.ones(table.dim, bool)
-        for exponent in range(1, table.dim // len(members) + 1):
-            order[alive & (power == identity)] = exponent
-            alive &= ~inside[power]
+        is_member = np.isin(everything, members)
+        power, order, stays_outside = everything, np.zeros(size, int), np.ones(size, bool)
+        for exponent in range(1, size // len(members) + 1):
+            order[stays_outside & (power == identity)] = exponent
+            stays_outside &= ~is_member[power]
             power = cayley[everything, power]
         best, powers = order.argmax(), [identity]
         while len(powers) < order[best]:
             powers.append(cayley[best, powers[-1]])
         orders.append(len(powers))
-        members = cayley[np.ix_(members, powers)].ravel()
+        members = cayley[np.ix_(members, np.array(powers))].ravel()
     return CyclicGrid(tuple(orders), members)
 
 
+def _character(order: int, exponents: list[int]) -> Component:
+    """Return the 1 x 1 component that sends the generators to these powers of a root of unity."""
+    cyclotomic = NumberField(fmpq_poly(fmpz_poly.cyclotomic(order)))
+    reciprocal = cyclotomic.reduce(THETA ** (order - 1))
+    return build_component(
+        [{(0, 0, 0): THETA**exponent} for exponent in exponents],
+        size=1,
+        number_field=BlockField(cyclotomic.modulus, fmpq_poly(), reciprocal),
+        squares=(),
+        weights=(ONE,),
+    )
+
+
 def fourier_sites(table: ActionTable, grid: CyclicGrid) -> list[Site]:
-    """One site per frequency, in the order and with the signs of `numpy.fft.rfftn`."""
+    """Return one site per frequency, in the order and with the signs of `numpy.fft.rfftn`."""
     orders, exponent = np.array(grid.orders), math.lcm(*grid.orders)
     indices = [next(iter(table.generator(g))) for g in range(table.generator_count)]
     cells = np.array(indices, int) if grid.basis is None else np.argsort(grid.basis)[indices]
@@ -83,19 +115,13 @@ def fourier_sites(table: ActionTable, grid: CyclicGrid) -> list[Site]:
     for cell in np.concatenate(grid.frequencies[:2]):
         frequency = np.array(np.unravel_index(cell, grid.half_shape))
         if tuple(frequency) not in known:
-            n = math.lcm(*(orders // np.gcd(frequency, orders)).tolist())
-            cyclotomic = NumberField(fmpq_poly(fmpz_poly.cyclotomic(n)))
-            reciprocal = cyclotomic.reduce(THETA ** (n - 1))
-            turns = (-(generators @ frequency) % exponent // (exponent // n)).tolist()
-            component = build_component(
-                [{(0, 0, 0): THETA**turn} for turn in turns],
-                size=1,
-                number_field=BlockField(cyclotomic.modulus, fmpq_poly(), reciprocal),
-                squares=(),
-                weights=(ONE,),
-            )
-            # The roots of a cyclotomic polynomial are listed by increasing angle.
-            for root, unit in enumerate(u for u in range(n) if math.gcd(u, n) == 1):
+            order = math.lcm(*(orders // np.gcd(frequency, orders)).tolist())
+            turns = -(generators @ frequency) % exponent // (exponent // order)
+            component = _character(order, turns.tolist())
+            # Multiples of the frequency by units are its Galois conjugates, and share the
+            # component. The roots of a cyclotomic polynomial are listed by increasing angle.
+            units = [u for u in range(order) if math.gcd(u, order) == 1]
+            for root, unit in enumerate(units):
                 known[tuple(frequency * unit % orders)] = Site(component, root)
         sites.append(known[tuple(frequency)])
     return sites

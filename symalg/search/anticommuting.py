@@ -1,7 +1,8 @@
-"""The shortcut for generators that square to ±1 and commute or anticommute, as in Cl(p,q).
+"""Finds the blocks where generators square to ±1 and commute or anticommute, as in Cl(p,q).
 
-Products of generators are "blades", written as bit masks. A largest commuting set of blades
-that square to +1 fixes a primitive idempotent, and all entries come out as 0, ±1, ±i, ±j, ±k.
+Products of generators are "blades", written as bit masks. A largest commuting set of blades that
+square to +1 fixes a primitive idempotent. The generators permute a basis of its left ideal up to
+units, so all entries come out as 0, ±1, ±i, ±j, ±k.
 """
 
 from __future__ import annotations
@@ -15,13 +16,15 @@ from ..core.action_table import ActionTable
 from ..core.involution import Involution
 from ..exact.fields.block_field import BlockField
 from ..exact.fields.embedding import embeddings
-from ..exact.matrices.sparse import scaled
+from ..exact.matrices.sparse import Vector, scaled
 from ..exact.polynomials import ONE, THETA
 
 SignedBlade = tuple[int, int]  # (sign, mask)
 
 
 class Blades:
+    """The multiplication of blades, which needs only the generators' squares and signs."""
+
     def __init__(self, squares: list[int], flips: list[int]) -> None:
         self.squares = squares
         self._flips = flips  # per generator: itself if its square is -1, and earlier anticommuters
@@ -39,25 +42,31 @@ class Blades:
 
 
 def recognise_blades(table: ActionTable) -> Blades | None:
+    """Return the rules for blades if those are a basis of the algebra, and otherwise None."""
     count = table.generator_count
     if not table.field.is_rational or table.dim != 2**count:
         return None
     generators = [table.generator(g) for g in range(count)]
 
-    def sign_between(left: dict, right: dict) -> int:
-        return 1 if left == right else -1 if left == scaled(-1, right) else 0
+    def sign_between(left: Vector, right: Vector) -> int:
+        """Return the sign s with left = s · right, or 0 if there is none."""
+        if left == right:
+            return 1
+        return -1 if left == scaled(-1, right) else 0
 
     squares = [sign_between(table.apply(g, x), table.unit) for g, x in enumerate(generators)]
-    flips = [(square < 0) << g for g, square in enumerate(squares)]
+    flips = [1 << g if square < 0 else 0 for g, square in enumerate(squares)]
     for a, b in combinations(range(count), 2):
         sign = sign_between(table.apply(a, generators[b]), table.apply(b, generators[a]))
         if not sign:
             return None
-        flips[b] |= (sign < 0) << a
+        if sign < 0:
+            flips[b] |= 1 << a
     return Blades(squares, flips) if all(squares) else None
 
 
 def inverts_blades(involution: Involution, blades: Blades) -> bool:
+    """Say whether the involution sends each generator, and so each blade, to its inverse."""
     table = involution.table
     return involution.images == [
         scaled(s, table.generator(g)) for g, s in enumerate(blades.squares)
@@ -65,33 +74,42 @@ def inverts_blades(involution: Involution, blades: Blades) -> bool:
 
 
 def blade_sites(blades: Blades) -> list[Site]:
+    """Return one site for each block of the algebra that the blades span."""
     count = len(blades.squares)
     masks = sorted(range(2**count), key=lambda mask: (mask.bit_count(), mask))
     central = [m for m in masks if all(blades.commute(m, 1 << g) for g in range(count))]
-    chosen: list[int] = []
-    spanned = {0}
-    for mask in central + masks:
-        is_new = mask not in spanned and blades.square(mask) == 1
-        if is_new and all(blades.commute(mask, other) for other in chosen):
-            chosen.append(mask)
-            spanned |= {mask ^ other for other in spanned}
+    chosen, spanned = _commuting_square_roots(blades, central + masks)
     # The blades that commute with all of those, modulo them, are the units of ℝ, ℂ or ℍ.
     units: list[SignedBlade] = [(1, 0)]
     for mask in masks:
         is_new = all(mask ^ unit not in spanned for _, unit in units)
         if is_new and all(blades.commute(mask, other) for other in chosen):
             units += [blades.times(unit, (1, mask)) for unit in units]
-    free = len(set(central) & set(chosen))
+    # The central blades were chosen first. Only their signs tell blocks apart.
+    central_count = len(set(central) & set(chosen))
+    others = [(1, mask) for mask in chosen[central_count:]]
     return [
-        _site(blades, masks, units, list(zip(signs + (1,) * (len(chosen) - free), chosen)))
-        for signs in product((1, -1), repeat=free)
+        _site(blades, masks, units, [*zip(signs, chosen), *others])
+        for signs in product((1, -1), repeat=central_count)
     ]
+
+
+def _commuting_square_roots(blades: Blades, masks: list[int]) -> tuple[list[int], set[int]]:
+    """Choose independent, commuting blades with square +1. Return them and all their products."""
+    chosen: list[int] = []
+    spanned = {0}
+    for mask in masks:
+        is_new = mask not in spanned and blades.square(mask) == 1
+        if is_new and all(blades.commute(mask, other) for other in chosen):
+            chosen.append(mask)
+            spanned |= {mask ^ other for other in spanned}
+    return chosen, spanned
 
 
 def _site(
     blades: Blades, masks: list[int], units: list[SignedBlade], fixed: list[SignedBlade]
 ) -> Site:
-    """The action on the ideal where each of the `fixed` blades acts as 1 from the right."""
+    """Return the action on the left ideal where each `fixed` blade acts as 1 from the right."""
     ones: list[SignedBlade] = [(1, 0)]
     for blade in fixed:
         ones += [blades.times(one, blade) for one in ones]
@@ -108,7 +126,10 @@ def _site(
     for (g, image), (column, mask) in product(enumerate(images), enumerate(rows)):
         sign, reached = blades.times((1, 1 << g), (1, mask))
         known_sign, row, u = position[reached]
-        image[row, column, 0 if is_complex else u] = THETA ** (u * is_complex) * sign * known_sign
+        if is_complex:  # the unit i is the field's θ
+            image[row, column, 0] = THETA**u * sign * known_sign
+        else:
+            image[row, column, u] = ONE * sign * known_sign
     zero = fmpq_poly()
     field = BlockField(THETA**2 + 1, zero, -THETA) if is_complex else BlockField(THETA, zero, zero)
     component = build_component(

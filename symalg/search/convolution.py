@@ -24,7 +24,7 @@ _SUBGROUP_TRIES = 32
 
 
 def group_actions(table: ActionTable) -> list[np.ndarray] | None:
-    """The generators as permutations of the basis, if that is a group which they generate."""
+    """Return the generators as permutations of the basis, or None unless that is their group."""
     actions = signed_actions(table)
     if not actions or any(
         (action.sign != 1).any() or len(np.unique(action.targets)) < table.dim for action in actions
@@ -34,6 +34,7 @@ def group_actions(table: ActionTable) -> list[np.ndarray] | None:
 
 
 def recognise_group(table: ActionTable) -> Convolution | None:
+    """Return fast products for the algebra if its basis is a group, and otherwise None."""
     if (actions := group_actions(table)) is None:
         return None
     (identity,) = table.unit
@@ -43,6 +44,12 @@ def recognise_group(table: ActionTable) -> Convolution | None:
 
 
 class Convolution:
+    """The products of a group algebra, with each group element written as u·v.
+
+    The v are the inner factors, and the u the outer ones. `_inner` and `_outer` hold a `shift` for
+    each, and `_cells[u, v]` is the index of u·v.
+    """
+
     def __init__(self, generators: list[np.ndarray], words: list[str], identity: int) -> None:
         self._generators, self._words, self.dim = generators, words, len(words)
         self.inverses = self._inverses(identity)
@@ -60,6 +67,7 @@ class Convolution:
         self._flat_outer = self._outer + self.dim * np.arange(len(outer))[:, None]
 
     def _inverses(self, identity: int) -> np.ndarray:
+        """Return the index of each element's inverse, by dividing 1 by the letters of its word."""
         divisions = {chr(g): row.tolist() for g, row in enumerate(self._generators)}
         inverses = []
         for word in self._words:
@@ -70,7 +78,10 @@ class Convolution:
         return np.array(inverses)
 
     def _inner_factors(self, identity: int) -> np.ndarray:
-        """Any set with 1 serves. Cosets of a subgroup overlap least, and so need the fewest u."""
+        """Choose about √dim elements as the factors v.
+
+        Any set with 1 serves. Cosets of a subgroup overlap least, and so need the fewest u.
+        """
         largest = 2 * math.isqrt(self.dim)
         involutions = np.flatnonzero(self.inverses == np.arange(self.dim))[:_SUBGROUP_TRIES]
         members = [identity]
@@ -78,14 +89,15 @@ class Convolution:
         for candidate in [*involutions.tolist(), *range(self.dim)[: _SUBGROUP_TRIES // 4]]:
             if candidate not in members and 2 * len(members) <= largest:
                 trial = [*chosen, self._spelled_shift(candidate)]
-                if orbit := _small_orbit(identity, trial, largest):
+                orbit = _small_orbit(identity, trial, largest)
+                if orbit:
                     members, chosen = orbit, trial
         count = largest // (2 * len(members))
         others = np.random.default_rng(0).integers(self.dim, size=max(count - 1, 0))
         return np.unique([members, *(self._spelled_shift(k)[members] for k in others)])
 
     def class_sums(self) -> list[Vector]:
-        """The basis of the centre that `center_vectors` gives."""
+        """Return the sums of the conjugacy classes, as `center_vectors` would give them."""
         conjugations = [g[self.inverses[g[self.inverses]]].tolist() for g in self._generators]
         classes, seen = [], set()
         for k in reversed(range(self.dim)):
@@ -95,33 +107,40 @@ class Convolution:
         return [dict.fromkeys(members, fmpq(1)) for members in reversed(classes)]
 
     def shift(self, element: int) -> np.ndarray:
-        """The indices with y[indices] = element·y."""
+        """Return the indices with y[indices] = element·y."""
         u, v = divmod(int(self._cell_of[element]), len(self._inner))
         return self._inner[v].take(self._outer[u])
 
     def _spelled_shift(self, element: int) -> np.ndarray:
+        """Compute a `shift` letter by letter, which works before the factors are known."""
         indices = np.arange(self.dim)
         for letter in self._words[element]:
             indices = self._generators[ord(letter)].take(indices)
         return indices
 
     def left(self, x: RationalMatrix) -> RationalMatrix:
-        return _Multiplication(self, x, on_left=True)
+        """Return the matrix that sends y to x·y."""
+        return _MultiplicationMatrix(self, x, on_left=True)
 
     def right(self, x: RationalMatrix) -> RationalMatrix:
-        return _Multiplication(self, x, on_left=False)
+        """Return the matrix that sends y to y·x."""
+        return _MultiplicationMatrix(self, x, on_left=False)
 
     def product(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Of integer vectors, which are cut into digits so short that doubles never round."""
+        """Multiply integer vectors, which are cut into digits so short that doubles never round."""
         heartbeat()
         x_terms, y_terms = (int(np.count_nonzero(v)) for v in (x, y))
         if 2 * y_terms < x_terms:  # the work is less with the sparser factor on the left
             return self.product(y[self.inverses], x[self.inverses])[self.inverses]
         room = EXACT_BITS - x_terms.bit_length()
-        x_bits, y_bits = (int(np.abs(v).max()).bit_length() or 1 for v in (x, y))
+        x_bits, y_bits = (max(int(np.abs(v).max()).bit_length(), 1) for v in (x, y))
         if x_bits + y_bits <= room:
             return self._in_doubles(x, y)
-        width = min(range(1, room), key=lambda w: -(-x_bits // w) * -(-y_bits // (room - w)))
+
+        def digit_products(x_width: int) -> int:
+            return math.ceil(x_bits / x_width) * math.ceil(y_bits / (room - x_width))
+
+        width = min(range(1, room), key=digit_products)
         y_digits = _digits(y, y_bits, room - width)
         total = np.zeros(self.dim, object)
         for x_shift, x_digit in _digits(x, x_bits, width):
@@ -130,6 +149,7 @@ class Convolution:
         return total
 
     def _in_doubles(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Multiply integer vectors that are small enough for doubles to be exact."""
         y = y.astype(float)
         if 8 * np.count_nonzero(x) < len(self._inner) + len(self._outer):
             terms = (float(x[k]) * y[self.shift(k)] for k in np.flatnonzero(x).tolist())
@@ -139,11 +159,12 @@ class Convolution:
 
 
 def _small_orbit(start: int, maps: Sequence[np.ndarray | list[int]], largest: int) -> list[int]:
-    """The orbit under the permutations, or [] if it has more than `largest` points."""
+    """Return the orbit under the permutations, or [] if it has more than `largest` points."""
     orbit, seen = [start], {start}
     for point in orbit:
         for images in maps:
-            if (image := int(images[point])) not in seen:
+            image = int(images[point])
+            if image not in seen:
                 seen.add(image)
                 orbit.append(image)
         if len(orbit) > largest:
@@ -158,7 +179,7 @@ def _inverted(permutation: np.ndarray) -> np.ndarray:
 
 
 def _digits(vector: np.ndarray, bits: int, width: int) -> list[tuple[int, np.ndarray]]:
-    """(shift, digit) with Σ digit · 2^shift = vector, and each digit smaller than 2^width."""
+    """Return pairs (shift, digit) with Σ digit · 2^shift = vector and |digit| < 2^width."""
     sizes, signs, mask = np.abs(vector), np.where(vector < 0, -1, 1), (1 << width) - 1
     return [
         (shift, ((sizes >> shift) & mask).astype(np.int64) * signs)
@@ -166,7 +187,7 @@ def _digits(vector: np.ndarray, bits: int, width: int) -> list[tuple[int, np.nda
     ]
 
 
-class _Multiplication(RationalMatrix):
+class _MultiplicationMatrix(RationalMatrix):
     """The matrix of multiplication by x. Its entries are written out only if someone reads them."""
 
     def __init__(self, group: Convolution, x: RationalMatrix, on_left: bool) -> None:
@@ -186,14 +207,15 @@ class _Multiplication(RationalMatrix):
     @property
     def T(self) -> RationalMatrix:
         inverted = RationalMatrix(self._x.numerators[self._group.inverses], self.denominator)
-        return _Multiplication(self._group, inverted, self._on_left)
+        return _MultiplicationMatrix(self._group, inverted, self._on_left)
 
     def _columns(self, indices: Sequence[int]) -> np.ndarray:
         x, shift, inverses = self._x.numerators[:, 0], self._group.shift, self._group.inverses
-        # Inversion reverses products, so x·b is the inverse of b⁻¹·(the inverse of x).
-        shifts = [
-            inverses[shift(inverses[k])[inverses]] if self._on_left else shift(k) for k in indices
-        ]
+        if self._on_left:
+            # Inversion reverses products, so x·b is the inverse of b⁻¹·(the inverse of x).
+            shifts = [inverses[shift(inverses[k])[inverses]] for k in indices]
+        else:
+            shifts = [shift(k) for k in indices]
         return x[np.array(shifts, int).reshape(-1, len(x))].T
 
     def columns(self, indices: Sequence[int]) -> RationalMatrix:

@@ -1,4 +1,8 @@
-"""The corner eAe of an idempotent e, and the elements of it that are worth trying."""
+"""The corner eAe of an idempotent e, and the elements of it that are worth trying.
+
+The search looks in a corner first for zero divisors, and then for subfields. Elements come in a
+fixed order: those made from the user's basis, then those of a reduced basis, then combinations.
+"""
 
 from __future__ import annotations
 
@@ -26,12 +30,15 @@ _LARGEST_REDUCED = 100  # reduction stores dim³ rationals
 
 
 class Corner:
-    """`whole` is the dimension of the simple component that holds e."""
+    """The subalgebra eAe, whose identity `one` is e. All dimensions are over ℚ.
 
-    def __init__(self, algebra: RationalAlgebra, e: RationalMatrix, whole: int) -> None:
-        self.algebra, self.one, self.whole = algebra, e, whole
+    `component_dim` is that of the simple component that holds e, and `ideal_dim` that of Ae.
+    """
+
+    def __init__(self, algebra: RationalAlgebra, e: RationalMatrix, component_dim: int) -> None:
+        self.algebra, self.one, self.component_dim = algebra, e, component_dim
         self.ideal_dim = int(algebra.trace(e))
-        self.dim = self.ideal_dim**2 // whole
+        self.dim = self.ideal_dim**2 // component_dim
 
     @cached_property
     def _left(self) -> RationalMatrix:
@@ -48,12 +55,15 @@ class Corner:
 
     @cached_property
     def space(self) -> Subspace:
+        """The corner as a subspace of the algebra."""
         return Subspace.spanned_by(self._left @ self.ideal.basis, self.dim)
 
     def left(self, x: RationalMatrix) -> fmpq_mat:
+        """Return the matrix of left multiplication by x on the corner."""
         return self.space.coordinates(self.algebra.left(x) @ self.space.basis)
 
     def right(self, x: RationalMatrix) -> fmpq_mat:
+        """Return the matrix of right multiplication by x on the corner."""
         return self.space.coordinates(self.algebra.right(x) @ self.space.basis)
 
     @cached_property
@@ -62,16 +72,15 @@ class Corner:
         return (random_rows(3, self.algebra.dim, 0) @ self._left @ self._right).residues(PRIME)
 
     def natural_elements(self) -> Iterator[RationalMatrix]:
-        """e b e for basis elements b, self-adjoint ones first, without scalar multiples."""
+        """Yield e b e for basis elements b, self-adjoint ones first, without scalar multiples."""
         order = self.algebra.self_adjoint_first
         # Often the first is all that is wanted, and it needs no sketch.
-        if first := self._left @ self._right.columns(order[:1]):
+        first = self._left @ self._right.columns(order[:1])
+        if first:
             yield first
         seen = set()
         for k in order:
-            signature = self._sketch[:, k].tolist()
-            scale = pow(next(filter(None, signature), 1), -1, PRIME)
-            direction = tuple(value * scale % PRIME for value in signature)
+            direction = _with_leading_one(self._sketch[:, k].tolist())
             if any(direction) and direction not in seen:
                 seen.add(direction)
                 if k != order[0]:
@@ -79,6 +88,7 @@ class Corner:
 
     @cached_property
     def _reduction(self) -> tuple[fmpq_mat, list[fmpq_mat]]:
+        """A change to a basis of small elements, and left multiplication by each of those."""
         lefts = [self.left(self.space.basis.columns([k])) for k in range(self.dim)]
         return small_basis(lefts) if self.dim <= _LARGEST_REDUCED else (identity(self.dim), lefts)
 
@@ -90,11 +100,11 @@ class Corner:
 
     @property
     def small_matrices(self) -> list[fmpq_mat]:
-        """Left multiplication by each of `small_elements`."""
+        """The matrices of left multiplication by each of `small_elements`."""
         return self._reduction[1]
 
     def combinations(self, most_pairs: int) -> Iterator[dict[int, int]]:
-        """Coefficients for `small_elements`: single ones, pairs, then random ones without end."""
+        """Yield coefficients for `small_elements`: single ones, pairs, then endless random ones."""
         yield from ({k: 1} for k in range(self.dim))
         pairs = sorted(combinations(range(self.dim), 2), key=lambda pair: pair[1])
         yield from ({a: 1, b: sign} for a, b in pairs[:most_pairs] for sign in (1, -1))
@@ -106,5 +116,13 @@ class Corner:
             yield {k: rng.choice([-1, 1]) * rng.randint(1, reach) for k in chosen}
 
     def combine(self, coefficients: dict[int, int]) -> RationalMatrix:
+        """Return the combination of `small_elements` with these coefficients."""
         first, *rest = (self.small_elements[k] * c for k, c in coefficients.items())
         return sum(rest, first)
+
+
+def _with_leading_one(residues: list[int]) -> tuple[int, ...]:
+    """Scale a vector modulo the prime so that all of its non-zero multiples look the same."""
+    leading = next((value for value in residues if value), 1)
+    scale = pow(leading, -1, PRIME)
+    return tuple(value * scale % PRIME for value in residues)

@@ -1,4 +1,8 @@
-"""The way into the search: a shortcut where one applies, and else the general method."""
+"""The way into the search, which finds one site for each block of an algebra.
+
+Abelian groups and algebras like Cl(p,q) have shortcuts, and all others go to the general method.
+The results are sorted and cached.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +26,7 @@ _GROUP_DISCOUNT = 4
 
 
 def derived_sites(algebra: Algebra) -> tuple[Site, ...]:
-    """One site per block, ordered by field and then by size."""
+    """Return one site per block, ordered by field and then by size."""
     # Equal algebras may hold their numbers in different fields.
     return _cached_sites(definition_of(algebra), table_of(algebra).field)
 
@@ -36,7 +40,7 @@ def _cached_sites(definition: Definition, field: Field) -> tuple[Site, ...]:
 
 
 def _with_positive_i(site: Site) -> Site:
-    """A complex block or its conjugate, whichever sends the last generator to +i."""
+    """Return a complex block or its conjugate, whichever sends the last generator to +i."""
     i = site.component.entries(site.component.images[-1])[0, 0, 0]
     if site.embedding.enclose(i).imag > 0:
         return site
@@ -44,6 +48,7 @@ def _with_positive_i(site: Site) -> Site:
 
 
 def _check_size(algebra: Algebra) -> None:
+    """Refuse an algebra that is too large for the search."""
     table = table_of(algebra)
     size, most = table.dim * table.field.degree, limit("max_search_dim")
     if most < size <= _GROUP_DISCOUNT * most and _is_nonabelian_group(table):
@@ -52,11 +57,14 @@ def _check_size(algebra: Algebra) -> None:
 
 
 def _is_nonabelian_group(table: ActionTable) -> bool:
-    actions = group_actions(table) or ()
+    actions = group_actions(table)
+    if actions is None:
+        return False
     return any((a[b] != b[a]).any() for a, b in combinations(actions, 2))
 
 
 def _derive(algebra: Algebra) -> list[Site]:
+    """Find the sites by the first method that applies, in that method's own order."""
     definition, table = definition_of(algebra), table_of(algebra)
     blades = recognise_blades(table)
     if blades is None:

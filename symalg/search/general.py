@@ -1,4 +1,9 @@
-"""The general search for the blocks of a semisimple algebra. docs/architecture.md outlines it."""
+"""The general search for the blocks of a semisimple algebra.
+
+The algebra is read over ℚ and split into simple components, and in each an idempotent e is made as
+small as possible. The algebra acts on Ae by matrices over a field or a quaternion algebra inside
+eAe, and embeddings of that field turn those into blocks. docs/architecture.md lists the steps.
+"""
 
 from __future__ import annotations
 
@@ -15,14 +20,14 @@ from ..exact.fields.embedding import embeddings
 from ..exact.matrices.rational import RationalMatrix
 from .corner import Corner
 from .modules import module_component
-from .rational_algebra import Generated, RationalAlgebra, over_rationals
+from .rational_algebra import GeneratedSubalgebra, RationalAlgebra, over_rationals
 from .scalar_extension import rings_with_larger_scalars
 from .scalar_rings import FIELD_TRIES, ScalarRing, scalar_rings
 from .splitting import shrink, simple_components
 
 
 def find_sites(table: ActionTable, involution: Involution | None) -> list[Site]:
-    """`involution` is positive, or None."""
+    """Return one site for each block. The involution must be positive, if there is one."""
     field = table.field
     if field.is_rational:
         algebra = RationalAlgebra(table, involution)
@@ -33,7 +38,7 @@ def find_sites(table: ActionTable, involution: Involution | None) -> list[Site]:
     given, sites = field.numbers, []
     with progress("Splitting the algebra", "dimensions", algebra.dim) as bar:
         for one, center in simple_components(algebra):
-            whole = int(algebra.trace(one))
+            component_dim = int(algebra.trace(one))
             ground_here = center.polynomial(algebra.multiply(one, ground))
             # Over ℚ the algebra also holds its Galois conjugates, which nobody asked for.
             wanted = {
@@ -42,16 +47,20 @@ def find_sites(table: ActionTable, involution: Involution | None) -> list[Site]:
                 if not embedding.ball.imag < 0 and embedding.extends(given.embedding, ground_here)
             }
             if wanted:
-                corner = shrink(Corner(algebra, one, whole), center.degree)
+                corner = shrink(Corner(algebra, one, component_dim), center.degree)
                 sites += _cover(corner, center.x, wanted, table.generator_count, ground_here)
-            bar.update(whole)
+            bar.update(component_dim)
     return sites
 
 
 def _cover(
     corner: Corner, central: RationalMatrix, wanted: set[int], generators: int, ground: fmpq_poly
 ) -> list[Site]:
-    """One site for each wanted root of the central element's minimal polynomial."""
+    """Return one site for each wanted root of the central element's minimal polynomial.
+
+    A ring may serve only some of the roots, so rings are tried until none is left. `ground` is the
+    primitive element of the user's numbers, as a polynomial in the central element.
+    """
     algebra = corner.algebra
     center = algebra.generated(algebra.multiply(corner.one, central), corner.one)
     attempts = _attempts(corner, center)
@@ -67,8 +76,11 @@ def _cover(
     return sites
 
 
-def _attempts(corner: Corner, center: Generated) -> Iterator[tuple[Corner, ScalarRing]]:
-    """(corner, ring) pairs without end, the ring's `center` always being that of this corner."""
+def _attempts(corner: Corner, center: GeneratedSubalgebra) -> Iterator[tuple[Corner, ScalarRing]]:
+    """Yield rings without end, each with the corner that holds it.
+
+    That corner may have larger scalars, but the ring's `center` is always that of the given one.
+    """
     for round_number in count(1):
         for ring in scalar_rings(corner, center, FIELD_TRIES * round_number):
             yield corner, ring

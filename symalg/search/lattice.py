@@ -1,7 +1,8 @@
 """Finds small elements of an algebra by lattice reduction.
 
-In a scrambled basis every obvious element has an irreducible minimal polynomial. Short vectors
-of an order, measured by their regular representation, are far more often zero divisors.
+In a scrambled basis every obvious element has an irreducible minimal polynomial. Short vectors of
+an order, measured by their regular representation, are far more often zero divisors. So the basis
+is enlarged towards a lattice that is closed under products, and then reduced by LLL.
 """
 
 from __future__ import annotations
@@ -15,26 +16,28 @@ _ROUNDS = 12
 _CLOSURES = 3
 
 
+def _flattened(lefts: list[fmpq_mat]) -> fmpq_mat:
+    """Return the matrix with the entries of one left multiplication in each row."""
+    size = len(lefts)
+    return fmpq_mat(size, size * size, [v for left in lefts for v in left.entries()])
+
+
 def _in_basis(lefts: list[fmpq_mat], change: fmpq_mat) -> list[fmpq_mat]:
-    """The left multiplications by the columns of `change`, written in that basis."""
+    """Return the left multiplications by the columns of `change`, written in that basis."""
     size, inverse = change.nrows(), change.inv()
-    flat = fmpq_mat(size, size * size, [v for left in lefts for v in left.entries()])
-    return [
-        inverse * fmpq_mat(size, size, row) * change for row in (change.transpose() * flat).tolist()
-    ]
+    combined = change.transpose() * _flattened(lefts)
+    return [inverse * fmpq_mat(size, size, row) * change for row in combined.tolist()]
 
 
 def _reduction(lefts: list[fmpq_mat]) -> fmpq_mat:
-    size = len(lefts)
-    flat, _ = fmpq_mat(
-        size, size * size, [v for left in lefts for v in left.entries()]
-    ).numer_denom()
+    """Return an LLL-reduced basis as columns, for the Frobenius norm of left multiplication."""
+    flat, _ = _flattened(lefts).numer_denom()
     _, transform = (flat * flat.transpose()).lll(transform=True, rep="gram", gram="exact")
     return fmpq_mat(transform).transpose()
 
 
 def _closure(lefts: list[fmpq_mat]) -> fmpq_mat | None:
-    """A basis of the lattice together with its products, or None if they add nothing."""
+    """Return a basis of the lattice together with its products, or None if they add nothing."""
     size = len(lefts)
     products = [v for left in lefts for v in left.transpose().entries()]
     integers, denominator = fmpq_mat(size * size, size, products).numer_denom()
@@ -50,7 +53,7 @@ def _closure(lefts: list[fmpq_mat]) -> fmpq_mat | None:
 
 
 def _integral_scales(lefts: list[fmpq_mat]) -> fmpq_mat:
-    """A diagonal scaling that makes each element's eigenvalues algebraic integers."""
+    """Return a diagonal scaling that makes each element's eigenvalues algebraic integers."""
     scales = identity(len(lefts))
     for k, left in enumerate(lefts):
         for n, coefficient in enumerate(reversed(left.minpoly().coeffs())):
@@ -59,14 +62,19 @@ def _integral_scales(lefts: list[fmpq_mat]) -> fmpq_mat:
 
 
 def small_basis(lefts: list[fmpq_mat]) -> tuple[fmpq_mat, list[fmpq_mat]]:
-    """From left multiplication by each basis element: a better basis as columns, and its own."""
+    """Return a basis of small elements as columns, and left multiplication by each in that basis.
+
+    `lefts` holds the left multiplication by each element of the present basis.
+    """
     total = _integral_scales(lefts)
     lefts, closures = _in_basis(lefts, total), 0
     for _ in range(_ROUNDS):
         change = _closure(lefts) if closures < _CLOSURES else None
-        closures += change is not None
-        if change is None:
+        if change is not None:
+            closures += 1
+        else:
             change = _reduction(lefts)
+            # A change that only reorders the basis or flips signs shows that it is reduced.
             if np.count_nonzero(RationalMatrix.from_flint(change).numerators) == len(lefts):
                 break
         total, lefts = total * change, _in_basis(lefts, change)

@@ -1,4 +1,9 @@
-"""Writes the algebra's action on the left ideal Ae as matrices over the ring D."""
+"""Writes the algebra's action on the left ideal Ae as matrices over the ring D.
+
+D lies in eAe, so it multiplies Ae from the right and commutes with the algebra's action. A basis
+over D is chosen one line v·D at a time. With an involution the lines are orthogonal, and their
+squared lengths become the component's weights.
+"""
 
 from __future__ import annotations
 
@@ -14,62 +19,89 @@ from .scalar_rings import ScalarRing
 
 
 def _conditioned_ideal(corner: Corner) -> tuple[Subspace, bool]:
-    """Ae on a basis that keeps the entries small, and whether that basis is nearly orthonormal."""
+    """Return Ae on a basis that keeps the entries small, and whether it is nearly orthonormal."""
     rows, _ = corner.ideal.basis.T.to_flint().numer_denom()
     ideal = Subspace(RationalMatrix.from_flint(fmpq_mat(rows.lll())).T)
     change = balancing_basis([ideal.coordinates(a @ ideal.basis) for a in corner.algebra.actions])
     return (ideal, False) if change is None else (Subspace(ideal.vectors(change)), True)
 
 
-def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_poly) -> Component:
-    """The component for the first `count` generators."""
-    algebra, star, field = corner.algebra, corner.algebra.star, ring.field
-    ideal, is_balanced = (corner.ideal, False) if star else _conditioned_ideal(corner)
+class _RightModule:
+    """The ideal Ae as a right vector space over D. Vectors are coordinates on its basis over ℚ."""
 
-    def on_right(x: RationalMatrix) -> fmpq_mat:
-        return ideal.coordinates(algebra.right(x) @ ideal.basis)
+    def __init__(self, corner: Corner, ring: ScalarRing) -> None:
+        self._corner, self._degree = corner, ring.field.degree
+        if corner.algebra.star:
+            self.ideal, self._is_balanced = corner.ideal, False
+        else:
+            self.ideal, self._is_balanced = _conditioned_ideal(corner)
+        self._theta = self._on_right(ring.field.x) if self._degree > 1 else None
+        self._units = [self._on_right(unit) for unit in ring.units]
+        self._gram = self._inner_product()
 
-    theta = on_right(field.x) if field.degree > 1 else None
-    units = [on_right(unit) for unit in ring.units]
+    def _on_right(self, x: RationalMatrix) -> fmpq_mat:
+        return self.ideal.coordinates(self._corner.algebra.right(x) @ self.ideal.basis)
 
-    def times_field(vector: fmpq_mat) -> fmpq_mat:
+    def _inner_product(self) -> fmpq_mat:
+        """Return the Gram matrix of trace(x* y), or the identity if there is no involution."""
+        algebra, basis = self._corner.algebra, self.ideal.basis
+        if algebra.star is None:
+            return identity(self.ideal.dim)
+        return ((algebra.trace_form @ (algebra.star @ basis)).T @ basis).to_flint()
+
+    def _times_field(self, vector: fmpq_mat) -> fmpq_mat:
+        """Return the vector times each power of θ, as columns."""
         multiples = [vector]
-        while len(multiples) < field.degree:
-            multiples.append(theta * multiples[-1])
+        while len(multiples) < self._degree:
+            multiples.append(self._theta * multiples[-1])
         return hstack(multiples)
 
-    def times_ring(vector: fmpq_mat) -> fmpq_mat:
-        line = times_field(vector)
-        if not units:
+    def _line(self, vector: fmpq_mat) -> fmpq_mat:
+        """Return the vector times each element of the basis of D over ℚ, as columns."""
+        line = self._times_field(vector)
+        if not self._units:
             return line
-        i, j = units
+        i, j = self._units
         return hstack([line, i * line, j * line, j * (i * line)])
 
-    gram = identity(ideal.dim)
-    if star:
-        gram = ((algebra.trace_form @ (star @ ideal.basis)).T @ ideal.basis).to_flint()
-    one_line = times_field(ideal.coordinates(corner.one))
-    field_gram = one_line.transpose() * gram * one_line
-    complement = identity(ideal.dim)  # projects away from the lines chosen so far
-    vectors, lines, weights = [], [], []
-    starts = flint_columns(identity(ideal.dim))
-    while remaining := [k for k in range(ideal.dim) if complement[k, k]]:
-        if star:
-            # Gram-Schmidt without normalising: the squared lengths stay behind as weights in L.
-            vector = _primitive(complement * starts[remaining[0]])
-        else:
-            # In a balanced basis, the start that is farthest from the lines so far.
-            vector = starts[
-                max(remaining, key=lambda k: complement[k, k]) if is_balanced else remaining[0]
-            ]
-        line = times_ring(vector)
-        fresh = complement * line
-        pairing = fresh.transpose() * gram
-        complement -= fresh * (pairing * fresh).solve(pairing)
-        vectors.append(vector)
-        lines.append(line)
-        length = times_field(vector).transpose() * gram * vector
-        weights.append(column_polynomial(field_gram.solve(length)) if star else ONE)
+    def basis(self) -> tuple[list[fmpq_mat], list[fmpq_mat]]:
+        """Return a basis over D, and the line of each of its vectors."""
+        dim = self.ideal.dim
+        complement = identity(dim)  # projects away from the lines chosen so far
+        starts = flint_columns(identity(dim))
+        vectors, lines = [], []
+        while remaining := [k for k in range(dim) if complement[k, k]]:
+            if self._corner.algebra.star:
+                # This is Gram-Schmidt without normalising, which would need square roots.
+                vector = _primitive(complement * starts[remaining[0]])
+            elif self._is_balanced:
+                farthest = max(remaining, key=lambda k: complement[k, k])
+                vector = starts[farthest]
+            else:
+                vector = starts[remaining[0]]
+            line = self._line(vector)
+            fresh = complement * line
+            pairing = fresh.transpose() * self._gram
+            complement -= fresh * (pairing * fresh).solve(pairing)
+            vectors.append(vector)
+            lines.append(line)
+        return vectors, lines
+
+    def weights(self, vectors: list[fmpq_mat]) -> list[fmpq_poly]:
+        """Return the vectors' squared lengths as numbers of L, or ones without an involution."""
+        if self._corner.algebra.star is None:
+            return [ONE] * len(vectors)
+        powers = self._times_field(self.ideal.coordinates(self._corner.one))
+        field_gram = powers.transpose() * self._gram * powers
+        traces = (self._times_field(v).transpose() * self._gram * v for v in vectors)
+        return [column_polynomial(field_gram.solve(column)) for column in traces]
+
+
+def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_poly) -> Component:
+    """Return the matrices over the ring by which the first `count` generators act on Ae."""
+    module = _RightModule(corner, ring)
+    algebra, field, ideal = corner.algebra, ring.field, module.ideal
+    vectors, lines = module.basis()
     to_lines, chosen = hstack(lines).inv(), ideal.vectors(hstack(vectors))
     is_real = field.degree == 1 or bool(ring.units)
     conjugate_theta = field.numbers.theta if is_real else ring.conjugate
@@ -78,10 +110,11 @@ def module_component(corner: Corner, ring: ScalarRing, count: int, ground: fmpq_
         number_field=BlockField(field.modulus, ground, conjugate_theta),
         squares=ring.squares,
         images=tuple(to_lines * ideal.coordinates(a @ chosen) for a in algebra.actions[:count]),
-        weights=tuple(weights),
+        weights=tuple(module.weights(vectors)),
     )
 
 
 def _primitive(vector: fmpq_mat) -> fmpq_mat:
+    """Scale a vector to coprime integers."""
     integers, _ = vector.numer_denom()
     return fmpq_mat(integers) * fmpq(1, fmpq_poly(integers.entries()).numer().content())

@@ -1,9 +1,14 @@
-"""An algebra over ℚ with fast exact products of dense elements: the search's workbench."""
+"""An algebra over ℚ with fast exact products of dense elements, on which the search works.
+
+The matrix of an element is made by applying the generators' sparse actions along the words of the
+basis. Minimal polynomials come from the first dependency among an element's powers. An algebra over
+a number field is read as a larger one over ℚ.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +32,7 @@ from .convolution import SMALLEST_CONVOLVED, recognise_group
 Multiplier = Callable[[RationalMatrix], RationalMatrix]
 
 
-class _WordPlan:
+class _WordMultiplier:
     """Applies every basis element's spelling to a vector, one NumPy call per level and letter."""
 
     def __init__(self, actions: Sequence[SparseOperator], spellings: Sequence[Polynomial]) -> None:
@@ -69,7 +74,11 @@ class _WordPlan:
 
 
 class RationalAlgebra:
-    """Elements are one-column `RationalMatrix` objects. `involution` must be anisotropic."""
+    """An algebra over ℚ whose elements are one-column `RationalMatrix` objects.
+
+    The involution, if there is one, must be anisotropic: x* x is 0 only for x = 0. `star` is its
+    matrix.
+    """
 
     def __init__(self, table: ActionTable, involution: Involution | None) -> None:
         self.table, self.involution, self.dim = table, involution, table.dim
@@ -81,13 +90,14 @@ class RationalAlgebra:
         self.star = self._operator(involution.columns) if involution else None
 
     def _multipliers(self) -> tuple[Multiplier, Multiplier]:
+        """Return the functions that give an element's left and right multiplication matrices."""
         if self._group:
             return self._group.left, self._group.right
         spellings = [self.table.spelling(k) for k in range(self.dim)]
-        right = _WordPlan(self.actions, spellings)
+        right = _WordMultiplier(self.actions, spellings)
         right_actions = [SparseOperator.from_matrix(right(a @ self.one)) for a in self.actions]
         reversed_spellings = [{w[::-1]: c for w, c in spelling.items()} for spelling in spellings]
-        return _WordPlan(right_actions, reversed_spellings), right
+        return _WordMultiplier(right_actions, reversed_spellings), right
 
     def _operator(self, columns: Sequence[Vector]) -> SparseOperator:
         return SparseOperator.from_rows(transpose(columns, self.dim))
@@ -98,12 +108,14 @@ class RationalAlgebra:
 
     @cached_property
     def self_adjoint_first(self) -> list[int]:
-        """The indices of the basis."""
-        columns = self.involution.columns if self.involution else None
-        return sorted(range(self.dim), key=lambda k: bool(columns and columns[k] != {k: 1}))
+        """The indices of the basis, with those of self-adjoint elements first."""
+        if self.involution is None:
+            return list(range(self.dim))
+        columns = self.involution.columns
+        return sorted(range(self.dim), key=lambda k: columns[k] != {k: 1})
 
     def center(self) -> list[Vector]:
-        """A basis in which each vector ends in a 1, at an index where the others have 0."""
+        """Return a basis of the centre. Each vector ends in a 1, where the others have 0."""
         return self._group.class_sums() if self._group else center_vectors(self.table)
 
     def element(self, vector: Vector) -> RationalMatrix:
@@ -115,36 +127,42 @@ class RationalAlgebra:
     def multiply(self, x: RationalMatrix, y: RationalMatrix) -> RationalMatrix:
         return self.left(x) @ y
 
-    def generated(self, x: RationalMatrix, one: RationalMatrix) -> Generated:
-        """The subalgebra ℚ[x] of the corner whose identity is `one`."""
+    def generated(self, x: RationalMatrix, one: RationalMatrix) -> GeneratedSubalgebra:
+        """Return the subalgebra ℚ[x] of the corner whose identity is `one`."""
         times_x = self.left(x)
         powers, prime = [one], PRIME
         while True:
-            echelon: list[tuple[int, np.ndarray]] = []
-            for power in _extended(powers, times_x):
-                row = power.residues(prime)[:, 0]
-                for pivot, known in echelon:
-                    row = (row - row[pivot] * known) % prime
-                if not row.any():
-                    break
-                pivot = int(row.argmax())
-                echelon.append((pivot, row * pow(int(row[pivot]), -1, prime) % prime))
-            # The prime found the degree; the dependency itself is exact.
-            if echelon:
-                span = Subspace(RationalMatrix.side_by_side(powers[: len(echelon)]))
-                if (lower := span.checked_coordinates(power)) is not None:
-                    return Generated(x, span, THETA**span.dim - fmpq_poly(lower.entries()))
+            # The prime only suggests the degree; the dependency itself is exact.
+            degree = _degree_modulo(prime, powers, times_x)
+            if degree:
+                span = Subspace(RationalMatrix.side_by_side(powers[:degree]))
+                lower = span.checked_coordinates(powers[degree])
+                if lower is not None:
+                    modulus = THETA**span.dim - fmpq_poly(lower.entries())
+                    return GeneratedSubalgebra(x, span, modulus)
             prime = prevprime(prime)
 
 
-def _extended(powers: list[RationalMatrix], times_x: RationalMatrix) -> Iterator[RationalMatrix]:
-    yield from list(powers)
+def _degree_modulo(prime: int, powers: list[RationalMatrix], times_x: RationalMatrix) -> int:
+    """Count the powers of x that are independent modulo a prime.
+
+    `powers` is extended in place until it holds the first dependent one.
+    """
+    echelon: list[tuple[int, np.ndarray]] = []
     while True:
-        powers.append(times_x @ powers[-1])
-        yield powers[-1]
+        degree = len(echelon)
+        if degree == len(powers):
+            powers.append(times_x @ powers[-1])
+        row = powers[degree].residues(prime)[:, 0]
+        for pivot, known in echelon:
+            row = (row - row[pivot] * known) % prime
+        if not row.any():
+            return degree
+        pivot = int(row.argmax())
+        echelon.append((pivot, row * pow(int(row[pivot]), -1, prime) % prime))
 
 
-class Generated:
+class GeneratedSubalgebra:
     """The commutative subalgebra ℚ[x], with x's minimal polynomial as `modulus`."""
 
     def __init__(self, x: RationalMatrix, powers: Subspace, modulus: fmpq_poly) -> None:
@@ -153,6 +171,7 @@ class Generated:
 
     @cached_property
     def factors(self) -> list[tuple[fmpq_poly, int]]:
+        """The irreducible factors of the modulus with their multiplicities, lowest degree first."""
         return sorted(self.modulus.factor()[1], key=lambda f: (f[0].degree(), f[0].coeffs()))
 
     @property
@@ -160,17 +179,19 @@ class Generated:
         return [multiplicity for _, multiplicity in self.factors] == [1]
 
     def element(self, polynomial: fmpq_poly) -> RationalMatrix:
+        """Return the value of a polynomial at x."""
         reduced = self.numbers.reduce(polynomial)
         return self.powers.vectors(
             fmpq_mat(self.degree, 1, [reduced[t] for t in range(self.degree)])
         )
 
     def polynomial(self, element: RationalMatrix) -> fmpq_poly | None:
+        """Write an element as a polynomial in x, or return None if it is not in ℚ[x]."""
         coordinates = self.powers.checked_coordinates(element)
         return None if coordinates is None else fmpq_poly(coordinates.entries())
 
     def idempotent(self, factor: fmpq_poly) -> RationalMatrix:
-        """The one that is 1 modulo `factor` and 0 modulo the coprime rest of the modulus."""
+        """Return the idempotent that is 1 modulo `factor` and 0 modulo the coprime cofactor."""
         rest = self.modulus // factor
         return self.element(rest.xgcd(factor)[1] * rest)
 
@@ -181,13 +202,14 @@ def over_rationals(
     numbers: NumberField,
     to_polynomial: Callable[[Scalar], fmpq_poly],
 ) -> RationalAlgebra:
-    """The table, with scalars in a number field ℚ[θ], as an algebra over ℚ.
+    """Read a table with scalars in a number field ℚ[θ] as an algebra over ℚ.
 
     Its basis is θ^t b_k at index t·dim + k, and θ is a last, central generator.
     """
     dim, degree, theta = table.dim, numbers.degree, chr(table.generator_count)
 
     def spread(vector: Vector, power: int = 0) -> Vector:
+        """Return θ^power times a vector, on the basis over ℚ."""
         return {
             t * dim + k: c
             for k, value in vector.items()
@@ -206,5 +228,7 @@ def over_rationals(
     actions = [[spread(table.act(g, k), t) for k, t in cells] for g in range(table.generator_count)]
     actions.append([spread(table.basis_vector(k), t + 1) for k, t in cells])
     rational = StoredTable(RATIONALS, actions, [spelling(*c) for c in cells], spread(table.unit))
-    images = involution and [*map(spread, involution.images), spread(table.unit, 1)]
-    return RationalAlgebra(rational, Involution(rational, images) if images else None)
+    if involution is None:
+        return RationalAlgebra(rational, None)
+    images = [*map(spread, involution.images), spread(table.unit, 1)]
+    return RationalAlgebra(rational, Involution(rational, images))

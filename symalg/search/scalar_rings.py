@@ -1,12 +1,15 @@
 """Chooses the ring D inside a corner over which the component's matrices are written.
 
-D is the centraliser of a subfield L that holds the centre: L itself, or quaternions over L.
+D is the centraliser of a subfield L that holds the centre: L itself if that is maximal, or
+quaternions over L if it has half that degree. Elements of the corner are tried as generators of L,
+and those with the simplest minimal polynomials come first.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -18,21 +21,23 @@ from ..exact.matrices.rational import RationalMatrix
 from ..exact.matrices.sparse import dense_kernel
 from ..exact.polynomials import height_bits
 from .corner import Corner
-from .rational_algebra import Generated, RationalAlgebra
+from .rational_algebra import GeneratedSubalgebra, RationalAlgebra
 
 FIELD_TRIES = 80
 _COMPARED = 12  # this many generators of L are compared for the simplest polynomial
 
 
 class ScalarRing(NamedTuple):
-    field: Generated
+    """A ring D in a corner: the field L, and the quaternion units over it if there are any."""
+
+    field: GeneratedSubalgebra
     center: fmpq_poly  # the centre's generator in L
-    conjugate: fmpq_poly | None
+    conjugate: fmpq_poly | None  # the image of L's generator under the involution
     units: tuple[RationalMatrix, ...] = ()  # i and j
-    squares: tuple[fmpq_poly, ...] = ()
+    squares: tuple[fmpq_poly, ...] = ()  # α and β, with i² = -α and j² = -β
 
     def usable_roots(self, center: NumberField) -> dict[int, int]:
-        """{root of the centre: root of L above it}, wherever D becomes that block's ℝ, ℂ or ℍ."""
+        """Map roots of the centre to roots of L above them at which D is the block's ℝ, ℂ or ℍ."""
         found: dict[int, int] = {}
         for embedding in reversed(embeddings(self.field.numbers)):
             below = embedding.restricted(center, self.center)
@@ -45,35 +50,43 @@ class ScalarRing(NamedTuple):
         return found
 
 
-def _simplicity(field: Generated) -> tuple[int, bool, int]:
+def _simplicity(field: GeneratedSubalgebra) -> tuple[int, bool, int]:
+    """Rank a field by its degree, then cyclotomic ones first, then by the size of its modulus."""
     is_cyclotomic = field.modulus.denom() == 1 and field.modulus.numer().is_cyclotomic()
     return field.degree, not is_cyclotomic, height_bits(field.modulus)
 
 
 def _is_normal(algebra: RationalAlgebra, x: RationalMatrix) -> bool:
+    """Say whether x commutes with its adjoint."""
     assert algebra.star
     return not algebra.multiply(x, algebra.star @ x) - algebra.multiply(algebra.star @ x, x)
 
 
-def scalar_rings(corner: Corner, center: Generated, tries: int) -> Iterator[ScalarRing]:
-    """Possible choices, the most readable first. `center` is the centre of the corner."""
+def _subfields(
+    corner: Corner, center: GeneratedSubalgebra, maximal: int, elements: Iterable[RationalMatrix]
+) -> Iterator[GeneratedSubalgebra]:
+    """Yield the elements' fields that hold the centre and have degree `maximal`, or half of it."""
+    algebra, star = corner.algebra, corner.algebra.star
+    is_commutative = corner.dim == center.degree
+    moves_center = star is not None and bool(center.x - star @ center.x)
+    shifts = 1 if is_commutative else 3
+    for x in elements:
+        # A stable subfield comes from self-adjoint elements, or from unitary ones like e·g·e.
+        is_usable = is_commutative or (moves_center and _is_normal(algebra, x))
+        base = x + star @ x if star and not is_usable else x
+        for shift in range(shifts):
+            field = algebra.generated(base + center.x * shift, corner.one)
+            if field.is_field and field.polynomial(center.x) is not None:
+                if maximal in (field.degree, 2 * field.degree):
+                    yield field
+                break
+
+
+def scalar_rings(corner: Corner, center: GeneratedSubalgebra, tries: int) -> Iterator[ScalarRing]:
+    """Yield choices of D, the most readable first. `center` is the centre of the corner."""
     algebra, star = corner.algebra, corner.algebra.star
     maximal = math.isqrt(corner.dim * center.degree)
-    is_commutative = corner.dim == center.degree
-    is_unitary_type = bool(star and center.x - star @ center.x)
-
-    def fields(elements: Iterator[RationalMatrix]) -> Iterator[Generated]:
-        for x in elements:
-            # A stable subfield comes from self-adjoint elements, or from unitary ones like e·g·e.
-            is_usable = is_commutative or (is_unitary_type and _is_normal(algebra, x))
-            base = x + star @ x if star and not is_usable else x
-            for shift in range(1 if is_commutative else 3):
-                field = algebra.generated(base + center.x * shift, corner.one)
-                if field.is_field and field.polynomial(center.x) is not None:
-                    if maximal in (field.degree, 2 * field.degree):
-                        yield field
-                    break
-
+    fields = partial(_subfields, corner, center, maximal)
     compared = 1 if maximal == 1 else _COMPARED
     natural = chain([center.x], islice(corner.natural_elements(), compared))
     if star is None and corner.dim <= 16:
@@ -87,57 +100,90 @@ def scalar_rings(corner: Corner, center: Generated, tries: int) -> Iterator[Scal
         ring = ScalarRing(field, center_in_field, conjugate)
         if field.degree == maximal:
             yield ring
-        elif quaternions := _with_quaternion_units(corner, ring):
-            yield quaternions
+            continue
+        quaternions = _with_quaternion_units(corner, ring)
+        if quaternions is None:
+            continue
+        yield quaternions
+        if star is None:
             # Where these quaternions split over ℝ, one of i, j and ij has real eigenvalues.
             i, j = quaternions.units
-            for extension in fields(
-                x + field.x for x in (i, j, algebra.multiply(i, j)) if not star
-            ):
+            for extension in fields(x + field.x for x in (i, j, algebra.multiply(i, j))):
                 if extension.degree == maximal:
                     yield ScalarRing(extension, extension.polynomial(center.x), None)
 
 
+class _PureQuaternion(NamedTuple):
+    """A candidate for i or j."""
+
+    position: int  # of the element that it came from
+    element: RationalMatrix
+    square: fmpq_poly  # minus the element's square, in L
+
+    def cost(self) -> float:
+        """Rank short rational squares first, and irrational ones last."""
+        return math.inf if self.square.degree() else height_bits(self.square)
+
+
+def _centraliser(corner: Corner, field: GeneratedSubalgebra) -> list[RationalMatrix]:
+    """Return elements that span the centraliser of a field of half the maximal degree."""
+    if corner.dim != 4 * field.degree:
+        kernel = dense_kernel(corner.left(field.x) - corner.right(field.x))
+        return [corner.space.basis @ RationalMatrix.from_columns([v], corner.dim) for v in kernel]
+    if corner.algebra.star:
+        preferred = list(islice(corner.natural_elements(), _COMPARED))
+    else:
+        preferred = corner.small_elements
+    return preferred + [corner.space.basis.columns([k]) for k in range(corner.dim)]
+
+
+def _pure_quaternions(
+    algebra: RationalAlgebra,
+    field: GeneratedSubalgebra,
+    spanning: list[RationalMatrix],
+    known: RationalMatrix,
+) -> Iterator[_PureQuaternion]:
+    """Yield each element's part orthogonal to `known`, if its square is in L and is not 0."""
+    # Orthogonal to 1 under the trace form means pure, and orthogonal to i means anticommuting.
+    pairing = (algebra.trace_form @ known).T
+    solver = RationalMatrix.from_flint((pairing @ known).to_flint().inv())
+    for position, x in enumerate(spanning):
+        pure = x - known @ (solver @ (pairing @ x))
+        if not pure:
+            continue
+        square = field.polynomial(algebra.multiply(pure, pure) * -1)
+        if square:
+            yield _PureQuaternion(position, *_without_square_factor(pure, square))
+
+
 def _with_quaternion_units(corner: Corner, ring: ScalarRing) -> ScalarRing | None:
+    """Add units i and j that generate the centraliser of L, or return None if none are found.
+
+    An involution must be quaternion conjugation there: it fixes L, and negates i and j.
+    """
     algebra, star, field = corner.algebra, corner.algebra.star, ring.field
     if star and ring.conjugate != field.numbers.theta:
         return None
-    if corner.dim == 4 * field.degree:
-        spanning = (
-            list(islice(corner.natural_elements(), _COMPARED)) if star else corner.small_elements
-        )
-        spanning = spanning + [corner.space.basis.columns([k]) for k in range(corner.dim)]
-    else:
-        kernel = dense_kernel(corner.left(field.x) - corner.right(field.x))
-        spanning = [
-            corner.space.basis @ RationalMatrix.from_columns([v], corner.dim) for v in kernel
-        ]
+    spanning = _centraliser(corner, field)
     known, chosen = field.powers.basis, []
     for _ in "ij":
-        # Orthogonal to 1 under the trace form means pure, and orthogonal to i means anticommuting.
-        pairing = (algebra.trace_form @ known).T
-        solver = RationalMatrix.from_flint((pairing @ known).to_flint().inv())
-        options = []
-        for position, x in enumerate(spanning):
-            pure = x - known @ (solver @ (pairing @ x))
-            if square := pure and field.polynomial(algebra.multiply(pure, pure) * -1):
-                options.append((position, *_without_square_factor(pure, square)))
-        if not options:
+        options = _pure_quaternions(algebra, field, spanning, known)
+        best = min(options, key=_PureQuaternion.cost, default=None)
+        if best is None:
             return None
-        position, unit, square = min(
-            options, key=lambda o: math.inf if o[2].degree() else height_bits(o[2])
-        )
+        unit = best.element
         if star and unit + star @ unit:
             return None
-        chosen.append((position, unit, square))
+        chosen.append(best)
         known = RationalMatrix.side_by_side([known, algebra.left(unit) @ field.powers.basis])
-    (_, i, alpha), (_, j, beta) = sorted(chosen, key=lambda option: option[0])
-    return ring._replace(units=(i, j), squares=(alpha, beta))
+    i, j = sorted(chosen, key=lambda option: option.position)
+    return ring._replace(units=(i.element, j.element), squares=(i.square, j.square))
 
 
 def _without_square_factor(
     unit: RationalMatrix, square: fmpq_poly
 ) -> tuple[RationalMatrix, fmpq_poly]:
+    """Rescale a unit and its square, so that the square is integral with no small square factor."""
     denominator = square.denom()
     content = (square * denominator**2).numer().content()
     root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(12))
