@@ -1,3 +1,6 @@
-"""Finding the irreducible parts of a user's matrices. docs/architecture.md outlines it."""
+"""Finds the irreducible parts of a user's matrices, starting in `parts.py`.
+
+docs/architecture.md lists the steps.
+"""
 
 __all__: list[str] = []

@@ -1,4 +1,8 @@
-"""From the parts of complex matrices, read as real ones of twice the size, to complex parts."""
+"""Finds the parts of complex matrices from those of the real matrices of twice the size.
+
+The field gains i, and each real vector (x, y) becomes x + iy. A quaternion copy splits into two
+complex ones. The resulting copies may be dependent or zero, so a basis of them is chosen last.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...blocks.copies import on_units, right_multiplications
-from ...exact.fields.block_field import Enlargement, with_i, with_square_root
+from ...exact.fields.block_field import BlockField, Enlargement, with_i, with_square_root
 from ...exact.fields.embedding import Embedding
 from ...exact.matrices.elimination import normalised, orthogonal_lines
 from ...exact.matrices.over_fields import FieldMatrix
@@ -17,15 +21,16 @@ from .real_parts import Family, independent_lines
 def distinct_copies(
     family: Family, copies: Sequence[FieldMatrix], is_orthogonal: bool
 ) -> list[FieldMatrix]:
-    """A basis of the span of these copies, which by Schur's lemma may be treated as vectors."""
+    """Return a basis of the span of these copies, which Schur's lemma lets us treat as vectors."""
     height, width = copies[0].height, copies[0].width
-    lines = [copy.reshaped(-1, 1) for copy in copies]
     if family.units == 4:
         units = right_multiplications(family.squares, family.number_field)
         lines = [
             FieldMatrix.side_by_side([on_units(copy, u).reshaped(-1, 1) for u in units])
             for copy in copies
         ]
+    else:
+        lines = [copy.reshaped(-1, 1) for copy in copies]
     lines = list(map(normalised, independent_lines(lines)))
     if is_orthogonal and lines:
         lines = orthogonal_lines(lines)
@@ -33,7 +38,10 @@ def distinct_copies(
 
 
 def _extensions(family: Family) -> Iterator[Enlargement]:
-    """With i, and for quaternions with √α as the new number."""
+    """Yield the field with i adjoined, at each of the family's roots and at its conjugate.
+
+    For quaternions √α is adjoined as well, and is the enlargement's new number.
+    """
     for root in family.roots:
         mirror = Embedding(family.number_field, root).conjugate().index
         for chosen in dict.fromkeys([root, mirror]):
@@ -46,6 +54,7 @@ def _extensions(family: Family) -> Iterator[Enlargement]:
 
 
 def _complex_copies(family: Family, extension: Enlargement) -> list[FieldMatrix]:
+    """Return the family's copies as complex vectors of half the height."""
     field, half = extension.field, family.copies[0].height // 2
     assert field.i is not None
     moved = [copy.substituted(extension.old, field) for copy in family.copies]
@@ -65,7 +74,8 @@ def _complex_copies(family: Family, extension: Enlargement) -> list[FieldMatrix]
 
 
 def complex_families(family: Family, is_orthogonal: bool) -> list[Family]:
-    found: dict[object, Family] = {}
+    """Return the families of the complex matrices that one family of the real ones gives."""
+    found: dict[BlockField, Family] = {}
     for extension in _extensions(family):
         field = extension.field
         if field not in found:

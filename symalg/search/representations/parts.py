@@ -1,4 +1,9 @@
-"""Splits the smaller of the algebra that the matrices generate and their commutant."""
+"""Finds the irreducible parts of a user's matrices, in order and with their proof passed.
+
+It splits the smaller of two algebras: the one that the matrices generate, or their commutant. The
+matrix units of either give the bases of the parts. Complex matrices are first read as real ones of
+twice the size.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,7 @@ from ...blocks.copies import Copies, Part, actions
 from ...blocks.representation import Representation
 from ...core.definition import table_of
 from ...exact.matrices.elimination import normalised, of_moderate_size
-from ...exact.matrices.over_fields import FieldMatrix
+from ...exact.matrices.over_fields import Cells, FieldMatrix
 from ...exact.polynomials import ONE
 from .acting import ActingAlgebra, commutant_algebra, generated_algebra
 from .commuting import intertwining_basis
@@ -18,48 +23,68 @@ from .complements import NoComplement, look_for_submodule, radical_image
 from .complex_parts import complex_families
 from .real_parts import Family, real_families
 
-_QUICK_COMMUTANT = 64  # rows
+_QUICK_COMMUTANT = 64  # with at most this many rows, it is cheap to look at the commutant too
 
 
 def _algebras(real: Representation, is_complex: bool) -> Iterator[tuple[ActingAlgebra, bool]]:
-    """Each with whether it is the commutant, which can hide that a subspace has no complement."""
+    """Yield the algebras to split in turn, each with whether it is the commutant.
+
+    The commutant can hide that a subspace has no complement. If the caller comes back after it, the
+    generated algebra follows.
+    """
     most = limit("max_split_dim")
     # The product of the two dimensions is at least size², so such an algebra is the smaller.
     acting = generated_algebra(real, min(real.size, most))
     if acting and (table_of(acting.algebra).field.is_rational or real.size > _QUICK_COMMUTANT):
         yield acting, False
         return
-    basis, reason = [], "The dimensions of the algebra that the matrices generate and its commutant"
+    basis = []
     try:
         basis = intertwining_basis(real, real, real.ground.field)
     except LimitError as error:
-        if (acting := acting or generated_algebra(real, most)) is None:
+        if acting is None:
+            acting = generated_algebra(real, most)
+        if acting is None:
             raise LimitError(
                 f"The matrices generate an algebra of dimension above max_split_dim. {error}",
                 limit=error.limit,
             ) from None
-    if not acting and len(basis) > real.size:
+    if acting is None and len(basis) > real.size:
         acting = generated_algebra(real, min(len(basis), most))
-    if acting and 0 < len(basis) <= most:
-        # The search works over ℚ, where an irrational table has more and longer numbers.
-        table = table_of(acting.algebra)
-        is_rational = all(value.degree() < 1 for cells in basis for value in cells.values())
-        if is_rational and len(basis) < table.dim * table.field.degree**2:
-            acting = None
-    if not acting and len(basis) <= most:
-        yield (commutant := commutant_algebra(real, basis)), True
-        look_for_submodule(real, commutant.operators, is_complex)
-        acting = generated_algebra(real, most)
-        reason = "The matrices are not completely reducible, and the dimension of their algebra"
-    if not acting:
-        raise LimitError(
-            f"{reason} exceed{'s' * (len(basis) <= most)} {limit_advice('max_split_dim')}",
-            limit="max_split_dim",
+    if acting is not None:
+        prefers_commutant = 0 < len(basis) <= most and _is_commutant_quicker(basis, acting)
+        if not prefers_commutant:
+            yield acting, False
+            return
+    if len(basis) > most:
+        raise _too_large(
+            "The dimensions of the algebra that the matrices generate and its commutant exceed"
+        )
+    commutant = commutant_algebra(real, basis)
+    yield commutant, True
+    look_for_submodule(real, commutant.operators, is_complex)
+    acting = generated_algebra(real, most)
+    if acting is None:
+        raise _too_large(
+            "The matrices are not completely reducible, and the dimension of their algebra exceeds"
         )
     yield acting, False
 
 
+def _is_commutant_quicker(basis: list[Cells], generated: ActingAlgebra) -> bool:
+    """Say whether the commutant with this basis is quicker to split than the generated algebra."""
+    # The search works over ℚ, where an irrational table has more and longer numbers.
+    table = table_of(generated.algebra)
+    is_rational = all(value.degree() < 1 for cells in basis for value in cells.values())
+    return is_rational and len(basis) < table.dim * table.field.degree**2
+
+
+def _too_large(reason: str) -> LimitError:
+    return LimitError(f"{reason} {limit_advice('max_split_dim')}", limit="max_split_dim")
+
+
 def weighed(family: Family, is_orthogonal: bool) -> Copies:
+    """Scale a family's copies. If they are orthogonal, their squared lengths become weights."""
     field, units = family.number_field, family.units
     copies = list(map(normalised if is_orthogonal else of_moderate_size, family.copies))
     vectors, rows = FieldMatrix.side_by_side(copies), copies[0].width // units
@@ -74,7 +99,7 @@ def weighed(family: Family, is_orthogonal: bool) -> Copies:
 
 
 def _in_order(given: Representation, parts: list[Part]) -> list[Part]:
-    """By field and size, and then by falling traces, which puts a trivial block first."""
+    """Sort by field and size, and then by falling traces, which puts a trivial block first."""
     kinds = [("RCH".index(part.copies.field), part.copies.block.size) for part in parts]
     tied = {part.copies for part, kind in zip(parts, kinds) if kinds.count(kind) > 1}
     traces = {copies: list(map(copies.trace, actions(given, copies))) for copies in tied}
@@ -82,14 +107,22 @@ def _in_order(given: Representation, parts: list[Part]) -> list[Part]:
     def key(part: Part) -> list[float]:
         embedding = part.embedding
         values = [complex(embedding.enclose(trace).mid()) for trace in traces.get(part.copies, ())]
-        return [-float(f"{x:.10g}") * (abs(x) > 1e-14) for z in values for x in (z.real, z.imag)]
+        return [-_without_noise(x) for z in values for x in (z.real, z.imag)]
 
     order = sorted(range(len(parts)), key=lambda k: (kinds[k], key(parts[k])))
     return [parts[k] for k in order]
 
 
+def _without_noise(value: float) -> float:
+    """Round a float so that equal traces compare as equal."""
+    return float(f"{value:.10g}") if abs(value) > 1e-14 else 0.0
+
+
 def find_parts(given: Representation, is_proved: Callable[[list[Part]], bool]) -> list[Part]:
-    """Raises `NoComplement` if the matrices are not completely reducible."""
+    """Return the parts, once `is_proved` has accepted them.
+
+    Raise `NoComplement` if the matrices are not completely reducible.
+    """
     real = given.realified() if given.is_complex else given
     for acting, is_commutant in _algebras(real, given.is_complex):
         is_orthogonal = acting.is_star_closed
@@ -101,12 +134,11 @@ def find_parts(given: Representation, is_proved: Callable[[list[Part]], bool]) -
             raise NoComplement(radical_image(acting, real)) from None
         if given.is_complex:
             families = [f for family in families for f in complex_families(family, is_orthogonal)]
-        parts = [
-            Part(copies, root)
-            for family in families
-            for copies in [weighed(family, is_orthogonal)]
-            for root in family.roots
-        ]
-        if is_proved(parts := _in_order(given, parts)):
+        parts = []
+        for family in families:
+            copies = weighed(family, is_orthogonal)
+            parts += [Part(copies, root) for root in family.roots]
+        parts = _in_order(given, parts)
+        if is_proved(parts):
             return parts
     raise AssertionError("The decomposition that was found failed its proof.")

@@ -1,7 +1,8 @@
-"""From the blocks of an algebra of real matrices to the subspaces on which it acts by them.
+"""Finds the subspaces on which an algebra of real matrices acts by each of its blocks.
 
 For dual bases b and b′ of the algebra and any vector v, the columns Σ b·v ρ(b′)₀ₖ are a copy of the
-block ρ, or zero. That is the matrix unit Eₖ₀ applied to v.
+block ρ, or zero: they are the matrix units Eₖ₀ applied to v. So a basis of the range of E₀₀ gives
+all the copies. A "line" is one vector of that basis, times each unit of the block's scalars.
 """
 
 from __future__ import annotations
@@ -34,7 +35,10 @@ _CHUNK = 4_000_000  # entries of the basis elements' values that are held at onc
 
 @dataclass(frozen=True)
 class Family:
-    """Equal copies of a block, and of its conjugates at the other `roots`, before weighing."""
+    """The equal copies of one block, before their weights are known.
+
+    Conjugate blocks share the vectors: there is one block for each of the `roots`.
+    """
 
     field: str
     number_field: BlockField
@@ -48,7 +52,9 @@ class Family:
 
 
 @dataclass
-class _Projector:
+class _BlockProjector:
+    """The matrix units Eₖ₀ of one family, and the part of the range of E₀₀ that is known."""
+
     family: Family
     size: int
     combinations: FieldMatrix  # column (row, unit): Eₖ₀ times the unit, in the algebra's basis
@@ -56,7 +62,7 @@ class _Projector:
 
     @property
     def dimension(self) -> int:
-        """Of what was found so far, over ℝ."""
+        """The real dimension of the copies that were found so far."""
         family = self.family
         return len(self.lines) * self.size * REAL_DIMENSION[family.field] * len(family.roots)
 
@@ -83,6 +89,10 @@ def table_form(table: ActionTable) -> FieldMatrix:
 
 
 def _unit_combinations(component: Component, table: ActionTable, form: FieldMatrix) -> FieldMatrix:
+    """Return the matrix units Eₖ₀, times each unit, as columns in the algebra's basis.
+
+    `form` is the trace form, whose inverse gives the dual basis. All share one unknown scale.
+    """
     number_field = component.number_field
     n, units, degree = component.size, component.units, component.degree
     images = Evaluator(component, table)
@@ -93,19 +103,18 @@ def _unit_combinations(component: Component, table: ActionTable, form: FieldMatr
     planes = flat.numerators.reshape(units, degree, n, -1).transpose(1, 3, 2, 0)
     entries = FieldMatrix(number_field, planes.reshape(degree, table.dim, -1), flat.denominator)
     # The first row of left multiplication by a quaternion is its conjugate, weighted.
-    signed = [
-        w * (-1 if u else 1) for u, w in enumerate(unit_weights(component.squares, number_field))
-    ]
+    one, *imaginary = unit_weights(component.squares, number_field)
+    signed = [one, *(-weight for weight in imaginary)]
     entries = entries.entrywise(FieldMatrix.column(number_field, signed * n).T)
     return form.substituted(number_field.ground, number_field).solve(entries).primitive()
 
 
-def _projectors(acting: ActingAlgebra, given: Field) -> list[_Projector]:
+def _projectors(acting: ActingAlgebra, given: Field) -> list[_BlockProjector]:
+    """Return one projector for each set of blocks that share a component and a field."""
     table, sites = table_of(acting.algebra), derived_sites(acting.algebra)
     form, found = table_form(table), {}
-    combinations = {
-        c: _unit_combinations(c, table, form) for c in {s.component: None for s in sites}
-    }
+    components = dict.fromkeys(site.component for site in sites)
+    combinations = {c: _unit_combinations(c, table, form) for c in components}
     for site in sites:
         larger = _with_given_numbers(site, table, given, acting.is_star_closed)
         key = site.component, site.field, larger.field
@@ -113,14 +122,17 @@ def _projectors(acting: ActingAlgebra, given: Field) -> list[_Projector]:
             squares = tuple(map(larger.include, site.component.squares))
             moved = combinations[site.component].substituted(larger.old, larger.field)
             family = Family(site.field, larger.field, (), squares, ())
-            found[key] = _Projector(family, site.component.size, moved)
+            found[key] = _BlockProjector(family, site.component.size, moved)
         family = found[key].family
         found[key].family = replace(family, roots=(*family.roots, larger.embedding.index))
     return list(found.values())
 
 
 def independent_lines(lines: Sequence[FieldMatrix]) -> list[FieldMatrix]:
-    """The first that span, where each lies in the span of those before or meets it in zero."""
+    """Keep the lines that are independent of those before them.
+
+    Each must lie in the span of those before, or meet it only in zero.
+    """
     lines = [line for line in lines if line]
     if not lines:
         return []
@@ -130,6 +142,7 @@ def independent_lines(lines: Sequence[FieldMatrix]) -> list[FieldMatrix]:
 
 
 def _chunks(size: int, dim: int) -> Iterator[range]:
+    """Yield ever longer runs of unit vectors, since the first few are often enough."""
     start, step = 0, 8
     while start < size:
         step = max(1, min(step, _CHUNK // (size * dim)))
@@ -138,52 +151,59 @@ def _chunks(size: int, dim: int) -> Iterator[range]:
 
 
 def _find_ranges(
-    acting: ActingAlgebra, projectors: list[_Projector], size: int, given: Field
+    acting: ActingAlgebra, projectors: list[_BlockProjector], size: int, given: Field
 ) -> None:
+    """Fill in each projector's lines, by applying E₀₀ to unit vectors until the space is full."""
     with progress("Finding the parts", "dimensions", size) as bar:
         for chunk in _chunks(size, len(acting.words) * given.degree):
             units = FieldMatrix.units(given.numbers, size, chunk)
             values = orbit(acting.operators, acting.words, units).T
             for projector in projectors:
-                number_field, line = projector.family.number_field, projector.family.units
-                first = projector.combinations.columns(slice(line))
+                number_field, line_width = projector.family.number_field, projector.family.units
+                first = projector.combinations.columns(slice(line_width))
                 images = values.substituted(number_field.ground, number_field) @ first
                 before = projector.dimension
-                fresh = in_lines(images.reshaped(size, -1), line)
+                fresh = in_lines(images.reshaped(size, -1), line_width)
                 projector.lines = independent_lines([*projector.lines, *fresh])
                 bar.update(projector.dimension - before)
             if sum(projector.dimension for projector in projectors) == size:
                 return
 
 
+def _copies(
+    acting: ActingAlgebra, projector: _BlockProjector, size: int, is_commutant: bool
+) -> Sequence[FieldMatrix]:
+    """Apply the matrix units to a basis of the range of E₀₀, and group the results into copies.
+
+    The algebra's matrix units lead from row to row, and the commutant's from copy to copy.
+    """
+    number_field, units = projector.family.number_field, projector.family.units
+    lines = list(map(normalised, projector.lines))
+    if acting.is_star_closed:
+        lines = orthogonal_lines(lines)
+    seeds = FieldMatrix.side_by_side([line.columns([0]) for line in lines])
+    operators = [g.substituted(number_field.ground, number_field) for g in acting.operators]
+    vectors = orbit(operators, acting.words, seeds).T @ projector.combinations
+    shape = size, len(lines), projector.size, units
+    if not is_commutant:
+        return in_lines(vectors.rearranged(shape, (0, 1, 2, 3), size), projector.size * units)
+    vectors = vectors.rearranged(shape, (0, 2, 1, 3), size)
+    if units == 4:
+        # The generators multiply these from the right; conjugating turns that round.
+        signs = {(0, 0): ONE, (1, 1): -ONE, (2, 2): -ONE, (3, 3): -ONE}
+        vectors = on_units(vectors, FieldMatrix.from_cells(number_field, signs, 4, 4))
+    return in_lines(vectors, len(lines) * units)
+
+
 def real_families(
     acting: ActingAlgebra, size: int, given: Field, is_commutant: bool
 ) -> list[Family]:
-    """The commutant's matrix units lead from copy to copy, the algebra's from row to row."""
+    """Split the space into families of equal copies, by the blocks of the acting algebra."""
     projectors, families = _projectors(acting, given), []
     _find_ranges(acting, projectors, size, given)
     with progress("Choosing bases", "blocks", len(projectors)) as bar:
         for projector in projectors:
-            family, number_field, units = (
-                projector.family,
-                projector.family.number_field,
-                projector.family.units,
-            )
-            lines = list(map(normalised, projector.lines))
-            if acting.is_star_closed:
-                lines = orthogonal_lines(lines)
-            seeds = FieldMatrix.side_by_side([line.columns([0]) for line in lines])
-            operators = [g.substituted(number_field.ground, number_field) for g in acting.operators]
-            vectors = orbit(operators, acting.words, seeds).T @ projector.combinations
-            shape, order = (size, len(lines), projector.size, units), (0, 1, 2, 3)
-            if is_commutant:
-                order = (0, 2, 1, 3)
-            vectors = vectors.rearranged(shape, order, size)
-            if is_commutant and units == 4:
-                # The generators multiply these from the right; conjugating turns that round.
-                signs = {(u, u): ONE * (-1 if u else 1) for u in range(4)}
-                vectors = on_units(vectors, FieldMatrix.from_cells(number_field, signs, 4, 4))
-            rows = len(lines) if is_commutant else projector.size
-            families.append(replace(family, copies=in_lines(vectors, rows * units)))
+            copies = _copies(acting, projector, size, is_commutant)
+            families.append(replace(projector.family, copies=copies))
             bar.update()
     return families

@@ -1,8 +1,14 @@
-"""Growing a basis one vector at a time, with independence decided modulo a prime."""
+"""Finds a basis of the span of all words in some matrices, applied to given vectors.
+
+This is "spinning": apply each matrix to what is known, and keep an image if it is independent of
+those before. Independence is decided modulo a prime, which is far quicker than doing so exactly.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +26,16 @@ def random_vectors(field: NumberField, height: int, width: int, seed: int) -> Fi
     return FieldMatrix.of_integers(field, entries)
 
 
-class Echelon:
+class ModularSpan:
+    """A growing span of flattened matrices, kept in echelon form modulo a prime."""
+
     def __init__(self, reduction: Reduction) -> None:
         self._reduction = reduction
         self._rows: list[np.ndarray] = []
         self.pivots: list[int] = []
 
     def residue(self, matrix: FieldMatrix) -> np.ndarray:
+        """Return what elimination leaves of the flattened matrix, which is 0 inside the span."""
         prime, rest = self._reduction.prime, self._reduction(matrix).ravel()
         for step, (pivot, row) in enumerate(zip(self.pivots, self._rows), 1):
             if scale := int(rest[pivot]) % prime:
@@ -36,7 +45,7 @@ class Echelon:
         return rest % prime
 
     def add(self, matrix: FieldMatrix) -> bool:
-        """Whether its entries, as one vector, were independent of those before."""
+        """Add the flattened matrix, and say whether it was independent of those before."""
         rest, prime = self.residue(matrix), self._reduction.prime
         if not rest.any():
             return False
@@ -45,11 +54,21 @@ class Echelon:
         return True
 
 
+class WordBasis(NamedTuple):
+    """Words whose values are independent, and the span of those values."""
+
+    words: list[str]
+    span: ModularSpan
+
+
 def shortest_words(
     operators: Sequence[Operator], vectors: FieldMatrix, most: int, attempt: int = 0
-) -> tuple[list[str], Echelon] | None:
-    """Words whose values on the vectors are a basis of all such values, if `most` are enough."""
-    span = Echelon(next(r for n, r in enumerate(reductions(vectors.field)) if n == attempt))
+) -> WordBasis | None:
+    """Find words whose values on the vectors are a basis of all such values.
+
+    Return None if that takes more than `most` words. Each attempt uses another prime.
+    """
+    span = ModularSpan(next(islice(reductions(vectors.field), attempt, None)))
     span.add(vectors)
     words, level = [""], {"": vectors}
     while level:
@@ -57,16 +76,21 @@ def shortest_words(
         longer = {}
         for g, operator in enumerate(operators):
             for word, value in level.items():
-                if span.add(image := operator @ value):
+                image = operator @ value
+                if span.add(image):
                     longer[chr(g) + word] = image
                     if len(span.pivots) > most:
                         return None
-        words += list(level := longer)
-    return words, span
+        words.extend(longer)
+        level = longer
+    return WordBasis(words, span)
 
 
 def orbit(operators: Sequence[Operator], words: Sequence[str], vectors: FieldMatrix) -> FieldMatrix:
-    """Each word's value on the vectors, flattened into one row. Every word follows its tail."""
+    """Return each word's value on the vectors, flattened into one row.
+
+    A word without its first letter must come earlier in the list.
+    """
     values = {"": vectors}
     for word in filter(None, words):
         values[word] = operators[ord(word[0])] @ values[word[1:]]
