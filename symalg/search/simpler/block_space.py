@@ -1,4 +1,8 @@
-"""The columns that a block acts on: exactly over ℚ, and in floats that guide the choices."""
+"""The space of columns that a block acts on, held both exactly and in floats.
+
+Exactly, Dⁿ is a space over ℚ, so subspaces and projections are rational linear algebra. In floats
+it has an orthonormal basis, on which many elements can be compared at once to guide the choices.
+"""
 
 from __future__ import annotations
 
@@ -15,16 +19,18 @@ from ...blocks.component import UNIT_SIGNS, Evaluator, Site
 from ...core.action_table import ActionTable
 from ...core.words import Polynomial, WordValues
 from ...exact.balls import to_complex
-from ...exact.matrices.rational import hstack
-from ...exact.polynomials import THETA, as_columns
+from ...exact.fields.interface import Scalar
+from ...exact.matrices.rational import hstack, identity
+from ...exact.polynomials import ONE, THETA, as_columns
 from ...exact.precision import working_precision
 
 TOLERANCE = 1e-7
-_MOST_ELEMENTS, _MOST_FLOATS = 5040, 2**20
+_MOST_ELEMENTS = 5040  # basis elements that are held in floats
+_MOST_FLOATS = 2**20  # entries of those in all
 
 
-class Piece(NamedTuple):
-    """A subspace over the block's scalars."""
+class BlockSubspace(NamedTuple):
+    """A subspace over the block's scalars D, with `size` its dimension over D."""
 
     size: int
     basis: fmpq_mat  # over ℚ, as columns in echelon form
@@ -49,7 +55,8 @@ def kernel(matrix: fmpq_mat) -> fmpq_mat:
 
 
 def value_at(polynomial: fmpq_poly, matrix: fmpq_mat) -> fmpq_mat:
-    one = matrix**0
+    """Evaluate a polynomial at a square matrix."""
+    one = identity(matrix.nrows())
     value = one * 0
     for coefficient in reversed(polynomial.coeffs()):
         value = value * matrix + one * coefficient
@@ -57,10 +64,11 @@ def value_at(polynomial: fmpq_poly, matrix: fmpq_mat) -> fmpq_mat:
 
 
 class BlockSpace:
-    """Dⁿ with the inner product that the weights define.
+    """The columns Dⁿ of a block, with the inner product that the weights define.
 
     Its *elements* are the algebra's generators and then its basis elements. In floats they are
-    complex matrices on an orthonormal basis, where a quaternion takes `cell` = 2 rows.
+    complex matrices on an orthonormal basis, where a quaternion takes `cell` = 2 rows. `width` is
+    the dimension of D over ℚ.
     """
 
     def __init__(self, site: Site, table: ActionTable) -> None:
@@ -72,6 +80,7 @@ class BlockSpace:
         self._exact: dict[int, fmpq_mat] = {}
 
     def conjugated(self, value: fmpq_poly) -> fmpq_poly:
+        """Return the complex conjugate of a number of the block's field."""
         if self.field != "C":
             return value
         return self.component.number_field.conjugate(value)
@@ -80,34 +89,33 @@ class BlockSpace:
         return self.component.number_field.multiplication_matrix(value)
 
     def _assembled(self, cells: dict[tuple[int, int], fmpq_mat]) -> fmpq_mat:
+        """Return the rational matrix that is made of these square cells, one per number of L."""
         f, matrix = self.component.degree, fmpq_mat(self.component.rows, self.component.rows)
         for ((r, c), cell), s, t in product(cells.items(), range(f), range(f)):
             matrix[r * f + s, c * f + t] = cell[s, t]
         return matrix
 
     def _times(self, value: fmpq_poly, unit: int) -> fmpq_mat:
-        """Multiplication from the right by value · unit."""
+        """Return the matrix of multiplication from the right by value · unit."""
         component, units = self.component, self.component.units
-        return self._assembled(
-            {
-                (r * units + (u ^ unit), r * units + u): self._multiplication(
-                    value * component.unit_square(u & unit) * UNIT_SIGNS[u][unit]
-                )
-                for r, u in product(range(self.size), range(units))
-            }
-        )
+        cells = {}
+        for r, u in product(range(self.size), range(units)):
+            factor = value * component.unit_square(u & unit) * UNIT_SIGNS[u][unit]
+            cells[r * units + (u ^ unit), r * units + u] = self._multiplication(factor)
+        return self._assembled(cells)
 
     @cached_property
     def theta(self) -> fmpq_mat:
+        """The matrix of multiplication by θ."""
         return self._times(THETA, 0)
 
     @cached_property
     def _units(self) -> list[fmpq_mat]:
-        return [self._times(THETA**0, unit) for unit in range(1, self.component.units)]
+        return [self._times(ONE, unit) for unit in range(1, self.component.units)]
 
     @cached_property
     def gram(self) -> fmpq_mat:
-        """The trace over ℚ of the inner product."""
+        """The Gram matrix of the inner product's trace over ℚ."""
         component, f = self.component, self.component.degree
         traces = component.number_field.trace_form()
         conjugates = as_columns([self.conjugated(THETA**t) for t in range(f)], f)
@@ -120,7 +128,7 @@ class BlockSpace:
         )
 
     def line(self, vector: fmpq_mat) -> fmpq_mat:
-        """The vector times each unit and power of θ, in the order of a thin matrix's rows."""
+        """Return the vector times each unit and power of θ, ordered as a thin matrix's rows."""
         multiples = []
         for start in [vector, *(unit * vector for unit in self._units)]:
             multiples.append(start)
@@ -137,18 +145,21 @@ class BlockSpace:
         return component.number_field.reduce(sum(terms, fmpq_poly()))
 
     def projected(self, vector: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
+        """Return the orthogonal projection of a vector onto the span of some columns."""
         pairing = basis.transpose() * self.gram
         return basis * (pairing * basis).solve(pairing * vector)
 
-    def piece(self, spanning: fmpq_mat) -> Piece:
+    def subspace(self, spanning: fmpq_mat) -> BlockSubspace:
+        """Return the subspace that the columns span over ℚ, which must be closed under D."""
         rows, rank = spanning.transpose().rref()
         basis = rows.transpose()
-        basis = basis if rank == basis.ncols() else columns_of(basis, range(rank))
+        if rank < basis.ncols():
+            basis = columns_of(basis, range(rank))
         floats = self.rounded(columns_of(basis, range(0, rank, self.width)))
-        return Piece(rank // self.width, basis, np.linalg.qr(floats)[0])
+        return BlockSubspace(rank // self.width, basis, np.linalg.qr(floats)[0])
 
-    def span(self, vectors: Sequence[fmpq_mat]) -> Piece:
-        """Of vectors that are not zero."""
+    def span(self, vectors: Sequence[fmpq_mat]) -> BlockSubspace:
+        """Return the subspace that non-zero vectors span over D."""
         f, lines = self.component.degree, []
         for vector in vectors:
             if f > 1:
@@ -158,25 +169,27 @@ class BlockSpace:
                 thin = self.component.thin({at: x * scale for at, x in entries.items()})
                 vector = columns_of(thin, [0])
             lines.append(self.line(vector))
-        return self.piece(hstack(lines))
+        return self.subspace(hstack(lines))
 
     @cached_property
-    def whole(self) -> Piece:
-        return self.piece(self.gram**0)
+    def whole(self) -> BlockSubspace:
+        return self.subspace(identity(self.component.rows))
 
-    def complement(self, piece: Piece, inner: fmpq_mat) -> Piece:
-        return self.piece(piece.basis * kernel(inner.transpose() * self.gram * piece.basis))
+    def complement(self, piece: BlockSubspace, inner: fmpq_mat) -> BlockSubspace:
+        """Return the part of a subspace that is orthogonal to the columns of `inner`."""
+        return self.subspace(piece.basis * kernel(inner.transpose() * self.gram * piece.basis))
 
     def _roots(self, values: Sequence[fmpq_poly]) -> np.ndarray:
         return np.sqrt([float(self.site.embedding.enclose(value).real) for value in values])
 
     @cached_property
     def _scales(self) -> np.ndarray:
+        """The length of each basis vector times each unit."""
         units = [self.component.unit_square(u) for u in range(self.component.units)]
         return np.outer(self._roots(self.component.weights), self._roots(units))
 
     def rounded(self, thin: fmpq_mat) -> np.ndarray:
-        """Columns in floats, on the orthonormal basis."""
+        """Return the columns of a thin matrix in floats, on the orthonormal basis."""
         f, count = self.component.degree, thin.ncols()
         values = thin.transpose().entries()
         if f > 1:
@@ -195,6 +208,7 @@ class BlockSpace:
 
     @cached_property
     def _spellings(self) -> list[Polynomial]:
+        """The elements, as polynomials in the generators."""
         table, side = self.table, self.size * self.cell
         count = min(table.dim, _MOST_ELEMENTS, _MOST_FLOATS // side**2)
         generators = [{chr(g): table.field.one} for g in range(table.generator_count)]
@@ -202,17 +216,18 @@ class BlockSpace:
 
     @cached_property
     def elements(self) -> np.ndarray:
-        """Each scaled to the size of a unitary matrix, if it is not zero."""
+        """The elements in floats, each scaled to the norm of a unitary matrix unless it is 0."""
         lengths, field = self._scales[:, 0].repeat(self.cell), self.table.field
         generators = [self.rounded(image) / lengths for image in self.component.images]
         one = np.eye(len(lengths), dtype=generators[0].dtype)
         words = WordValues(one, lambda g, tail: generators[g] @ tail)
+
+        def in_floats(scalar: Scalar) -> float:
+            return 1 if scalar == field.one else to_complex(field.to_sympy(scalar)).real
+
         matrices = np.array(
             [
-                sum(
-                    words[word] * (1 if c == field.one else to_complex(field.to_sympy(c)).real)
-                    for word, c in spelling.items()
-                )
+                sum(words[word] * in_floats(c) for word, c in spelling.items())
                 for spelling in self._spellings
             ]
         )
@@ -221,11 +236,12 @@ class BlockSpace:
 
     @cached_property
     def unitary(self) -> np.ndarray:
-        """The numbers of the elements that keep angles."""
+        """The indices of the elements that are multiples of unitary matrices."""
         errors = adjoint(self.elements) @ self.elements - np.eye(self.size * self.cell)
         return np.flatnonzero(squared_norms(errors) < TOLERANCE)
 
     def exact(self, element: int) -> fmpq_mat:
+        """Return the rational matrix of the element with this index, without any scaling."""
         if element not in self._exact:
             thin = self._evaluator.polynomial(self._spellings[element])
             self._exact[element] = self.component.full(thin)

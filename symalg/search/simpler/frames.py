@@ -1,8 +1,9 @@
-"""Splits a block's columns into orthogonal lines that the algebra itself singles out.
+"""Splits a block's columns into "frames": orthogonal lines that the algebra itself singles out.
 
-One step splits a piece into the eigenspaces of an element compressed to it. Elements that keep
-the piece give joint eigenvectors. Generators in their order give the Gelfand–Tsetlin lines of a
-chain of subalgebras. A line's images under other elements are lines of the same weight.
+One step splits a subspace, or "piece", into the eigenspaces of an element compressed to it.
+Elements that keep the piece give joint eigenvectors, and generators in their order give the
+Gelfand–Tsetlin lines of a chain of subalgebras. A line's images under unitary elements are further
+lines of the same weight.
 """
 
 from __future__ import annotations
@@ -16,21 +17,22 @@ import numpy as np
 from flint import fmpq
 
 from ...base.progress import heartbeat
-from ...exact.matrices.rational import flint_columns, hstack
+from ...exact.matrices.rational import flint_columns, hstack, identity
 from ...exact.polynomials import ONE
 from .block_space import (
     TOLERANCE,
     BlockSpace,
-    Piece,
+    BlockSubspace,
     adjoint,
     columns_of,
     squared_norms,
 )
 
-_TRIED_SPECTRA, _VIEWED_ELEMENTS = 6, 200
+_TRIED_SPECTRA = 6  # a piece is given up after this many that do not split over the field
+_VIEWED_ELEMENTS = 200
 _GENERIC_SHIFT = fmpq(7, 3)
 
-Frame = list[Piece]
+Frame = list[BlockSubspace]
 
 
 def _spectrum(matrix: np.ndarray) -> tuple[complex, ...]:
@@ -38,13 +40,18 @@ def _spectrum(matrix: np.ndarray) -> tuple[complex, ...]:
 
 
 class FrameFinder:
+    """Finds frames of one block, and remembers which splits it has tried."""
+
     def __init__(self, space: BlockSpace) -> None:
         self.space, self._rng = space, random.Random(0)
         self._unsplit: set[tuple[complex, ...]] = set()  # spectra with no split over the field
-        self._splits: dict[tuple[int, int], tuple[Piece, list[Piece]]] = {}
+        self._splits: dict[tuple[int, int], tuple[BlockSubspace, list[BlockSubspace]]] = {}
 
     def frames(self, count: int, lead: int | None) -> Iterator[Frame]:
-        """About `count` frames, not all different. With a `lead`, they start from that element."""
+        """Yield about `count` frames, not all different.
+
+        With a `lead`, they start from the eigenspaces of that element.
+        """
         space = self.space
         if space.size == 1:
             yield [space.whole]
@@ -52,15 +59,18 @@ class FrameFinder:
         if lead is None:
             generators = range(min(space.table.generator_count, 4 * space.size))
             yield self._finished(self._chain(generators), transports=False)
-            starts = list(islice(self._starts(), -(-count // 3)))
+            starts = list(islice(self._starts(), math.ceil(count / 3)))
         else:
             starts = [self._chain([lead])]
             if len(starts[0]) == space.size:
                 yield starts[0]
                 return
-        for n in range(count if starts else 0):
+        if not starts:
+            return
+        for n in range(count):
             heartbeat()
-            # Every start is tried in each of three ways, and with more chance in later rounds.
+            # Every start is tried in three ways: by transporting one line found in it, by
+            # transporting within its pieces, and by eigenspaces alone. Later rounds are random.
             pieces, way = starts[n // 3 % len(starts)], n % 3
             is_first_round = n < 3 * len(starts)
             if way == 0:
@@ -68,25 +78,30 @@ class FrameFinder:
                 pieces = [line, space.complement(space.whole, line.basis)]
             yield self._finished(pieces, transports=way < 2, is_first_round=is_first_round)
 
-    def _chain(self, elements: Iterable[int]) -> list[Piece]:
+    def _chain(self, elements: Iterable[int]) -> list[BlockSubspace]:
+        """Split the whole space by each of the elements in turn."""
         pieces = [self.space.whole]
         for element in elements:
             pieces = [part for piece in pieces for part in self._split(piece, element)]
         return pieces
 
-    def _starts(self) -> Iterator[list[Piece]]:
-        """The eigenspaces of one element for each spectrum, those with few eigenvalues first."""
+    def _starts(self) -> Iterator[list[BlockSubspace]]:
+        """Yield the eigenspaces of one element for each spectrum, those with few values first."""
         whole = self.space.whole
         spectra: dict[tuple[complex, ...], int] = {}
         for element in range(min(len(self.space.elements), 4 * _VIEWED_ELEMENTS)):
             spectra.setdefault(_spectrum(self._compressed(whole, element)[0]), element)
         ranked = sorted(spectra, key=lambda spectrum: len(set(spectrum)))
         for spectrum in ranked[: 4 * _TRIED_SPECTRA]:
-            if len(parts := self._split(whole, spectra[spectrum])) > 1:
+            parts = self._split(whole, spectra[spectrum])
+            if len(parts) > 1:
                 yield parts
 
-    def _compressed(self, piece: Piece, element: int) -> tuple[np.ndarray, bool]:
-        """An operator with orthogonal eigenspaces, and whether the adjoint was added for that."""
+    def _compressed(self, piece: BlockSubspace, element: int) -> tuple[np.ndarray, bool]:
+        """Compress an element to a piece, in floats, so that its eigenspaces are orthogonal.
+
+        Also say whether the adjoint had to be added for that.
+        """
         x = adjoint(piece.floats) @ self.space.elements[element] @ piece.floats
         if (
             self.space.field == "C"
@@ -95,7 +110,8 @@ class FrameFinder:
             return x, False
         return x + adjoint(x), True
 
-    def _split(self, piece: Piece, element: int) -> list[Piece]:
+    def _split(self, piece: BlockSubspace, element: int) -> list[BlockSubspace]:
+        """Return an element's eigenspaces in a piece, unless floats show that to be useless."""
         if piece.size == 1:
             return [piece]
         if (id(piece), element) not in self._splits:
@@ -109,7 +125,13 @@ class FrameFinder:
             self._splits[id(piece), element] = piece, parts
         return self._splits[id(piece), element][1]
 
-    def _eigenspaces(self, piece: Piece, element: int, is_symmetrised: bool) -> list[Piece]:
+    def _eigenspaces(
+        self, piece: BlockSubspace, element: int, is_symmetrised: bool
+    ) -> list[BlockSubspace]:
+        """Split a piece exactly, by the factors of the compressed element's polynomial.
+
+        Return the piece alone if it does not split over the block's field.
+        """
         space, basis = self.space, piece.basis
         pairing = basis.transpose() * space.gram
         gram, form = pairing * basis, pairing * space.exact(element) * basis
@@ -122,7 +144,7 @@ class FrameFinder:
         if len(factors) == 1:
             return [piece]
         minimal = math.prod((factor for factor, _ in factors), start=ONE)
-        powers = [columns_of(operator**0, range(0, basis.ncols(), space.width))]
+        powers = [columns_of(identity(basis.ncols()), range(0, basis.ncols(), space.width))]
         while len(powers) < minimal.degree():
             powers.append(operator * powers[-1])
         parts = []
@@ -136,8 +158,8 @@ class FrameFinder:
             parts.append(space.span(vectors[:1] if is_line else vectors))
         return parts if sum(part.size for part in parts) == piece.size else [piece]
 
-    def _splitter(self, piece: Piece, is_first_round: bool) -> int | None:
-        """An element that splits the piece, and takes as little as possible out of it."""
+    def _splitter(self, piece: BlockSubspace, is_first_round: bool) -> int | None:
+        """Return an element that splits the piece and moves the least out of it, or None."""
         moved = self.space.elements @ piece.floats
         inside = adjoint(piece.floats) @ moved
         kept = squared_norms(inside) / np.maximum(squared_norms(moved), TOLERANCE)
@@ -148,7 +170,8 @@ class FrameFinder:
         useful = np.flatnonzero(squared_norms(inside - means * np.eye(side)) > TOLERANCE).tolist()
         if not is_first_round:
             self._rng.shuffle(useful)
-        useful.sort(key=(-np.round(kept, 6)).tolist().__getitem__)
+        shares = np.round(kept, 6).tolist()
+        useful.sort(key=lambda element: -shares[element])
         known = len(self._unsplit)
         for element in useful[:_VIEWED_ELEMENTS]:
             if len(self._split(piece, element)) > 1:
@@ -157,19 +180,27 @@ class FrameFinder:
                 break
         return None
 
-    def _smallest(self, pieces: list[Piece], is_first_round: bool) -> Piece:
+    def _smallest(self, pieces: list[BlockSubspace], is_first_round: bool) -> BlockSubspace:
+        """Return the smallest piece, or after the first round a random one of the smaller."""
         if is_first_round:
             return min(pieces, key=lambda piece: piece.size)
         return min(pieces, key=lambda piece: piece.size * (1 + 2 * self._rng.random()))
 
-    def _some_line(self, pieces: list[Piece], is_first_round: bool) -> Piece:
-        while (piece := self._smallest(pieces, is_first_round)).size > 1:
+    def _some_line(self, pieces: list[BlockSubspace], is_first_round: bool) -> BlockSubspace:
+        """Split ever smaller pieces until one is a line, and return that."""
+        while True:
+            piece = self._smallest(pieces, is_first_round)
+            if piece.size <= 1:
+                return piece
             element = self._splitter(piece, is_first_round)
             pieces = self._peeled(piece, []) if element is None else self._split(piece, element)
-        return piece
 
-    def _peeled(self, piece: Piece, lines: list[Piece]) -> list[Piece]:
-        """Where no element splits a piece: the largest shadow that a known line casts in it."""
+    def _peeled(self, piece: BlockSubspace, lines: list[BlockSubspace]) -> list[BlockSubspace]:
+        """Split a line off a piece that no element splits.
+
+        It is the largest projection into the piece of an element's image of a known line, if there
+        is one.
+        """
         space, vector = self.space, columns_of(piece.basis, [0])
         if lines:
             starts = np.array([line.floats for line in lines])[:, None]
@@ -181,21 +212,28 @@ class FrameFinder:
         first = space.span([vector])
         return [first, space.complement(piece, first.basis)]
 
-    def _transported(self, lines: list[Piece], rest: list[Piece]) -> list[Piece] | None:
-        """New lines and what is left of `rest`, if an element takes known lines into its pieces."""
+    def _transported(
+        self, lines: list[BlockSubspace], rest: list[BlockSubspace]
+    ) -> list[BlockSubspace] | None:
+        """Split `rest` by the images of the known lines under one unitary element.
+
+        Return the new lines and what is left, or None if no element takes a known line into a
+        piece.
+        """
         space, cell = self.space, self.space.cell
         if not len(space.unitary):
             return None
         frame = np.hstack([piece.floats for piece in lines + rest])
-        ends = np.cumsum([0, *(piece.size * cell for piece in lines + rest)])[:-1]
+        offsets = np.cumsum([0, *(piece.size * cell for piece in lines + rest)])[:-1]
         unitary, known = space.elements[space.unitary], frame[:, : len(lines) * cell : cell]
 
         def landings(images: np.ndarray) -> np.ndarray:
-            """For each element and line, the piece that holds the whole image, or -1."""
-            masses = np.add.reduceat(np.square(np.abs(adjoint(frame) @ images)), ends, axis=1)
+            """Return for each element and line the piece that holds the whole image, or -1."""
+            masses = np.add.reduceat(np.square(np.abs(adjoint(frame) @ images)), offsets, axis=1)
             return np.where(masses.max(axis=1) > 1 - TOLERANCE, masses.argmax(axis=1), -1)
 
-        once = landings(images := unitary @ known)
+        images = unitary @ known
+        once = landings(images)
         fresh = (once >= len(lines)).sum(axis=1)
         if not fresh.any():
             return None
@@ -203,26 +241,32 @@ class FrameFinder:
         astray = (once < 0).sum(axis=1) + (landings(unitary @ images) < 0).sum(axis=1)
         best = int(np.where(fresh > 0, astray, np.inf).argmin())
         matrix = space.exact(int(space.unitary[best]))
-        pieces: list[Piece] = []
+        pieces: list[BlockSubspace] = []
         for n, piece in enumerate(rest, len(lines)):
             inner = [matrix * lines[k].basis for k in np.flatnonzero(once[best] == n)]
-            pieces += map(space.piece, inner)
+            pieces += map(space.subspace, inner)
             if len(inner) < piece.size:
                 pieces.append(space.complement(piece, hstack(inner)) if inner else piece)
         return pieces if sum(p.size for p in pieces) == sum(p.size for p in rest) else None
 
     def _finished(
-        self, pieces: list[Piece], *, transports: bool, is_first_round: bool = True
+        self, pieces: list[BlockSubspace], *, transports: bool, is_first_round: bool = True
     ) -> Frame:
-        lines: list[Piece] = []
+        """Split the pieces until all are lines.
+
+        With `transports`, images of known lines are preferred to eigenspaces.
+        """
+        lines: list[BlockSubspace] = []
         while True:
             lines += [piece for piece in pieces if piece.size == 1]
             rest = [piece for piece in pieces if piece.size > 1]
             if not rest:
                 return lines
-            if transports and lines and (moved := self._transported(lines, rest)):
-                pieces = moved
-                continue
+            if transports and lines:
+                moved = self._transported(lines, rest)
+                if moved:
+                    pieces = moved
+                    continue
             chosen = self._smallest(rest, is_first_round)
             element = self._splitter(chosen, is_first_round)
             pieces = []

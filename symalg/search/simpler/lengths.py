@@ -1,4 +1,8 @@
-"""How long a block's entries are, as a simplified isomorphism shows them."""
+"""Measures how long a block's entries are, as a simplified isomorphism shows them.
+
+The entries of the generators and of a sample of the basis are written as expressions, and their
+sizes are averaged. Equal entries are written only once.
+"""
 
 from __future__ import annotations
 
@@ -19,11 +23,12 @@ from ...exact.writing.size import expression_size
 from ...exact.writing.text import scalar_text
 
 _SAMPLED_ENTRIES = 1500
-_OTHERS_WEIGHT, _ROOT_WEIGHT = 3, 2
+_OTHERS_WEIGHT = 3  # of the basis elements, against the generators
+_ROOT_WEIGHT = 2
 
 
-class Length(NamedTuple):
-    """The average size of an image."""
+class EntryLength(NamedTuple):
+    """The average size of the expressions in one element's matrix."""
 
     generators: float
     others: float  # of the basis elements, plus each different root in them
@@ -39,12 +44,18 @@ def _characters(number: sp.Expr) -> int:
     return len(scalar_text(number))
 
 
-def length_of(algebra: Definition, site: Site, ceiling: float) -> Length:
-    """A part that takes the total past `ceiling` is infinite: long entries are slow to write."""
+def length_of(algebra: Definition, site: Site, ceiling: float) -> EntryLength:
+    """Measure the entries of one block.
+
+    A term that takes the total past `ceiling` is given as infinite, since long entries are slow to
+    write.
+    """
     component, numbers = site.component, entry_numbers(site, algebra.field.numbers, "short")
+    # Rows of equal weight write a value in the same way, so the first stands for all.
     alike = [component.weights.index(weight) for weight in component.weights]
 
     def size(images: Sequence[fmpq_mat], root_weight: float, most: float) -> float:
+        """Return the images' mean size, plus `root_weight` times that of their different roots."""
         stored = Counter(
             (alike[r], alike[c], u, tuple(value.coeffs()))
             for image in images
@@ -61,10 +72,10 @@ def length_of(algebra: Definition, site: Site, ceiling: float) -> Length:
 
     generators = size(component.images, 0, ceiling)
     if generators == math.inf:
-        return Length(math.inf, math.inf, math.inf)
+        return EntryLength(math.inf, math.inf, math.inf)
     count = max(4, _SAMPLED_ENTRIES // (component.rows * component.size))
     chosen = np.random.default_rng(0).permutation(algebra.dim)[:count].tolist()
     sample = list(map(Evaluator(component, algebra.table).basis, chosen))
     entries = (entry for image in component.images for entry in component.entries(image).items())
     characters = sum(_characters(numbers(*position, value)) - 1 for position, value in entries)
-    return Length(generators, size(sample, _ROOT_WEIGHT, ceiling / _OTHERS_WEIGHT), characters)
+    return EntryLength(generators, size(sample, _ROOT_WEIGHT, ceiling / _OTHERS_WEIGHT), characters)

@@ -1,4 +1,8 @@
-"""Carries out a plan exactly: the same block on another orthogonal basis."""
+"""Carries out a plan exactly, which gives the same block on another orthogonal basis.
+
+Each new basis vector is an element's image of an earlier one, projected onto its line of the frame.
+The squared lengths become the new weights, so no square root is taken.
+"""
 
 from __future__ import annotations
 
@@ -10,63 +14,77 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ...blocks.component import UNIT_SIGNS, Component, Entries, build_component
 from ...exact.matrices.rational import hstack
-from ...exact.polynomials import THETA
-from .alignment import Plan
+from ...exact.polynomials import ONE
+from .alignment import BasisPlan, EntryPosition
 from .block_space import BlockSpace, columns_of
 
-Quaternion = list[fmpq_poly]
+Quaternion = list[fmpq_poly]  # the coefficients of the old 1, i, j and k
 
 
 def _without_squares(value: fmpq_poly) -> fmpq:
-    """The scale s that takes the small square factors out of s² · value."""
+    """Return the scale s that takes the small square factors out of s² · value."""
     denominator = value.denom()
     content = (value * denominator**2).numer().content()
     return fmpq(denominator, math.prod(p ** (n // 2) for p, n in content.factor_smooth(16)))
 
 
 def _is_orthogonal(space: BlockSpace, basis: fmpq_mat) -> bool:
+    """Say whether the lines in these columns are non-zero and orthogonal to each other."""
     gram, width = (basis.transpose() * space.gram * basis).tolist(), space.width
     return all(any(row) and not any(row[(n // width + 1) * width :]) for n, row in enumerate(gram))
 
 
-def rebased(space: BlockSpace, plan: Plan) -> Component | None:
-    """None if the floats were misleading."""
-    old, field = space.component, space.component.number_field
+def _linked_basis(
+    space: BlockSpace, plan: BasisPlan
+) -> tuple[list[fmpq_mat], list[fmpq_poly]] | None:
+    """Return the plan's vectors and their weights, or None if they are no orthogonal basis."""
+    field = space.component.number_field
     lines = [line.basis for line in plan.frame]
     if plan.move is not None:
         lines = [space.exact(plan.move) * line for line in lines]
     if not _is_orthogonal(space, hstack(lines)):
         return None
     vectors = {0: columns_of(lines[0], [0])}
-    unit = field.inverse(space.squared_length(vectors[0]))
-    weights = [THETA**0]
+    over_first = field.inverse(space.squared_length(vectors[0]))
+    weights = [ONE]
     for element, row, column in plan.links:
         vector = space.projected(space.exact(element) * vectors[column], lines[row])
-        weight = field.multiply(space.squared_length(vector), unit)
+        weight = field.multiply(space.squared_length(vector), over_first)
         if not weight:
             return None
         scale = _without_squares(weight)
         vectors[row] = vector * scale
         weights.append(weight * scale**2)
-    chosen = hstack(list(vectors.values()))
-    to_new = hstack([space.line(vector) for vector in vectors.values()]).inv()
+    return list(vectors.values()), weights
+
+
+def rebased(space: BlockSpace, plan: BasisPlan) -> Component | None:
+    """Return the component on the planned basis, or None if the floats were misleading."""
+    old, basis = space.component, _linked_basis(space, plan)
+    if basis is None:
+        return None
+    vectors, weights = basis
+    chosen = hstack(vectors)
+    to_new = hstack([space.line(vector) for vector in vectors]).inv()
 
     def image(element: int) -> Entries:
         return old.entries(to_new * (space.exact(element) * chosen))
 
+    def imaginary_part(at: EntryPosition) -> Quaternion:
+        entries, zero = image(at.element), fmpq_poly()
+        return [zero, *(entries.get((at.row, at.column, u), zero) for u in (1, 2, 3))]
+
     images, squares = [image(g) for g in range(len(old.images))], old.squares
     if plan.axes:
-        i, j = (
-            [fmpq_poly(), *(image(n).get((r, c, u), fmpq_poly()) for u in (1, 2, 3))]
-            for n, r, c in plan.axes
-        )
-        if (turned := _with_units(old, images, i, j)) is None:
+        i, j = map(imaginary_part, plan.axes)
+        turned = _with_units(old, images, i, j)
+        if turned is None:
             return None
         images, squares = turned
     return build_component(
         images,
         size=old.size,
-        number_field=field,
+        number_field=old.number_field,
         squares=squares,
         weights=tuple(weights),
     )
@@ -75,7 +93,10 @@ def rebased(space: BlockSpace, plan: Plan) -> Component | None:
 def _with_units(
     old: Component, images: list[Entries], i: Quaternion, j: Quaternion
 ) -> tuple[list[Entries], tuple[fmpq_poly, ...]] | None:
-    """The images and squares for units along i, and along the part of j orthogonal to it."""
+    """Rewrite the images in new quaternion units, and return them with the new (α, β).
+
+    The units lie along i, and along the part of j orthogonal to it. Return None if either is 0.
+    """
     field = old.number_field
 
     def dot(x: Quaternion, y: Quaternion) -> fmpq_poly:
@@ -94,7 +115,8 @@ def _with_units(
     k = [fmpq_poly()] * 4
     for u, v in product(range(4), repeat=2):
         k[u ^ v] = k[u ^ v] + field.multiply(i[u] * j[v], old.unit_square(u & v)) * UNIT_SIGNS[u][v]
-    one = [THETA**0, *[fmpq_poly()] * 3]
+    one = [ONE, fmpq_poly(), fmpq_poly(), fmpq_poly()]
+    # A quaternion's new coordinates are its products with the dual basis of 1, i, j and k.
     duals = [
         [field.multiply(part * old.unit_square(u), over_square(x)) for u, part in enumerate(x)]
         for x in (one, i, j, k)
