@@ -1,4 +1,4 @@
-"""Products in large group algebras, against products of the permutations themselves."""
+"""Products in large group algebras agree with products of the permutations themselves."""
 
 import numpy as np
 import pytest
@@ -18,12 +18,18 @@ GROUPS["C7"] = sa.group_algebra([[1, 2, 3, 4, 5, 6, 0]])
 
 
 def plain_product(A, x, y):
+    """Multiply two coefficient lists by composing every pair of permutations."""
     members = definition_of(A).permutations
     index, total = {tuple(p): k for k, p in enumerate(members)}, [0] * A.dim
     for a, p in zip(x, members):
         for b, q in zip(y, members):
             total[index[tuple(q[point] for point in p)]] += a * b
     return total
+
+
+def exact_data(sites):
+    """Return what the sites hold, since components compare by identity."""
+    return [(c.size, c.number_field, c.squares, c.images, c.weights, root) for c, root in sites]
 
 
 def column(values):
@@ -40,7 +46,8 @@ def test_products_of_any_length_and_sparsity(name, rng, data):
         bits = data.draw(st.sampled_from([1, 23, 24, 26, 53, 61, 62, 63, 200]))
         share, signs = data.draw(st.sampled_from([0, 0.05, 1])), rng.choice([[1], [1, -1]])
         sizes = (2**bits - rng.randrange(2) for _ in range(A.dim))
-        return [size * rng.choice(signs) * (rng.random() < share) for size in sizes]
+        values = (size * rng.choice(signs) for size in sizes)
+        return [value if rng.random() < share else 0 for value in values]
 
     x, y, group = vector(), vector(), recognise_group(table_of(A))
     expected = plain_product(A, x, y)
@@ -66,9 +73,9 @@ def test_the_blocks_do_not_depend_on_how_products_are_made(name, monkeypatch):
     definition = definition_of(GROUPS[name])
     table = definition.table
     assert recognise_group(table).class_sums() == center_vectors(table)
-    by_words = repr(find_sites(table, definition.involution))
+    by_words = exact_data(find_sites(table, definition.involution))
     monkeypatch.setattr(rational_algebra, "SMALLEST_CONVOLVED", 1)
-    assert repr(find_sites(table, definition.involution)) == by_words
+    assert exact_data(find_sites(table, definition.involution)) == by_words
 
 
 @pytest.mark.parametrize(

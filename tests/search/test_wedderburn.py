@@ -1,3 +1,5 @@
+"""The search finds the right blocks, with readable entries, however an algebra is given."""
+
 import os
 import pickle
 import subprocess
@@ -33,7 +35,7 @@ FIELDS = {"R": None, "C": sa.complexes(), "H": H}
 
 
 def assert_is_isomorphism(A, tolerance=1e-13):
-    """By the exact verifier, and apart from it in floats against exact products."""
+    """Check by the exact verifier, and apart from it in floats against exact products."""
     iso = sa.wedderburn(A)
     report = iso.verify()
     assert report and report.injective and report.preserves_involution and iso.preserves_involution
@@ -53,7 +55,7 @@ def assert_is_isomorphism(A, tolerance=1e-13):
 @pytest.mark.parametrize(
     "case",
     [
-        pytest.param(g, id=str(g["id"]), marks=[pytest.mark.slow] * (g["order"] > 168))
+        pytest.param(g, id=str(g["id"]), marks=[pytest.mark.slow] if g["order"] > 168 else [])
         for g in GROUPS
     ],
 )
@@ -156,7 +158,7 @@ def test_the_search_ends_even_if_no_zero_divisor_is_found(monkeypatch):
         ("x u", "x^6 + x^5 + x^4 + x^3 + x^2 + x + 1, u^6 + u^3 + 1, ux = x^2 u", [["C", 3]] * 2),
     ],
 )
-def test_places(generators, relations, blocks):
+def test_each_embedding_of_the_centre_gets_its_block(generators, relations, blocks):
     A = sa.from_relations(generators, relations)
     assert blocks_of(A) == blocks
     assert_is_isomorphism(A, 1e-12)
