@@ -60,6 +60,12 @@ def test_imports_point_down_and_the_proof_knows_nothing_of_the_search():
     assert upward <= {"Algebra", "Element", "BaseMatrix", "Isomorphism"}
 
 
+def test_no_two_classes_share_a_name():
+    nodes = (node for tree in SOURCES.values() for node in ast.walk(tree))
+    names = [node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef)]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
 def test_no_module_reads_the_private_fields_of_another():
     of_libraries = {"_replace", "_fields", "_prec", "_mpf_", "_repr_html_", "_repr_latex_"}
     for module, tree in SOURCES.items():

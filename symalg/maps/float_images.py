@@ -46,7 +46,7 @@ def _pseudoinverse(matrix: np.ndarray) -> np.ndarray:
     return (vt.T / values) @ u.T / rows / columns[:, None]
 
 
-class _Embedding:
+class _InjectiveMap:
     """An injective linear map from real rows of length `dim` to rows of length `width`.
 
     Only the coordinates that the images of the basis use are stored.
@@ -91,22 +91,22 @@ class _Embedding:
 class _IntoAlgebra:
     """The float maps between the coefficients of a domain and those of a codomain."""
 
-    def __init__(self, embedding: _Embedding) -> None:
-        self._embedding = embedding
+    def __init__(self, injection: _InjectiveMap) -> None:
+        self._injection = injection
 
     def forward(self, coefficients: ArrayLike) -> np.ndarray:
-        array = read_coefficients(coefficients, self._embedding.dim)
-        return self._embedding.forward(array).astype(array.dtype, copy=False)
+        array = read_coefficients(coefficients, self._injection.dim)
+        return self._injection.forward(array).astype(array.dtype, copy=False)
 
     def inverse(self, coefficients: Iterable[ArrayLike]) -> np.ndarray:
-        array = read_coefficients(coefficients, self._embedding.width)
-        return self._embedding.inverse(array, array.dtype == np.float32)
+        array = read_coefficients(coefficients, self._injection.width)
+        return self._injection.inverse(array, array.dtype == np.float32)
 
 
 class _IntoMatrices:
     """The float maps between coefficients and matrices.
 
-    For the embedding, the matrices lie end to end as one complex row, which is seen as real.
+    For the injection, the matrices lie end to end as one complex row, which is seen as real.
     """
 
     def __init__(self, basis: Sequence[dict[Hashable, float]], one: MatrixTuple) -> None:
@@ -119,11 +119,11 @@ class _IntoMatrices:
             for n, r, c, part in keys
         }
         rows = [{places[key]: value for key, value in b.items()} for b in basis]
-        self._embedding = _Embedding(rows, 2 * self._starts[-1])
+        self._injection = _InjectiveMap(rows, 2 * self._starts[-1])
 
     def forward(self, coefficients: ArrayLike) -> FloatImage | tuple[FloatImage, ...]:
-        array = read_coefficients(coefficients, self._embedding.dim)
-        entries = self._embedding.forward(array).view(complex)
+        array = read_coefficients(coefficients, self._injection.dim)
+        entries = self._injection.forward(array).view(complex)
         entries = entries.astype(np.result_type(array, np.complex64), copy=False)
         pieces = np.split(entries, self._starts[1:-1], axis=-1)
         matrices = tuple(
@@ -150,7 +150,7 @@ class _IntoMatrices:
             raise InputError(f"Expected {form}; got {got}.")
         pieces = [a.reshape(*a.shape[:-2], side**2) for a, side in zip(arrays, self._sides)]
         entries = np.ascontiguousarray(np.concatenate(pieces, axis=-1), complex)
-        return self._embedding.inverse(entries.view(float), is_single_precision(arrays))
+        return self._injection.inverse(entries.view(float), is_single_precision(arrays))
 
 
 def _read_array(matrix: object) -> np.ndarray:
@@ -182,7 +182,7 @@ def lambdified(
 
     rows = [{key: rounded(value) for key, value in b.items() if rounded(value)} for b in basis]
     if isinstance(one, Element):
-        into = _IntoAlgebra(_Embedding(cast(list[dict[int, float]], rows), one.algebra.dim))
+        into = _IntoAlgebra(_InjectiveMap(cast(list[dict[int, float]], rows), one.algebra.dim))
         return Lambdified(into.forward, into.inverse)
     matrices = _IntoMatrices(rows, one)
     return Lambdified(matrices.forward, matrices.inverse)

@@ -36,7 +36,9 @@ class Rationals(Field):
         return int(value.p) / int(value.q)
 
     def sign(self, value: fmpq) -> int:
-        return (value > 0) - (value < 0)
+        if not value:
+            return 0
+        return 1 if value > 0 else -1
 
     def size(self, value: fmpq) -> int:
         return value.height_bits()

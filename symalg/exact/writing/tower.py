@@ -14,7 +14,7 @@ from ..polynomials import THETA, as_columns, to_rational
 from .plain import Display, plain_display
 
 
-class _Step(NamedTuple):
+class _AdjoinedRoot(NamedTuple):
     """One more number in a tower of fields, whose powers multiply the basis so far."""
 
     degree_below: int
@@ -42,12 +42,12 @@ def tower_display(embedding: Embedding[BlockField], given: GeneratedField) -> Di
         if len(basis) < field.degree and number.degree() > 0:
             degree, show = _subfield_display(number, embedding)
             products = [field.multiply(p, x) for p in field.powers(number, degree) for x in basis]
-            steps.append(_Step(len(basis), show))
+            steps.append(_AdjoinedRoot(len(basis), show))
             # The first powers of the number are a basis over the field so far.
             basis = products[: as_columns(products, field.degree).rank()]
     to_basis = as_columns(basis, field.degree).inv()
 
-    def assembled(coordinates: list[fmpq], steps: list[_Step]) -> sp.Expr:
+    def assembled(coordinates: list[fmpq], steps: list[_AdjoinedRoot]) -> sp.Expr:
         if not steps:
             return sp.Add(*(to_rational(c) * name for c, name in zip(coordinates, names) if c))
         *earlier, (stride, show) = steps

@@ -26,7 +26,7 @@ _LETTERS = {"R": "ℝ", "C": "ℂ", "H": "ℍ"}
 _COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377")
 
 
-class _Square(NamedTuple):
+class _DiagonalBlock(NamedTuple):
     """The place of one copy of a block on the diagonal."""
 
     block: int
@@ -104,9 +104,9 @@ def _note(adapted: AdaptedBasis) -> list[str]:
     return [f"({_SHOWN_BLOCKS} of {count} blocks shown)"] if count > _SHOWN_BLOCKS else []
 
 
-def _squares(adapted: AdaptedBasis) -> list[_Square]:
+def _squares(adapted: AdaptedBasis) -> list[_DiagonalBlock]:
     return [
-        _Square(number, start + copy * part.rows, part.rows)
+        _DiagonalBlock(number, start + copy * part.rows, part.rows)
         for number, (part, start) in enumerate(zip(adapted.parts, adapted.starts))
         for copy in range(part.multiplicity)
     ]
