@@ -10,6 +10,8 @@ protocols do not pass the purpose on:
   The first needs the coefficients, and the second the whole matrix. The others must be refused,
   as they would take the coefficients for entries and return a wrong result.
 
+Dask converts a list as NumPy does, so ``da.average([M, N])`` must be refused in the same way.
+
 All of these are released calls. Only a library's own frames count, and they are recognised by their
 code or by their file in the installed package. So no name in a user's program changes an answer.
 
@@ -28,7 +30,7 @@ from types import FrameType
 import numpy as np
 import sympy as sp
 
-_LIBRARIES = ("numpy", "scipy", "sympy")
+_LIBRARIES = ("numpy", "scipy", "sympy", "dask")
 # These convert a list for np.cumsum, np.nansum, np.average and np.diff.
 _ADDING_FUNCTIONS = ("_wrapit", "_replace_nan", "average", "diff")
 

@@ -80,6 +80,8 @@ def _read_component(data: Json, weights: Sequence[int], generators: int, dim: in
     def number(coefficients: Json) -> fmpq_poly:
         return field.reduce(read_polynomial(coefficients))
 
+    if not all(map(number, data["weights"])):
+        raise ValueError("a weight is zero")
     units = 4 if data["squares"] else 1
     images = [
         {

@@ -107,8 +107,10 @@ def test_a_matrix_over_an_algebra_is_no_block():
         sa.wedderburn(H).inverse([M])
 
 
-def test_dask_reads_a_list_of_matrices_as_numpy_does():
-    assert np.array_equal(da.asarray([M, M]).compute(), np.asarray([M, M]))
+@pytest.mark.parametrize("function", [da.asarray, da.average])
+def test_dask_does_not_take_the_coefficients_of_a_list_for_entries(function):
+    with pytest.raises(sa.InputTypeError, match="no array of numbers"):
+        function([M, M])
 
 
 def test_no_other_module_touches_frames():

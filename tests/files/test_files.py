@@ -103,6 +103,14 @@ def test_an_edited_isomorphism_fails_verification(edit, tmp_path):
     assert not edited(sa.wedderburn(CGA), tmp_path, edit).verify()
 
 
+def test_a_zero_weight_is_refused(tmp_path):
+    def edit(data):
+        data["components"][0]["weights"][0] = []
+
+    with pytest.raises(sa.FileFormatError, match="weight is zero"):
+        edited(sa.wedderburn(CGA), tmp_path, edit)
+
+
 def test_an_edited_algebra_cannot_vouch_for_a_wrong_map(tmp_path):
     A = edited(H, tmp_path, lambda data: data["algebra"]["relations"].pop())
     assert not sa.homomorphism(A, {"i": [[sp.I]], "j": [[sp.I]]}).verify()

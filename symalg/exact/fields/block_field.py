@@ -47,7 +47,10 @@ class BlockField(NumberField):
         return isinstance(other, BlockField) and self._data() == other._data()
 
     def __hash__(self) -> int:
-        return hash(repr(self._data()))
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return f"BlockField{self._data()}"
 
     def from_ground(self, value: fmpq_poly) -> fmpq_poly:
         """Return one of the user's real numbers as a number of this field."""
