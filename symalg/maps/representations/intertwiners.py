@@ -35,8 +35,8 @@ from ...scalars.tidying import tidy
 from ...search.representations.acting import generates_little
 from ...search.representations.commuting import intertwining_basis
 from ...search.representations.complex_parts import distinct_copies
-from ...search.representations.parts import weighed
-from ...search.representations.real_parts import Family
+from ...search.representations.parts import with_weights
+from ...search.representations.real_parts import CopyFamily
 from .reading import RepresentationLike, in_one_field, paired, read_generators
 from .splitting import proved_parts
 
@@ -338,11 +338,11 @@ def _separated(copies: Copies, size: int) -> tuple[Copies, ...]:
 
     Return nothing unless there are equally many in both.
     """
-    family = Family(copies.field, copies.number_field, (), copies.squares, ())
+    family = CopyFamily(copies.field, copies.number_field, (), copies.squares, ())
     halves = [
         distinct_copies(family, in_lines(copies.vectors.rows(rows), copies.width), True)
         for rows in (slice(size), slice(size, None))
     ]
     if len(halves[0]) != len(halves[1]):
         return ()
-    return tuple(weighed(replace(family, copies=half), True) for half in halves)
+    return tuple(with_weights(replace(family, copies=half), True) for half in halves)

@@ -15,11 +15,11 @@ from ...exact.fields.embedding import Embedding
 from ...exact.matrices.elimination import normalised, orthogonal_lines
 from ...exact.matrices.over_fields import FieldMatrix
 from ...exact.polynomials import ONE
-from .real_parts import Family, independent_lines
+from .real_parts import CopyFamily, independent_lines
 
 
 def distinct_copies(
-    family: Family, copies: Sequence[FieldMatrix], is_orthogonal: bool
+    family: CopyFamily, copies: Sequence[FieldMatrix], is_orthogonal: bool
 ) -> list[FieldMatrix]:
     """Return a basis of the span of these copies, which Schur's lemma lets us treat as vectors."""
     height, width = copies[0].height, copies[0].width
@@ -37,7 +37,7 @@ def distinct_copies(
     return [line.columns([0]).reshaped(height, width) for line in lines]
 
 
-def _extensions(family: Family) -> Iterator[Enlargement]:
+def _extensions(family: CopyFamily) -> Iterator[Enlargement]:
     """Yield the field with i adjoined, at each of the family's roots and at its conjugate.
 
     For quaternions √α is adjoined as well, and is the enlargement's new number.
@@ -53,7 +53,7 @@ def _extensions(family: Family) -> Iterator[Enlargement]:
             yield second._replace(old=second.include(first.old))
 
 
-def _complex_copies(family: Family, extension: Enlargement) -> list[FieldMatrix]:
+def _complex_copies(family: CopyFamily, extension: Enlargement) -> list[FieldMatrix]:
     """Return the family's copies as complex vectors of half the height."""
     field, half = extension.field, family.copies[0].height // 2
     assert field.i is not None
@@ -73,14 +73,14 @@ def _complex_copies(family: Family, extension: Enlargement) -> list[FieldMatrix]
     return [on_units(copy, change) for copy in copies for change in changes]
 
 
-def complex_families(family: Family, is_orthogonal: bool) -> list[Family]:
+def complex_families(family: CopyFamily, is_orthogonal: bool) -> list[CopyFamily]:
     """Return the families of the complex matrices that one family of the real ones gives."""
-    found: dict[BlockField, Family] = {}
+    found: dict[BlockField, CopyFamily] = {}
     for extension in _extensions(family):
         field = extension.field
         if field not in found:
             squares = tuple(map(extension.include, family.squares[1:]))
-            empty = Family(family.field, field, (), squares, ())
+            empty = CopyFamily(family.field, field, (), squares, ())
             copies = distinct_copies(empty, _complex_copies(family, extension), is_orthogonal)
             found[field] = replace(empty, copies=copies)
         found[field] = replace(found[field], roots=(*found[field].roots, extension.embedding.index))

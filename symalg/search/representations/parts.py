@@ -21,7 +21,7 @@ from .acting import ActingAlgebra, commutant_algebra, generated_algebra
 from .commuting import intertwining_basis
 from .complements import NoComplement, look_for_submodule, radical_image
 from .complex_parts import complex_families
-from .real_parts import Family, real_families
+from .real_parts import CopyFamily, real_families
 
 _QUICK_COMMUTANT = 64  # with at most this many rows, it is cheap to look at the commutant too
 
@@ -83,7 +83,7 @@ def _too_large(reason: str) -> LimitError:
     return LimitError(f"{reason} {limit_advice('max_split_dim')}", limit="max_split_dim")
 
 
-def weighed(family: Family, is_orthogonal: bool) -> Copies:
+def with_weights(family: CopyFamily, is_orthogonal: bool) -> Copies:
     """Scale a family's copies. If they are orthogonal, their squared lengths become weights."""
     field, units = family.number_field, family.units
     copies = list(map(normalised if is_orthogonal else of_moderate_size, family.copies))
@@ -136,7 +136,7 @@ def find_parts(given: Representation, is_proved: Callable[[list[Part]], bool]) -
             families = [f for family in families for f in complex_families(family, is_orthogonal)]
         parts = []
         for family in families:
-            copies = weighed(family, is_orthogonal)
+            copies = with_weights(family, is_orthogonal)
             parts += [Part(copies, root) for root in family.roots]
         parts = _in_order(given, parts)
         if is_proved(parts):

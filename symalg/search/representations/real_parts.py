@@ -34,7 +34,7 @@ _CHUNK = 4_000_000  # entries of the basis elements' values that are held at onc
 
 
 @dataclass(frozen=True)
-class Family:
+class CopyFamily:
     """The equal copies of one block, before their weights are known.
 
     Conjugate blocks share the vectors: there is one block for each of the `roots`.
@@ -55,7 +55,7 @@ class Family:
 class _BlockProjector:
     """The matrix units Eₖ₀ of one family, and the part of the range of E₀₀ that is known."""
 
-    family: Family
+    family: CopyFamily
     size: int
     combinations: FieldMatrix  # column (row, unit): Eₖ₀ times the unit, in the algebra's basis
     lines: list[FieldMatrix] = field(default_factory=list)  # a basis of the range of E₀₀
@@ -121,7 +121,7 @@ def _projectors(acting: ActingAlgebra, given: Field) -> list[_BlockProjector]:
         if key not in found:
             squares = tuple(map(larger.include, site.component.squares))
             moved = combinations[site.component].substituted(larger.old, larger.field)
-            family = Family(site.field, larger.field, (), squares, ())
+            family = CopyFamily(site.field, larger.field, (), squares, ())
             found[key] = _BlockProjector(family, site.component.size, moved)
         family = found[key].family
         found[key].family = replace(family, roots=(*family.roots, larger.embedding.index))
@@ -197,7 +197,7 @@ def _copies(
 
 def real_families(
     acting: ActingAlgebra, size: int, given: Field, is_commutant: bool
-) -> list[Family]:
+) -> list[CopyFamily]:
     """Split the space into families of equal copies, by the blocks of the acting algebra."""
     projectors, families = _projectors(acting, given), []
     _find_ranges(acting, projectors, size, given)
