@@ -65,6 +65,7 @@ class _Projection:
 
     def __init__(self, basis: Sequence[Coordinates], complement: Complement) -> None:
         self._basis, self._complement = basis, complement
+        # Such things as cos(t) become parameters of this field.
         self._field = field_of({value for b in basis for value in b.values()}, opaque=True)
         has_functions = not all(map(is_variable, self._field.parameters))
         self._uses_identities = has_functions and complement == "orthogonal"
@@ -75,22 +76,22 @@ class _Projection:
         self._inverse_system = invert(system, self._field)
 
     def _read_basis(self) -> None:
-        """Put the vectors into the field, and find each coordinate's weights in the forms."""
+        """Put the vectors into the field, and find each coordinate's coefficients in the forms."""
         self._vectors = [self._field.read(b.items()) for b in self._basis]
         rows: dict[Hashable, Vector] = defaultdict(dict)
         for k, vector in enumerate(self._vectors):
             for key, value in vector.items():
                 rows[key][k] = value
-        self._weights = rows if self._complement == "orthogonal" else self._pivot_weights(rows)
+        self._forms = rows if self._complement == "orthogonal" else self._pivot_forms(rows)
 
-    def _pivot_weights(self, rows: Mapping[Hashable, Vector]) -> dict[Hashable, Vector]:
-        """Give the k-th of the first independent coordinates the weight 1 in the k-th form."""
-        span, weights = Span(self._field), dict[Hashable, Vector]()
+    def _pivot_forms(self, rows: Mapping[Hashable, Vector]) -> dict[Hashable, Vector]:
+        """Give the k-th of the first independent coordinates the coefficient 1 in the k-th form."""
+        span, forms = Span(self._field), dict[Hashable, Vector]()
         for key in sorted(cast(Mapping[int, Vector], rows)):
-            if span.add(rows[key]) is None:
-                weights[key] = {len(weights): self._field.one}
-            if len(weights) == len(self._vectors):
-                return weights
+            if span.add(rows[key]) is None:  # so it was independent
+                forms[key] = {len(forms): self._field.one}
+            if len(forms) == len(self._vectors):
+                return forms
         raise InputError("The map is not injective, so it has no inverse. See its verify().")
 
     def _shortened(self, system: Sequence[Vector]) -> list[Vector]:
@@ -102,7 +103,7 @@ class _Projection:
         return [self._field.read(row.items()) for row in written]
 
     def _values_of_forms(self, vector: Vector) -> Vector:
-        return combination((v, self._weights.get(key, {})) for key, v in vector.items())
+        return combination((v, self._forms.get(key, {})) for key, v in vector.items())
 
     def _by_factor(self, coordinates: Coordinates) -> dict[sp.Expr, Vector]:
         """Write coordinates as Σ factor · vector, where only the factors lie outside the field.
@@ -182,7 +183,8 @@ class ImageSpace(Generic[Target]):
             rest = y + self._map(-x)
             if rest:
                 raise _outside_error(rest, _holds_floats(value))
-        # As on an isomorphism, SymPy's floats stay floats and Python's become exact.
+        # Python's floats became exact as they were read. SymPy's were exact only for the test
+        # above, so solve again with them as floats.
         if has_floats:
             x = Element(algebra, self.nearest(_real_coordinates(given)))
         return with_provenance(x, relied_on)

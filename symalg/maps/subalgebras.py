@@ -124,8 +124,10 @@ def _declared_grades(A: Algebra) -> Sequence[int] | None:
 def _inherited_grades(A: Algebra, inclusion: GeneratorImages[Element]) -> tuple[int, ...] | None:
     """Return the grade in `A` of each basis element of a subalgebra.
 
-    The result is () if it is to have no grades, and None if it may derive its own. Left to do so,
-    it might pass for a Clifford algebra whose vectors are bivectors or sums.
+    An algebra with no declared grades takes its generators for vectors if they satisfy a Clifford
+    algebra's relations. For the even part of Cl(3) that would be wrong, as they are bivectors. So
+    the result is the grades in `A` if each basis element has one; () to refuse grades; and None,
+    which leaves them undeclared, only if `A` has none and the basis consists of plain words.
     """
     outer = _grades_or_none(A)
     if outer is None:
@@ -142,7 +144,7 @@ def _names_on_basis(
     """Name a subalgebra's generators, which are the `chosen` basis elements, and its basis."""
     i_name = list(outer.generator_names[-1:]) if outer.is_complex else []
     step = 2 if outer.is_complex else 1  # a complex subspace has the echelon basis b, i·b, …
-    monomials = [monomial_of(outer, x) for x in basis[::step]]
+    monomials = [monomial_of(outer, x) for x in basis[::step]]  # () for 1, and None for a sum
     named = [n for n, monomial in enumerate(monomials) if monomial != ()]  # all but 1
     names = dict(zip(named, inherited_names(outer, [monomials[n] for n in named], i_name)))
     generator_names = [names[n // step] for n in chosen]
@@ -399,7 +401,8 @@ def quotient(
     basis_names = [outer.basis_name(k) for k in kept] if outer.basis_names else None
     definition = Definition(inner, outer.generator_names, f"{_bracketed(A)}/({shown})", basis_names)
     conditions = [*rank_conditions(ideal.vectors, table.field), *denominators(vectors, table.field)]
-    Q = Algebra(made_from(definition_of(_finished(A, definition, conditions)), outer))
+    finished = definition_of(_finished(A, definition, conditions))
+    Q = Algebra(made_from(finished, outer))
     project = GeneratorImages(A, all_generators(Q), Q.one)
     stars = stars_of(_elements(A, table, vectors))
     is_closed_under_star = stars is not None and not any(map(project, stars))

@@ -13,7 +13,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from ..exact.fields.embedding import embeddings
 from ..exact.fields.number_field import NumberField
@@ -37,7 +37,12 @@ class ScalarRing(NamedTuple):
     squares: tuple[fmpq_poly, ...] = ()  # α and β, with i² = -α and j² = -β
 
     def usable_roots(self, center: NumberField) -> dict[int, int]:
-        """Map roots of the centre to roots of L above them at which D is the block's ℝ, ℂ or ℍ."""
+        """Say which blocks this ring can serve, and through which embedding of L.
+
+        Each embedding of the centre gives a block. The ring serves it if some embedding of L
+        extends that one and makes D the block's ℝ, ℂ or ℍ. The result maps the index of the first
+        to that of the second, which is the last that serves.
+        """
         found: dict[int, int] = {}
         for embedding in reversed(embeddings(self.field.numbers)):
             below = embedding.restricted(center, self.center)
@@ -71,10 +76,11 @@ def _subfields(
     moves_center = star is not None and bool(center.x - star @ center.x)
     shifts = 1 if is_commutative else 3
     for x in elements:
-        # A stable subfield comes from self-adjoint elements, or from unitary ones like e·g·e.
-        is_usable = is_commutative or (moves_center and _is_normal(algebra, x))
-        base = x + star @ x if star and not is_usable else x
-        for shift in range(shifts):
+        # The involution must map the subfield to itself. It does if x is self-adjoint, and may if
+        # x commutes with its adjoint, as a group element does. Any other x is made self-adjoint.
+        may_stand = is_commutative or (moves_center and _is_normal(algebra, x))
+        base = x + star @ x if star and not may_stand else x
+        for shift in range(shifts):  # adding the centre's generator brings the centre in
             field = algebra.generated(base + center.x * shift, corner.one)
             if field.is_field and field.polynomial(center.x) is not None:
                 if maximal in (field.degree, 2 * field.degree):
@@ -88,6 +94,7 @@ def scalar_rings(corner: Corner, center: GeneratedSubalgebra, tries: int) -> Ite
     maximal = math.isqrt(corner.dim * center.degree)
     fields = partial(_subfields, corner, center, maximal)
     compared = 1 if maximal == 1 else _COMPARED
+    # Elements of the user's own basis give the most readable fields; combinations come later.
     natural = chain([center.x], islice(corner.natural_elements(), compared))
     if star is None and corner.dim <= 16:
         natural = chain(natural, corner.small_elements)
@@ -186,6 +193,6 @@ def _without_square_factor(
     """Rescale a unit and its square, so that the square is integral with no small square factor."""
     denominator = square.denom()
     content = (square * denominator**2).numer().content()
-    root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(12))
-    scale = fmpq_poly([denominator], root)[0]
+    root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(bits=12))
+    scale = fmpq(denominator, root)
     return unit * scale, square * scale**2

@@ -66,7 +66,7 @@ def _with_one_exponential(factors: tuple[sp.Expr, ...]) -> tuple[sp.Expr, ...]:
     return (*rest, sp.exp(sp.Add(*(x.as_base_exp()[1] for x in exponentials))))
 
 
-def refactored(values: Sequence[sp.Expr]) -> list[sp.Expr]:
+def with_factors_restored(values: Sequence[sp.Expr]) -> list[sp.Expr]:
     """Return equal values, with sums factored and the exponentials in each product joined."""
 
     @cache

@@ -19,7 +19,7 @@ from ..programs.listing import Listing
 from ..programs.program import Program
 from .compiled import Kernel, kernel_for
 from .operands import Operand, read_operands, read_outputs
-from .routes import cheapest_route
+from .routes import best_route
 
 
 class FormulaPlan(NamedTuple):
@@ -162,6 +162,6 @@ def lambdify(
     outputs = read_outputs(expression, operands)
     result = expression if isinstance(expression, Element) else None
     span = () if result is None else tuple(result.algebra.basis[k] for k in outputs)
-    route = cheapest_route(operands, outputs, result)
+    route = best_route(operands, outputs, result)
     exact = list(outputs.values())
     return Formula(FormulaPlan(name, operands, exact, span, route.program, route.description))

@@ -1,7 +1,8 @@
-"""Ways to compute a formula, of which the cheapest that applies is kept.
+"""Three ways to compute a formula, and the choice among them.
 
-Any formula can be computed from its coefficients. An inverse or a determinant can also be found by
-pivoting, and a polynomial in the entries of blocks.
+Any formula can be computed directly from its coefficients. One that is polynomial can be computed
+in the entries of the blocks, which is chosen if it is cheaper. An inverse or a determinant can be
+found by pivoting, which is chosen even if it is somewhat dearer, as it is more accurate.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from ..programs.polynomials import Monomial, Polynomial, polynomial_values
 from ..programs.products import WORST_CONDITION
 from ..programs.program import Argument, Builder, Program, Value
 from ..programs.sums import times_matrix
-from .factoring import as_flint, refactored
+from .factoring import as_flint, with_factors_restored
 from .operands import Operand
 
 _CHEAP = 40  # operations, below which blocks never pay
@@ -206,19 +207,19 @@ def _by_division(
     return None
 
 
-def cheapest_route(
+def best_route(
     operands: Sequence[Operand], outputs: Mapping[int, sp.Expr], result: Element | None
 ) -> Route:
     """Choose how to compute the outputs, which are the coefficients of `result` or one scalar."""
     translator, _ = _start(operands)
     values = list(outputs.values())
-    factored = refactored(values)
+    factored = with_factors_restored(values)
     direct = translator.builder.program(translator.values(factored), is_scalar=result is None)
     # Pivoting is more accurate and sees singular input, so it may cost more.
     division = _by_division(operands, outputs, result)
     if division is not None and division.program.cost < _DEARER * direct.cost + 2 * _CHEAP:
         return division
-    # The blocks would multiply out again any factors that were put back.
+    # Where factoring has changed the formula for accuracy's sake, the blocks would undo that.
     if direct.cost > _CHEAP and factored == values:
         span = () if result is None else tuple(result.algebra.basis[k] for k in outputs)
         in_blocks = _in_blocks(operands, values, span)

@@ -44,7 +44,7 @@ def _are_moderate(builder: Builder, values: Sequence[Value], errors: float) -> l
 
     An inverse that is larger could come from that many rounding errors in a singular matrix.
     """
-    huge = builder.leaf("huge", _MARGIN * errors)
+    huge = builder.leaf("huge", _MARGIN * errors)  # printed as 1/(this · ε), in its precision
     return [builder.call("greater", huge, builder.call("abs", value)) for value in values if value]
 
 
@@ -171,7 +171,7 @@ class Division:
         inverses = []
         for block, place in zip(self._maps.blocks, self._maps.places):
             inverse = _block_inverse(builder, block, packed[place], x, self._forward[:, place])
-            # If the way back multiplies the whole block by ± one number, the scale absorbs that.
+            # If this block's rows of the inverse map hold only 0 and ±c, move c into its scale.
             rows = back[place]
             magnitudes = np.unique(np.abs(rows[rows != 0]))
             if len(magnitudes) == 1:
@@ -195,8 +195,10 @@ class Division:
         matrix = self._left_multiplication(translator, x)
         unit = table.field.write(table.unit)
         one = translator.values([unit.get(k, sp.S.Zero) for k in range(dim)])
+        # The right side is one column, and each entry is a list of its real parts.
         y = flattened(GridArithmetic(builder).solve(matrix, [[[value]] for value in one]))
-        # Rounding coefficient k changes log det by ε x_k tr(b_k y), whatever the radical holds.
+        # Rounding coefficient k changes det by the fraction ε x_k tr(b_k y), whatever the radical
+        # holds. If that is near 1, then x is singular to within rounding, and the result is nan.
         form = (table.field.write(row).items() for row in table.trace_form)
         traces = translator.combinations([(c, y[j]) for j, c in row] for row in form)
         conditions = _are_moderate(builder, list(map(builder.multiply, x, traces)), dim)

@@ -1,4 +1,8 @@
-"""Linear combinations that share their common sums."""
+"""Linear combinations that share their common sums.
+
+A `Value` is the number of a node of the program, negated for the node's negative. So `abs(value)`
+is the node, and `value > 0` its sign.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from .program import ONE, ZERO, Builder, Value
 Row: TypeAlias = Iterable[tuple[float, Value]]  # the terms of a linear combination
 _SignedSum: TypeAlias = dict[Value, bool]  # for each node in it, whether it is added or subtracted
 
-_MOST_PAIRS = 30_000_000  # of terms within one sum; beyond this nothing is shared
+_MOST_PAIRS = 30_000_000  # of terms, counted within each sum and added up; then nothing is shared
 _NEARLY_BEST = 0.7  # pairs this common are taken in one round, which keeps the rounds few
 
 
@@ -92,7 +96,7 @@ def _shared_sums(builder: Builder, lists: list[list[Value]]) -> list[Value]:
             for n in both:
                 is_added = sums[n].pop(a)
                 del sums[n][b]
-                sums[n][abs(new)] = is_added == (new > 0)
+                sums[n][abs(new)] = is_added if new > 0 else not is_added
             holders[abs(new)].update(both)
             holders[a].difference_update(both)
             holders[b].difference_update(both)
@@ -112,7 +116,8 @@ def _common_pairs(sums: list[_SignedSum], holders: dict[Value, set[int]]) -> lis
     cells = [(n, k, 1 if sums[n][v] else -1) for k, v in enumerate(nodes) for n in holders[v]]
     rows, columns, signs = np.array(cells).T
     signed = scipy.sparse.csr_array((signs, (rows, columns)))
-    # For two nodes, these count the sums with like signs plus and minus those with unlike ones.
+    # For two nodes, `together` counts the sums that hold both. `balance` counts those in which
+    # their signs agree, less those in which they differ.
     together = abs(signed).T @ abs(signed)
     balance = signed.T @ signed
     unlike = scipy.sparse.triu(together - balance, 1).tocoo()

@@ -21,6 +21,8 @@ from .number_field import NumberField
 # A complex number, as a function from a number of bits to a ball that holds it.
 Enclosure: TypeAlias = Callable[[int], acb]
 
+_BITS_PER_COUNTED_BIT = 16  # a whole polynomial may be this much longer than one number
+
 
 class Extension(NamedTuple):
     """A larger field, whose primitive element is old + weight · new."""
@@ -36,9 +38,11 @@ def check_degree(degree: int) -> None:
 
 
 def check_size(degree: int, bits: int) -> None:
-    """Refuse a polynomial with coefficients of this many bits, before it is made."""
+    """Refuse to make a polynomial of this degree whose coefficients would have this many bits."""
     check_degree(degree)
-    check_limit("max_bits", degree * bits // 16, "The size of these algebraic numbers")
+    check_limit(
+        "max_bits", degree * bits // _BITS_PER_COUNTED_BIT, "The size of these algebraic numbers"
+    )
 
 
 def factor_at(polynomial: fmpq_poly, root: Enclosure) -> tuple[fmpq_poly, int]:
@@ -63,6 +67,7 @@ def weighted_sum(theta: Enclosure, weight: int, root: Enclosure, bits: int) -> a
 def _resultant(
     first: PolynomialKey, second: PolynomialKey, weight: int
 ) -> tuple[fmpq_poly, fmpq_poly]:
+    """Return R, which has the new θ as a root, and N such that the adjoined root is N/R′ there."""
     return sums_of_roots(first.polynomial, second.polynomial, weight)
 
 
@@ -76,9 +81,10 @@ def adjoin(
 ) -> Extension:
     """Adjoin a root of the polynomial `minimal` to a field whose θ is the given complex number.
 
-    Released matrices depend on the weight. With `least_weight` it is the least that serves, and 0
-    if the field already holds the root. Otherwise it is the least that serves for every choice of
-    θ and of the root, so that conjugate blocks get the same field.
+    With `least_weight`, the integer weight of the root is the least that serves, and 0 if the field
+    already holds the root. Otherwise it is the least that serves for every choice of θ and of the
+    root, so that conjugate blocks get the same field. Neither rule may change: the matrices that
+    `wedderburn` has been released with depend on them.
     """
     for weight in count(1):
         sums, numerator = _resultant(PolynomialKey(field.modulus), PolynomialKey(minimal), weight)
@@ -88,6 +94,7 @@ def adjoin(
                 break
     larger = NumberField(modulus)
     if least_weight:
+        # The quotient below has coefficients about `degree` times as long as the modulus has.
         check_size(larger.degree, larger.degree * height_bits(modulus))
     new = larger.divide(larger.reduce(numerator), larger.reduce(sums.derivative()))
     extension = Extension(larger, weight, larger.reduce(THETA - weight * new), new)
@@ -97,7 +104,8 @@ def adjoin(
 def _with_least_weight(extension: Extension, old_degree: int) -> Extension:
     """Try the smaller weights, which may serve although their resultant has a repeated factor."""
     field, degree = extension.field, extension.field.degree
-    for weight in range(int(degree > old_degree), extension.weight):
+    least = 1 if degree > old_degree else 0  # the old θ serves only if the field has not grown
+    for weight in range(least, extension.weight):
         *basis, last = field.powers(extension.old + weight * extension.new, degree + 1)
         try:
             solved = as_columns(basis, degree).solve(as_columns([last, extension.new], degree))

@@ -17,10 +17,14 @@ from .number_field import NumberField
 
 
 class BlockField(NumberField):
-    """A number field in which a few numbers have a meaning. Conjugate blocks share one.
+    """A number field that knows where the user's numbers and i lie in it.
+
+    It does not say which root θ is, so conjugate blocks share one.
 
     Attributes
     ----------
+    conjugate_theta
+        The complex conjugate of θ, or None if that is outside the field or not needed.
     ground
         The primitive element of the user's real numbers.
     i
@@ -84,7 +88,7 @@ def _joined(first: Embedding[NumberField], second: Embedding[NumberField]) -> tu
     small, other = first.field, second.field
     if other.degree == 1:
         return Extension(small, 0, small.theta, other.theta), first.index
-    if small.degree == 1:
+    if small.degree == 1:  # the new θ is then the root itself, whatever rational the old one was
         return Extension(other, 1, small.theta, THETA), second.index
     check_limit("max_field_degree", small.degree * other.degree, "The degree of a block's field")
     extension = adjoin(small, first.root, other.modulus, second.root, least_weight=False)
@@ -97,7 +101,10 @@ def with_number(
     number: Embedding[NumberField],
     role: Literal["i", "ground", "root"],
 ) -> Enlargement:
-    """Adjoin the θ of `number`, which is real unless it is i, to a block's field."""
+    """Adjoin the θ of `number`, which is real unless it is i, to a block's field.
+
+    As the "ground" it replaces the old one, which it must generate. As a "root" it is only listed.
+    """
     small = embedding.field
     (larger, weight, old, new), index = _joined(embedding, number)
 
@@ -105,6 +112,7 @@ def with_number(
         return larger.evaluate(value, old)
 
     conjugate_new = -new if role == "i" else new
+    # The new θ is old + weight · new, or just new over the rationals; conjugate each term.
     if small.degree == 1 and larger.degree > 1:
         conjugate_theta = conjugate_new
     elif small.conjugate_theta is None:

@@ -136,7 +136,10 @@ def _centred(element: fmpq_poly, field: NumberField) -> fmpq_poly:
 
 
 def _recognised(candidates: Iterable[fmpq_poly], embedding: Embedding[NumberField]) -> list[Named]:
-    """Name the candidates that are radicals or multiples of cosines, and their relatives."""
+    """Name the candidates that are radicals or multiples of cosines.
+
+    A radical brings its powers with it, and cos ψ the cosines of the multiples of ψ.
+    """
     field, names, seen = embedding.field, [], set()
     for x in candidates:
         if direction(x) in seen:
@@ -169,6 +172,7 @@ def short_display(
         if words.show(x) is not None:
             continue
         show = plain_display(embedding.restricted(NumberField(modulus), x))
+        # If it needs cosines and the whole field has a plain form, mixing the two reads worse.
         if show(THETA).has(sp.cos, sp.sin) and not plain_display(embedding)(THETA).has(sp.CRootOf):
             return plain_display(embedding)
         powers = _root_over(words, _centred(x, field), embedding)
@@ -184,7 +188,13 @@ def times_root_display(
     radicand: fmpq_poly,
     hints: Iterable[fmpq_poly],
 ) -> Display:
-    """Write value · √radicand for a positive radicand. With some `hints` it may have a name."""
+    """Write value · √radicand for a positive radicand.
+
+    Here a `Named` pairs a number x of the field with the expression for x · √radicand. A hint x
+    gets one if its product with the root is the root of a rational, or a multiple of a cosine.
+    Failing that, one hint serves as the anchor: its product is written as the root of its square,
+    and every other value as a multiple of that.
+    """
     field = embedding.field
 
     def ball(x: fmpq_poly) -> acb:
@@ -210,11 +220,11 @@ def times_root_display(
         return with_sign_of(square_root_of(show(square_of(x)), denest), ball(x))
 
     if not names:
-        # Roots of complex numbers would be hard to read, and to conjugate.
-        real = (
-            sorted(squares, key=lambda s: height_bits(s[1])) if embedding.is_real else squares[:1]
-        )
-        anchors = (Named(x, root_of_square(x, field.degree == 2)) for x, _ in real)
+        if embedding.is_real:
+            candidates = sorted(squares, key=lambda pair: height_bits(pair[1]))
+        else:
+            candidates = squares[:1]  # only x = 1: roots of complex numbers are hard to read
+        anchors = (Named(x, root_of_square(x, field.degree == 2)) for x, _ in candidates)
         names = [min(islice(anchors, _TRIED_ANCHORS), key=_shape_size)]
     multiple = _multiples_display(Vocabulary(names, field.degree), show, field)
 

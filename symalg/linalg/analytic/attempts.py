@@ -1,4 +1,10 @@
-"""Produces untrimmed unitary factors on ever finer grids, and mends those that are rough."""
+"""Factors a Laurent matrix on ever finer grids around the unit circle.
+
+Each grid gives unitary factors with one lag per point, which the driver then trims. Where they do
+not decay, the cause may be noise or a stopband (an arc on which the matrix nearly vanishes). Three
+repairs are tried: dividing out a scalar filter that all entries share, taking the vectors from a
+fitted matrix with better separated values (a guide), and Newton's method.
+"""
 
 from __future__ import annotations
 
@@ -43,7 +49,7 @@ class GridAttempt(NamedTuple):
     unitary: list[LaurentMatrix]
     norms: np.ndarray  # of each lag, the largest among them
     tail: float  # the norm of their outermost lags
-    findings: list[Callable[[], Finding]]  # one per block
+    findings: list[Callable[[], Finding]]  # why each block may be rough; found only if asked for
     is_mended: bool = False
 
     @property
@@ -86,9 +92,11 @@ def _finer(M: LaurentMatrix, norms: np.ndarray, loss: float) -> _Sizes | None:
     growth = 2.0
     if len(sizes) == 1 and len(norms) > _COARSE:
         needed, is_clear = points_needed(norms, loss)
+        # `is_clear` says that the lags decay steadily enough for this estimate to be trusted.
         if needed > 1.5 * most_growth * len(norms):
             return None
         growth = max(needed / len(norms), 1.25) if is_clear and needed < 12 * len(norms) else 4
+    # If the limit bars that grid, try one just within it. Growth below 1.25 is not worth a try.
     for factor in (growth, 0.95 * most_growth):
         finer = _grid(M, (factor * n for n in sizes))
         if factor >= 1.25 and max(M.lags) > 1 and _cost(M, finer) <= limit("max_support"):

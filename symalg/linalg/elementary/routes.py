@@ -36,7 +36,7 @@ from .subalgebra import confine
 _QUICK = Budget(degree=8, products=1200)  # about as fast as floats
 _MODERATE = Budget(degree=12, products=50_000)
 _THOROUGH = Budget(degree=32, products=1_000_000)  # a few seconds
-_SMALL_SIDE = 16  # exact arithmetic on larger blocks is slow enough to be worth two digits
+_SMALL_SIDE = 16  # on larger blocks exact arithmetic is slow, so floats may be less accurate
 # The relative errors that floats may have: in small blocks, in large ones, and as a last resort.
 _TOLERANCE, _LARGE_TOLERANCE, _LAST_TOLERANCE = 2.0**-35, 2.0**-31, 2.0**-20
 _TYPED_DIGITS = 12  # a decimal with more digits was probably printed from a float
@@ -63,43 +63,45 @@ def _errors(
     shake = np.random.default_rng(0).uniform(-16 * EPS, 16 * EPS, array.shape[1:])
     gaps = abs(evaluate(name, maps, array * (1 + shake), eps).value - first.value) / 4
     sizes = abs(first.value)
-    top = sizes.max(axis=_AXES) + _error_scale(name) + _TINY
-    # ‖F²‖/‖F‖ is near the spectral radius: the size of a motor's rotation, not its translation.
+    largest_size = sizes.max(axis=_AXES) + _error_scale(name) + _TINY
+    # A large nilpotent part, such as a rigid motion's translation, must not hide errors in the
+    # rest, such as its rotation. ‖F²‖/‖F‖² is about the fraction of F that is not nilpotent.
     scale = overall([largest(f) for f in first.blocks])[..., None, None] + _TINY
-    share = overall([largest((f / scale) @ (f / scale)) for f in first.blocks])[:, 0]
-    floor = top * np.minimum(share, 1) + _error_scale(name) + _TINY
-    each = (gaps / (sizes + floor[:, None, None, None])).max(axis=_AXES)
-    # Both runs may lose the same digits of what is small. If that is far smaller than the rest,
-    # it earns a moderate effort at any size.
-    shared = np.maximum(EPS * top / floor, np.where(top > 1024 * floor, _LARGE_TOLERANCE, 0))
-    return np.maximum(each, shared), gaps.max(axis=_AXES) / top
+    fraction = overall([largest((f / scale) @ (f / scale)) for f in first.blocks])[:, 0]
+    floor = largest_size * np.minimum(fraction, 1) + _error_scale(name) + _TINY
+    measured = (gaps / (sizes + floor[:, None, None, None])).max(axis=_AXES)
+    # Both runs may lose the same digits of what is small, which their gap would not show. If that
+    # is far smaller than the rest, it earns a moderate effort at any size.
+    is_lopsided = largest_size > 1024 * floor
+    unseen = np.maximum(EPS * largest_size / floor, np.where(is_lopsided, _LARGE_TOLERANCE, 0))
+    return np.maximum(measured, unseen), gaps.max(axis=_AXES) / largest_size
 
 
-class _Fault(NamedTuple):
-    """A fault is the text of a refusal, and the block that it should name."""
+class _Refusal(NamedTuple):
+    """The text of a refusal, and the block that it should name."""
 
     text: str
     block: int
 
 
-def _fault(
+def _refusal(
     name: Name, maps: FloatMaps, array: np.ndarray, found: FloatValues, eps: float
-) -> _Fault | None:
+) -> _Refusal | None:
     """Return what is plainly wrong with the float value of a batch of one, if anything is."""
     block = int(found.verdicts.argmax())
     verdict = found.verdicts[0, block]
-    if verdict > Verdict.DOUBTFUL:
-        return _Fault(SINGULAR if verdict == Verdict.MAYBE_SINGULAR else NEGATIVE, block)
+    if verdict > Verdict.DOUBTFUL:  # verdicts run from best to worst
+        return _Refusal(SINGULAR if verdict == Verdict.MAYBE_SINGULAR else NEGATIVE, block)
     if name == "expm":
         sizes = np.concatenate([largest(f)[0] for f in found.blocks])
         is_finite = sizes < np.finfo(array.dtype).max
-        return None if is_finite.all() else _Fault(OVERFLOWS, int(is_finite.argmin()))
+        return None if is_finite.all() else _Refusal(OVERFLOWS, int(is_finite.argmin()))
     matrices = to_embedded(maps, array)
     scale = max(largest(m).max() for m in matrices)
     for f, m in zip(to_embedded(maps, found.value), matrices):
         back = exponential(f) if name == "logm" else f @ f
         if not largest(back - m).max() <= np.sqrt(eps) * scale:
-            return _Fault(_TOO_SENSITIVE, block)
+            return _Refusal(_TOO_SENSITIVE, block)
     return None
 
 
@@ -112,16 +114,16 @@ def _settle(task: FunctionOfMatrix, found: FloatValues, eps: float) -> np.ndarra
     name, maps, array = task.name, task.blocks(), task.array[None]
     with suppress(OverBudget):
         return precisely(task, _MODERATE)
-    fault = _fault(name, maps, array, found, eps)
-    each, whole = (np.inf, np.inf) if fault else np.ravel(_errors(name, maps, array, found, eps))
+    refusal = _refusal(name, maps, array, found, eps)
+    each, whole = (np.inf, np.inf) if refusal else np.ravel(_errors(name, maps, array, found, eps))
     if not each <= _LARGE_TOLERANCE and found.verdicts.max() != Verdict.NEGATIVE:
         with suppress(OverBudget):
             return precisely(task, _THOROUGH)
     if whole <= _LAST_TOLERANCE:
         return None
-    if fault is None:
-        fault = _Fault(_TOO_SENSITIVE, int(found.verdicts.argmax()))
-    raise task.refusal(fault.text, [np.arange(found.verdicts.size) == fault.block])
+    if refusal is None:
+        refusal = _Refusal(_TOO_SENSITIVE, int(found.verdicts.argmax()))
+    raise task.refusal(refusal.text, [np.arange(found.verdicts.size) == refusal.block])
 
 
 def _in_doubt(
@@ -205,6 +207,7 @@ def _judged(
         found = evaluate(name, maps, flat, eps)
         doubts = _in_doubt(name, maps, flat, found, eps)
         result = found.value.copy()
+        # In place, remove the rounding errors that lie outside the subalgebra of the entries.
         confine(maps, float_coefficients(algebra.one), flat, result, least=_error_scale(name))
         for k in np.flatnonzero(doubts).tolist():
             batch = tuple(map(int, np.unravel_index(places[k], array.shape[:-3])))

@@ -1,4 +1,9 @@
-"""`method="jacobi"` sets up a workspace, runs the iteration, and reads off the factors."""
+"""`method="jacobi"` sets up a workspace, runs the iteration, and reads off the factors.
+
+The method is that of the paper in docs/paper.md. A rotation clears an entry a by way of a unitary
+β(a) that gives β(a)* a a large real part; a "decent" β always makes it large enough to converge.
+The state is the middle factor D with the rotations so far: `near` from the left, `far` the right.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +56,7 @@ Outcome = tuple[Sequence[AnyMatrix], Info]
 
 def _workspace(matrix: Patch, rule: Rule, kind: Factorisation, share: float) -> Workspace:
     """Return the fastest workspace that can do this job."""
-    is_laurent = bool(matrix.lowest)
+    is_laurent = len(matrix.lowest) > 0  # one lowest exponent for each variable
     if kind.is_hermitian and is_laurent:
         return HermitianWorkspace(matrix, rule, share)
     if rule.is_compiled and not kind.is_hermitian and not is_laurent:
@@ -113,16 +118,17 @@ def _iterate(
 
     Trimming may drop `share` of the energy of each Laurent factor.
     """
-    is_laurent = bool(matrix.lowest)
+    is_laurent = len(matrix.lowest) > 0  # one lowest exponent for each variable
     scale = 1.0
-    if rule.name and not rule.has_own_norm:  # a user's β or norm sees the entries as they are
+    is_built_in = bool(rule.name) and not rule.has_own_norm
+    if is_built_in:  # a user's β or norm must see the entries as they are
         scale = float(power_of_two(np.abs(matrix.array).max()))
     scaled = Patch(matrix.array.astype(float) / scale, matrix.lowest)
     work = _workspace(scaled, rule, kind, share)
     rounding = _ROUNDING * float(safe_norm(scaled.array))
     goal = tol / scale
     if goal == 0 and kind.is_two_sided:
-        # The SVD only converges linearly, so ε = 0 means: until rounding hides what is left.
+        # The SVD only converges linearly, so tol = 0 means: until rounding hides what is left.
         goal = rounding
     iteration, failure, is_stuck = _run(work, kind, goal)
 

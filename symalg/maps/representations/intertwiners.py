@@ -220,8 +220,8 @@ def _are_equivalent(
     """Decide equivalence, whatever the radical, given a basis `there` of the intertwiners.
 
     Pair the maps there with those back, and each side's commutant with itself. With m and n the
-    multiplicities of the indecomposable summands, the three ranks are m·n, m·m and n·n in one
-    positive form, so they agree exactly when m = n.
+    multiplicities of the indecomposable summands, the three ranks are the inner products ⟨m, n⟩,
+    ⟨m, m⟩ and ⟨n, n⟩ of those vectors, so they agree exactly when m = n.
     """
     size, field = source.size, own.number_field
     back = intertwining_basis(target, source, field) if there else []
@@ -257,9 +257,9 @@ def _unitary(source: Representation, target: Representation, own: OwnNumbers) ->
     for candidate in chain([sparse], _between_unit_vectors(basis, size, field)):
         gram = candidate.H @ candidate
         if np.array_equal(gram.support(), np.eye(size, dtype=bool)):
-            # The lengths of the columns commute with the source, and so do their roots.
-            lengths = [gram.entry(k, k) for k in range(size)]
-            return as_matrix(weighted_entries(own.show, candidate, None, lengths), size, size)
+            # The diagonal TᴴT commutes with the source, so T over its root still intertwines.
+            weights = [gram.entry(k, k) for k in range(size)]
+            return as_matrix(weighted_entries(own.show, candidate, None, weights), size, size)
     return _from_equal_parts(source, target)
 
 
@@ -302,11 +302,11 @@ def _from_equal_parts(source: Representation, target: Representation) -> sp.Matr
     if not all(sides.values()):
         return None
     for part in parts:
-        numbers = spelling(part.embedding, source.field.numbers, "tower")
+        write = spelling(part.embedding, source.field.numbers, "tower")
         for weight, term in _copy_to_copy(*sides[part.copies]):
-            if part.is_doubled:
+            if part.is_doubled:  # a complex block of real matrices comes with its conjugate
                 term += term.conjugate()
-            for position, value in weighted_entries(numbers, term, None, [weight] * size).items():
+            for position, value in weighted_entries(write, term, None, [weight] * size).items():
                 sums[position].append(value)
     entries = {position: sp.Add(*terms) for position, terms in sums.items()}
     tidied = {value: tidy(value) for value in set(entries.values())}
@@ -340,9 +340,11 @@ def _separated(copies: Copies, size: int) -> tuple[Copies, ...]:
     """
     family = CopyFamily(copies.field, copies.number_field, (), copies.squares, ())
     halves = [
-        distinct_copies(family, in_lines(copies.vectors.rows(rows), copies.width), True)
+        distinct_copies(
+            family, in_lines(copies.vectors.rows(rows), copies.width), is_orthogonal=True
+        )
         for rows in (slice(size), slice(size, None))
     ]
     if len(halves[0]) != len(halves[1]):
         return ()
-    return tuple(with_weights(replace(family, copies=half), True) for half in halves)
+    return tuple(with_weights(replace(family, copies=half), is_orthogonal=True) for half in halves)

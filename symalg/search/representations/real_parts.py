@@ -2,7 +2,8 @@
 
 For dual bases b and b′ of the algebra and any vector v, the columns Σ b·v ρ(b′)₀ₖ are a copy of the
 block ρ, or zero: they are the matrix units Eₖ₀ applied to v. So a basis of the range of E₀₀ gives
-all the copies. A "line" is one vector of that basis, times each unit of the block's scalars.
+all the copies. A "line" is one vector of that basis, times 1, i, j and k if the block is
+quaternionic. Those are its quaternion units, and a real or complex block has just one.
 """
 
 from __future__ import annotations
@@ -40,15 +41,16 @@ class CopyFamily:
     Conjugate blocks share the vectors: there is one block for each of the `roots`.
     """
 
-    field: str
+    field: str  # "R", "C" or "H"
     number_field: BlockField
-    roots: tuple[int, ...]
-    squares: tuple[fmpq_poly, ...]
+    roots: tuple[int, ...]  # the indices of the number field's embeddings
+    squares: tuple[fmpq_poly, ...]  # minus the squares of i and j, for a quaternion block
     copies: Sequence[FieldMatrix]
 
     @property
     def units(self) -> int:
-        return 1 << len(self.squares)
+        """The number of quaternion units."""
+        return 2 ** len(self.squares)
 
 
 @dataclass
@@ -57,7 +59,7 @@ class _BlockProjector:
 
     family: CopyFamily
     size: int
-    combinations: FieldMatrix  # column (row, unit): Eₖ₀ times the unit, in the algebra's basis
+    combinations: FieldMatrix  # column (k, u): Eₖ₀ times quaternion unit u, in the algebra's basis
     lines: list[FieldMatrix] = field(default_factory=list)  # a basis of the range of E₀₀
 
     @property
@@ -70,7 +72,10 @@ class _BlockProjector:
 def _with_given_numbers(
     site: Site, table: ActionTable, given: Field, is_orthogonal: bool
 ) -> Enlargement:
-    """Return the site's field together with the numbers in the user's matrices."""
+    """Return the site's field together with `given`, the field of the user's matrices.
+
+    A complex block keeps its conjugation only for an orthogonal basis, as nothing else needs it.
+    """
     own = site.component.number_field
     if site.embedding.is_real:
         conjugate_theta = own.theta
@@ -89,7 +94,7 @@ def table_form(table: ActionTable) -> FieldMatrix:
 
 
 def _unit_combinations(component: Component, table: ActionTable, form: FieldMatrix) -> FieldMatrix:
-    """Return the matrix units Eₖ₀, times each unit, as columns in the algebra's basis.
+    """Return the matrix units Eₖ₀, times each quaternion unit, in the algebra's basis.
 
     `form` is the trace form, whose inverse gives the dual basis. All share one unknown scale.
     """
@@ -100,9 +105,10 @@ def _unit_combinations(component: Component, table: ActionTable, form: FieldMatr
         dict(enumerate(images.basis(k).entries()[: units * degree * n])) for k in range(table.dim)
     ]
     flat = RationalMatrix.from_columns(first_rows, units * degree * n)
+    # The axes (unit, power of θ, column, basis element) become (power, element, column, unit).
     planes = flat.numerators.reshape(units, degree, n, -1).transpose(1, 3, 2, 0)
     entries = FieldMatrix(number_field, planes.reshape(degree, table.dim, -1), flat.denominator)
-    # The first row of left multiplication by a quaternion is its conjugate, weighted.
+    # The real part of q·u, for a quaternion unit u, is q's coefficient of u times u².
     one, *imaginary = unit_weights(component.squares, number_field)
     signed = [one, *(-weight for weight in imaginary)]
     entries = entries.entrywise(FieldMatrix.column(number_field, signed * n).T)
@@ -153,11 +159,11 @@ def _chunks(size: int, dim: int) -> Iterator[range]:
 def _find_ranges(
     acting: ActingAlgebra, projectors: list[_BlockProjector], size: int, given: Field
 ) -> None:
-    """Fill in each projector's lines, by applying E₀₀ to unit vectors until the space is full."""
+    """Fill in each projector's lines, by applying E₀₀ to standard vectors until none is missing."""
     with progress("Finding the parts", "dimensions", size) as bar:
         for chunk in _chunks(size, len(acting.words) * given.degree):
-            units = FieldMatrix.units(given.numbers, size, chunk)
-            values = orbit(acting.operators, acting.words, units).T
+            standard = FieldMatrix.units(given.numbers, size, chunk)
+            values = orbit(acting.operators, acting.words, standard).T
             for projector in projectors:
                 number_field, line_width = projector.family.number_field, projector.family.units
                 first = projector.combinations.columns(slice(line_width))

@@ -4,6 +4,9 @@ One step splits a subspace, or "piece", into the eigenspaces of an element compr
 Elements that keep the piece give joint eigenvectors, and generators in their order give the
 Gelfand–Tsetlin lines of a chain of subalgebras. A line's images under unitary elements are further
 lines of the same weight.
+
+An element is an index into `BlockSpace.elements`, where the generators come first. A piece's `size`
+counts its lines. One line takes `space.width` rational columns, or `space.cell` columns of floats.
 """
 
 from __future__ import annotations
@@ -138,7 +141,8 @@ class FrameFinder:
         operator = gram.solve(form + form.transpose() if is_symmetrised else form)
         factors = operator.charpoly().factor()[1]
         if space.component.degree > 1 and any(factor.degree() > 1 for factor, _ in factors):
-            # Factors over ℚ of the shifted operator are factors over the field of the operator.
+            # FLINT factors over ℚ only. Adding a multiple of θ to the operator makes the factors
+            # over ℚ correspond to those over the block's field (Trager's method).
             operator += gram.solve(pairing * space.theta * basis) * _GENERIC_SHIFT
             factors = operator.charpoly().factor()[1]
         if len(factors) == 1:
@@ -223,6 +227,7 @@ class FrameFinder:
         space, cell = self.space, self.space.cell
         if not len(space.unitary):
             return None
+        # The columns of `frame` are all the pieces in turn; `known` has one column of each line.
         frame = np.hstack([piece.floats for piece in lines + rest])
         offsets = np.cumsum([0, *(piece.size * cell for piece in lines + rest)])[:-1]
         unitary, known = space.elements[space.unitary], frame[:, : len(lines) * cell : cell]
@@ -237,7 +242,8 @@ class FrameFinder:
         fresh = (once >= len(lines)).sum(axis=1)
         if not fresh.any():
             return None
-        # An element that permutes the finished frame leaves no line astray, nor does its square.
+        # Prefer an element that looks as if it permutes the finished frame: then it, and so its
+        # square too, takes each line into a single piece, and leaves none astray between pieces.
         astray = (once < 0).sum(axis=1) + (landings(unitary @ images) < 0).sum(axis=1)
         best = int(np.where(fresh > 0, astray, np.inf).argmin())
         matrix = space.exact(int(space.unitary[best]))
