@@ -71,11 +71,12 @@ def _shortest_words(component: Component) -> list[fmpq_mat]:
 def _with_one_root(site: Site, given: GeneratedField) -> EntryNumbers:
     """Write each entry under a single root, in names that the entries of short words suggest."""
     component, field = site.component, site.component.number_field
+    reciprocals = list(map(field.inverse, component.weights))
 
     @cache
     def radicand(row: int, column: int, unit: int) -> _Coefficients:
         """Return the square of an entry's scale, in a form that can be hashed."""
-        ratio = field.divide(component.weights[row], component.weights[column])
+        ratio = field.multiply(component.weights[row], reciprocals[column])
         return tuple(field.multiply(ratio, component.unit_square(unit)).coeffs())
 
     samples: dict[_Coefficients, list[fmpq_poly]] = defaultdict(list)  # by their radicand

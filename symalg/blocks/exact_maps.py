@@ -20,7 +20,7 @@ from ..exact.atoms import split_by_monomial
 from ..exact.balls import enclose
 from ..exact.conjugates import conjugate
 from ..exact.guessing import guessed
-from ..exact.matrices.sparse import Vector, invert, to_dense
+from ..exact.matrices.sparse import Vector, invert, prefers_dense, to_dense
 from ..exact.polynomials import THETA, to_fmpq, to_rational
 from ..exact.precision import working_precision
 from ..exact.writing.styles import Style
@@ -118,8 +118,7 @@ class ExactMaps:
         """Return the `rows` of the basis that is dual under the trace form."""
         if component not in self._duals:
             dual, dim = self._dual_basis, self.algebra.dim
-            is_dense = sum(map(len, dual)) > 2 * dim
-            if self.algebra.table.field.is_rational and is_dense:
+            if prefers_dense(dual, self.algebra.field):
                 self._duals[component] = to_dense(dual, dim) * self.rows(component)
             else:
                 self._duals[component] = self.rows(component, dual)

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 import sympy as sp
 
 from ..exact.atoms import atoms_of
+from ..exact.conjugates import visibly_real
 from ..exact.fields.rational_functions import FunctionVector, RationalFunction, RationalFunctions
-from ..scalars.tidying import summands, tidy, visibly_real
+from ..scalars.tidying import summands, tidy
 from .definition import Definition
 
 _FEW_PRODUCTS = 200  # of two summands, which SymPy expands in a moment

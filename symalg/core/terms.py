@@ -12,11 +12,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import sympy as sp
 
 from ..exact.atoms import atoms_of
+from ..exact.conjugates import visibly_real
 from ..exact.fields.construction import field_of
 from ..exact.matrices.sparse import Vector
 from ..exact.symbols import renaming
 from ..scalars.reading import real_parts_of, require_real_somewhere, to_real_scalar, to_scalar
-from ..scalars.tidying import tidy, visibly_real
+from ..scalars.tidying import tidy
 from ..scalars.zero import all_zero, exact_difference, rational_constant
 from .action_table import ActionTable
 from .definition import Definition

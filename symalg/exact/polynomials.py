@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from itertools import accumulate
 from operator import mul
@@ -60,6 +61,17 @@ def _cyclotomic_order(key: PolynomialKey) -> int:
 def height_bits(polynomial: fmpq_poly) -> int:
     """Return the bits of the largest numerator and of the common denominator together."""
     return polynomial.numer().height_bits() + polynomial.denom().bit_length()
+
+
+def square_free_scale(value: fmpq_poly, prime_bits: int) -> fmpq:
+    """Return the s that makes s² · value integral, with no square of a small prime as a factor.
+
+    Primes of up to about `prime_bits` bits count as small.
+    """
+    denominator = value.denom()
+    content = (value * denominator**2).numer().content()
+    root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(prime_bits))
+    return fmpq(denominator, root)
 
 
 def as_columns(values: list[fmpq_poly], rows: int) -> fmpq_mat:

@@ -43,7 +43,6 @@ from ..search.abelian import recognise_abelian
 from ..search.anticommuting import recognise_blades
 from ..structure.radical import radical_vectors
 from . import crossovers
-from .crossovers import MANY_ENTRIES as MANY_ENTRIES
 from .stacks import adjoint, from_embedded, to_embedded
 
 if TYPE_CHECKING:

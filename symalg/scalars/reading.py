@@ -27,7 +27,13 @@ from ..base.errors import InputError, InputTypeError, UndecidedError
 from ..base.messages import COMPLEX_HINT
 from ..exact.atoms import atoms_of, is_algebraic, replaced, split_by_monomial, variables
 from ..exact.balls import NoEnclosure, enclose
-from ..exact.conjugates import conjugate, is_declared_complex, is_plainly_real, real_and_imaginary
+from ..exact.conjugates import (
+    conjugate,
+    is_declared_complex,
+    is_plainly_real,
+    real_and_imaginary,
+    visibly_real,
+)
 from ..exact.fields.generated import as_real_root
 from ..exact.symbols import unified
 from ..exact.writing.text import brief
@@ -35,7 +41,7 @@ from .floats import Float, decimal_value, from_decimal, typed_value
 from .growth import check_expansion
 from .identities import conjugated_symbols
 from .sampling import cuts_in, is_evidently_complex, is_real_somewhere, real_points
-from .tidying import tidy, visibly_real
+from .tidying import tidy
 from .zero import divisor_is_zero, is_provably_nonzero, is_provably_zero
 
 # Each function f(u) is infinite where the expression in u beside it is zero.

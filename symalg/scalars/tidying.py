@@ -26,14 +26,6 @@ _SQUARES = {
 }
 
 
-def visibly_real(tidied: sp.Expr) -> sp.Expr:
-    """Put the complex roots in a real value under re(), since `float` refuses it otherwise."""
-    if tidied.is_Number or all(root.is_real for root in tidied.atoms(sp.CRootOf)):
-        return tidied
-    groups = split_by_monomial(tidied).items()
-    return sp.Add(*(m * (c if c.is_Rational else sp.re(c, evaluate=False)) for m, c in groups))
-
-
 def _rationalised(number: sp.Expr) -> sp.Expr:
     """Rewrite an algebraic number so that no sum stands in a denominator.
 

@@ -13,13 +13,13 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from ..exact.fields.embedding import embeddings
 from ..exact.fields.number_field import NumberField
 from ..exact.matrices.rational import RationalMatrix
 from ..exact.matrices.sparse import dense_kernel
-from ..exact.polynomials import height_bits
+from ..exact.polynomials import height_bits, square_free_scale
 from .corner import Corner
 from .rational_algebra import GeneratedSubalgebra, RationalAlgebra
 
@@ -191,8 +191,5 @@ def _without_square_factor(
     unit: RationalMatrix, square: fmpq_poly
 ) -> tuple[RationalMatrix, fmpq_poly]:
     """Rescale a unit and its square, so that the square is integral with no small square factor."""
-    denominator = square.denom()
-    content = (square * denominator**2).numer().content()
-    root = math.prod(p ** (n // 2) for p, n in content.factor_smooth(bits=12))
-    scale = fmpq(denominator, root)
+    scale = square_free_scale(square, prime_bits=12)
     return unit * scale, square * scale**2

@@ -15,7 +15,7 @@ from ...base.errors import LimitError
 from ...exact.atoms import atoms_of
 from ...exact.conjugates import conjugate
 from ...exact.fields.generated import GeneratedField, generated_field, minimal_polynomial_of
-from ...exact.polynomials import height_bits
+from ...exact.polynomials import height_bits, to_rational
 
 # Beyond these the certificate would fill megabytes, so the script looks for the field itself.
 _LARGEST_DEGREE, _LARGEST_HEIGHT = 256, 12_000
@@ -77,8 +77,7 @@ def _small_field(atoms: set[sp.Expr], largest_degree: int) -> GeneratedField | N
 
 
 def _in_theta(polynomial: fmpq_poly) -> sp.Expr:
-    coefficients = (sp.Rational(int(c.p), int(c.q)) for c in polynomial.coeffs())
-    return sp.Add(*(c * THETA**k for k, c in enumerate(coefficients)))
+    return sp.Add(*(to_rational(c) * THETA**k for k, c in enumerate(polynomial.coeffs())))
 
 
 def is_in_small_field(numbers: Iterable[sp.Expr]) -> bool:

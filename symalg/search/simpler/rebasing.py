@@ -6,26 +6,21 @@ The squared lengths become the new weights, so no square root is taken.
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from itertools import product
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 
 from ...blocks.component import UNIT_SIGNS, Component, Entries, build_component
 from ...exact.matrices.rational import hstack
-from ...exact.polynomials import ONE
+from ...exact.polynomials import ONE, square_free_scale
 from .alignment import BasisPlan, EntryPosition
 from .block_space import BlockSpace, columns_of
 
 Quaternion = list[fmpq_poly]  # the coefficients of the old 1, i, j and k
 
 
-def _without_squares(value: fmpq_poly) -> fmpq:
-    """Return the scale s that takes the small square factors out of s² · value."""
-    denominator = value.denom()
-    content = (value * denominator**2).numer().content()
-    return fmpq(denominator, math.prod(p ** (n // 2) for p, n in content.factor_smooth(16)))
+_PRIME_BITS = 16  # of the primes whose squares are taken out of weights
 
 
 def _is_orthogonal(space: BlockSpace, basis: fmpq_mat) -> bool:
@@ -52,7 +47,7 @@ def _linked_basis(
         weight = field.multiply(space.squared_length(vector), over_first)
         if not weight:
             return None
-        scale = _without_squares(weight)
+        scale = square_free_scale(weight, _PRIME_BITS)
         vectors[row] = vector * scale
         weights.append(weight * scale**2)
     return list(vectors.values()), weights
@@ -111,7 +106,7 @@ def _with_units(
     j = [b - field.multiply(a, shadow) for a, b in zip(i, j)]
     if not any(j):
         return None
-    i, j = ([part * _without_squares(dot(x, x)) for part in x] for x in (i, j))
+    i, j = ([part * square_free_scale(dot(x, x), _PRIME_BITS) for part in x] for x in (i, j))
     k = [fmpq_poly()] * 4
     for u, v in product(range(4), repeat=2):
         k[u ^ v] = k[u ^ v] + field.multiply(i[u] * j[v], old.unit_square(u & v)) * UNIT_SIGNS[u][v]
